@@ -1,0 +1,1 @@
+"""Check logic analyzer captures of LED driver buses against the datasheets."""
