@@ -1,0 +1,1 @@
+"""What the ledlint decoders share. Standard library only, in Python 3.4 syntax."""

@@ -1,0 +1,69 @@
+"""Facts about the board that no capture shows."""
+
+import re
+
+I2C_MODES = ("fast-plus", "fast")
+DEFAULT_R_REF = "24.3k"
+DEFAULT_R_EXT = "20k"
+DEFAULT_GLITCH_NS = 50
+MAX_GLITCH_NS = 10000
+
+_PINS = {"BL": 6, "MAIN": 6, "CAM": 2, "AUX": 1}
+
+
+class Board:
+    def __init__(
+        self,
+        r_ref: "float" = 24300.0,
+        r_ext: "float" = 20000.0,
+        fitted: "frozenset[tuple[str, int]]" = frozenset(),
+        i2c_mode: "str" = I2C_MODES[0],
+        glitch_ns: "int" = DEFAULT_GLITCH_NS,
+        from_reset: "bool" = False,
+    ) -> "None":
+        self.r_ref = r_ref
+        self.r_ext = r_ext
+        self.fitted = fitted
+        self.i2c_mode = i2c_mode
+        self.glitch_ns = glitch_ns
+        self.from_reset = from_reset
+
+    def fitted_of(self, **pins: "int") -> "dict[str, list[int]]":
+        """The fitted pin numbers in each of a chip's groups. A list that names none of them means all."""
+        named = any(group in pins for group, _ in self.fitted)
+        return {
+            group: [number for number in range(1, count + 1) if not named or (group, number) in self.fitted]
+            for group, count in pins.items()
+        }
+
+
+def parse_fitted(text: "str") -> "frozenset[tuple[str, int]]":
+    """Read a list of outputs such as BL1-4 or MAIN1-3,CAM. Empty, or `all`, says nothing."""
+    fitted = set()  # type: set[tuple[str, int]]
+    group = ""
+    for item in re.split(r"[\s,+]+", text.strip().upper()):
+        if item in ("", "ALL"):
+            continue
+        match = re.match(r"([A-Z]*)(?:(\d)(?:-\1(\d)|-(\d))?)?$", item)
+        group = (match.group(1) or group) if match else ""
+        numbers = range(0)
+        if match and group in _PINS:
+            first, last = match.group(2), match.group(3) or match.group(4) or match.group(2)
+            numbers = range(int(first or 1), int(last or _PINS[group]) + 1)
+        if not numbers or numbers[0] < 1 or numbers[-1] > _PINS[group]:
+            raise ValueError("'{}' is not an output; write a list like BL1-4 or MAIN1-3,CAM,AUX".format(item))
+        fitted.update((group, number) for number in numbers)
+    return frozenset(fitted)
+
+
+def parse_address(text: "str", possible: "tuple[int, ...]") -> "int":
+    """Read a 7-bit address: hexadecimal as 50, 50h or 0x50, or else decimal as 80."""
+    match = re.match(r"(?:0x)?([0-9a-f]{1,2})h?$", text.strip().lower())
+    readings = [int(match.group(1), 16)] if match else []
+    if re.match(r"[0-9]{1,3}$", text):
+        readings.append(int(text))
+    for address in readings:
+        if address in possible:
+            return address
+    choices = ", ".join("{:02X}h".format(address) for address in possible)
+    raise ValueError("'{}' is not an address of this chip; its 7-bit addresses are {}".format(text, choices))

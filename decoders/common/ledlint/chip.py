@@ -1,0 +1,104 @@
+"""What every chip model offers its host."""
+
+from . import rules
+from .events import Finding
+from .units import listed
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from .board import Board
+    from .events import Sink
+    from .timebase import Timebase
+
+
+class Chip:
+    """A state machine with no I/O. Whatever the capture has not shown is None."""
+
+    BUS = ""
+    # Each part's name and the addresses it can have. The first is assumed when none is named.
+    VARIANTS = ()  # type: tuple[tuple[str, tuple[int, ...]], ...]
+    PINS = ()  # type: tuple[str, ...]
+    RULES = []  # type: list[rules.Rule]
+
+    present = True
+    # An assumption on which all its findings rest from now on.
+    doubt = None  # type: str | None
+
+    def __init__(
+        self, name: "str", address: "int | None", board: "Board", timebase: "Timebase | None", sink: "Sink"
+    ) -> "None":
+        self.name = name
+        self.address = address
+        self.board = board
+        self.timebase = timebase
+        self.sink = sink
+
+    def label(self) -> "str":
+        return self.name.upper() + ("" if self.address is None else " at {:02X}h".format(self.address))
+
+    def report(self, finding: "Finding", assumption: "str | None" = None, subject: "object" = None) -> "None":
+        finding.chip = self
+        finding.address = self.address
+        finding.subject = subject
+        finding.assume(self.doubt or assumption)
+        self.sink.finding(finding)
+
+    def deadline(self) -> "int | None":
+        """The next sample at which the passing of time alone changes something."""
+        return None
+
+    def advance(self, sample: "int") -> "None":
+        """Let time pass, up to and including `sample`."""
+
+    def finish(self, end: "int", cut_short: "bool") -> "None":
+        """The capture is over; `cut_short` says that it ended inside a transfer."""
+
+    def describe(
+        self, page: "int | None", register: "int | None", value: "int", context: "Any"
+    ) -> "tuple[str, str]":
+        """A register's name, and what `value` means there."""
+        raise NotImplementedError
+
+    def is_plumbing(self, page: "int | None", register: "int") -> "bool":
+        """Whether a register only steers later accesses, and so tells the chip nothing by itself."""
+        return False
+
+    def registers(self) -> "list[tuple[int | None, int, int]]":
+        """Page, register and value of all that is known."""
+        raise NotImplementedError
+
+    def outputs(self, sample: "int") -> "list[dict[str, Any]]":
+        """Each output's `name`, with `current_ma` or `voltage_v`."""
+        raise NotImplementedError
+
+    def settings(self, sample: "int") -> "dict[str, Any]":
+        """The chip's modes and settings, decoded."""
+        raise NotImplementedError
+
+    def summary(self, sample: "int") -> "list[str]":
+        """What the outputs do, in one line: the long form, then shorter ones."""
+        raise NotImplementedError
+
+
+def _addresses_seen(addresses: "Iterable[int]") -> "str":
+    return listed(["{:02X}h".format(address) for address in sorted(addresses)], 16) or "none"
+
+
+def no_chip(addresses: "Iterable[int]", candidates: "Iterable[Chip]", end: "int") -> "Finding":
+    """`candidates` are chips whose address was used, but not in a way that marks the chip."""
+    options = ["--chip {}@{:02X}".format(chip.name, chip.address) for chip in candidates]
+    hint = "No supported chip can have such an address, so --chip would only report it missing."
+    if options:
+        hint = "If it is one, {} checks its traffic as that chip's.".format(" or ".join(sorted(options)[:3]))
+    template = "I2C traffic, but no supported chip was recognised. Addresses seen: {}. {}"
+    return Finding(rules.NO_CHIP, (end, end), template, _addresses_seen(addresses), hint)
+
+
+def chip_missing(name: "str", addresses: "Iterable[int]", end: "int") -> "Finding":
+    template = "{} was named, but nothing in the capture talks to it. I2C addresses seen: {}."
+    finding = Finding(rules.CHIP_MISSING, (end, end), template, name, _addresses_seen(addresses))
+    finding.subject = name
+    return finding

@@ -1,0 +1,125 @@
+"""What the models tell their host. Events hold facts; their text is made only when it is asked for."""
+
+from .rules import ERROR, WARNING
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Protocol
+
+    from .chip import Chip
+    from .rules import Rule
+
+    class Placed(Protocol):
+        def span(self, index: "int") -> "tuple[int, int]": ...
+
+
+class Finding:
+    """A breach of a rule between two samples, or several like it, of which this is the first."""
+
+    chip = None  # type: Chip | None
+    address = None  # type: int | None
+    # Set on another device's finding when its address may yet turn out to be this chip's.
+    unless_present = None  # type: Chip | None
+    # Findings of one rule and chip count as the same fault when this is equal.
+    subject = None  # type: object
+    assumption = None  # type: str | None
+    measured_s = None  # type: float | None
+    limit_s = None  # type: float | None
+    count = 1
+
+    def __init__(self, rule: "Rule", span: "tuple[int, int]", template: "str", *facts: "object") -> "None":
+        self.rule = rule
+        self.severity = rule.severity
+        self.start, self.end = span
+        self._template = template
+        self._facts = facts
+
+    def assume(self, assumption: "str | None") -> "None":
+        """A finding that rests on an assumption proves nothing, so it is at most a warning."""
+        if assumption and not self.assumption:
+            self.assumption = assumption
+            if self.severity == ERROR:
+                self.severity = WARNING
+
+    def stands(self) -> "bool":
+        """Whether it applies, given which chips have been recognised so far."""
+        if self.chip:
+            return self.chip.present
+        return not (self.unless_present and self.unless_present.present)
+
+    def absorb(self, repeat: "Finding") -> "None":
+        self.count += repeat.count
+
+    def fact(self) -> "str":
+        return self._template.format(*self._facts)
+
+    def message(self) -> "str":
+        place = "" if self.address is None else "{:02X}h: ".format(self.address)
+        assumed = " This assumes that {}.".format(self.assumption) if self.assumption else ""
+        return place + self.fact() + assumed
+
+
+class Access:
+    """Bytes written to, or read from, consecutive registers that all met the same fate."""
+
+    ignored = None  # type: str | None
+    context = None  # type: object
+
+    def __init__(
+        self,
+        chip: "Chip",
+        op: "str",
+        page: "int | None",
+        register: "int | None",
+        data: "bytes",
+        source: "Placed",
+        offset: "int" = 0,
+    ) -> "None":
+        self.chip = chip
+        self.op = op
+        self.page = page
+        self.register = register
+        self.data = data
+        self._source = source
+        self._offset = offset
+
+    def span(self, index: "int") -> "tuple[int, int]":
+        return self._source.span(self._offset + index)
+
+    def register_at(self, index: "int") -> "int | None":
+        return None if self.register is None else (self.register + index) & 0xFF
+
+    def describe(self, index: "int") -> "tuple[str, str]":
+        """The name of a byte's register, and what its value means."""
+        name, meaning = self.chip.describe(self.page, self.register_at(index), self.data[index], self.context)
+        if self.ignored:
+            meaning = "ignored: " + self.ignored
+        return name, meaning
+
+    def headline(self) -> "str":
+        """The whole access on one line."""
+        name, meaning = self.describe(0)
+        arrow = "<-" if self.op == "write" else "->"
+        if len(self.data) == 1:
+            return "{} {} {:02X}h{}".format(name, arrow, self.data[0], ": " + meaning if meaning else "")
+        low, high = min(self.data), max(self.data)
+        values = "all {:02X}h".format(low) if low == high else "{:02X}h to {:02X}h".format(low, high)
+        last = self.describe(len(self.data) - 1)[0]
+        ignored = ": " + meaning if self.ignored else ""
+        return "{} .. {} {} {} bytes, {}{}".format(name, last, arrow, len(self.data), values, ignored)
+
+
+class Sink:
+    """A host's ear. It overrides what it cares for."""
+
+    def access(self, access: "Access") -> "None":
+        pass
+
+    def finding(self, finding: "Finding") -> "None":
+        pass
+
+    def outputs(self, chip: "Chip", span: "tuple[int, int]") -> "None":
+        """What happened in `span` may have changed the chip's outputs, at its end."""
+
+    def reset(self, chip: "Chip", sample: "int") -> "None":
+        """All the chip's registers went back to their defaults."""

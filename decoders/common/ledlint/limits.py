@@ -1,0 +1,139 @@
+"""Timing limits, and the gauges that measure a capture against them."""
+
+from . import rules
+from .events import Finding
+from .timebase import SECOND
+from .units import duration, frequency
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .chip import Chip
+    from .timebase import Timebase
+
+PASS = "pass"
+FAIL = "fail"
+UNRESOLVED = "unresolved"
+
+_NEVER = 2**62
+
+
+class Limit:
+    """One line of a timing table. `key` is the ID of its rule, or looks like one where there is none."""
+
+    def __init__(
+        self, key: "str", what: "str", min_ns: "int | None" = None, max_ns: "int | None" = None
+    ) -> "None":
+        self.key = key
+        self.what = what
+        self.min_ns = min_ns
+        self.max_ns = max_ns
+
+
+class Gauge:
+    """The least and greatest interval seen for one limit, in samples."""
+
+    def __init__(self, limit: "Limit", timebase: "Timebase", table: "str", chip: "Chip | None") -> "None":
+        self.limit = limit
+        self.timebase = timebase
+        self.table = table
+        self.chip = chip
+        self.least_legal = timebase.least_legal(limit.min_ns) if limit.min_ns else 0
+        self.most_legal = timebase.most_legal(limit.max_ns) if limit.max_ns else _NEVER
+        self.least = _NEVER
+        self.greatest = -1
+
+    def note(self, least: "int", greatest: "int") -> "None":
+        if least < self.least:
+            self.least = least
+        if greatest > self.greatest:
+            self.greatest = greatest
+
+    def used(self) -> "bool":
+        return self.greatest >= 0
+
+    def verdict(self) -> "str | None":
+        min_ns, max_ns = self.limit.min_ns, self.limit.max_ns
+        if not (min_ns or max_ns):
+            return None
+        if self.least < self.least_legal or self.greatest > self.most_legal:
+            return FAIL
+        if min_ns and self.least - 1 < self.timebase.ceil(min_ns):
+            return UNRESOLVED
+        if max_ns and self.greatest + 1 > self.timebase.floor(max_ns):
+            return UNRESOLVED
+        return PASS
+
+    def tightest(self) -> "tuple[float, float] | None":
+        """The smallest margin, negative beyond the limit, and the limit that it is measured to; in seconds."""
+        margins = []
+        if self.limit.min_ns:
+            minimum = self.limit.min_ns / SECOND
+            margins.append((self.timebase.seconds(self.least) - minimum, minimum))
+        if self.limit.max_ns:
+            maximum = self.limit.max_ns / SECOND
+            margins.append((maximum - self.timebase.seconds(self.greatest), maximum))
+        return min(margins) if margins else None
+
+
+class Breach(Finding):
+    """Intervals beyond a limit: the place of the first, and the value of the worst."""
+
+    def __init__(
+        self, rule: "rules.Rule", gauge: "Gauge", span: "tuple[int, int]", worst: "int", effect: "str" = ""
+    ) -> "None":
+        super().__init__(rule, span, effect)
+        self._gauge = gauge
+        self._too_short = worst < gauge.least_legal
+        self._worst = worst
+        self.subject = (gauge.table, self._too_short)
+        self.measured_s = gauge.timebase.seconds(worst)
+        self.limit_s = ((gauge.limit.min_ns if self._too_short else gauge.limit.max_ns) or 0) / SECOND
+
+    def absorb(self, repeat: "Finding") -> "None":
+        super().absorb(repeat)
+        if isinstance(repeat, Breach) and (repeat._worst < self._worst) == self._too_short:
+            self._worst, self.measured_s = repeat._worst, repeat.measured_s
+
+    def fact(self) -> "str":
+        measured, limit = self.measured_s or 0.0, self.limit_s or 0.0
+        shown = [duration(measured), duration(limit)]
+        if self.rule is rules.F_SCL:
+            shown = ["{} ({})".format(duration(period), frequency(1 / period)) for period in (measured, limit)]
+        return "{} is {}{}; the {} {} is {}.{}".format(
+            self._gauge.limit.what,
+            shown[0],
+            " at worst" if self.count > 1 else "",
+            self._gauge.table,
+            "minimum" if self._too_short else "maximum",
+            shown[1],
+            self._template and " " + self._template,
+        )
+
+
+def undersampled(gauges: "list[Gauge]", end: "int") -> "Finding | None":
+    """The note on a bus's unresolved limits. Other devices' limits count only where there is no chip."""
+    ours = [gauge for gauge in gauges if gauge.chip] or gauges
+    unresolved = [gauge for gauge in ours if gauge.verdict() == UNRESOLVED]
+    if not unresolved:
+        return None
+    rate = unresolved[0].timebase.rate
+    needed, on_limit = 2 * rate, False
+    for gauge in unresolved:
+        margin, limit = gauge.tightest() or (0.0, 0.0)
+        if abs(margin) < limit / 100:
+            margin, on_limit = limit / 100, True
+        needed = max(needed, 2 / abs(margin))
+    return Finding(
+        rules.UNDERSAMPLED,
+        (end, end),
+        "at {} these limits are unresolved: {}. About {} would settle them{}.",
+        frequency(rate),
+        ", ".join(sorted({gauge.limit.key for gauge in unresolved})),
+        frequency(_round_up(needed)),
+        ", unless the timing is within 1% of the limit" if on_limit else "",
+    )
+
+
+def _round_up(rate: "float") -> "float":
+    steps = (digit * 10**power for power in range(20) for digit in (1, 2, 5))
+    return next((step for step in steps if step >= rate * 0.999), rate)

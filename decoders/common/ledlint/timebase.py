@@ -1,0 +1,44 @@
+"""Samples and seconds.
+
+An interval measured as n samples truly lies between n - 1 and n + 1. It is too short or too long only when
+that whole range is outside the limit. All of this is integer arithmetic.
+"""
+
+from .units import duration
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+US = 10**3
+MS = 10**6
+SECOND = 10**9
+
+
+class Timebase:
+    """A sample rate. Limits are given in nanoseconds."""
+
+    def __init__(self, rate: "Fraction | int") -> "None":
+        self.rate = float(rate)
+        self._samples = rate.numerator
+        self._nanoseconds = rate.denominator * SECOND
+
+    def floor(self, nanoseconds: "int") -> "int":
+        return nanoseconds * self._samples // self._nanoseconds
+
+    def ceil(self, nanoseconds: "int") -> "int":
+        return -self.floor(-nanoseconds)
+
+    def least_legal(self, minimum_ns: "int") -> "int":
+        """The fewest samples that do not prove an interval shorter than the minimum."""
+        return self.ceil(minimum_ns) - 1
+
+    def most_legal(self, maximum_ns: "int") -> "int":
+        """The most samples that do not prove an interval longer than the maximum."""
+        return self.floor(maximum_ns) + 1
+
+    def seconds(self, samples: "int") -> "float":
+        return samples / self.rate
+
+    def text(self, samples: "int") -> "str":
+        return duration(self.seconds(samples))
