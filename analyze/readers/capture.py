@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import LedlintError
+
 Samples = NDArray[np.int64]
 Levels = NDArray[np.unsignedinteger[Any]]
 
@@ -38,3 +40,13 @@ class Capture(ABC):
     @abstractmethod
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
         """Stream up to `MAX_CHANNELS_AT_ONCE` channels, given as indexes into `self.channels`."""
+
+    def close(self) -> None:  # noqa: B027
+        """Free what is held between calls. Only a spooled capture holds anything."""
+
+
+def level_type(count: int) -> np.dtype[np.unsignedinteger[Any]]:
+    """The narrowest type with a bit for each of `count` channels."""
+    if count > MAX_CHANNELS_AT_ONCE:
+        raise LedlintError(f"{count} channels were chosen; choose at most {MAX_CHANNELS_AT_ONCE} at once")
+    return np.dtype(f"u{next(size for size in (1, 2, 4, 8) if count <= 8 * size)}")

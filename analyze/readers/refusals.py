@@ -1,0 +1,19 @@
+"""What to say about files that hold no logic samples."""
+
+NO_SAMPLES = "it holds no samples; record the capture again"
+ANALOG_ONLY = (
+    "it holds analog data only; record the lines as digital channels, "
+    "or convert them to logic levels in the analyzer's software and export those"
+)
+DECODED_TABLE = (
+    "it is a table of decoded results, not a capture of the lines; "
+    "export the raw digital channels instead (in Logic 2: File > Export Raw Data)"
+)
+LOGICDATA = (
+    "it is a Saleae Logic 1.x session (.logicdata), whose layout is not public; "
+    "open it in Logic 1.x and export the data as CSV or VCD"
+)
+UNKNOWN = (
+    "not a capture in a known format; give a sigrok .sr, DSView .dsl, Saleae .sal or digital_N.bin, "
+    "CSV or VCD file, or pipe raw samples to standard input (-)"
+)

@@ -1,0 +1,86 @@
+"""Edges from raw samples of `unitsize` bytes each. This is the hot loop of most checks."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .capture import Edges, Levels, Samples, level_type
+
+
+class BitPicker:
+    """Gathers chosen bits of samples into levels, with one table look-up for each byte that has any."""
+
+    def __init__(self, bits: Sequence[int]) -> None:
+        self.dtype = level_type(len(bits))
+        self._tables: dict[int, Levels] = {}
+        every_byte = np.arange(256, dtype=self.dtype)
+        for place, bit in enumerate(bits):
+            table = self._tables.setdefault(bit // 8, np.zeros(256, self.dtype))
+            table |= (every_byte >> bit % 8 & 1) << place
+
+    def pick(self, samples: NDArray[np.uint8]) -> Levels:
+        """`samples` has a row of bytes for each sample."""
+        levels = np.zeros(len(samples), self.dtype)
+        for byte, table in self._tables.items():
+            levels |= table.take(samples[:, byte])
+        return levels
+
+
+class EdgeFinder:
+    """Takes a stream in pieces of any size, and collects its edges until they are taken."""
+
+    def __init__(self, unitsize: int, bits: Sequence[int]) -> None:
+        self.length = 0
+        self.rows = 0
+        self.partial_sample = b""
+        self._unitsize = unitsize
+        self._picker = BitPicker(bits)
+        self._word = np.dtype(f"<u{next(size for size in (8, 4, 2, 1) if unitsize % size == 0)}")
+        masks = np.frombuffer(sum(1 << bit for bit in set(bits)).to_bytes(unitsize, "little"), self._word)
+        self._masks = [(lane, mask) for lane, mask in enumerate(masks) if mask] or [(0, masks[0])]
+        self._last_sample = b""
+        self._samples: list[Samples] = []
+        self._levels: list[Levels] = []
+
+    def feed(self, data: bytes) -> None:
+        size = self._unitsize
+        if self.partial_sample or len(data) % size:
+            data = self.partial_sample + data
+            whole = len(data) - len(data) % size
+            data, self.partial_sample = data[:whole], data[whole:]
+        if not data:
+            return
+        # Data that equals itself moved by one sample is idle, and a `memcmp` shows that.
+        if data[:size] != self._last_sample or not data.startswith(memoryview(data)[size:]):
+            self._find(data)
+        self._last_sample = data[-size:]
+        self.length += len(data) // size
+
+    def take(self) -> Edges:
+        edges = Edges(
+            np.concatenate(self._samples or [np.empty(0, np.int64)]),
+            np.concatenate(self._levels or [np.empty(0, self._picker.dtype)]),
+            self.length,
+        )
+        self._samples, self._levels, self.rows = [], [], 0
+        return edges
+
+    def _find(self, data: bytes) -> None:
+        count = len(data) // self._unitsize
+        words = np.frombuffer(data, self._word).reshape(count, -1)
+        before = np.frombuffer(self._last_sample, self._word)
+        changed = np.empty(count, np.bool_)
+        changed[0] = not self.length or any((before[lane] ^ words[0, lane]) & m for lane, m in self._masks)
+        for index, (lane, mask) in enumerate(self._masks):
+            chosen = words[:, lane] & mask
+            if index == 0:
+                np.not_equal(chosen[1:], chosen[:-1], out=changed[1:])
+            else:
+                changed[1:] |= chosen[1:] != chosen[:-1]
+        at = changed.nonzero()[0].astype(np.int64, copy=False)
+        if len(at):
+            self._levels.append(self._picker.pick(words.take(at, axis=0).view(np.uint8)))
+            at += self.length
+            self._samples.append(at)
+            self.rows += len(at)
