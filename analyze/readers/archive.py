@@ -34,7 +34,7 @@ class Archive:
                 struct.error,
             ) as error:
                 raise LedlintError(
-                    f"the zip directory at its end is missing or damaged, as in a truncated file; {SAVE_AGAIN}"
+                    f"the zip directory at its end is damaged, or the file is truncated; {SAVE_AGAIN}"
                 ) from error
             self._bytes = file.seek(0, 2)
         self._members = {member.filename: member for member in listed}
@@ -108,7 +108,7 @@ def _inflated(pieces: Iterator[bytes], name: str) -> Iterator[bytes]:
             while not inflater.eof and (block := inflater.decompress(piece, BLOCK_BYTES)):
                 yield block
                 piece = inflater.unconsumed_tail
-    except zlib_ng.error as error:
+    except zlib_ng.error as error:  # type: ignore[misc]  # its stubs declare an instance
         raise damaged(name, "is corrupt: it cannot be inflated") from error
 
 

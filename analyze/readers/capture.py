@@ -28,7 +28,7 @@ class Edges(NamedTuple):
 
 
 class Capture(ABC):
-    """An opened capture. Trouble, on opening or while reading, is a `LedlintError` without the file's name."""
+    """An opened capture. Trouble, on opening or reading, is a `LedlintError` without the file's name."""
 
     format: str
     channels: list[str]

@@ -94,6 +94,6 @@ def _open_text(path: str, samplerate: Fraction | None) -> Capture:
         from .vcd import Vcd
 
         return Vcd(text, samplerate)
-    from .csv_capture import open_csv
+    from .csv_capture import CsvCapture
 
-    return open_csv(text, samplerate)
+    return CsvCapture(text, samplerate)

@@ -24,7 +24,7 @@ _EXAMPLE = "sigrok-cli ... -O binary | ledlint check - --samplerate 24M"
 
 # Any byte is a valid sample, so only signatures that a bus would hardly spell are refused.
 _FILE_FORMAT = re.compile(
-    rb"PK\x03\x04|<SALEAE>|\x7f....Data save|\x1f\x8b\x08|\xff\xfe(?:[ -~]\x00(?![ -~]\x00\x00)){4}[a-z \[]\x00"
+    rb"PK\x03\x04|<SALEAE>|\x7f....Data save|\x1f\x8b\x08|\xff\xfe[T$;]\x00[ -~]\x00[a-zC]\x00"
     rb"|(?:\xef\xbb\xbf)?\s{0,8}\"?(?:\$(?:date|version|comment|timescale|scope|var)\s"
     rb"|; CSV|logic[,\r\n]|[Tt]ime ?[\[(,;]|#Digilent|META samplerate|libsigrok )",
     re.DOTALL,
