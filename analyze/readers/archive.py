@@ -14,7 +14,7 @@ from .limits import MAX_HEADER_BYTES, MIB
 BLOCK_BYTES = 256 * 1024  # stays in the processor's cache through every step
 _PACKED_BYTES = 16 * 1024  # small, as the inflater copies its unused input after each block
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
-_ENCRYPTED = 1
+_ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 
 
 class Archive:
@@ -36,7 +36,9 @@ class Archive:
                 raise LedlintError(
                     f"the zip directory at its end is damaged, or the file is truncated; {SAVE_AGAIN}"
                 ) from error
-            self._bytes = file.seek(0, 2)
+            size = file.seek(0, 2)
+            # All of them, as a flipped bit in the directory could otherwise hide the last chunk.
+            self._spans = {member.filename: _span(file, size, member) for member in listed}
         self._members = {member.filename: member for member in listed}
         self.sizes = {member.filename: member.file_size for member in listed}
         if len(self._members) < len(listed):
@@ -67,9 +69,9 @@ class Archive:
         if member.flag_bits & _ENCRYPTED:
             raise damaged(name, "is encrypted")
         if member.compress_type == zipfile.ZIP_DEFLATED:
-            blocks = _inflated(self._packed(file, member, _PACKED_BYTES), name)
+            blocks = _inflated(self._packed(file, name, _PACKED_BYTES), name)
         elif member.compress_type == zipfile.ZIP_STORED:
-            blocks = self._packed(file, member, BLOCK_BYTES)
+            blocks = self._packed(file, name, BLOCK_BYTES)
         else:
             raise damaged(name, f"uses zip method {member.compress_type}, which no analyzer writes")
         size = crc = 0
@@ -85,20 +87,26 @@ class Archive:
         if size < member.file_size:
             raise damaged(name, f"is truncated: it ends after {size} of {member.file_size} bytes")
 
-    def _packed(self, file: BinaryIO, member: zipfile.ZipInfo, step: int) -> Iterator[bytes]:
-        if not 0 <= member.header_offset <= self._bytes - _LOCAL_HEADER.size:
-            raise damaged(member.filename, "lies outside the file")
-        file.seek(member.header_offset)
-        header = file.read(_LOCAL_HEADER.size).ljust(_LOCAL_HEADER.size)
-        magic, name_bytes, extra_bytes = _LOCAL_HEADER.unpack(header)
-        if magic != b"PK\3\4":
-            raise damaged(member.filename, "is corrupt: it is not where the zip directory says")
-        start = member.header_offset + _LOCAL_HEADER.size + name_bytes + extra_bytes
-        end = min(start + member.compress_size, self._bytes)
+    def _packed(self, file: BinaryIO, name: str, step: int) -> Iterator[bytes]:
+        start, end = self._spans[name]
         for position in range(start, end, step):
             file.seek(position)
             if piece := file.read(min(step, end - position)):
                 yield piece
+
+
+def _span(file: BinaryIO, size: int, member: zipfile.ZipInfo) -> tuple[int, int]:
+    """Where a member's packed bytes lie, after checking its own header against the directory."""
+    if not 0 <= member.header_offset <= size - _LOCAL_HEADER.size:
+        raise damaged(member.filename, "lies outside the file")
+    file.seek(member.header_offset)
+    magic, name_bytes, extra_bytes = _LOCAL_HEADER.unpack(file.read(_LOCAL_HEADER.size))
+    name = file.read(name_bytes).decode("utf-8" if member.flag_bits & _UTF8_NAME else "cp437", "replace")
+    swallows_an_entry = b"PK\1\2" in member.extra + member.comment
+    if magic != b"PK\3\4" or name != member.orig_filename or swallows_an_entry:
+        raise damaged(member.filename, "is corrupt: it differs from its entry in the zip directory")
+    start = file.tell() + extra_bytes
+    return start, min(start + member.compress_size, size)
 
 
 def _inflated(pieces: Iterator[bytes], name: str) -> Iterator[bytes]:

@@ -14,7 +14,7 @@ from .text import Bytes, whole_numbers
 WORD_BITS = 32
 
 _NEWLINE = ord("\n")
-_COMMENT = re.compile(rb"^(?:#|;[A-Za-z]).*", re.MULTILINE)
+_COMMENT = re.compile(rb"^[#;] [A-Za-z].*", re.MULTILINE)  # but not a spreadsheet's #VALUE!
 
 
 class Cells:
@@ -89,6 +89,8 @@ class Cells:
 
 def _plain(data: bytes, separator: bytes) -> bytes:
     """The same lines without quotes, padding and comments."""
+    if b" " in data and (b"#" in data or b";" in data):
+        data = _COMMENT.sub(b"", data)
     if b'"' in data:
         text = np.frombuffer(data, np.uint8).copy()
         inside = np.bitwise_xor.accumulate(text == ord('"'))
@@ -98,6 +100,4 @@ def _plain(data: bytes, separator: bytes) -> bytes:
     for padding in (b'"', b" ", b"\t", b"\xc2\xa0"):
         if padding != separator and padding[:1] in data:
             data = data.translate(None, padding) if len(padding) == 1 else data.replace(padding, b"")
-    if b"#" in data or (b";" in data and (separator != b";" or b"\n;" in data)):
-        data = _COMMENT.sub(b"", data)
     return data

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import LedlintError
 from .capture import Samples
 from .csv_cells import Cells
-from .csv_layout import LOGIC_2, SIGROK, Layout
+from .csv_layout import DSVIEW, SIGROK, WAVEFORMS, Layout
 from .csv_times import TimeParser
 from .files import SAVE_AGAIN, quoted
 from .limits import MAX_SAMPLES
@@ -59,7 +59,7 @@ def clock_for(layout: Layout, samplerate: Fraction | None) -> Clock:
     if layout.time_column is None:
         return _RowClock(samplerate or stated)
     title = layout.time_title.lower()
-    named = re.search(r"[\[(] ?(.*?) ?[\])]$|(?:^|[ _])([^ _]+)$", title)
+    named = re.search(r"[\[(] ?(.*?) ?[\])]$|(?:^|[ _])([^ _\])]+)$", title)
     unit = _UNITS.get(named[1] or named[2]) if named else None
     if title.startswith("sample") or (named and named[1] in ("sample", "samples")):
         return _CountClock(layout.time_column, Fraction(1), samplerate or stated)
@@ -151,7 +151,7 @@ class _SecondsClock(Clock):
         forced: Fraction | None,
     ) -> None:
         self._parser, self._column, self._stated, self._forced = parser, column, stated, forced
-        self._last_row_is_sample = layout.format != LOGIC_2
+        self._last_row_is_sample = layout.format in (DSVIEW, WAVEFORMS)
         self._timeline: Timeline | None = Timeline(PICOSECOND)
         self._last = 0
         self._collisions: dict[int, LedlintError] = {}  # by kind of time

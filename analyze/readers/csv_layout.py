@@ -27,7 +27,7 @@ _TIME_TITLE = re.compile(
 _DECODED = re.compile(
     r'packet id|analyzer name|decoded protocol|start_time|^"?id"?[,;\t] ?"?time', re.IGNORECASE
 )
-_STATED_RATE = re.compile(r'[;#] ?Sample ?rate: ?([^,;\t|"]*(?:[,;] ?\d[^,;\t|"]*)?)', re.IGNORECASE)
+_STATED_RATE = re.compile(r"[;#] ?Sample ?rate: ?([^,;\n]*(?:[,;] ?\d[^,;\n]*)?)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -61,12 +61,13 @@ def read_layout(text: TextFile) -> Layout:
     rows = list(islice(body, _PREVIEW_ROWS))
     if not rows:
         raise LedlintError(NO_SAMPLES)
-    width = max(len(rows[0]), len(titles) if len(titles) in map(len, rows) else 0)
+    first = next(line for line in islice(lines, start, None) if _is_content(line))
+    width = max(len(rows[0]), min(len(titles), first.count(separator.encode()) + 1))
     check_channel_count(width - 1)
     columns = [[row[index] if index < len(row) else "" for row in rows] for index in range(width)]
     writer = _writer(remarks, titles, decoded(lines[title_line]) if title_line is not None else "")
     time_column = _time_column(titles, columns)
-    titles = _fitted(titles, width)
+    titles = _fitted(titles, names, width)
     channels = _channels(writer, titles, names, columns, time_column)
     word_column = _word_column(writer, remarks, titles, columns)
     if not channels and word_column is None:
@@ -106,7 +107,7 @@ def _first_row(lines: list[bytes], is_whole: bool) -> tuple[int, str]:
         if not _is_content(line):
             continue
         words = decoded(line[:4096])
-        if re.match(r'[\s",;|]*[-+.\d]', words) and (separator := _separator_of_row(line)):
+        if re.match(r'(?i)[\s",;|]*(?:[-+.\d]|true|false)', words) and (separator := _separator_of_row(line)):
             return number, separator
         if _DECODED.search(words):
             raise LedlintError(DECODED_TABLE)
@@ -126,7 +127,7 @@ def _first_row(lines: list[bytes], is_whole: bool) -> tuple[int, str]:
 def _separator_of_row(line: bytes) -> str | None:
     for separator in _SEPARATORS:
         cells = [cell for cell in _cells(line, separator) if cell] if separator.encode() in line else []
-        if len(cells) > 1 and _NUMBER.fullmatch(cells[0]):
+        if len(cells) > 1 and (_NUMBER.fullmatch(cells[0]) or all(map(LEVEL.fullmatch, cells))):
             return separator
     return "," if line.strip(b'", ') in (b"0", b"1") else None
 
@@ -192,10 +193,12 @@ def _time_column(titles: list[str], columns: list[list[str]]) -> int | None:
     return first if 2 * others >= len(columns[first]) else None
 
 
-def _fitted(titles: list[str], width: int) -> list[str]:
+def _fitted(titles: list[str], names: list[str], width: int) -> list[str]:
     """A title for each column. Writers do not quote a name with a comma, which shifts the titles after it."""
     if len(titles) <= width:
         return titles + [""] * (width - len(titles))
+    if len(names) in (width, width - 1):
+        return titles[: width - len(names)] + names
     raise LedlintError(
         f"the header has {len(titles)} titles but the rows have {width} cells; "
         "remove separators from the channel names, or save the capture again"
@@ -205,7 +208,9 @@ def _fitted(titles: list[str], width: int) -> list[str]:
 def _channels(
     writer: str, titles: list[str], names: list[str], columns: list[list[str]], time_column: int | None
 ) -> dict[int, str]:
-    data = [index for index in range(len(columns)) if index != time_column]
+    data = range(0 if time_column is None else time_column + 1, len(columns))
+    if not data:  # time comes last
+        data = range(len(columns) - 1)
     if "logic" in titles:
         logic = [index for index in data if titles[index] == "logic"]
     else:

@@ -51,7 +51,7 @@ def inferred_period(distances: Distances, tick: Fraction) -> Fraction | None:
     if distances.divisor > _LEAST_PERIOD_IN_DOUBTS * coarsest:
         return Fraction(distances.divisor)
     # A step above 1 ns may be the sample period itself, and regular traffic would then pass for a grid.
-    wary = finest * tick > _NANOSECOND and distances.divisor >= finest
+    wary = finest * tick > _NANOSECOND and distances.divisor >= coarsest
     least = max(_LEAST_PERIOD_IN_DOUBTS * finest, distances.divisor, float(_NANOSECOND / tick) * 0.99)
     microsecond = Fraction(1, 10**6) / tick
     roughly = None
@@ -60,7 +60,9 @@ def inferred_period(distances: Distances, tick: Fraction) -> Fraction | None:
             period = (
                 _simplest(Fraction(bounds[0]) / microsecond, Fraction(bounds[1]) / microsecond) * microsecond
             )
-            if wary and (period % finest == 0 or not _is_round(1 / (period * tick))):
+            if wary and period % coarsest == 0:
+                break
+            if wary and not _is_round(1 / (period * tick)):
                 continue
             if distances.fit(period):
                 return period

@@ -18,7 +18,7 @@ MAX_SAL_CHUNK_BYTES = 64 * MIB
 
 def check_channel_count(count: int, limit: int = MAX_CHANNELS) -> None:
     if count > limit:
-        raise LedlintError(f"it has {count} channels and the limit is {limit}; save only those of the bus")
+        raise LedlintError(f"it has more channels than the limit of {limit}; save only those of the bus")
 
 
 def check_length(samples: float) -> None:

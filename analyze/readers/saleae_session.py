@@ -21,7 +21,7 @@ from .files import opened, quoted
 from .limits import MAX_SAL_CHUNK_BYTES, MAX_SAL_HEADER_BYTES, MAX_SAMPLES, check_channel_count
 from .rates import MAX_SAMPLERATE, nonsense_samplerate
 from .refusals import ANALOG_ONLY, NO_SAMPLES
-from .rows import edges_of_rows
+from .rows import Selection, edges_of_rows
 from .toggles import Toggles, merged
 
 _CURE = "open it in Logic 2 and export the digital channels as CSV (File > Export Raw Data)"
@@ -49,8 +49,11 @@ class SaleaeSession(Capture):
         self.origin_s = float(self._first_sample / self.samplerate)
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
+        if not channels:  # only a channel's data tells the length
+            yield from map(Selection(()).of, self.edges([0]))
+            return
         with opened(self._archive.path) as file:
-            members = [_Member(self._archive, file, self._members[channel]) for channel in channels or [0]]
+            members = [_Member(self._archive, file, self._members[channel]) for channel in channels]
             rows = merged([member.toggles(self._first_sample) for member in members], start=0)
             end = 0
             for samples, levels, end in edges_of_rows(rows):

@@ -27,12 +27,13 @@ class Grid:
     samplerate: Fraction
     origin_s: float  # the time of sample 0, counted like the ticks
     period: float  # in ticks
+    first: int  # the time of the starting levels
     anchor: int  # a time that lies on the grid
     anchor_sample: int
 
     def samples(self, ticks: Samples) -> Samples:
         nearest = np.floor((ticks - self.anchor) / self.period + 0.5).astype(np.int64)
-        return np.maximum(nearest + self.anchor_sample, 0)
+        return np.where(ticks > self.first, nearest + self.anchor_sample, 0)
 
     def sample(self, tick: int) -> int:
         return int(self.samples(np.array([tick]))[0])
@@ -115,7 +116,9 @@ class Timeline:
 
         anchor, anchor_sample = self.first, 0
         if self._spacings:
-            anchor = self._spacings[min(self._spacings, key=roundings.__getitem__)].first
+            # Best is a time that was rounded to this very grid, else the most precise one.
+            kind = min(self._spacings, key=lambda kind: (roundings[kind] != period, roundings[kind]))
+            anchor = self._spacings[kind].first
             second = min(spacing.first for spacing in self._spacings.values())
             # Sample 0 is the starting levels, so the first edge must come after it.
             anchor_sample = -min(
@@ -126,7 +129,12 @@ class Timeline:
         if abs(origin - self.first) <= min(roundings.values()):
             origin = Fraction(self.first)
         return Grid(
-            1 / (nominal * self._tick), float(origin * self._tick), float(period), anchor, anchor_sample
+            1 / (nominal * self._tick),
+            float(origin * self._tick),
+            float(period),
+            self.first,
+            anchor,
+            anchor_sample,
         )
 
     def _note(self, ticks: Samples, kinds: NDArray[np.int64]) -> None:
@@ -146,9 +154,8 @@ class Timeline:
             period = fitted_period(distances, nominal)
         if period is None:
             period = nominal = max(inferred_period(distances, self._tick) or Fraction(coarsest), finest)
-        # Rounding that is coarser than the grid has destroyed it: keep every n-th sample.
-        stride = math.ceil(coarsest / nominal)
-        return period * stride, nominal * stride
+        # Rounding that is coarser than the grid has destroyed it, and takes its place.
+        return (period, nominal) if nominal >= coarsest else (Fraction(coarsest), Fraction(coarsest))
 
     def _distances(self, roundings: Mapping[int, int]) -> Distances:
         kinds = sorted(self._spacings, key=roundings.__getitem__)

@@ -42,7 +42,6 @@ class Vcd(Capture):
         self._grid = timeline.grid(
             ends_with_edge=last_change == timeline.last, roundings={0: 1}, stated=stated, forced=samplerate
         )
-        self._first_time = timeline.first or 0
         self._length = self._grid.sample(timeline.last)
         self.samplerate, self.origin_s = self._grid.samplerate, self._grid.origin_s
 
@@ -72,4 +71,4 @@ class Vcd(Capture):
             rows = np.bitwise_xor.accumulate(flips, dtype=dtype)
             rows ^= row
             row = rows[-1:]
-            yield self._grid.samples(np.maximum(times, self._first_time)), rows
+            yield self._grid.samples(times), rows

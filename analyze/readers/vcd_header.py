@@ -14,7 +14,7 @@ from .refusals import ANALOG_ONLY, UNKNOWN
 from .text import TextFile
 
 MAX_IDENTIFIER_BYTES = 32
-_MAX_PATH_BYTES = 4096
+_MAX_PATH_BYTES = 1024
 _NOT_LOGIC = {b"real", b"realtime", b"shortreal", b"real_parameter", b"string", b"event", b"parameter"}
 _UNITS = {b"s": 0, b"ms": 3, b"us": 6, b"ns": 9, b"ps": 12, b"fs": 15}
 _COMMAND_END = re.compile(rb"\$end(?=\s)")
@@ -45,6 +45,7 @@ class VcdHeader:
             known = self.signals.get(identifier)
             if known is None or scope.count(b".") < known[0].count(b"."):
                 self.signals[identifier] = scope, b" ".join(words[3:]).replace(b" [", b"[")
+            check_channel_count(len(self.signals), MAX_VCD_CHANNELS)
 
 
 def read_header(text: TextFile) -> VcdHeader:
@@ -74,7 +75,6 @@ def read_header(text: TextFile) -> VcdHeader:
 
 
 def _check_signals(header: VcdHeader) -> None:
-    check_channel_count(len(header.signals), MAX_VCD_CHANNELS)
     if not header.signals:
         if header.has_analog:
             raise LedlintError(ANALOG_ONLY)

@@ -1,0 +1,77 @@
+"""Fuzz a reader with atheris: `PYTHONPATH=tests python -m readers.fuzz csv -max_total_time=120`.
+
+The first argument is `sr`, `dsl`, `sal`, `zip`, `bin`, `csv` or `vcd`; the rest go to libFuzzer.
+"""
+
+import contextlib
+import sys
+import tempfile
+import warnings
+from functools import cache
+from pathlib import Path
+
+# A checksum would stop nearly every mutation, so sessions are mutated as members and zipped afterwards.
+BORDER = b"<member>"
+
+
+@cache
+def seeds():
+    from readers import writers
+
+    wave = writers.random_wave(edges=12, steps=(1, 9))
+    sessions = {
+        "sr": writers.sr_members(wave, 30),
+        "dsl": writers.dsl_members(wave, 5),
+        "sal-1": writers.sal_members(wave, 1, 40),
+        "sal-2": writers.sal_members(wave, 2, 40),
+    }
+    files = {f"bin-{version}": writers.saleae_binary(wave, 0, version) for version in (0, 1)}
+    for name, data in writers.every_format(wave).items():
+        family = "zip" if name in sessions else "vcd" if "vcd" in name else "csv"
+        files[f"{family}-{name}"] = data
+    files["csv-counts"] = b"; Samplerate: 24 MHz\nnanoseconds,logic,logic\n41,1,0\n123,0,0\n164,0,1\n"
+    files["csv-resaved"] = b'Title\r\n"Time [s]";A;B\r\n0;1;1\r\n1,65E-05;0;1\r\n;;\r\n0,0002671;0;0\r\n'
+    for name, members in sessions.items():
+        parts = [part for member in members.items() for part in member]
+        files[name] = b"".join(BORDER + (part.encode() if isinstance(part, str) else part) for part in parts)
+    return files
+
+
+def read_or_refuse(folder, data):
+    from readers import writers
+
+    from ledlint.errors import LedlintError
+
+    if data.startswith(BORDER):
+        parts = data.split(BORDER)[1:]
+        names = (name[:200].decode("latin-1").partition("\0")[0] or "_" for name in parts[::2])
+        data = dict(zip(names, parts[1::2], strict=False))
+    with contextlib.suppress(LedlintError):
+        writers.read(writers.saved(folder, data))
+
+
+def main(family, *options):
+    import importlib
+    import pkgutil
+
+    import atheris
+
+    with atheris.instrument_imports(include=["ledlint"]):
+        import ledlint.readers
+
+        for module in pkgutil.iter_modules(ledlint.readers.__path__):
+            importlib.import_module(f"ledlint.readers.{module.name}")
+    warnings.simplefilter("error")
+    with tempfile.TemporaryDirectory() as scratch:
+        corpus = Path(scratch, "corpus")
+        corpus.mkdir()
+        for name, data in seeds().items():
+            if name.startswith(family):
+                (corpus / name).write_bytes(data)
+        arguments = [sys.argv[0], str(corpus), "-timeout=5", "-rss_limit_mb=1000", *options]
+        atheris.Setup(arguments, lambda data: read_or_refuse(Path(scratch), data))
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
