@@ -53,18 +53,19 @@ class CsvCapture(Capture):
 
     def _changes(self) -> Iterator[tuple[Samples, Bytes]]:
         """The first row and those that change a level."""
-        rows, last = 0, None
+        rows, last_mark, last_levels = 0, None, None
         for line, data in self._text.blocks_from(self._layout.body_offset):
             cells = Cells(line, data, self._layout)
             if not cells.count:
                 continue
             levels = cells.levels()
             differs = np.empty(cells.count, np.bool_)
-            differs[0] = last is None or (levels[0] != last).any()
+            differs[0] = last_levels is None or (levels[0] != last_levels).any()
             differs[1:] = (levels[1:] != levels[:-1]).any(axis=1)
             changed = np.flatnonzero(differs)
-            marks = self._clock.read(cells, rows, changed)
-            rows, last, self._ends_with_edge = rows + cells.count, levels[-1], bool(differs[-1])
+            marks = self._clock.read(cells, last_mark, changed)
+            rows, last_mark, last_levels = rows + cells.count, int(marks[-1]), levels[-1]
+            self._ends_with_edge = bool(differs[-1])
             if len(changed):
                 yield marks[changed], levels[changed]
         if not rows:

@@ -39,8 +39,8 @@ class Clock(ABC):
     length = 0
 
     @abstractmethod
-    def read(self, cells: Cells, rows_before: int, changed: Samples) -> Samples:
-        """The marks of a block, of which the rows `changed` differ from the row before."""
+    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
+        """The marks of the block after the mark `last`. Its rows `changed` differ from the row before."""
 
     def settle(self, ends_with_edge: bool) -> None:  # noqa: B027
         pass
@@ -101,18 +101,19 @@ class _RowClock(Clock):
     def __init__(self, samplerate: Fraction | None) -> None:
         self.samplerate = samplerate
 
-    def read(self, cells: Cells, rows_before: int, changed: Samples) -> Samples:
-        self.length = max(self.length, rows_before + cells.count)
-        return np.arange(rows_before, rows_before + cells.count)
+    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
+        first = 0 if last is None else last + 1
+        self.length = max(self.length, first + cells.count)
+        return np.arange(first, first + cells.count)
 
 
 class _CountClock(Clock):
     def __init__(self, column: int, step: Fraction, samplerate: Fraction | None) -> None:
         self.samplerate = samplerate
         self._column, self._step = column, step
-        self._first = self._last = 0
+        self._first = 0
 
-    def read(self, cells: Cells, rows_before: int, changed: Samples) -> Samples:
+    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
         starts, ends = cells.column(self._column)
         negative = cells.text[starts] == ord("-")
         counts = whole_numbers(cells.text, starts + negative, ends)
@@ -131,14 +132,12 @@ class _CountClock(Clock):
         cells.require(
             np.abs(marks) <= MAX_SAMPLES, f"is beyond the limit on length; {SAVE_AGAIN}", self._column
         )
-        if not rows_before:
-            self._first, self._last = int(marks[0]), int(marks[0]) - 1
-        cells.require(
-            np.diff(marks, prepend=self._last) > 0, f"repeats a sample or {_BACKWARDS}", self._column
-        )
-        self._last = int(marks[-1])
-        self.length = max(self.length, self._last - self._first + 1)
-        return marks - self._first
+        if last is None:
+            self._first, last = int(marks[0]), -1
+        marks -= self._first
+        cells.require(np.diff(marks, prepend=last) > 0, f"repeats a sample or {_BACKWARDS}", self._column)
+        self.length = max(self.length, int(marks[-1]) + 1)
+        return marks
 
 
 class _SecondsClock(Clock):
@@ -152,16 +151,15 @@ class _SecondsClock(Clock):
     ) -> None:
         self._parser, self._column, self._stated, self._forced = parser, column, stated, forced
         self._last_row_is_sample = layout.format in (DSVIEW, WAVEFORMS)
-        self._timeline: Timeline | None = Timeline(PICOSECOND)
-        self._last = 0
+        self._timeline = Timeline(PICOSECOND)
+        self._is_settled = False
         self._collisions: dict[int, LedlintError] = {}  # by kind of time
 
-    def read(self, cells: Cells, rows_before: int, changed: Samples) -> Samples:
+    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
         ticks, kinds = self._parser.parse(cells)
-        steps = np.diff(ticks, prepend=self._last if rows_before else ticks[0] - 1)
+        steps = np.diff(ticks, prepend=ticks[0] - 1 if last is None else last)
         cells.require(steps >= 0, _BACKWARDS, self._column)
-        self._last = int(ticks[-1])
-        if self._timeline:
+        if not self._is_settled:
             self._timeline.add(ticks, kinds)
             ties = changed[steps[changed] == 0]
             for kind, first in zip(*np.unique(kinds[ties], return_index=True), strict=True):
@@ -173,7 +171,6 @@ class _SecondsClock(Clock):
         return ticks
 
     def settle(self, ends_with_edge: bool) -> None:
-        assert self._timeline
         roundings = self._parser.roundings(has_stated_rate=self._stated is not None)
         for kind, collision in self._collisions.items():
             # At a finer step, a writer merely gave each channel's change a row of its own.
@@ -182,10 +179,10 @@ class _SecondsClock(Clock):
         self._grid = self._timeline.grid(
             ends_with_edge=ends_with_edge, roundings=roundings, stated=self._stated, forced=self._forced
         )
-        self._timeline = None
         self.samplerate = self._grid.samplerate
         self.origin_s = self._parser.origin_s(self._grid.origin_s)
-        self.length = self._grid.sample(self._last) + self._last_row_is_sample
+        self.length = self._grid.sample(self._timeline.last) + self._last_row_is_sample
+        self._is_settled = True
 
     def samples(self, marks: Samples) -> Samples:
         return self._grid.samples(marks)

@@ -14,7 +14,7 @@ from .text import TextFile
 
 SIGROK, DSVIEW, WAVEFORMS = "sigrok CSV", "DSView CSV", "WaveForms CSV"
 LOGIC_2, LOGIC_1, PLAIN = "Saleae Logic 2 CSV", "Saleae Logic 1 or Kingst CSV", "CSV"
-LEVEL = re.compile(r"([01])(?:[.,]0+)?|(true|high)|false|low", re.IGNORECASE)
+LEVEL = re.compile(r"([01])(?:[.,]0+)?(?:e[-+]?0+)?|(true|high)|false|low", re.IGNORECASE)
 
 _SEPARATORS = "\t;|,"  # the comma comes last, as it can also be a decimal mark
 _PREVIEW_ROWS = 200
@@ -51,8 +51,8 @@ def read_layout(text: TextFile) -> Layout:
     title_line, start = _title_line(lines, start, separator)
     titles = _cells(lines[title_line], separator) if title_line is not None else []
     remarks = "\n".join(_remark(line, separator) for line in map(decoded, lines[:start]))
-    listed = re.search(r"^; ?Channels \(\d+/\d+\): (.*)", remarks, re.MULTILINE)
-    names = listed[1].split(", ") if listed else []
+    listed = re.search(r"^; ?Channels \(\d+/\d+\): (.*)", remarks, re.MULTILINE | re.IGNORECASE)
+    names = [name.strip() for name in listed[1].split(", ")] if listed else []
     # sigrok's channels are often called 0 and 1, which makes its titles look like a row of levels.
     if not titles and names and _cells(lines[start], separator) == names:
         titles, start = names, start + 1
@@ -167,7 +167,7 @@ def _cells(line: bytes, separator: str) -> list[str]:
 
 def _remark(line: str, separator: str) -> str:
     """A comment as it was before a spreadsheet cut it into cells."""
-    line = line.replace('"', "").strip().rstrip(separator)
+    line = line.replace('"', "").replace("\u00a0", " ").strip().rstrip(separator)
     return line[:1] + re.sub(f"[{separator}] ?", ", ", line[1:]) if separator != "," else line
 
 
@@ -227,7 +227,7 @@ def _holds_levels(cells: list[str], writer: str) -> bool:
     """A few other cells are damage, to be reported with their line. Many make a column of something else."""
     levels = sum(bool(LEVEL.fullmatch(cell)) or (cell == "X" and writer == LOGIC_2) for cell in cells)
     others = len(cells) - levels - cells.count("")
-    return levels > 0 and others <= (0 if writer == WAVEFORMS else max(1, len(cells) // 10))
+    return levels > 0 and others <= (1 if writer == WAVEFORMS else max(1, len(cells) // 10))
 
 
 def _word_column(writer: str, remarks: str, titles: list[str], columns: list[list[str]]) -> int | None:

@@ -40,6 +40,9 @@ class EdgeFinder:
         masks = np.frombuffer(sum(1 << bit for bit in set(bits)).to_bytes(unitsize, "little"), self._word)
         self._masks = [(lane, mask) for lane, mask in enumerate(masks) if mask] or [(0, masks[0])]
         self._last_sample = b""
+        self._density = 0.0
+        # Reused, as fresh memory of this size costs a page fault for every 4 KiB.
+        self._chosen, self._changed = np.empty(0, self._word), np.empty(0, np.bool_)
         self._samples: list[Samples] = []
         self._levels: list[Levels] = []
 
@@ -58,11 +61,13 @@ class EdgeFinder:
         self.length += len(data) // size
 
     def take(self) -> Edges:
-        edges = Edges(
-            np.concatenate(self._samples or [np.empty(0, np.int64)]),
-            np.concatenate(self._levels or [np.empty(0, self._picker.dtype)]),
-            self.length,
-        )
+        if len(self._samples) == 1:
+            edges = Edges(self._samples[0], self._levels[0], self.length)
+        else:
+            samples = np.concatenate([np.empty(0, np.int64), *self._samples])
+            edges = Edges(
+                samples, np.concatenate([np.empty(0, self._picker.dtype), *self._levels]), self.length
+            )
         self._samples, self._levels, self.rows = [], [], 0
         return edges
 
@@ -70,17 +75,34 @@ class EdgeFinder:
         count = len(data) // self._unitsize
         words = np.frombuffer(data, self._word).reshape(count, -1)
         before = np.frombuffer(self._last_sample, self._word)
-        changed = np.empty(count, np.bool_)
+        if count > len(self._chosen):
+            self._chosen, self._changed = np.empty(count, self._word), np.empty(count * 9 // 8 + 8, np.bool_)
+        chosen, changed = self._chosen[:count], self._changed[:count]
         changed[0] = not self.length or any((before[lane] ^ words[0, lane]) & m for lane, m in self._masks)
         for index, (lane, mask) in enumerate(self._masks):
-            chosen = words[:, lane] & mask
+            np.bitwise_and(words[:, lane], mask, out=chosen)
             if index == 0:
                 np.not_equal(chosen[1:], chosen[:-1], out=changed[1:])
             else:
                 changed[1:] |= chosen[1:] != chosen[:-1]
-        at = changed.nonzero()[0].astype(np.int64, copy=False)
+        at = self._places_of_changes(count)
+        self._density = len(at) / count
         if len(at):
             self._levels.append(self._picker.pick(words.take(at, axis=0).view(np.uint8)))
             at += self.length
             self._samples.append(at)
             self.rows += len(at)
+
+    def _places_of_changes(self, count: int) -> Samples:
+        """`nonzero`, in the way that was fastest for the density of the block before."""
+        if self._density < 0.01:
+            self._changed[count : count + 8] = False
+            eights = self._changed[: (count + 7) // 8 * 8].view(np.uint64)
+            busy = (eights != 0).nonzero()[0]
+            within = eights.take(busy).view(np.bool_).nonzero()[0]
+            return (busy.take(within >> 3) << 3 | within & 7).astype(np.int64, copy=False)
+        # numpy has a loop without branches, but uses it only if a tenth is true. Filler sees to that.
+        filler = int(count * max(0.125 - self._density, 0)) if self._density > 0.03 else 0
+        self._changed[count : count + filler] = True
+        at = self._changed[: count + filler].nonzero()[0]
+        return at[: len(at) - filler].astype(np.int64, copy=False)

@@ -53,8 +53,12 @@ def test_many_blocks(tmp_path, write):
 
 def test_csv_too_busy_to_keep_is_parsed_again(tmp_path, monkeypatch):
     monkeypatch.setattr("ledlint.readers.csv_capture._MOST_KEPT_BYTES", 100)
+    monkeypatch.setattr("ledlint.readers.text._BLOCK_BYTES", 999)
     for name in ("logic-2-iso", "sigrok-csv", "waveforms"):
-        assert read(saved(tmp_path, FILES[name])) == WAVE
+        capture = open_capture(str(saved(tmp_path, FILES[name])))
+        assert read_capture(capture) == WAVE
+        for one, other in zip(capture.edges([0]), capture.edges([0]), strict=True):
+            assert one.samples.tolist() == other.samples.tolist()
 
 
 @pytest.mark.parametrize("version", [0, 1])

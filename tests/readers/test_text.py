@@ -51,7 +51,7 @@ def test_encodings_and_line_ends(tmp_path, name, encoding, line_end):
     ("text", "rate", "names"),
     [
         ("1,0\n1,0\n0,0\n0,1\n", None, ("D0", "D1")),
-        ("A,B\nTRUE,FALSE\n1.0,0.0\n0,0\n0,1\n", None, ("A", "B")),
+        ("A,B\nTRUE,FALSE\n1.0,0.0E+00\n0,0\n0,1\n", None, ("A", "B")),
         ("; Channels (2/8): 0, 1\n; Samplerate: 1 kHz\n0,1\n1,0\n1,0\n0,0\n0,1\n", 1000, ("0", "1")),
         ("Sample, A, B\n-5, 1, 0\n-3, 0, 0\n-2, 0, 1\n", None, ("A", "B")),
         ("0.000,1,0\n0.002,0,0\n0.003,0,1\n", 1000, ("D0", "D1")),
