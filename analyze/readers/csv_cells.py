@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from ..errors import LedlintError
 from .capture import Samples
-from .csv_layout import LEVEL, Layout
+from .csv_layout import LEVEL, SIGROK, Layout
 from .files import SAVE_AGAIN, decoded, quoted
+from .refusals import ANALOG_LINES
 from .text import Bytes, whole_numbers
 
 WORD_BITS = 32
@@ -32,9 +33,8 @@ class Cells:
         self._lines = np.flatnonzero(sizes > counts)
         self.count = len(self._lines)
         firsts, counts = line_ends[self._lines], counts[self._lines]
-        self.require(
-            counts >= layout.width, f"the row is cut short of its {layout.width} cells; {SAVE_AGAIN}"
-        )
+        cure = ANALOG_LINES if layout.format == SIGROK and b":" in data else SAVE_AGAIN
+        self.require(counts >= layout.width, f"the row is cut short of its {layout.width} cells; {cure}")
         if len(borders) == self.count * layout.width + 1:
             self._before = borders[:-1].reshape(-1, layout.width)
             self._ends = borders[1:].reshape(-1, layout.width)

@@ -13,6 +13,7 @@ LOGICDATA = (
     "it is a Saleae Logic 1.x session (.logicdata), whose layout is not public; "
     "open it in Logic 1.x and export the data as CSV or VCD"
 )
+ANALOG_LINES = "sigrok-cli printed analog values into it; give the .sr file, or choose logic channels with -C"
 UNKNOWN = (
     "not a capture in a known format; give a sigrok .sr, DSView .dsl, Saleae .sal or digital_N.bin, "
     "CSV or VCD file, or pipe raw samples to standard input (-)"

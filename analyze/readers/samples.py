@@ -100,7 +100,7 @@ class EdgeFinder:
             eights = self._changed[: (count + 7) // 8 * 8].view(np.uint64)
             busy = (eights != 0).nonzero()[0]
             within = eights.take(busy).view(np.bool_).nonzero()[0]
-            return (busy.take(within >> 3) << 3 | within & 7).astype(np.int64, copy=False)
+            return np.asarray(busy.take(within >> 3) << 3 | within & 7, np.int64)
         # numpy has a loop without branches, but uses it only if a tenth is true. Filler sees to that.
         filler = int(count * max(0.125 - self._density, 0)) if self._density > 0.03 else 0
         self._changed[count : count + filler] = True

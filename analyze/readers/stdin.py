@@ -15,6 +15,7 @@ from fractions import Fraction
 from ..errors import LedlintError
 from .capture import MAX_CHANNELS_AT_ONCE, Capture, Edges
 from .files import unreadable
+from .refusals import ANALOG_LINES
 from .samples import EdgeFinder
 
 _READ_BYTES = 256 * 1024
@@ -59,7 +60,7 @@ class StandardInput(Capture):
         if not self._start:
             raise LedlintError("standard input can be read only once; save the capture to a file")
         finder = EdgeFinder(self._unitsize, channels)
-        finder.feed(self._start)
+        _feed(finder, self._start)
         self._start = b""
         with _catching_interrupt() as interrupted:
             ended = False
@@ -85,8 +86,14 @@ class StandardInput(Capture):
             data = self._pipe.read(left)
             if data == b"":
                 return True
-            finder.feed(data or b"")
+            _feed(finder, data or b"")
         return False
+
+
+def _feed(finder: EdgeFinder, data: bytes) -> None:
+    if b"V DC\n" in data:
+        raise LedlintError(f"the stream has text after sample {finder.length}: {ANALOG_LINES}")
+    finder.feed(data)
 
 
 class _Pipe:

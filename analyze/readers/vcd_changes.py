@@ -11,6 +11,7 @@ from ..errors import LedlintError
 from .capture import Samples
 from .files import SAVE_AGAIN, quoted
 from .limits import MAX_LINE_BYTES
+from .refusals import ANALOG_LINES
 from .text import Bytes, TextFile, fields, whole_numbers
 from .timeline import MAX_TICKS
 from .vcd_header import MAX_IDENTIFIER_BYTES, VcdHeader
@@ -66,6 +67,8 @@ class ChangeReader:
     def _changes(self, tokens: "_Tokens") -> Changes:
         text, starts, ends, classes = tokens.text, tokens.starts, tokens.ends, tokens.classes
         for index in np.flatnonzero(classes >= _KEYWORD).tolist():
+            if tokens.word(index).endswith(b":"):
+                raise tokens.trouble(index, "is no VCD", ANALOG_LINES)
             if tokens.word(index) not in _KEYWORDS:
                 raise tokens.trouble(index, "is neither a time nor a value change")
 
@@ -120,9 +123,9 @@ class _Tokens:
     def word(self, index: int) -> bytes:
         return self._data[self.starts[index] : self.ends[index]]
 
-    def trouble(self, index: int, text: str) -> LedlintError:
+    def trouble(self, index: int, text: str, cure: str = SAVE_AGAIN) -> LedlintError:
         line = self._line + self._data.count(b"\n", 0, self.starts[index])
-        return LedlintError(f"line {line}: {quoted(self.word(index))} {text}; {SAVE_AGAIN}")
+        return LedlintError(f"line {line}: {quoted(self.word(index))} {text}; {cure}")
 
     def require(self, sound: NDArray[np.bool_], indexes: Samples, text: str) -> None:
         if not sound.all():

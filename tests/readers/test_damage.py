@@ -124,6 +124,8 @@ CASES = {
     "utf-16 cut": (CSV.encode("utf-16")[:-1], "truncated"),
     "vcd backwards": (VCD + "#5 1!", "line 6: '#5' makes time run backwards"),
     "vcd undeclared": (VCD + "1?", "line 6: '1.' changes a signal that was never declared"),
+    "vcd analog lines": (VCD + "Voltage: -0.08 V DC", "line 6: .*logic channels with -C"),
+    "csv analog lines": ("logic,V DC\n1,0.5\nVoltage: -0.08 V DC", "line 3: .*logic channels with -C"),
     "vcd cut scalar": (VCD + "#20 1", "line 6: .*cut short"),
     "vcd cut vector": (VCD + "#20\nb1", "line 7: .*truncated"),
     "vcd cut comment": (VCD + "$comment a", "line 6: .*truncated"),

@@ -58,7 +58,8 @@ def test_files_on_standard_input_are_refused(stdin):
 
 
 @pytest.mark.parametrize(
-    ("data", "unitsize", "message"), [(b"", 1, "empty"), (b"123", 2, "sample 1"), (b"1", 0, "1 to 8")]
+    ("data", "unitsize", "message"),
+    [(b"", 1, "empty"), (b"123", 2, "sample 1"), (b"1", 0, "1 to 8"), (b"\1A0: -10.0 V DC\n", 1, "-C")],
 )
 def test_unusable_input(stdin, data, unitsize, message):
     stdin(data)

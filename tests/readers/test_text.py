@@ -87,7 +87,8 @@ def test_leaving_reset_makes_no_edge(tmp_path, first, levels):
 
 
 def test_other_values_and_comments_are_passed_over(tmp_path):
-    signals = "$var wire 1 long_identifier a [0] $end $var reg 8 r v $end $var real 64 $ f $end $var string 0 s t $end"
+    signals = "$var wire 1 long_identifier a [0] $end $var reg 8 r v $end "
+    signals += "$var real 64 $ f $end $var string 0 s t $end"
     body = (
         "$comment #9 bar $end b0 long_identifier #0 b101 r r1.5 $ sstop s\n"
         "#1 $comment\n0long_identifier\n$end 1long_identifier #2 $dumpall 1long_identifier $end #3"
