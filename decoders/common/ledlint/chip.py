@@ -89,7 +89,7 @@ def _addresses_seen(addresses: "Iterable[int]") -> "str":
 
 def no_chip(addresses: "Iterable[int]", candidates: "Iterable[Chip]", end: "int") -> "Finding":
     """`candidates` are chips whose address was used, but not in a way that marks the chip."""
-    options = ["--chip {}@{:02X}".format(chip.name, chip.address) for chip in candidates]
+    options = ["--chip {}@{:02X}".format(chip.name, chip.address or 0) for chip in candidates]
     hint = "No supported chip can have such an address, so --chip would only report it missing."
     if options:
         hint = "If it is one, {} checks its traffic as that chip's.".format(" or ".join(sorted(options)[:3]))

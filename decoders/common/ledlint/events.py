@@ -47,6 +47,10 @@ class Finding:
             return self.chip.present
         return not (self.unless_present and self.unless_present.present)
 
+    def kind(self) -> "tuple[object, ...]":
+        """Findings of one kind are one fault that repeats."""
+        return self.rule, self.severity, self.chip, self.unless_present, self.subject
+
     def absorb(self, repeat: "Finding") -> "None":
         self.count += repeat.count
 
@@ -85,6 +89,9 @@ class Access:
 
     def span(self, index: "int") -> "tuple[int, int]":
         return self._source.span(self._offset + index)
+
+    def whole_span(self) -> "tuple[int, int]":
+        return self.span(0)[0], self.span(len(self.data) - 1)[1]
 
     def register_at(self, index: "int") -> "int | None":
         return None if self.register is None else (self.register + index) & 0xFF

@@ -1,8 +1,12 @@
 """Register layouts as data."""
 
+from .events import Finding
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+
+    from .rules import Rule
 
 
 class Field:
@@ -41,6 +45,16 @@ class Register:
 
     def describe(self, value: "int") -> "str":
         return ", ".join(field.describe(value) for field in self.fields)
+
+    def unused_bits_finding(self, rule: "Rule", value: "int", span: "tuple[int, int]") -> "Finding":
+        bits = numbered("D", [bit for bit in range(8) if (value & ~self.used_bits) >> bit & 1])
+        template = "{} <- {:02X}h sets {}, which must be 0. The other bits mean: {}."
+        return Finding(rule, span, template, self.name, value, bits, self.describe(value))
+
+    def reserved_code_finding(self, rule: "Rule", value: "int", span: "tuple[int, int]") -> "Finding":
+        codes = ", ".join(field.describe(value) for field in self.reserved_codes(value))
+        template = "{} <- {:02X}h: {}. What the chip does with it is not defined."
+        return Finding(rule, span, template, self.name, value, codes)
 
 
 OFF_ON = ("off", "on")

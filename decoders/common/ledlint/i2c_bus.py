@@ -29,8 +29,6 @@ _NOTHING_LOST = "no edge fell between two samples, which this sample rate does n
 
 
 class I2cBus:
-    """A framer may leave out messages that concern no chip, if they are well formed and not next to one that does."""
-
     def __init__(
         self, chips: "dict[int, I2cChip]", board: "Board", timebase: "Timebase | None", sink: "Sink"
     ) -> "None":
@@ -98,7 +96,9 @@ class I2cBus:
         elif levels in LINE_NAMES and end - since >= self._timebase.floor(_STUCK_NS):
             low, high = LINE_NAMES[levels ^ (SCL | SDA)], LINE_NAMES[levels]
             template = "{} stays low for the last {} of the capture, with {} high."
-            finding = Finding(rules.STUCK_LOW, (since, end), template, low, self._timebase.text(end - since), high)
+            finding = Finding(
+                rules.STUCK_LOW, (since, end), template, low, self._timebase.text(end - since), high
+            )
             finding.measured_s = self._timebase.seconds(end - since)
             self._sink.finding(finding)
 

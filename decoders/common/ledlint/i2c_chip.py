@@ -63,7 +63,9 @@ class I2cChip(Chip):
             what = "data byte {} ({:02X}h)".format(index + 1, message.data[index])
         else:
             index, what = -1, "its address"
-        went_on = " The master went on, where it should have sent STOP." if len(message.data) > index + 1 else ""
+        went_on = (
+            " The master went on, where it should have sent STOP." if len(message.data) > index + 1 else ""
+        )
         template = "the chip did not acknowledge {}, and took nothing from there on.{}"
         self.report(Finding(rule, message.span(index), template, what, went_on), subject=index < 0)
 

@@ -12,7 +12,7 @@ END_OF_CAPTURE = 2
 
 
 class Message:
-    """`octets` are the bytes that got their ninth clock, the address byte first; `nacks` has their ninth bits.
+    """`octets` are the bytes that got their ninth clock, address first; `nacks` has their ninth bits.
 
     `clocks` are the samples at which SCL rose. `stray` counts clocks between the STOP before and the START.
     """

@@ -72,7 +72,9 @@ class Judge:
         self.gauges = [Gauge(limit, timebase, table.name, chip) for limit in table.limits]
         self._sink = sink
 
-    def breach(self, measure: "int", address: "int", first: "tuple[int, int]", worst: "int", count: "int") -> "None":
+    def breach(
+        self, measure: "int", address: "int", first: "tuple[int, int]", worst: "int", count: "int"
+    ) -> "None":
         finding = Breach(_MEASURES[measure][0], self.gauges[measure], first, worst)
         finding.count = count
         finding.address = address
@@ -91,7 +93,8 @@ class BusTiming:
         self._judges = {}  # type: dict[tuple[int | None, int | None], Judge]
         # A message is too fast for a speed if one period, or the address byte's eight, prove it so.
         self.speed_floors = [
-            (timebase.least_legal(table.period), timebase.least_legal(8 * table.period)) for table in SPEEDS[:-1]
+            (timebase.least_legal(table.period), timebase.least_legal(8 * table.period))
+            for table in SPEEDS[:-1]
         ]
 
     def judges(self, address: "int", speed: "int") -> "list[Judge]":

@@ -64,7 +64,7 @@ class Gauge:
         return PASS
 
     def tightest(self) -> "tuple[float, float] | None":
-        """The smallest margin, negative beyond the limit, and the limit that it is measured to; in seconds."""
+        """In seconds: the smallest margin, negative beyond a limit, and that limit."""
         margins = []
         if self.limit.min_ns:
             minimum = self.limit.min_ns / SECOND
@@ -98,7 +98,9 @@ class Breach(Finding):
         measured, limit = self.measured_s or 0.0, self.limit_s or 0.0
         shown = [duration(measured), duration(limit)]
         if self.rule is rules.F_SCL:
-            shown = ["{} ({})".format(duration(period), frequency(1 / period)) for period in (measured, limit)]
+            shown = [
+                "{} ({})".format(duration(period), frequency(1 / period)) for period in (measured, limit)
+            ]
         return "{} is {}{}; the {} {} is {}.{}".format(
             self._gauge.limit.what,
             shown[0],

@@ -7,7 +7,14 @@ NOTE = "note"
 
 class Rule:
     def __init__(
-        self, id: "str", severity: "str", summary: "str", reason: "str", source: "str", cause: "str", cure: "str"
+        self,
+        id: "str",
+        severity: "str",
+        summary: "str",
+        reason: "str",
+        source: "str",
+        cause: "str",
+        cure: "str",
     ) -> "None":
         self.id = id
         self.severity = severity
@@ -19,7 +26,9 @@ class Rule:
 
 
 def rules_in(namespace: "dict[str, object]") -> "list[Rule]":
-    return sorted((value for value in namespace.values() if isinstance(value, Rule)), key=lambda rule: rule.id)
+    return sorted(
+        (value for value in namespace.values() if isinstance(value, Rule)), key=lambda rule: rule.id
+    )
 
 
 _OWN = "ledlint itself"
@@ -29,112 +38,145 @@ _TABLES = (
 )
 
 NO_CHIP = Rule(
-    "capture.no-chip", WARNING, "A bus, but no supported chip on it",
+    "capture.no-chip",
+    WARNING,
+    "A bus, but no supported chip on it",
     reason="Only the bus was checked. A pass says nothing about an LED driver.",
     source=_OWN,
     cause="The wrong bus was probed, or the capture holds none of the traffic by which a chip is recognised.",
     cure="Capture from power-up, or name the chip.",
 )
 CHIP_MISSING = Rule(
-    "capture.chip-missing", ERROR, "A named chip is never addressed",
+    "capture.chip-missing",
+    ERROR,
+    "A named chip is never addressed",
     reason="A capture without the chip must not pass as a check of that chip.",
     source=_OWN,
-    cause="The wrong address (an 8-bit form, or other ADDR straps), the wrong bus, or firmware that never ran.",
+    cause="The wrong address (an 8-bit form, or other ADDR straps), the wrong bus, or firmware that "
+    "never ran.",
     cure="Check the address and the probes, and capture while the firmware talks to the chip.",
 )
 NO_SAMPLERATE = Rule(
-    "capture.no-samplerate", WARNING, "No sample rate, so no timing checks",
+    "capture.no-samplerate",
+    WARNING,
+    "No sample rate, so no timing checks",
     reason="I2C can be framed without a time base, but no interval can be measured.",
     source=_OWN,
     cause="The file or the stream does not store its rate.",
     cure="Give the rate with --samplerate.",
 )
 UNDERSAMPLED = Rule(
-    "capture.undersampled", NOTE, "Some limits are unresolved at this sample rate",
+    "capture.undersampled",
+    NOTE,
+    "Some limits are unresolved at this sample rate",
     reason="An interval is known to one sample either way, so one that close to its limit may pass or fail.",
     source=_OWN,
     cause="A low sample rate, or firmware that runs right on a limit.",
     cure="Sample faster, or give the firmware some margin.",
 )
 TRUNCATED = Rule(
-    "capture.truncated", NOTE, "The capture starts or ends inside a transfer",
+    "capture.truncated",
+    NOTE,
+    "The capture starts or ends inside a transfer",
     reason="The part that was not recorded cannot be checked.",
     source=_OWN,
     cause="A trigger on the first edge, or a full sample buffer.",
     cure="Record some idle time before and after the traffic.",
 )
 F_SCL = Rule(
-    "i2c.f-scl", ERROR, "The clock is too fast",
+    "i2c.f-scl",
+    ERROR,
+    "The clock is too fast",
     reason="Above its top clock frequency a chip may miss bits or acknowledge late.",
     source=_TABLES,
     cause="The bus is set up for a faster device, or the divider assumes a slower peripheral clock.",
     cure="Lower the I2C clock.",
 )
 T_LOW = Rule(
-    "i2c.t-low", ERROR, "SCL is low too briefly",
+    "i2c.t-low",
+    ERROR,
+    "SCL is low too briefly",
     reason="The chip needs the low time to put its acknowledge or data on SDA.",
     source=_TABLES,
     cause="A 50% duty cycle at 400 kHz, which leaves 1.25 us where 1.3 us is needed.",
     cure="Lengthen the low phase, or lower the clock.",
 )
 T_HIGH = Rule(
-    "i2c.t-high", ERROR, "SCL is high too briefly",
+    "i2c.t-high",
+    ERROR,
+    "SCL is high too briefly",
     reason="The chip may not take the bit.",
     source=_TABLES,
     cause="Weak pull-ups: the slow rise eats into the high phase.",
     cure="Lengthen the high phase, or use stronger pull-ups.",
 )
 T_BUF = Rule(
-    "i2c.t-buf", ERROR, "START follows STOP too soon",
+    "i2c.t-buf",
+    ERROR,
+    "START follows STOP too soon",
     reason="A chip that is still handling the STOP may miss the START.",
     source=_TABLES,
     cause="Back-to-back transfers from a bit-banged or DMA driver.",
     cure="Wait the bus free time after each STOP.",
 )
 T_HD_STA = Rule(
-    "i2c.t-hd-sta", ERROR, "SCL falls too soon after START",
+    "i2c.t-hd-sta",
+    ERROR,
+    "SCL falls too soon after START",
     reason="The chip may miss the START, and with it the whole transfer.",
     source=_TABLES,
     cause="No delay between pulling SDA low and pulling SCL low.",
     cure="Wait after pulling SDA low for a START.",
 )
 T_SU_STA = Rule(
-    "i2c.t-su-sta", ERROR, "A repeated START follows the clock too soon",
+    "i2c.t-su-sta",
+    ERROR,
+    "A repeated START follows the clock too soon",
     reason="The chip may take the START for a data bit.",
     source=_TABLES,
     cause="The START routine assumes that SCL has long been high.",
     cure="Wait after releasing SCL before a repeated START.",
 )
 T_SU_STO = Rule(
-    "i2c.t-su-sto", ERROR, "STOP follows the clock too soon",
+    "i2c.t-su-sto",
+    ERROR,
+    "STOP follows the clock too soon",
     reason="The chip may miss the STOP. The LTC3209 applies its data only on a STOP.",
     source=_TABLES,
     cause="No delay between releasing SCL and releasing SDA.",
     cure="Wait after releasing SCL before a STOP.",
 )
 T_SU_DAT = Rule(
-    "i2c.t-su-dat", ERROR, "SDA changes too close before the clock",
+    "i2c.t-su-dat",
+    ERROR,
+    "SDA changes too close before the clock",
     reason="The chip may take the old bit, or see a START or STOP.",
     source=_TABLES,
     cause="SDA is set just before SCL is released, or rises slowly.",
     cure="Change SDA early in the low phase, or use stronger pull-ups.",
 )
 GLITCH = Rule(
-    "i2c.glitch", WARNING, "A spike on SCL or SDA",
+    "i2c.glitch",
+    WARNING,
+    "A spike on SCL or SDA",
     reason="Input filters drop pulses of 50 ns or less, and so does ledlint. A slightly wider one counts.",
     source="LTC3209, Electrical Characteristics (Spike Suppression Time); the I2C-bus specification",
     cause="Crosstalk, ringing, a slow edge at the analyzer's threshold, or a long ground lead.",
     cure="Look at the line with an oscilloscope, and shorten the probe's ground lead.",
 )
 PARTIAL_BYTE = Rule(
-    "i2c.partial-byte", WARNING, "START or STOP inside a byte",
+    "i2c.partial-byte",
+    WARNING,
+    "START or STOP inside a byte",
     reason="Every byte is eight bits and an acknowledge. The unfinished one is lost.",
     source="LTC3209, Byte Format; IS31FL3733, I2C Interface",
     cause="A master that was reset or timed out, noise on SDA, or clocks lost to a low sample rate.",
     cure="Change SDA only while SCL is low, and finish each byte.",
 )
 STUCK_LOW = Rule(
-    "i2c.stuck-low", WARNING, "One line stays low to the end of the capture",
+    "i2c.stuck-low",
+    WARNING,
+    "One line stays low to the end of the capture",
     reason="Both lines must be high when the bus is idle. One low for 100 ms or more is a hung bus.",
     source="LTC3209, I2C Interface; IS31FL3733, I2C Interface",
     cause="A device left in the middle of a read, a master that hung, or a missing pull-up.",

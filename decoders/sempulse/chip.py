@@ -1,0 +1,83 @@
+"""Any SemPulse part: 32 registers of six bits, whose meaning and defaults are not known."""
+
+from ..common.ledlint.chip import Chip
+from ..common.ledlint.events import Access
+from . import rules
+from .trains import MAX_ADDRESS, MAX_DATA
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..common.ledlint.board import Board
+    from ..common.ledlint.events import Sink
+    from ..common.ledlint.timebase import Timebase
+    from .trains import Write
+
+
+class SemPulseChip(Chip):
+    BUS = "sempulse"
+    VARIANTS = (("sempulse", ()),)  # type: tuple[tuple[str, tuple[int, ...]], ...]
+    RULES = rules.RULES
+    DEFAULTS = {}  # type: dict[int, int]
+
+    def __init__(
+        self, name: "str", address: "int | None", board: "Board", timebase: "Timebase | None", sink: "Sink"
+    ) -> "None":
+        super().__init__(name, address, board, timebase, sink)
+        self.values = dict(self.DEFAULTS) if board.from_reset else {}
+        self.asleep = False
+        self.standby = False
+
+    def write(self, write: "Write") -> "None":
+        access = Access(self, "write", None, write.register, bytes((write.value,)), write)
+        if write.undefined:
+            self.forget(write.end)
+        else:
+            access.ignored = self.apply(write)
+        self.sink.access(access)
+        self.sink.outputs(self, write.span(0))
+
+    def apply(self, write: "Write") -> "str | None":
+        """Returns why the write is ignored, if it is."""
+        self.values[write.register] = write.value
+        return None
+
+    def accepts(self, register: "int", value: "int") -> "bool":
+        """Whether a driver could have meant this write."""
+        return register <= MAX_ADDRESS and value <= MAX_DATA
+
+    def forget(self, sample: "int") -> "None":
+        self._start_over({})
+        self.sink.outputs(self, (sample, sample))
+
+    def shut_down(self, span: "tuple[int, int]") -> "None":
+        self._start_over(self.DEFAULTS)
+        self.asleep = True
+        if span[0]:
+            self.sink.reset(self, span[1])
+        self.sink.outputs(self, span)
+
+    def wake(self, sample: "int") -> "None":
+        self.asleep = False
+        self.sink.outputs(self, (sample, sample))
+
+    def describe(
+        self, page: "int | None", register: "int | None", value: "int", context: "Any"
+    ) -> "tuple[str, str]":
+        return "Register {:02X}h".format(register or 0), ""
+
+    def registers(self) -> "list[tuple[int | None, int, int]]":
+        return [(None, register, value) for register, value in sorted(self.values.items())]
+
+    def outputs(self, sample: "int") -> "list[dict[str, Any]]":
+        return []
+
+    def settings(self, sample: "int") -> "dict[str, Any]":
+        return {"shutdown": self.asleep, "standby": self.standby}
+
+    def summary(self, sample: "int") -> "list[str]":
+        return ["shutdown", "off"] if self.asleep else ["enabled", "on"]
+
+    def _start_over(self, values: "dict[int, int]") -> "None":
+        self.values = dict(values)

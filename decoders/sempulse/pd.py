@@ -1,0 +1,117 @@
+"""The sigrok decoder `sempulse`.
+
+OUTPUT_PYTHON is [kind, facts], with facts a dict:
+ - WRITE: register, value
+ - ACCESS: chip, address (None), op, page (None), register, data (one byte), applied
+ - OUTPUTS: chip, address (None), text
+ - FINDING: rule, severity, address (None), count, message
+"""
+
+import sigrokdecode as srd
+
+from ..common.ledlint.annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator, declare
+from ..common.ledlint.host import END_OF_SESSION, FITTED, FROM_RESET, Host
+from ..common.ledlint.limits import undersampled
+from ..common.ledlint.rules import NO_SAMPLERATE
+from .chip import SemPulseChip
+from .sc644 import Sc644
+from .wire import Listener, Wire
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .trains import Train, Write
+
+_CHIPS = {"sc644": Sc644, "sempulse": SemPulseChip}
+_WIRE_ROWS = (
+    ("pulses", "Pulses", (("pulse", "Pulse"), ("hold", "Hold"), ("level", "Shutdown, start-up or standby"))),
+    ("trains", "Trains", (("address", "Address"), ("data", "Data"), ("partial", "Partial train"))),
+)
+
+
+class WireRows(Listener):
+    def __init__(self, annotator: "Annotator") -> "None":
+        self._annotator = annotator
+
+    def pulse(self, span: "tuple[int, int]", count: "int") -> "None":
+        self._annotator.annotate(span[0], span[1], "pulse", ["Pulse {}".format(count), str(count)])
+
+    def train(self, train: "Train", role: "str", held_until: "int") -> "None":
+        self._annotator.annotate(train.end, held_until, "hold", ["Hold, 500 us", "Hold", "H"])
+        number, name = "{:02X}".format(train.number), role.capitalize()
+        texts = [
+            "{} {}h ({} edges)".format(name, number, train.number + 1),
+            "{} {}h".format(name, number),
+            number,
+        ]
+        self._annotator.annotate(
+            train.start, held_until, role, ["Partial train", "?"] if role == "partial" else texts
+        )
+        self._annotator.flush()
+
+    def level(self, span: "tuple[int, int]", meaning: "str") -> "None":
+        self._annotator.annotate(span[0], span[1], "level", [meaning.capitalize(), meaning.split(",")[0].capitalize()])
+
+    def write(self, write: "Write") -> "None":
+        self._annotator.publish(
+            write.start, write.end, "WRITE", {"register": write.register, "value": write.value}
+        )
+
+
+class Decoder(Host, srd.Decoder):  # type: ignore[misc]
+    id = "sempulse"
+    name = "SemPulse"
+    longname = "Semtech SemPulse and the SC644 LED driver"
+    desc = "Single-wire LED driver bus, with datasheet checks."
+    inputs = ["logic"]
+    outputs = ["sempulse"]
+    channels = ({"id": "spif", "name": "SPIF", "desc": "SemPulse line"},)
+    options = (
+        {
+            "id": "chip",
+            "desc": "Chip (sempulse: the wire alone)",
+            "default": "sc644",
+            "values": tuple(sorted(_CHIPS)),
+        },
+        FITTED,
+        FROM_RESET,
+    )
+    annotations, annotation_rows = declare(
+        _WIRE_ROWS + tuple(row for row in MODEL_ROWS if row[0] != "bursts")
+    )
+
+    sigrok = srd
+
+    def decode(self) -> "None":
+        try:
+            name, board = self.choice("chip"), self.board()
+        except ValueError as error:
+            self.refuse("Nothing was checked: {}.".format(error), 1)
+        else:
+            if self.timebase:
+                annotator = Annotator(self, self.timebase)
+                chip = _CHIPS[name](name, None, board, self.timebase, annotator)
+                self._follow(chip, annotator, self.timebase.ceil(HEARTBEAT_NS))
+            self.refuse(NO_SAMPLERATE.id + ": SemPulse cannot be decoded without a sample rate.", 1)
+        self.idle()
+
+    def _follow(self, chip: "SemPulseChip", annotator: "Annotator", heartbeat: "int") -> "None":
+        level = self.wait()[0]
+        wire = Wire(chip, bool(level), WireRows(annotator))
+        try:
+            while True:
+                deadline = wire.deadline()
+                skip = heartbeat if deadline is None else min(heartbeat, max(deadline - self.samplenum, 1))
+                before, level = level, self.wait([{0: "e"}, {"skip": skip}])[0]
+                if level != before:
+                    wire.edge(self.samplenum)
+                    continue
+                wire.advance(self.samplenum)
+                if wire.unsettled_since() is None:
+                    annotator.tick(self.samplenum)
+        except END_OF_SESSION:
+            wire.finish(self.samplenum)
+            note = undersampled(wire.gauges(), self.samplenum)
+            if note:
+                annotator.finding(note)
+            annotator.finish(self.samplenum)
+            raise
