@@ -1,1 +1,25 @@
-"""Check logic analyzer captures of LED driver buses against the datasheets."""
+"""Check logic analyzer captures of LED driver buses against the datasheets.
+
+The names below are the whole public API. They load on first use, so that the command starts without pandas.
+"""
+
+from typing import TYPE_CHECKING
+
+from .errors import LedlintError
+
+if TYPE_CHECKING:
+    from .api import CheckResult, DiffResult, StateResult, check, decode, diff, state
+
+__all__ = ["CheckResult", "DiffResult", "LedlintError", "StateResult", "check", "decode", "diff", "state"]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in __all__:
+            raise AttributeError(f"module 'ledlint' has no attribute '{name}'")
+        from . import api
+
+        return getattr(api, name)
+
+    def __dir__():
+        return __all__

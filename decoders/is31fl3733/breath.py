@@ -8,11 +8,45 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ..common.ledlint.timebase import Timebase
     from .chip import Is31fl3733
 
 MODES = (1, 2, 3)
 _PHASES = ("fading in", "on", "fading out", "off")
 _REGISTERS = range(reg.BREATH, reg.TIME_UPDATE)
+
+
+class Course:
+    """One mode's way through its phases, by the nominal times."""
+
+    def __init__(
+        self, settings: "dict[str, Any] | None", started: "int | None", timebase: "Timebase | None"
+    ) -> "None":
+        self._settings = settings
+        self._started = started
+        self._timebase = timebase
+
+    def at(self, sample: "int") -> "dict[str, Any]":
+        """Its `phase`, and its `level` from 0 to 1."""
+        settings = self._settings
+        if settings is None or self._started is None or self._timebase is None:
+            return {"phase": None, "level": None}
+        times = [settings[name] for name in ("t1_s", "t2_s", "t3_s", "t4_s")]
+        begin = int(settings["begin"][1]) - 1
+        # Time is counted from a T1. A loop that begins at T4 has its first T3 one cycle later.
+        elapsed = self._timebase.seconds(sample - self._started) + sum(times[:begin])
+        if settings["loops"] != "endless":
+            last = (settings["loops"] + (begin == 3)) * sum(times) - times[3]
+            ends_on = settings["end"] == "on"
+            if elapsed >= last + ends_on * (times[3] + times[0]):
+                return {"phase": "finished", "level": float(ends_on)}
+        elapsed %= sum(times)
+        phase = 0
+        while phase < 3 and elapsed >= times[phase]:
+            elapsed -= times[phase]
+            phase += 1
+        levels = (elapsed / times[0], 1.0, 1 - elapsed / times[2], 0.0)
+        return {"phase": _PHASES[phase], "level": levels[phase]}
 
 
 class Breathing:
@@ -24,6 +58,7 @@ class Breathing:
         self._new_enable = None  # type: tuple[int, int] | None
         self._enable_assumed = None  # type: str | None
         self._restarted = False
+        self._courses = []  # type: list[Course]
 
     def enabled(self) -> "bool":
         return bool(reg.B_EN.code(self._chip.memory.function(reg.CONFIGURATION) or 0))
@@ -33,6 +68,7 @@ class Breathing:
         return self.enabled() and bool(self._new_times or self._new_enable)
 
     def configured(self, before: "int | None", span: "tuple[int, int]") -> "None":
+        self._courses = []
         if not self.enabled():
             if self._new_enable:
                 self._report_no_update()
@@ -60,6 +96,7 @@ class Breathing:
                 self._started = span[1]
             self._check_off_time(span)
         self._new_times = self._new_enable = None
+        self._courses = []
 
     def finish(self) -> "None":
         if self.waiting():
@@ -86,27 +123,13 @@ class Breathing:
             "loops": reg.LOOPS_HIGH.code(loop) * 256 + count or "endless",
         }
 
-    def course(self, mode: "int", sample: "int") -> "dict[str, Any]":
-        """Where a mode is by its nominal times: its `phase`, and its `level` from 0 to 1."""
-        settings, timebase = self.settings(mode), self._chip.timebase
-        if settings is None or self._started is None or timebase is None:
-            return {"phase": None, "level": None}
-        times = [settings[name] for name in ("t1_s", "t2_s", "t3_s", "t4_s")]
-        begin = int(settings["begin"][1]) - 1
-        # Time is counted from a T1. A loop that begins at T4 has its first T3 one cycle later.
-        elapsed = timebase.seconds(sample - self._started) + sum(times[:begin])
-        if settings["loops"] != "endless":
-            last = (settings["loops"] + (begin == 3)) * sum(times) - times[3]
-            ends_on = settings["end"] == "on"
-            if elapsed >= last + ends_on * (times[3] + times[0]):
-                return {"phase": "finished", "level": float(ends_on)}
-        elapsed %= sum(times)
-        phase = 0
-        while phase < 3 and elapsed >= times[phase]:
-            elapsed -= times[phase]
-            phase += 1
-        levels = (elapsed / times[0], 1.0, 1 - elapsed / times[2], 0.0)
-        return {"phase": _PHASES[phase], "level": levels[phase]}
+    def courses(self) -> "list[Course]":
+        """One for each of `MODES`."""
+        if not self._courses:
+            self._courses = [
+                Course(self.settings(mode), self._started, self._chip.timebase) for mode in MODES
+            ]
+        return self._courses
 
     def _report_no_update(self) -> "None":
         what = "new breath times were written" if self._new_times else "B_EN was set"

@@ -11,7 +11,7 @@ from . import registers as reg
 from . import rules, wording
 from .breath import MODES, Breathing
 from .detection import Detection
-from .matrix import Matrix
+from .matrix import Frame, Matrix
 from .memory import Memory
 from .paging import Paging
 
@@ -39,7 +39,9 @@ _FOREVER = 2**62
 class Is31fl3733(I2cChip):
     VARIANTS = tuple((part.name, part.addresses) for part in reg.PARTS)
     PINS = ("sdb", "iicrst", "intb")
+    BOARD_FACTS = ("r_ext", "i2c_mode")
     RULES = rules.RULES
+    FRAME_PAGE = reg.PWM_PAGE
 
     def __init__(
         self, name: "str", address: "int | None", board: "Board", timebase: "Timebase | None", sink: "Sink"
@@ -113,7 +115,7 @@ class Is31fl3733(I2cChip):
     def describe(
         self, page: "int | None", register: "int | None", value: "int", context: "Any"
     ) -> "tuple[str, str]":
-        return wording.describe(self.part, self.board.r_ext, page, register, value, context or self._context)
+        return wording.describe(self.part, self.board.r_ext, page, register, value, context or (None, None))
 
     def is_plumbing(self, page: "int | None", register: "int") -> "bool":
         return register in (reg.COMMAND, reg.LOCK)
@@ -123,7 +125,10 @@ class Is31fl3733(I2cChip):
         return known if self._mask is None else known + [(None, reg.INTERRUPT_MASK, self._mask)]
 
     def outputs(self, sample: "int") -> "list[dict[str, Any]]":
-        return self.matrix.outputs({mode: self._breathing.course(mode, sample) for mode in MODES})
+        return self.matrix.outputs([course.at(sample) for course in self._breathing.courses()])
+
+    def frame(self) -> "Frame":
+        return self.matrix.frame(self._breathing.courses())
 
     def settings(self, sample: "int") -> "dict[str, Any]":
         def coded(register: "int", field: "Field", meanings: "Sequence[Any]") -> "Any":

@@ -65,5 +65,6 @@ class Detection:
         also = " GCC had already been changed, too." if self._gcc_changed else ""
         template = "open/short results were read {} after OSD rose; detection takes 3.264 ms.{}"
         finding = Finding(rules.OSD_WAIT, span, template, timebase.text(waited), also)
-        finding.measured_s, finding.limit_s = timebase.seconds(waited), reg.DETECTION_NS / SECOND
+        finding.measure((self._began, span[0]), timebase)
+        finding.limit_s = reg.DETECTION_NS / SECOND
         self._chip.flag(finding, self._assumption)

@@ -1,5 +1,7 @@
 """What the LEDs do, given what is known of the registers."""
 
+from collections import namedtuple
+
 from ..common.ledlint.units import milliamps
 from . import registers as reg
 
@@ -7,11 +9,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from .breath import Course
     from .memory import Memory
 
 # A set of dots is an integer with a byte for each dot: FFh if it is in the set.
 _SPREAD = [bytes(0xFF * (value >> bit & 1) for bit in range(8)) for value in range(256)]
-_BREATHES = bytes(0xFF if reg.MODE.code(value) else 0 for value in range(256))
+_MODE_NUMBERS = bytes(map(reg.MODE.code, range(256)))
+_BREATHES = bytes(0xFF if mode else 0 for mode in _MODE_NUMBERS)
+
+# The matrix at one moment, with a byte for each dot. A kind is 0 for a dot that draws its `pwm` times
+# `step_ma`, the mode's number for one that breathes, and FFh for one that is not known.
+Frame = namedtuple("Frame", "pwm kinds step_ma courses")
 
 
 def _dots(page: "bytes | bytearray") -> "int":
@@ -59,29 +67,30 @@ class Matrix:
         modes = _bytes(_dots(self._memory.values[reg.MODE_PAGE]) & self._fitted)
         return {reg.MODE.code(value) for value in set(modes)} - {0}
 
-    def outputs(self, breath: "dict[int, dict[str, Any]]") -> "list[dict[str, Any]]":
-        """`breath` has, by mode number, what to say of a breathing LED."""
-        memory = self._memory
-        pwm, breathing, unknown = (_bytes(dots) for dots in self._census())
-        gcc = memory.function(reg.GCC) or 0
-        found = []
+    def frame(self, courses: "list[Course]") -> "Frame":
+        pwm, breathing, unknown = self._census()
+        kinds = unknown
+        if breathing:
+            kinds |= breathing & _dots(self._memory.values[reg.MODE_PAGE].translate(_MODE_NUMBERS))
+        step_ma = reg.led_current_ma(1, self._memory.function(reg.GCC) or 0, self._r_ext)
+        return Frame(_bytes(pwm), _bytes(kinds), step_ma, courses)
+
+    def outputs(self, breath: "list[dict[str, Any]]") -> "list[dict[str, Any]]":
+        """`breath` has, for each mode, what to say of an LED that breathes in it."""
+        frame, found = self.frame([]), []
         for dot, name in sorted(self._part.leds.items()):
-            on, is_open, shorted = (self._bit(block, dot) for block in (reg.ON_OFF, reg.OPEN, reg.SHORT))
-            current = (
-                None if breathing[dot] or unknown[dot] else reg.led_current_ma(pwm[dot], gcc, self._r_ext)
-            )
-            mode = memory.get(reg.MODE_PAGE, dot)
+            kind, mode = frame.kinds[dot], self._memory.get(reg.MODE_PAGE, dot)
             output = {
                 "name": name,
-                "current_ma": current,
-                "on": on,
-                "pwm": memory.get(reg.PWM_PAGE, dot),
+                "current_ma": None if kind else frame.pwm[dot] * frame.step_ma,
+                "on": self._bit(reg.ON_OFF, dot),
+                "pwm": self._memory.get(reg.PWM_PAGE, dot),
                 "mode": None if mode is None else reg.MODE.meaning(mode),
-                "open": is_open,
-                "short": shorted,
+                "open": self._bit(reg.OPEN, dot),
+                "short": self._bit(reg.SHORT, dot),
             }  # type: dict[str, Any]
-            if breathing[dot]:
-                output.update(breath[reg.MODE.code(mode or 0)])
+            if 0 < kind <= len(breath):
+                output.update(breath[kind - 1])
             found.append(output)
         return found
 

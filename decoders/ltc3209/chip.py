@@ -30,6 +30,7 @@ _CUT_OFF = "the capture ends first"
 class Ltc3209(I2cChip):
     VARIANTS = tuple((name, (reg.ADDRESS,)) for name in sorted(reg.PARTS))
     PINS = ("camhl",)
+    BOARD_FACTS = ("r_ref", "fitted")
     RULES = rules.RULES
 
     def __init__(

@@ -55,7 +55,7 @@ class Load:
         if since is None or timebase is None:
             return
         if too_long:
-            too_long.measured_s = timebase.seconds(sample - since)
+            too_long.measure((since, sample), timebase)
             return
         window_s = reg.MAX_BURST_S * 100 // reg.MAX_DUTY_PERCENT
         self._bursts.append((since, sample))

@@ -49,7 +49,9 @@ class WireRows(Listener):
         self._annotator.flush()
 
     def level(self, span: "tuple[int, int]", meaning: "str") -> "None":
-        self._annotator.annotate(span[0], span[1], "level", [meaning.capitalize(), meaning.split(",")[0].capitalize()])
+        self._annotator.annotate(
+            span[0], span[1], "level", [meaning.capitalize(), meaning.split(",")[0].capitalize()]
+        )
 
     def write(self, write: "Write") -> "None":
         self._annotator.publish(

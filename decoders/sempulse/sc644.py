@@ -27,6 +27,7 @@ def _enabled(value: "int") -> "list[int]":
 
 class Sc644(SemPulseChip):
     VARIANTS = (("sc644", ()),)
+    BOARD_FACTS = ("fitted",)
     DEFAULTS = dict.fromkeys(reg.REGISTERS, 0)
 
     def __init__(
@@ -190,7 +191,8 @@ class Sc644(SemPulseChip):
             fade.steps,
             "" if sure else " The fade may just have ended.",
         )
-        finding.measured_s, finding.limit_s = self.timebase.seconds(elapsed), self.timebase.seconds(total)
+        finding.measure((fade.start, write.end), self.timebase)
+        finding.limit_s = self.timebase.seconds(total)
         if not sure:
             finding.severity = WARNING
         self._flag(finding, write, write.register, reg.FADE)

@@ -111,16 +111,14 @@ class Wire:
                 self._end_run(due)
             else:
                 self._chip.standby = True
-                self._listener.level(
-                    (self._since + self._t_su.least_legal + 1, due), "idle, then standby"
-                )
+                self._listener.level((self._since + self._t_su.least_legal + 1, due), "idle, then standby")
             self._schedule()
         self._chip.advance(sample)
 
     def finish(self, end: "int") -> "None":
         self.advance(end)
         if self._high:
-            self._close_timeout(end - self._since)
+            self._close_timeout(self._since, end)
         if (self._train and self._train.number >= 0) or self._pairing.address:
             self._truncated((self.unsettled_since() or 0, end), "ends")
 
@@ -148,7 +146,7 @@ class Wire:
         self._last_high = (since, sample)
         if self._train:
             return
-        self._close_timeout(sample - since)
+        self._close_timeout(since, sample)
         self._train = Train(sample, sample - since)
         self._partial = not (since or self._chip.board.from_reset or sample > self._t_hi.most_legal)
         self._run_ended = self._chip.standby = False
@@ -220,13 +218,13 @@ class Wire:
         if self._timed_out:
             self._timed_out.limit_s = TIMEOUT_NS / SECOND
 
-    def _close_timeout(self, length: "int") -> "None":
+    def _close_timeout(self, start: "int", end: "int") -> "None":
         """How long an address went without data is known only when the high ends."""
         finding, self._timed_out = self._timed_out, None
         if finding:
-            finding.measured_s = self._timebase.seconds(length)
+            finding.measure((start, end), self._timebase)
             if not finding.assumption:
-                self._t_holda.note(length, length)
+                self._t_holda.note(end - start, end - start)
 
     def _shut_down(self, sample: "int") -> "None":
         train, start = self._train, self._since
@@ -237,7 +235,8 @@ class Wire:
                 "SPIF went low for a shutdown {} after the last pulse, so that write never took effect."
             )
             finding = Finding(rules.T_HOLDD, self._last_high, template, self._timebase.text(held))
-            finding.measured_s, finding.limit_s = self._timebase.seconds(held), HOLD_NS / SECOND
+            finding.measure(self._last_high, self._timebase)
+            finding.limit_s = HOLD_NS / SECOND
             self._chip.report(finding)
             self._pairing.excused = True
         self._pairing.end_run(start, "before the shutdown")

@@ -60,7 +60,7 @@ class Annotator(Sink):
     def access(self, access: "Access") -> "None":
         if self._hold(access.chip, self.access, access):
             return
-        arrow = " <- " if access.op == "write" else " -> "
+        arrow = " {} ".format(access.arrow())
         kind = "ignored" if access.ignored else "register"
         for index, value in enumerate(access.data):
             start, end = access.span(index)

@@ -56,6 +56,10 @@ def parse_fitted(text: "str") -> "frozenset[tuple[str, int]]":
     return frozenset(fitted)
 
 
+def fitted_text(fitted: "frozenset[tuple[str, int]]") -> "str":
+    return ",".join("{}{}".format(*pin) for pin in sorted(fitted)) or "all"
+
+
 def parse_address(text: "str", possible: "tuple[int, ...]") -> "int":
     """Read a 7-bit address: hexadecimal as 50, 50h or 0x50, or else decimal as 80."""
     match = re.match(r"(?:0x)?([0-9a-f]{1,2})h?$", text.strip().lower())

@@ -21,6 +21,8 @@ class Chip:
     # Each part's name and the addresses it can have. The first is assumed when none is named.
     VARIANTS = ()  # type: tuple[tuple[str, tuple[int, ...]], ...]
     PINS = ()  # type: tuple[str, ...]
+    # The board facts that matter to this chip alone.
+    BOARD_FACTS = ()  # type: tuple[str, ...]
     RULES = []  # type: list[rules.Rule]
 
     present = True
@@ -37,7 +39,7 @@ class Chip:
         self.sink = sink
 
     def label(self) -> "str":
-        return self.name.upper() + ("" if self.address is None else " at {:02X}h".format(self.address))
+        return label(self.name, self.address)
 
     def report(self, finding: "Finding", assumption: "str | None" = None, subject: "object" = None) -> "None":
         finding.chip = self
@@ -81,6 +83,11 @@ class Chip:
     def summary(self, sample: "int") -> "list[str]":
         """What the outputs do, in one line: the long form, then shorter ones."""
         raise NotImplementedError
+
+
+def label(name: "str", address: "int | None") -> "str":
+    title = "SemPulse device" if name == "sempulse" else name.upper()
+    return title if address is None else "{} at {:02X}h".format(title, address)
 
 
 def _addresses_seen(addresses: "Iterable[int]") -> "str":

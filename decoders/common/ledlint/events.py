@@ -8,9 +8,13 @@ if TYPE_CHECKING:
 
     from .chip import Chip
     from .rules import Rule
+    from .timebase import Timebase
 
     class Placed(Protocol):
         def span(self, index: "int") -> "tuple[int, int]": ...
+
+
+_FEW = 4
 
 
 class Finding:
@@ -25,6 +29,8 @@ class Finding:
     assumption = None  # type: str | None
     measured_s = None  # type: float | None
     limit_s = None  # type: float | None
+    # The samples between which a time was measured, the first time that the fault occurred.
+    interval = None  # type: tuple[int, int] | None
     count = 1
 
     def __init__(self, rule: "Rule", span: "tuple[int, int]", template: "str", *facts: "object") -> "None":
@@ -40,6 +46,10 @@ class Finding:
             self.assumption = assumption
             if self.severity == ERROR:
                 self.severity = WARNING
+
+    def measure(self, interval: "tuple[int, int]", timebase: "Timebase") -> "None":
+        self.interval = interval
+        self.measured_s = timebase.seconds(interval[1] - interval[0])
 
     def stands(self) -> "bool":
         """Whether it applies, given which chips have been recognised so far."""
@@ -103,17 +113,27 @@ class Access:
             meaning = "ignored: " + self.ignored
         return name, meaning
 
+    def arrow(self) -> "str":
+        return "<-" if self.op == "write" else "->"
+
+    def line(self, index: "int") -> "str":
+        name, meaning = self.describe(index)
+        return "{} {} {:02X}h{}".format(
+            name, self.arrow(), self.data[index], ": " + meaning if meaning else ""
+        )
+
     def headline(self) -> "str":
-        """The whole access on one line."""
+        """A burst on one line."""
         name, meaning = self.describe(0)
-        arrow = "<-" if self.op == "write" else "->"
-        if len(self.data) == 1:
-            return "{} {} {:02X}h{}".format(name, arrow, self.data[0], ": " + meaning if meaning else "")
         low, high = min(self.data), max(self.data)
         values = "all {:02X}h".format(low) if low == high else "{:02X}h to {:02X}h".format(low, high)
         last = self.describe(len(self.data) - 1)[0]
         ignored = ": " + meaning if self.ignored else ""
-        return "{} .. {} {} {} bytes, {}{}".format(name, last, arrow, len(self.data), values, ignored)
+        return "{} .. {} {} {} bytes, {}{}".format(name, last, self.arrow(), len(self.data), values, ignored)
+
+    def lines(self) -> "list[str]":
+        """A few registers are told one by one, and a longer burst as a whole."""
+        return [self.headline()] if len(self.data) > _FEW else [self.line(i) for i in range(len(self.data))]
 
 
 class Sink:

@@ -66,7 +66,8 @@ class Host:
 
     def choice(self, name: "str") -> "str":
         """sigrok-cli does not hold an option to its list of values."""
-        values = next(option["values"] for option in type(self).options if option["id"] == name)
+        declared = vars(type(self))["options"]
+        values = next(option["values"] for option in declared if option["id"] == name)
         value = str(self.options[name]).lower()
         if value not in values:
             raise ValueError("{} is '{}', but must be one of {}".format(name, value, ", ".join(values)))

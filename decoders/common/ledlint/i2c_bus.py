@@ -74,7 +74,7 @@ class I2cBus:
         finding = Finding(rules.GLITCH, span, template, self._timebase.text(width), LINE_NAMES[line])
         finding.subject = line
         finding.count = count
-        finding.measured_s = self._timebase.seconds(width)
+        finding.measure(span, self._timebase)
         self._sink.finding(finding)
 
     def deadline(self) -> "int | None":
@@ -99,7 +99,7 @@ class I2cBus:
             finding = Finding(
                 rules.STUCK_LOW, (since, end), template, low, self._timebase.text(end - since), high
             )
-            finding.measured_s = self._timebase.seconds(end - since)
+            finding.measure((since, end), self._timebase)
             self._sink.finding(finding)
 
     def gauges(self) -> "list[Gauge]":

@@ -118,7 +118,12 @@ class I2cHost(Host):
         ]
         self._levels = sum(pins[index] << index for index, _ in self._side_pins) | pins[0] | pins[1] << 1
         self._framer = Framer(self._bus, self._levels & _BOTH, self._wire_row)
-        self._set_pins(0, ~0)
+        # Given no channel names, sigrok-cli connects every pin by position. Unused inputs all sit at one
+        # level, which a working chip's pins do not, so they count only once one of them has moved.
+        levels = [pins[index] for index, _ in self._side_pins]
+        self._pins_in_doubt = len(levels) == len(self.model.PINS) > 1 and len(set(levels)) == 1
+        if not self._pins_in_doubt:
+            self._set_pins(0, ~0)
         spikes = GlitchFilter(self._bus, self._edge_or_pin if self._side_pins else self._framer.edge)
         try:
             self._follow(spikes, self._levels)
@@ -159,8 +164,12 @@ class I2cHost(Host):
         return heartbeat if deadline is None or deadline <= now else min(heartbeat, deadline - now)
 
     def _edge_or_pin(self, sample: "int", changed: "int") -> "None":
+        if changed > _BOTH and self._pins_in_doubt:
+            self._pins_in_doubt = False
+            self._set_pins(sample, ~0)
         self._levels ^= changed
-        self._set_pins(sample, changed)
+        if changed > _BOTH:
+            self._set_pins(sample, changed)
         if changed & _BOTH:
             self._framer.edge(sample, changed & _BOTH)
 

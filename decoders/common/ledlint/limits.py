@@ -82,6 +82,7 @@ class Breach(Finding):
         self, rule: "rules.Rule", gauge: "Gauge", span: "tuple[int, int]", worst: "int", effect: "str" = ""
     ) -> "None":
         super().__init__(rule, span, effect)
+        self.interval = span
         self._gauge = gauge
         self._too_short = worst < gauge.least_legal
         self._worst = worst

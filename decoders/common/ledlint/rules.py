@@ -31,7 +31,7 @@ def rules_in(namespace: "dict[str, object]") -> "list[Rule]":
     )
 
 
-_OWN = "ledlint itself"
+OWN = "ledlint itself"
 _TABLES = (
     "LTC3209, Electrical Characteristics (Serial Port Timing); IS31FL3733, Digital Input Switching "
     "Characteristics; for other devices, as a warning, the I2C-bus specification"
@@ -42,7 +42,7 @@ NO_CHIP = Rule(
     WARNING,
     "A bus, but no supported chip on it",
     reason="Only the bus was checked. A pass says nothing about an LED driver.",
-    source=_OWN,
+    source=OWN,
     cause="The wrong bus was probed, or the capture holds none of the traffic by which a chip is recognised.",
     cure="Capture from power-up, or name the chip.",
 )
@@ -51,7 +51,7 @@ CHIP_MISSING = Rule(
     ERROR,
     "A named chip is never addressed",
     reason="A capture without the chip must not pass as a check of that chip.",
-    source=_OWN,
+    source=OWN,
     cause="The wrong address (an 8-bit form, or other ADDR straps), the wrong bus, or firmware that "
     "never ran.",
     cure="Check the address and the probes, and capture while the firmware talks to the chip.",
@@ -61,7 +61,7 @@ NO_SAMPLERATE = Rule(
     WARNING,
     "No sample rate, so no timing checks",
     reason="I2C can be framed without a time base, but no interval can be measured.",
-    source=_OWN,
+    source=OWN,
     cause="The file or the stream does not store its rate.",
     cure="Give the rate with --samplerate.",
 )
@@ -70,7 +70,7 @@ UNDERSAMPLED = Rule(
     NOTE,
     "Some limits are unresolved at this sample rate",
     reason="An interval is known to one sample either way, so one that close to its limit may pass or fail.",
-    source=_OWN,
+    source=OWN,
     cause="A low sample rate, or firmware that runs right on a limit.",
     cure="Sample faster, or give the firmware some margin.",
 )
@@ -79,7 +79,7 @@ TRUNCATED = Rule(
     NOTE,
     "The capture starts or ends inside a transfer",
     reason="The part that was not recorded cannot be checked.",
-    source=_OWN,
+    source=OWN,
     cause="A trigger on the first edge, or a full sample buffer.",
     cure="Record some idle time before and after the traffic.",
 )

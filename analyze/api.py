@@ -1,0 +1,128 @@
+"""The Python API. `docs/api.md` gives the columns of each table."""
+
+import os
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from . import comparing, listing, tables
+from .analysis import surveyed
+from .batch import check_all, plan
+from .config import Configs
+from .errors import LedlintError
+from .output.text import render_batch
+from .policy import parse_policy
+from .settings import Settings, parse_options
+from .snapshot import parse_time, snapshot
+
+Path = str | os.PathLike[str]
+
+_REGISTER_COLUMNS = ("chip", "address", "page", "register", "value")
+_OUTPUT_COLUMNS = ("chip", "address", "name", "current_ma", "voltage_v")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CheckResult:
+    """`ok` is true when every capture was checked and passed. `str()` gives the text report."""
+
+    ok: bool
+    findings: pd.DataFrame
+    timing: pd.DataFrame
+    summary: pd.DataFrame
+    warnings: list[str]
+    _text: str
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        return self._text
+
+
+@dataclass(frozen=True, eq=False)
+class StateResult:
+    time_s: float | None
+    registers: pd.DataFrame
+    outputs: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class DiffResult:
+    same: bool
+    writes: pd.DataFrame
+    state: pd.DataFrame
+
+
+def check(
+    paths: Path | Iterable[Path],
+    *,
+    config: Path | bool = True,
+    ignore: str | Iterable[str] | None = None,
+    fail_on: str | None = None,
+    require_resolved: str | Iterable[str] | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    **options: Any,
+) -> CheckResult:
+    """Check files and folders. One that cannot be checked raises nothing: it is `unreadable`, and not ok."""
+    if not isinstance(jobs, int) or jobs < 1:
+        raise LedlintError(f"jobs is {jobs!r}; give 1 or more")
+    given = parse_options(options) | parse_policy(ignore, fail_on, require_resolved)
+    several = paths if isinstance(paths, Iterable) and not isinstance(paths, str | bytes) else [paths]
+    configs = _configs(config)
+    batch = check_all(plan(map(_path, several), given, configs), configs, jobs, executor)
+    return CheckResult(
+        batch.exit_status() == 0,
+        tables.findings_table(batch.captures),
+        tables.timing_table(batch.captures),
+        tables.summary_table(batch.captures),
+        batch.warnings,
+        "\n".join(render_batch(batch, colour=False, verbose=False)),
+    )
+
+
+def decode(path: Path, *, bus: bool = False, config: Path | bool = True, **options: Any) -> pd.DataFrame:
+    """A row for each register access, or with `bus` for each I2C message and SemPulse write."""
+    with surveyed(_path(path), _settings(path, config, options)) as first:
+        return tables.table(listing.rows(first, bus), listing.BUS_FIELDS if bus else listing.ACCESS_FIELDS)
+
+
+def state(
+    path: Path, *, at: float | str | None = None, config: Path | bool = True, **options: Any
+) -> StateResult:
+    """Registers and outputs at the end, or `at` a time in seconds or with a unit."""
+    at_s = None if at is None else parse_time(at)
+    with surveyed(_path(path), _settings(path, config, options)) as first:
+        found = snapshot(first, at_s)
+    registers, outputs = (
+        tables.table((device | row for device in found["devices"] for row in device[part]), columns)
+        for part, columns in (("registers", _REGISTER_COLUMNS), ("outputs", _OUTPUT_COLUMNS))
+    )
+    return StateResult(found["time_s"], registers, outputs)
+
+
+def diff(a: Path, b: Path, *, final: bool = False, config: Path | bool = True, **options: Any) -> DiffResult:
+    """How the chips' writes and final registers differ; with `final`, the registers alone."""
+    found = comparing.compare_files(
+        [(_path(path), _settings(path, config, options)) for path in (a, b)], final
+    )
+    writes = tables.table(found["writes"], comparing.WRITE_FIELDS)
+    return DiffResult(found["same"], writes, tables.table(found["state"], comparing.STATE_FIELDS))
+
+
+def _path(path: Any) -> str:
+    try:
+        return os.fsdecode(path)
+    except TypeError:
+        raise LedlintError(f"{path!r} is not a path; give a str or a pathlib.Path") from None
+
+
+def _configs(config: Path | bool) -> Configs:
+    return Configs(config if isinstance(config, bool) else _path(config))
+
+
+def _settings(path: Path, config: Path | bool, options: dict[str, Any]) -> Settings:
+    return Settings.of(_configs(config).options_for(_path(path), parse_options(options)))

@@ -1,0 +1,186 @@
+"""Finding the buses among a capture's channels while it streams by.
+
+Each channel that belongs to no bus keeps its recent edges, so that a bus can be checked from the start once
+it is found, with no second pass. Names only decide what is tried first, and lower the bar at the end.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..models import timebase
+from ..readers import Edges
+from ..settings import BUS_LINES, Settings
+from .evidence import STRONG, WEAK, i2c_evidence, is_data_for, sempulse_evidence
+from .segments import BYTE
+from .traces import Trace, merge
+from .wiring import Hints, Wiring
+
+
+class Finder:
+    """Bit i of the blocks that it gets is `channels[i]`."""
+
+    def __init__(self, hints: Hints, settings: Settings, clock: timebase.Timebase | None) -> None:
+        self.channels = hints.channels_to_search()
+        self._hints = hints
+        self._settings = settings
+        self._clock = clock
+        self._wanted = set(hints.chosen_buses() or BUS_LINES)
+        self._traces: dict[int, Trace] = {}
+        self._free = [channel for channel in self.channels if channel not in hints.chosen.values()]
+        self.levels: int | None = None
+        self._end = 0
+        self._found: set[str] = set()
+
+    def feed(self, block: Edges, final: bool) -> Iterator[Wiring]:
+        """The buses that this block shows for the first time."""
+        starting = self.levels is None
+        active = self._record(block)
+        if starting:
+            yield from self._chosen()
+        candidates = [*self._free, self._hints.chosen["scl"]] if self._half_chosen("scl") else self._free
+        due = {
+            channel: list(self._traces[channel].windows(self._end, final))
+            for channel in candidates
+            if final or channel in active
+        }
+        for bus, test in (("i2c", self._i2c), ("sempulse", self._sempulse)):
+            for channel, windows in due.items():
+                if bus in self._wanted and (channel in self._free or channel in self._hints.chosen.values()):
+                    found = next(
+                        filter(None, (test(channel, window, STRONG, final) for window in windows)), None
+                    )
+                    if found:
+                        yield self._claim(bus, found)
+        if final:
+            yield from self._hinted()
+
+    def history(self, wiring: Wiring) -> Edges | None:
+        """All the rows of a bus that has just been found, unless some are no longer kept."""
+        traces = [self._traces[channel] for channel in wiring.lines.values()]
+        for line in BUS_LINES[wiring.bus]:
+            del self._traces[wiring.lines[line]]
+        if any(trace.dropped for trace in traces):
+            return None
+        return Edges(*merge(0, [trace.between(0, self._end) for trace in traces]), self._end)
+
+    def activity(self) -> dict[int, tuple[int, int]]:
+        """Each remaining channel's number of edges, and its last level."""
+        last = self.levels or 0
+        return {
+            channel: (self._traces[channel].total, last >> bit & 1)
+            for bit, channel in enumerate(self.channels)
+            if channel in self._traces
+        }
+
+    def _record(self, block: Edges) -> set[int]:
+        samples, levels, self._end = block
+        if not len(samples):
+            return set()
+        if self.levels is None:
+            self.levels = int(levels[0])
+            self._traces = {
+                channel: Trace(self.levels >> bit & 1) for bit, channel in enumerate(self.channels)
+            }
+        changed = np.empty_like(levels)
+        changed[0] = int(levels[0]) ^ self.levels
+        np.bitwise_xor(levels[1:], levels[:-1], out=changed[1:])
+        self.levels, moved = int(levels[-1]), int(np.bitwise_or.reduce(changed))
+        active = set()
+        for bit, channel in enumerate(self.channels):
+            if moved >> bit & 1 and channel in self._traces:
+                self._traces[channel].add(samples[changed & levels.dtype.type(1 << bit) != 0])
+                active.add(channel)
+        return active
+
+    def _half_chosen(self, line: str) -> bool:
+        return "i2c" in self._wanted and line in self._hints.chosen
+
+    def _chosen(self) -> Iterator[Wiring]:
+        chosen = self._hints.chosen
+        for bus, lines in BUS_LINES.items():
+            if all(line in chosen for line in lines):
+                yield self._claim(bus, tuple(chosen[line] for line in lines))
+
+    def _hinted(self) -> Iterator[Wiring]:
+        named_pairs = self._hints.named_pairs()
+        any_pair = self._half_chosen("scl") or self._half_chosen("sda") or self._still_missing("i2c")
+        clocks = [self._hints.chosen["scl"]] if self._half_chosen("scl") else list(self._free)
+        for clock in clocks:
+            if "i2c" in self._wanted and clock in self._traces:
+                partners = None if any_pair else [data for named, data in named_pairs if named == clock]
+                found = self._i2c(clock, self._traces[clock].first_window(self._end), WEAK, True, partners)
+                if found:
+                    yield self._claim("i2c", found)
+        if "sempulse" not in self._wanted:
+            return
+        busy = [channel for channel in self._free if self._traces[channel].total > 1]
+        lines = [channel for channel in self._hints.named["spif"].values() if channel in busy]
+        if not lines and len(busy) == 1 and self._still_missing("sempulse"):
+            lines = busy
+        for line in lines:
+            if line not in self._free:
+                continue
+            if not self._clock or self._sempulse(
+                line, self._traces[line].first_window(self._end), WEAK, True
+            ):
+                yield self._claim("sempulse", (line,))
+
+    def _still_missing(self, bus: str) -> bool:
+        return bool(self._settings.chips_on(bus)) and bus not in self._found
+
+    def _claim(self, bus: str, channels: tuple[int, ...]) -> Wiring:
+        self._found.add(bus)
+        if self._hints.chosen_buses():
+            self._wanted.discard(bus)
+        # A second probe on the same wire, or its name in another of a simulator's scopes, is no second bus.
+        copies = {other for channel in channels for other in self._free if self._same(channel, other)}
+        self._free = [channel for channel in self._free if channel not in copies]
+        return self._hints.wiring(bus, channels)
+
+    def _same(self, one: int, other: int) -> bool:
+        first, second = self._traces[one], self._traces[other]
+        if one == other or not first.total or first.total != second.total:
+            return one == other
+        start = max(first.known_from(), second.known_from())
+        return bool(
+            (
+                abs(first.between(start, self._end)[1][-8:] - second.between(start, self._end)[1][-8:]) <= 1
+            ).all()
+        )
+
+    def _i2c(
+        self, clock: int, window: tuple[int, int], needed: int, final: bool, partners: list[int] | None = None
+    ) -> tuple[int, ...] | None:
+        if self._traces[clock].total < 2 * BYTE or (
+            self._half_chosen("scl") and clock != self._hints.chosen["scl"]
+        ):
+            return None
+        best, partner = (needed, 0), None
+        for data in [self._hints.chosen["sda"]] if self._half_chosen("sda") else self._free:
+            if (
+                data == clock
+                or not self._traces[data].total
+                or (partners is not None and data not in partners)
+            ):
+                continue
+            start = max(window[0], self._traces[data].known_from())
+            lines = [self._traces[channel].between(start, window[1]) for channel in (clock, data)]
+            # SDA moves at most once a clock, and twice more for each message.
+            if 0 < len(lines[1][1]) <= len(lines[0][1]) + 64:
+                evidence = i2c_evidence(*merge(start, lines))
+                if evidence > best:
+                    best, partner = evidence, data
+        return None if partner is None else (clock, partner)
+
+    def _sempulse(
+        self, channel: int, window: tuple[int, int], needed: int, final: bool
+    ) -> tuple[int, ...] | None:
+        if not self._clock:
+            return None
+        ended = final and window[1] == self._end - 1
+        level, edges = self._traces[channel].between(*window)
+        if sempulse_evidence(level, edges, self._clock, ended) < needed:
+            return None
+        others = (self._traces[other].between(*window)[1] for other in self._free if other != channel)
+        return None if needed == STRONG and any(is_data_for(edges, other) for other in others) else (channel,)

@@ -1,0 +1,96 @@
+"""Checking one capture. This is what a worker runs, so it imports no pandas."""
+
+from collections.abc import Iterator
+
+from .analysis import Analysis, Progress, analyse
+from .buses.runs import I2cRun
+from .catalogue import SEVERITIES
+from .errors import LedlintError
+from .models import chip, events, limits, timebase
+from .readers import MAX_CHANNELS_AT_ONCE, open_capture
+from .results import PASS, Bus, Checked, Device, Finding, Timing
+from .settings import Settings
+
+
+def check_file(path: str, settings: Settings, progress: Progress | None = None) -> Checked:
+    """Never raises: one bad file does not stop a batch. A policy then gives the verdict."""
+    try:
+        return summarise(
+            path, analyse(open_capture(path, settings.samplerate, settings.unitsize), settings, progress)
+        )
+    except LedlintError as error:
+        return Checked(path, error=str(error))
+    except MemoryError:
+        return Checked(path, error="out of memory; run fewer jobs at once")
+    except Exception as error:
+        return Checked(path, error=f"ledlint itself failed ({error!r}); please report this, with the capture")
+
+
+def summarise(path: str, analysis: Analysis) -> Checked:
+    clock, capture = analysis.clock, analysis.capture
+    checked = Checked(path, PASS, format=capture.format)
+    if clock:
+        checked.samplerate_hz, checked.duration_s = clock.rate, clock.seconds(analysis.end)
+    if not analysis.settings.channels.keys() & {"scl", "sda", "spif"}:
+        checked.channels_not_searched = max(len(capture.channels) - MAX_CHANNELS_AT_ONCE, 0)
+    for index, run in enumerate(analysis.runs):
+        names = analysis.channel_names(run.wiring)
+        checked.buses.append(Bus(run.wiring.bus, names, run.wiring.found_by))
+        for model in run.chips():
+            own = {line: name for line, name in names.items() if line in (*model.PINS, "scl", "sda", "spif")}
+            checked.devices.append(Device(model.name, model.address, own))
+        gauges = run.gauges()
+        found = [*run.recorder.findings(), limits.undersampled(gauges, analysis.end)]
+        checked.findings += [_finding(analysis, finding, index) for finding in found if finding]
+        checked.timing += [_timing(gauge, index) for gauge in gauges]
+    checked.findings += [_finding(analysis, finding, None) for finding in missing_chips(analysis)]
+    checked.findings.sort(key=lambda each: (each.start_sample, SEVERITIES.index(each.severity), each.rule))
+    return checked
+
+
+def missing_chips(analysis: Analysis) -> Iterator[events.Finding]:
+    buses = [run.bus for run in analysis.runs if isinstance(run, I2cRun)]
+    addresses = {address for bus in buses for address in bus.addresses}
+    present = analysis.chips()
+    for name, address in analysis.settings.chips:
+        if not any(model.name == name and address in (None, model.address) for model in present):
+            finding = chip.chip_missing(chip.label(name, address), addresses, analysis.end)
+            finding.address = address
+            yield finding
+    if not present and not analysis.settings.chips:
+        yield chip.no_chip(addresses, [model for bus in buses for model in bus.unrecognised()], analysis.end)
+
+
+def _finding(analysis: Analysis, finding: events.Finding, bus: int | None) -> Finding:
+    return Finding(
+        finding.rule.id,
+        finding.severity,
+        finding.chip.name if finding.chip else None,
+        finding.address,
+        analysis.seconds(finding.start),
+        finding.start,
+        finding.end,
+        finding.count,
+        finding.measured_s,
+        finding.limit_s,
+        finding.message(),
+        bus,
+    )
+
+
+def _timing(gauge: limits.Gauge, bus: int) -> Timing:
+    limit, clock, tightest = gauge.limit, gauge.timebase, gauge.tightest()
+    return Timing(
+        limit.key,
+        gauge.chip.name if gauge.chip else None,
+        gauge.chip.address if gauge.chip else None,
+        gauge.table,
+        clock.seconds(gauge.least),
+        clock.seconds(gauge.greatest),
+        limit.min_ns / timebase.SECOND if limit.min_ns else None,
+        limit.max_ns / timebase.SECOND if limit.max_ns else None,
+        round(tightest[0], 15) + 0.0 if tightest else None,
+        clock.seconds(1),
+        gauge.verdict(),
+        bus,
+    )

@@ -1,0 +1,55 @@
+"""The `ledlint` command. Each subcommand imports what it needs when it runs, to keep start-up short."""
+
+import gc
+import os
+import sys
+from typing import NoReturn
+
+import click
+
+from ..errors import LedlintError
+from .check import check, report
+from .console import complain, prepare_streams
+from .inspect import decode, diff, rules, state
+from .pulseview import install, view
+
+_INTERRUPTED = 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="ledlint")
+def ledlint() -> None:
+    """Check logic analyzer captures of SC644, LTC3209 and IS31FL3733 LED drivers against their datasheets.
+
+    Exit status: 0 passed; 1 findings at error level, or a difference; 2 a capture could not be checked, or
+    the call was wrong.
+    """
+
+
+for _command in (check, decode, state, diff, report, view, install, rules):
+    ledlint.add_command(_command)
+
+
+def run(arguments: list[str] | None = None) -> int:
+    try:
+        return int(ledlint.main(arguments, "ledlint", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except LedlintError as error:
+        complain(str(error))
+        return 2
+    except (click.Abort, KeyboardInterrupt):
+        complain("interrupted")
+        return _INTERRUPTED
+
+
+def main() -> NoReturn:
+    # ledlint does no linear algebra, and starting those threads costs more than checking a small capture.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)
+    prepare_streams()
+    status = run()
+    # Spares the interpreter a last search of pandas' many objects for cycles.
+    gc.freeze()
+    sys.exit(status)

@@ -1,0 +1,136 @@
+"""The commands that give a verdict: check and report."""
+
+import importlib
+import threading
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..catalogue import SEVERITIES
+from ..output.files import check_target
+from ..policy import parse_policy
+from .console import complain, emit, progress_bar, wants_colour
+from .options import Command, Reading, choose_format, reading, writing
+
+if TYPE_CHECKING:
+    from ..batch import Batch, Job
+
+
+def judging(command: Command) -> Command:
+    for decorator in (
+        reading,
+        click.option("--jobs", "-j", type=click.IntRange(1), help="Processes to use.  [default: all cores]"),
+        click.option(
+            "--require-resolved",
+            multiple=True,
+            metavar="LIMIT",
+            help="Fail if this limit, or with 'all' any, is unresolved.",
+        ),
+        click.option(
+            "--fail-on",
+            type=click.Choice(SEVERITIES),
+            help="The least severity that fails.  [default: error]",
+        ),
+        click.option(
+            "--ignore", multiple=True, metavar="RULE", help="Leave out this rule's findings; repeatable."
+        ),
+        click.argument("paths", nargs=-1, required=True),
+    ):
+        command = decorator(command)
+    return command
+
+
+def _plan(options: dict[str, Any]) -> tuple[list["Job"], Reading]:
+    from ..batch import plan
+
+    call = Reading.of(options)
+    policy = parse_policy(options["ignore"], options["fail_on"], options["require_resolved"] or None)
+    return plan(options["paths"], call.given | policy, call.configs), call
+
+
+def _run(jobs: list["Job"], call: Reading, processes: int | None, scheduler: str | None = None) -> "Batch":
+    from ..batch import all_cores, check_all
+
+    with ExitStack() as stack:
+        executor = None
+        if scheduler:
+            from ..cluster import Cluster
+
+            executor = stack.enter_context(Cluster(scheduler))
+        progress = stack.enter_context(progress_bar("Checking", all(job.path != "-" for job in jobs)))
+        # The summary needs pandas, which loads while the workers are busy.
+        loader = threading.Thread(target=importlib.import_module, args=("pandas",), daemon=True)
+        batch = check_all(jobs, call.configs, processes or all_cores(), executor, progress, loader.start)
+        if loader.ident:
+            loader.join()
+    for warning in batch.warnings:
+        complain(warning)
+    for checked in batch.captures:
+        if checked.error:
+            complain(f"{checked.path}: {checked.error}")
+    return batch
+
+
+@click.command()
+@writing("json", "junit", "github", "csv")
+@click.option("--verbose", "-v", is_flag=True, help="Show each capture's timing table in a batch too.")
+@click.option(
+    "--update-expected", is_flag=True, help="Write the current findings to ledlint.toml as expected."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers see the files.")
+@judging
+def check(form: str | None, output: str | None, verbose: bool, **options: Any) -> int:
+    """Check captures, and give a verdict.
+
+    PATHS are files, folders, or - for raw samples on standard input. With --output and a format other than
+    text, the text still goes to standard output.
+    """
+    from ..output.reports import REPORTS
+    from ..output.text import render_batch
+
+    jobs, call = _plan(options)
+    form = choose_format(form, output, [job.path for job in jobs])
+    if options["update_expected"] and options["no_config"]:
+        raise click.UsageError("--update-expected writes ledlint.toml; leave out --no-config")
+    batch = _run(jobs, call, options["jobs"], options["scheduler"])
+    if options["update_expected"]:
+        from ..adoption import update_expected
+
+        changed = update_expected(batch, call.configs)
+        complain(
+            f"wrote the expected findings to {', '.join(changed)}"
+            if changed
+            else "the expected findings are up to date"
+        )
+        batch = batch.judged_again(_plan(options)[0])
+    to_file = output not in (None, "-")
+    if form != "text":
+        emit(REPORTS[form](batch), output)
+    if form == "text" or to_file:
+        text_file = output if form == "text" and to_file else None
+        emit(render_batch(batch, wants_colour() and not text_file, verbose), text_file)
+    return batch.exit_status()
+
+
+@click.command()
+@click.option("--output", "-o", required=True, metavar="FILE.html", help="The page to write.")
+@judging
+def report(output: str, **options: Any) -> int:
+    """Write one HTML page that explains the findings and replays the LEDs.
+
+    It works offline. The exit status is that of check.
+    """
+    from ..html.page import render_page
+    from ..output.text import verdicts
+
+    jobs, call = _plan(options)
+    if any(job.path == "-" for job in jobs):
+        raise click.UsageError("a report reads each capture twice; save standard input to a file first")
+    check_target(output, [job.path for job in jobs])
+    batch = _run(jobs, call, options["jobs"])
+    with progress_bar("Drawing") as progress:
+        page = render_page(batch, progress)
+    emit([page], output)
+    complain(f"{verdicts(batch)}; wrote {output}")
+    return batch.exit_status()

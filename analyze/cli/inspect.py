@@ -1,0 +1,103 @@
+"""The commands that show what is there: decode, state, diff and rules."""
+
+import sys
+from typing import Any
+
+import click
+
+from ..catalogue import RULES, find_rule
+from ..output import rule_text
+from ..output.records import csv_lines, json_document, json_lines
+from .console import complain, emit, progress_bar
+from .options import Reading, choose_format, reading, writing
+
+
+@click.command()
+@click.argument("file")
+@click.option("--bus", is_flag=True, help="Show the I2C messages or SemPulse writes, whatever the device.")
+@writing("jsonl", "csv")
+@reading
+def decode(file: str, bus: bool, form: str | None, output: str | None, **options: Any) -> int:
+    """List a capture's register accesses."""
+    from .. import listing
+    from ..analysis import surveyed
+    from ..checking import missing_chips
+    from ..output.traffic import render_traffic
+
+    form = choose_format(form, output, [file])
+    wants_bar = file != "-" and bool(output or not sys.stdout.isatty())
+    with (
+        progress_bar("Reading", wants_bar) as progress,
+        surveyed(file, Reading.of(options).settings(file), progress) as first,
+    ):
+        for finding in () if bus else missing_chips(first):
+            complain(f"{file}: {finding.fact()} --bus lists all the traffic.")
+        if form == "text":
+            lines = render_traffic(first, bus)
+        elif form == "csv":
+            lines = csv_lines(listing.rows(first, bus), listing.BUS_FIELDS if bus else listing.ACCESS_FIELDS)
+        else:
+            lines = json_lines(listing.rows(first, bus))
+        emit(lines, output)
+    return 0
+
+
+@click.command()
+@click.argument("file")
+@click.option("--at", metavar="TIME", help="Such as 0.5 (seconds), 12.5ms or 300us.  [default: the end]")
+@writing("json")
+@reading
+def state(file: str, at: str | None, form: str | None, output: str | None, **options: Any) -> int:
+    """Show the chips' registers and outputs at one moment."""
+    from ..analysis import surveyed
+    from ..output.state_text import render_state
+    from ..snapshot import parse_time, snapshot
+
+    form = choose_format(form, output, [file])
+    at_s = None if at is None else parse_time(at)
+    with (
+        progress_bar("Reading", file != "-") as progress,
+        surveyed(file, Reading.of(options).settings(file), progress) as first,
+    ):
+        found = snapshot(first, at_s)
+    emit(json_document(found) if form == "json" else render_state(found), output)
+    return 0
+
+
+@click.command()
+@click.argument("a")
+@click.argument("b")
+@click.option("--final", is_flag=True, help="Compare only the final state.")
+@writing("json")
+@reading
+def diff(a: str, b: str, final: bool, form: str | None, output: str | None, **options: Any) -> int:
+    """Compare what the chips were told in two captures."""
+    from ..comparing import compare_files
+    from ..output.diff_text import render_diff
+
+    form = choose_format(form, output, [a, b])
+    call = Reading.of(options)
+    with progress_bar("Reading") as progress:
+        found = compare_files([(path, call.settings(path)) for path in (a, b)], final, progress)
+    emit(
+        json_document({"a": a, "b": b, **found}) if form == "json" else render_diff(found, a, b, final),
+        output,
+    )
+    return int(not found["same"])
+
+
+@click.command()
+@click.argument("rule", required=False)
+@writing("json", "markdown")
+def rules(rule: str | None, form: str | None, output: str | None) -> int:
+    """List the rules, or explain one."""
+    form = choose_format(form, output, [])
+    chosen = [find_rule(rule)] if rule else list(RULES.values())
+    if form == "json":
+        lines = json_document({"rules": [vars(each) for each in chosen]})
+    elif form == "markdown":
+        lines = rule_text.render_markdown(chosen)
+    else:
+        lines = rule_text.render_rule(chosen[0]) if rule else rule_text.render_list(chosen)
+    emit(lines, output)
+    return 0

@@ -1,0 +1,45 @@
+"""The commands that bring the decoders to PulseView: view and install."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..output.style import printable
+from .console import complain, emit
+from .options import Reading, reading
+
+
+@click.command()
+@click.argument("file")
+@reading
+def view(file: str, **options: Any) -> int:
+    """Open a capture in PulseView, with the decoders attached."""
+    from ..analysis import surveyed
+    from ..sigrok.viewer import find_pulseview, prepared, show
+
+    pulseview = find_pulseview()
+    with surveyed(file, Reading.of(options).settings(file)) as first, prepared(first, file) as session:
+        for notice in session.notices:
+            complain(notice)
+        show(pulseview, session)
+    return 0
+
+
+@click.command()
+@click.option("--dir", "folder", metavar="FOLDER", help="Where to put them.  [default: where sigrok looks]")
+@click.option("--uninstall", is_flag=True, help="Remove them again.")
+@click.option("--zip", "archive", metavar="FILE.zip", help="Write a zip instead, for people without Python.")
+def install(folder: str | None, uninstall: bool, archive: str | None) -> int:
+    """Put the decoders where PulseView and sigrok-cli find them."""
+    from ..sigrok import installer
+
+    if archive and (folder or uninstall):
+        raise click.UsageError("--zip installs nothing; leave out --dir and --uninstall")
+    target = Path(folder) if folder else installer.user_folder()
+    if archive:
+        lines = installer.write_zip(archive)
+    else:
+        lines = installer.uninstall(target) if uninstall else installer.install(target)
+    emit(map(printable, lines))
+    return 0

@@ -1,0 +1,160 @@
+"""Putting the report together, within a budget that keeps it under 5 MB."""
+
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from typing import Any
+
+import jinja2
+
+from ..analysis import Analysis, Progress, analyse
+from ..batch import Batch, Job
+from ..catalogue import RULES, SEVERITIES
+from ..errors import LedlintError
+from ..models import units
+from ..output import text
+from ..output.style import moment, printable
+from ..readers import open_capture
+from ..results import PASS, Checked, Finding
+from .drawings import LINE_HEIGHT, WIDTH, Drawing, fill
+from .replay import Replay, devices
+
+_MOST_CAPTURES = 2000
+_MOST_DETAILED = 100
+_MOST_FINDINGS = 600
+_DRAWING_BYTES = 700_000
+_TEXT_BYTES = 700_000
+_POINTS = 3000
+
+
+@dataclass
+class Entry:
+    """One capture on the page."""
+
+    number: int
+    job: Job
+    checked: Checked
+    findings: list[Finding] = field(default_factory=list)
+    drawings: dict[int, Drawing] = field(default_factory=dict)
+    details: dict[str, Any] | None = None
+
+
+def render_page(batch: Batch, progress: Progress) -> str:
+    entries = [
+        Entry(number, *pair) for number, pair in enumerate(zip(batch.jobs, batch.captures, strict=True))
+    ]
+    entries.sort(key=lambda entry: (entry.checked.status == PASS, not entry.checked.findings))
+    thinned = [f"Only the first {_MOST_CAPTURES} captures are listed."] * (len(entries) > _MOST_CAPTURES)
+    entries = entries[:_MOST_CAPTURES]
+    findings = [(entry, finding) for entry in entries for finding in entry.checked.findings]
+    findings.sort(key=lambda pair: (pair[1].expected, SEVERITIES.index(pair[1].severity)))
+    if len(findings) > _MOST_FINDINGS:
+        thinned.append(f"Only the {_MOST_FINDINGS} gravest of {len(findings)} findings are listed.")
+    findings = findings[:_MOST_FINDINGS]
+    for entry, finding in findings:
+        entry.findings.append(finding)
+
+    readable = [entry for entry in entries if not entry.checked.error]
+    if len(readable) > _MOST_DETAILED:
+        thinned.append(
+            f"Only the first {_MOST_DETAILED} captures have drawings, timing, replay and transactions."
+        )
+    detailed = readable[:_MOST_DETAILED]
+    chips = sum(len(entry.checked.devices) for entry in detailed)
+    buses = sum(len(entry.checked.buses) for entry in detailed)
+    for done, entry in enumerate(detailed):
+
+        def advance(share: float, done: int = done) -> None:
+            progress((done + share) / len(detailed))
+
+        try:
+            _add_details(entry, max(_POINTS // max(chips, 1), 3), _TEXT_BYTES // buses, advance)
+        except LedlintError as error:
+            thinned.append(f"{entry.checked.path} could not be read again: {error}.")
+    thinned += _drop_drawings(findings)
+    return _template().render(
+        batch=batch,
+        entries=entries,
+        findings=findings,
+        thinned=[*batch.warnings, *thinned],
+        data={entry.number: entry.details for entry in entries if entry.details},
+    )
+
+
+def _add_details(entry: Entry, most_points: int, text_budget: int, progress: Progress) -> None:
+    checked, settings = entry.checked, entry.job.settings
+    addresses = {device.address for device in checked.devices}
+    capture = open_capture(checked.path, settings.samplerate)
+    analysis = analyse(capture, settings, progress, lambda: Replay(addresses, most_points, text_budget))
+    replays = [run.recorder for run in analysis.runs if isinstance(run.recorder, Replay)]
+    _draw(entry, analysis)
+    entry.details = {
+        "rate": checked.samplerate_hz,
+        "origin": capture.origin_s,
+        "end": analysis.end,
+        "faults": [
+            [each.start_sample, each.severity, each.rule]
+            for each in entry.findings
+            if id(each) in entry.drawings
+        ],
+        "timing": [
+            [
+                text.timing_title(row),
+                row.rule,
+                row.min_s,
+                row.max_s,
+                row.limit_min_s,
+                row.limit_max_s,
+                row.verdict,
+            ]
+            for row in checked.timing
+        ],
+        "devices": list(devices(analysis)),
+        "transactions": sum(replay.transactions for replay in replays),
+        "listed": sum(replay.listed for replay in replays),
+        "rows": sorted((row for replay in replays for row in replay.rows), key=lambda row: row[0]),
+    }
+
+
+def _draw(entry: Entry, analysis: Analysis) -> None:
+    events = {
+        (bus, event.rule.id, event.start): event
+        for bus, run in enumerate(analysis.runs)
+        for event in run.recorder.findings()
+        if event.end > event.start
+    }
+    for finding in entry.findings:
+        if finding.bus is not None and (
+            event := events.get((finding.bus, finding.rule, finding.start_sample or 0))
+        ):
+            entry.drawings[id(finding)] = Drawing(analysis, finding.bus, event)
+    fill(analysis, list(entry.drawings.values()))
+
+
+def _drop_drawings(findings: list[tuple[Entry, Finding]]) -> list[str]:
+    size = dropped = 0
+    for entry, finding in findings:
+        if drawing := entry.drawings.get(id(finding)):
+            size += 1000 + sum(len(trace) + len(busy) for _, trace, busy in drawing.lines())
+            if size > _DRAWING_BYTES:
+                del entry.drawings[id(finding)]
+                dropped += 1
+    return [f"The last {dropped} findings have no drawing."] * bool(dropped)
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters["printable"] = printable
+    environment.globals |= {"id": id, "moment": moment, "text": text, "units": units, "RULES": RULES}
+    environment.globals |= {
+        "WIDTH": WIDTH,
+        "LINE_HEIGHT": LINE_HEIGHT,
+        "version": version("ledlint"),
+    }
+    return environment.get_template("page.html")

@@ -1,0 +1,83 @@
+"""`state` as text. A matrix of outputs is drawn as a grid."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+from ..models import chip, units
+from .style import columns, moment
+
+_UNKNOWN = "unknown"
+_DUMP_WIDTH = 16
+
+
+def render_state(state: dict[str, Any]) -> Iterator[str]:
+    for device in state["devices"]:
+        when = "the end" if state["time_s"] is None else moment(state["time_s"])
+        yield f"{chip.label(device['chip'], device['address'])}, at {when}: {device['summary']}"
+        yield from columns(
+            ((name.replace("_", " "), _value(value)) for name, value in device["settings"].items()), "<<"
+        )
+        outputs = device["outputs"]
+        if outputs and "/" in outputs[0]["name"]:
+            yield from _grid(outputs)
+        elif outputs:
+            yield "Outputs"
+            yield from columns(((output["name"], _quantity(output)) for output in outputs), "<<")
+        yield from _registers(device["registers"])
+
+
+def _value(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {_value(each)}" for name, each in value.items())
+    if isinstance(value, list):
+        return ", ".join(value) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return _UNKNOWN if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def _quantity(output: dict[str, Any]) -> str:
+    if output.get("voltage_v") is not None:
+        return f"{output['voltage_v']:.1f} V" if output["voltage_v"] else "off"
+    if output.get("current_ma") is None:
+        return _UNKNOWN
+    return units.milliamps(output["current_ma"]) + (
+        f" on each of {output['pins']} pins" * (output.get("pins", 1) > 1) if "pins" in output else ""
+    )
+
+
+def _grid(outputs: list[dict[str, Any]]) -> Iterator[str]:
+    yield "LED currents in mA (. dark, ? unknown, ~N breathing in mode N)"
+    rows = [
+        (name, list(row)) for name, row in groupby(outputs, lambda output: output["name"].partition("/")[0])
+    ]
+    header = ["", *(output["name"].partition("/")[2] for output in rows[0][1])]
+    yield from columns(
+        [header, *([name, *map(_dot, row)] for name, row in rows)], "<" + ">" * len(header[1:])
+    )
+    for fault in ("open", "short"):
+        names = [output["name"] for output in outputs if output[fault]]
+        if names:
+            yield f"Read as {fault}: {', '.join(names)}"
+
+
+def _dot(output: dict[str, Any]) -> str:
+    if "phase" in output:
+        return "~" + str(output["mode"][-1])
+    current = output["current_ma"]
+    return "?" if current is None else f"{max(current, 0.01):.2f}" if current else "."
+
+
+def _registers(registers: list[dict[str, Any]]) -> Iterator[str]:
+    if not registers:
+        yield "Registers: none is known"
+    for page, group in groupby(registers, lambda row: row["page"]):
+        values = {row["register"]: row["value"] for row in group}
+        yield f"Registers{'' if page is None else f' of page {page}'} (?? unknown or absent)"
+        for start in sorted({register - register % _DUMP_WIDTH for register in values}):
+            cells = (
+                f"{values[each]:02X}" if each in values else "??"
+                for each in range(start, min(start + _DUMP_WIDTH, max(values) + 1))
+            )
+            yield f"  {start:02X}h  {' '.join(cells)}"

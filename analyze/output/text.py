@@ -1,0 +1,145 @@
+"""The report of a check, for people."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+
+from ..batch import Batch
+from ..buses.wiring import BY_SIGNAL
+from ..catalogue import RULES
+from ..models import chip, rules, units
+from ..results import Bus, Checked, Finding, Timing
+from ..settings import BUS_LINES
+from .style import columns, moment, paint, printable, shown_path
+
+_BUS_TITLES = {"i2c": "I2C", "sempulse": "SemPulse"}
+
+
+def render_batch(batch: Batch, colour: bool, verbose: bool) -> Iterator[str]:
+    several = len(batch.captures) > 1
+    for checked in batch.captures:
+        yield paint(shown_path(checked.path), "", colour)
+        yield from render_capture(checked, colour, with_timing=verbose or not several)
+        if several:
+            yield ""
+    if several:
+        yield from _summary(batch, colour)
+
+
+def render_capture(checked: Checked, colour: bool, with_timing: bool) -> Iterator[str]:
+    for bus in checked.buses:
+        yield "  " + describe_bus(checked, bus)
+    if checked.channels_not_searched:
+        yield f"  {checked.channels_not_searched} channels were not searched; name a bus among them by option"
+    for finding in checked.findings:
+        yield from _finding(finding, colour)
+    for ignored in checked.ignored:
+        reason = f": {printable(ignored.reason)}" if ignored.reason else ""
+        yield f"  ignored {ignored.rule} ({units.counted(ignored.count, 'time')}){reason}"
+    if with_timing:
+        yield from _timing(checked.timing)
+    yield f"  {paint(checked.status.upper(), checked.status, colour)}: {printable(tally(checked))}"
+
+
+def describe_bus(checked: Checked, bus: Bus) -> str:
+    lines = ", ".join(f"{line.upper()}={printable(name)}" for line, name in bus.channels.items())
+    options = " and ".join(f"--{line}" for line in BUS_LINES[bus.bus])
+    how = f" (found from the signals; {options} to override)" if bus.found_by == BY_SIGNAL else ""
+    chips = [
+        chip.label(each.chip, each.address)
+        for each in checked.devices
+        if each.channels.items() <= bus.channels.items()
+    ]
+    return f"{_BUS_TITLES[bus.bus]} on {lines}{how}: {', '.join(chips) or 'no supported chip'}"
+
+
+def tally(checked: Checked) -> str:
+    if checked.error:
+        return checked.error
+    counts = [units.counted(count, name[:-1]) for name, count in checked.counts().items() if count]
+    expected = sum(finding.expected for finding in checked.findings)
+    return ", ".join(counts + [f"{expected} expected"] * bool(expected)) or "no findings"
+
+
+def told(finding: Finding) -> str:
+    return finding.message + (f" ({finding.count} times; this is the first.)" if finding.count > 1 else "")
+
+
+def _finding(finding: Finding, colour: bool) -> Iterator[str]:
+    place = f"  {moment(finding.time_s, finding.start_sample):>11}  "
+    meaning = "pass" if finding.expected else finding.severity
+    severity = paint(finding.severity + " (expected)" * finding.expected, meaning, colour)
+    fact, *consequences = re.split(r"(?<=\.) (?=[A-Z(])", told(finding))
+    yield f"{place}{severity}  {finding.rule}  {fact}"
+    needs_cure = finding.severity != rules.NOTE and not finding.expected and finding.rule != rules.NO_CHIP.id
+    for sentence in consequences + [RULES[finding.rule].cure] * needs_cure:
+        yield " " * len(place) + sentence
+
+
+def limit_text(row: Timing) -> str:
+    least, most = (units.duration(limit) if limit else "" for limit in (row.limit_min_s, row.limit_max_s))
+    return f"{least} to {most}" if most else f">= {least}" if least else "none"
+
+
+def margin_text(margin_s: float | None) -> str:
+    return "" if margin_s is None else "+" * (margin_s > 0) + units.duration(margin_s)
+
+
+def timing_title(row: Timing) -> str:
+    whose = chip.label(row.chip, row.address) if row.chip else "other devices"
+    return f"{whose}, against {row.table} (each time is known to {units.duration(row.resolution_s)})"
+
+
+def _timing(timing: list[Timing]) -> Iterator[str]:
+    for (_, title), group in groupby(timing, lambda row: (row.bus, timing_title(row))):
+        yield f"  Timing of {title}"
+        rows = [
+            (
+                row.rule,
+                units.duration(row.min_s),
+                units.duration(row.max_s),
+                limit_text(row),
+                margin_text(row.margin_s),
+                row.verdict or "",
+            )
+            for row in group
+        ]
+        yield from columns([("", "least", "greatest", "limit", "margin", ""), *rows], "<>>>><", "    ")
+
+
+def verdicts(batch: Batch) -> str:
+    statuses = [checked.status for checked in batch.captures]
+    words = (("pass", "passed"), ("fail", "failed"), ("unreadable", "could not be checked"))
+    counts = ", ".join(f"{statuses.count(status)} {word}" for status, word in words if status in statuses)
+    return f"{units.counted(len(statuses), 'capture')}: {counts}"
+
+
+def _summary(batch: Batch, colour: bool) -> Iterator[str]:
+    from ..tables import summarise
+
+    summary = summarise(batch.captures)
+    if summary.rules:
+        yield "Findings by rule"
+        yield from columns(
+            (
+                (
+                    row["rule"],
+                    row["severity"],
+                    units.counted(row["count"], "time"),
+                    "in " + units.counted(row["captures"], "capture"),
+                    "expected" * row["expected"],
+                )
+                for row in summary.rules
+            ),
+            "<<><<",
+        )
+    if summary.worst_margins:
+        yield "Worst timing margins"
+        yield from columns(
+            (
+                (row["rule"], margin_text(row["margin_s"]), row["verdict"], printable(row["path"]))
+                for row in summary.worst_margins
+            ),
+            "<><<",
+        )
+    yield paint(verdicts(batch), "fail" if batch.exit_status() else "pass", colour)

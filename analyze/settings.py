@@ -1,0 +1,153 @@
+"""How to read a capture. The command line, ledlint.toml and the Python API share this table of options."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .errors import LedlintError, unknown
+from .models import PARTS, SIDE_PINS, board, units
+
+BUS_LINES = {"i2c": ("scl", "sda"), "sempulse": ("spif",)}
+LINES = (*BUS_LINES["i2c"], *BUS_LINES["sempulse"], *SIDE_PINS)
+_ALIASES = {"ltc3209": "ltc3209-1"}
+_MAX_UNITSIZE = 8
+
+
+class NamedChip(NamedTuple):
+    name: str
+    address: int | None
+
+
+class Option(NamedTuple):
+    parse: Callable[[Any], Any]
+    metavar: str
+    help: str
+
+
+def as_list(value: object) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float | Fraction):
+        raise ValueError(f"{value!r} is not a single text or number")
+    return str(value)
+
+
+def _chips(value: object) -> tuple[NamedChip, ...]:
+    chips = []
+    for text in as_list(value):
+        name, at, address = _text(text).strip().lower().partition("@")
+        name = _ALIASES.get(name, name)
+        if name not in PARTS:
+            raise unknown("chip", name, PARTS)
+        possible = dict(PARTS[name].VARIANTS)[name]
+        if at and not possible:
+            raise ValueError(f"{name} has no address; leave out '@{address}'")
+        chips.append(NamedChip(name, board.parse_address(address, possible) if at else None))
+    claims = {(PARTS[chip.name].BUS, chip.address or _family(chip)): chip for chip in chips}
+    for chip in chips:
+        rival = claims[PARTS[chip.name].BUS, chip.address or _family(chip)]
+        if rival != chip:
+            raise ValueError(
+                f"{chip.name} and {rival.name} cannot both be there; name one, or give addresses"
+            )
+    return tuple(dict.fromkeys(chips))
+
+
+def _family(chip: NamedChip) -> object:
+    return PARTS[chip.name].VARIANTS[0][1]
+
+
+def _samplerate(value: object) -> Fraction:
+    from .readers import parse_samplerate
+
+    return value if isinstance(value, Fraction) else parse_samplerate(_text(value))
+
+
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"{value!r} is neither true nor false")
+    return value
+
+
+def _whole(least: int, most: int) -> Callable[[object], int]:
+    def parse(value: object) -> int:
+        text = _text(value)
+        if not (text.isdecimal() and least <= int(text) <= most):
+            raise ValueError(f"'{text}' is not a whole number from {least} to {most}")
+        return int(text)
+
+    return parse
+
+
+def _i2c_mode(value: object) -> str:
+    if value not in board.I2C_MODES:
+        raise unknown("mode", value, board.I2C_MODES)
+    return str(value)
+
+
+def _ohms(value: object) -> float:
+    return units.parse_ohms(_text(value))
+
+
+OPTIONS = {
+    "chip": Option(_chips, "NAME[@ADDRESS]", f"A chip on the bus; repeatable. One of {', '.join(PARTS)}."),
+    **{line: Option(_text, "CHANNEL", f"The channel of {line.upper()}.") for line in LINES},
+    "samplerate": Option(_samplerate, "RATE", "The sample rate, such as 24M, where the file has none."),
+    "unitsize": Option(_whole(1, _MAX_UNITSIZE), "BYTES", "Bytes a sample on standard input.  [default: 1]"),
+    "from_reset": Option(_flag, "", "The chips are in their reset state when the capture starts."),
+    "r_ref": Option(_ohms, "OHMS", f"R_REF of an LTC3209.  [default: {board.DEFAULT_R_REF}]"),
+    "r_ext": Option(_ohms, "OHMS", f"R_EXT of an IS31FL3733.  [default: {board.DEFAULT_R_EXT}]"),
+    "fitted": Option(
+        lambda value: board.parse_fitted(",".join(map(_text, as_list(value)))),
+        "OUTPUTS",
+        "The outputs that have LEDs, such as BL1-4 or MAIN1-3,CAM.  [default: all]",
+    ),
+    "i2c_mode": Option(
+        _i2c_mode, "MODE", "The IS31FL3733's timing table: fast-plus or fast.  [default: fast-plus]"
+    ),
+    "glitch_ns": Option(
+        _whole(0, board.MAX_GLITCH_NS),
+        "NS",
+        f"Drop I2C spikes up to this.  [default: {board.DEFAULT_GLITCH_NS}]",
+    ),
+}
+_BOARD_FACTS = ("r_ref", "r_ext", "fitted", "i2c_mode", "glitch_ns", "from_reset")
+
+
+def parse_options(given: Mapping[str, object], spell: Callable[[str], str] = str) -> dict[str, Any]:
+    """Check and convert options. None means not given; `spell` gives a name as the user wrote it."""
+    parsed = {}
+    for name, value in given.items():
+        if name not in OPTIONS:
+            raise unknown("option", name, OPTIONS)
+        if value is not None:
+            try:
+                parsed[name] = OPTIONS[name].parse(value)
+            except (ValueError, LedlintError) as error:
+                raise LedlintError(f"{spell(name)}: {error}") from None
+    return parsed
+
+
+@dataclass(frozen=True)
+class Settings:
+    chips: tuple[NamedChip, ...]
+    channels: dict[str, str]
+    samplerate: Fraction | None
+    unitsize: int
+    board: board.Board
+
+    @classmethod
+    def of(cls, parsed: Mapping[str, Any]) -> "Settings":
+        return cls(
+            parsed.get("chip", ()),
+            {line: parsed[line] for line in LINES if line in parsed},
+            parsed.get("samplerate"),
+            parsed.get("unitsize", 1),
+            board.Board(**{name: parsed[name] for name in _BOARD_FACTS if name in parsed}),
+        )
+
+    def chips_on(self, bus: str) -> list[NamedChip]:
+        return [chip for chip in self.chips if bus == PARTS[chip.name].BUS]

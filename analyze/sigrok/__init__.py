@@ -1,0 +1,1 @@
+"""Bringing the decoders to PulseView and sigrok-cli."""
