@@ -15,8 +15,6 @@ from .models import rules
 from .output.files import replacing
 from .results import Checked
 
-_NO_TABLES = "write `captures` as [[captures]] tables"
-
 
 def update_expected(batch: Batch, configs: Configs) -> list[str]:
     """Returns the files that were changed. A capture that could not be checked keeps its entry."""
@@ -25,25 +23,29 @@ def update_expected(batch: Batch, configs: Configs) -> list[str]:
     ]
     if any(job.path == "-" for job, _ in pairs):
         raise LedlintError("standard input has no place in ledlint.toml; save the capture to a file first")
-    homeless = [
-        os.path.dirname(os.path.abspath(job.path)) for job, _ in pairs if not configs.path_for(job.path)
-    ]
+    homeless = [os.path.dirname(os.path.abspath(job.path)) for job, _ in pairs if not configs.find(job.path)]
     documents: dict[str, tomlkit.TOMLDocument] = {}
     for job, checked in pairs:
-        wanted = _wanted(job, checked)
+        wanted, config = _wanted(job, checked), configs.find(job.path)
         if wanted is None:
             continue
-        path = configs.path_for(job.path) or os.path.join(os.path.commonpath(homeless), FILE_NAME)
+        path = config.path if config else os.path.join(os.path.commonpath(homeless), FILE_NAME)
         if path not in documents:
-            documents[path] = (
-                read_document(path) if os.path.exists(path) else tomlkit.parse(f"version = {VERSION}\n")
-            )
-        pattern = glob.escape(
-            Path(os.path.relpath(job.path, os.path.dirname(os.path.abspath(path)))).as_posix()
-        )
-        if not isinstance(documents[path].get("captures", tomlkit.aot()), tomlkit.items.AoT):
-            raise LedlintError(f"{path}: it cannot be updated; {_NO_TABLES}")
-        _entry(documents[path], pattern)["expect"] = wanted
+            documents[path] = read_document(path) if config else tomlkit.parse(f"version = {VERSION}\n")
+        blocks = documents[path].setdefault("captures", tomlkit.aot())
+        if not isinstance(blocks, tomlkit.items.AoT):
+            raise LedlintError(f"{path}: it cannot be updated; write `captures` as [[captures]] tables")
+        relative = os.path.relpath(job.path, os.path.dirname(os.path.abspath(path)))
+        pattern = glob.escape(Path(relative).as_posix())
+        # The capture's own block must come after any wider one that says what to expect.
+        later = blocks[config.last_expecting(job.path) if config else 0 :]
+        own = [block for block in later if block.get("glob") == pattern]
+        if own:
+            own[-1]["expect"] = wanted
+        else:
+            block = tomlkit.table().add("glob", pattern).add("expect", wanted)
+            block.trivia.indent = "\n"
+            blocks.append(block)
     for path, document in documents.items():
         with replacing(path) as file:
             file.write(tomlkit.dumps(document))
@@ -73,19 +75,3 @@ def _wanted(job: Job, checked: Checked) -> Any:
         facts += [f"count = {count}"] if count else []
         wanted.append(tomlkit.value(f"{{ {', '.join(facts)} }}") if facts[1:] else rule)
     return wanted.multiline(len(wanted) > 1)
-
-
-def _entry(document: tomlkit.TOMLDocument, pattern: str) -> Any:
-    """The block for this capture alone, placed so that no wider glob replaces its `expect`."""
-    blocks = document.setdefault("captures", tomlkit.aot())
-    for block in reversed(blocks):
-        if block.get("glob") == pattern:
-            return block
-        if "expect" in block and not (isinstance(block["glob"], str) and _is_one_file(block["glob"])):
-            break
-    blocks.append(tomlkit.table().add("glob", pattern))
-    return blocks[-1]
-
-
-def _is_one_file(pattern: str) -> bool:
-    return glob.escape(pattern) == pattern and bool(os.path.splitext(pattern)[1])

@@ -117,7 +117,7 @@ def _compare(a: Side, b: Side) -> dict[str, Any]:
         told = [entry[1] if entry else Told() for entry in pair]
         compared = [total + len(each.codes) for total, each in zip(compared, told, strict=True)]
         codes_a, codes_b = (np.frombuffer(each.codes, np.intc) for each in told)
-        for places in islice(_differences(codes_a, codes_b), MAX_DIFFERENCES + 1):
+        for places in islice(differences(codes_a, codes_b), MAX_DIFFERENCES + 1):
             writes.append(_write_row(model, (a, b), told, places))
         state += _state_rows(model, models)
     writes.sort(key=lambda row: (row["a_time_s"] if row["a_time_s"] is not None else row["b_time_s"]) or 0)
@@ -141,7 +141,7 @@ def _agreeing(a: Codes, b: Codes) -> int:
     return length
 
 
-def _differences(a: Codes, b: Codes) -> Iterator[tuple[int | None, int | None]]:
+def differences(a: Codes, b: Codes) -> Iterator[tuple[int | None, int | None]]:
     """Places of changed, removed and added writes. Only a window after each parting is aligned."""
     i = j = _agreeing(a, b)
     common_end = _agreeing(a[i:][::-1], b[j:][::-1])

@@ -143,10 +143,19 @@ class Config:
             raise LedlintError(f"{path}: {place}{error}") from None
 
     def options_for(self, capture: str) -> dict[str, Any]:
+        return layered(self._defaults, *self._matching(capture).values())
+
+    def last_expecting(self, capture: str) -> int:
+        """The index of the block whose `expect` holds for a capture; 0 if there is none."""
+        return max(
+            (index for index, parsed in self._matching(capture).items() if "expect" in parsed), default=0
+        )
+
+    def _matching(self, capture: str) -> dict[int, dict[str, Any]]:
         place = Path(os.path.abspath(capture))
         # A glob that matches a folder holds for all that is in it.
         names = {os.path.normcase(each) for each in (place, *place.parents)}
-        return layered(self._defaults, *(block.parsed for block in self._blocks if block.matches & names))
+        return {index: block.parsed for index, block in enumerate(self._blocks) if block.matches & names}
 
     def _expand(self, patterns: object) -> set[str]:
         folder = os.path.dirname(os.path.abspath(self.path))
@@ -163,6 +172,13 @@ class Config:
         return matches
 
 
+def _nearest(capture: str) -> str | None:
+    for folder in Path(os.path.abspath(capture)).parents:
+        if os.path.isfile(path := folder / FILE_NAME):
+            return os.path.relpath(path) if folder.is_relative_to(Path.cwd()) else str(path)
+    return None
+
+
 class Configs:
     """`choice` is True to take the nearest file beside or above each capture, False for none, or a path."""
 
@@ -170,24 +186,17 @@ class Configs:
         self._choice = choice
         self._loaded: dict[str, Config] = {}
 
-    def path_for(self, capture: str) -> str | None:
-        if isinstance(self._choice, str) or not self._choice:
-            return self._choice or None
-        for folder in Path(os.path.abspath(capture)).parents:
-            if os.path.isfile(folder / FILE_NAME):
-                here = Path.cwd()
-                return (
-                    os.path.relpath(folder / FILE_NAME)
-                    if folder.is_relative_to(here)
-                    else str(folder / FILE_NAME)
-                )
-        return None
+    def find(self, capture: str) -> Config | None:
+        path = self._choice if isinstance(self._choice, str) else self._choice and _nearest(capture)
+        if not path:
+            return None
+        if path not in self._loaded:
+            self._loaded[path] = Config(path)
+        return self._loaded[path]
 
     def options_for(self, capture: str, given: Mapping[str, Any]) -> dict[str, Any]:
-        path = self.path_for(capture)
-        if path and path not in self._loaded:
-            self._loaded[path] = Config(path)
-        return layered(self._loaded[path].options_for(capture) if path else {}, given)
+        config = self.find(capture)
+        return layered(config.options_for(capture) if config else {}, given)
 
     def warnings(self) -> list[str]:
         return [warning for config in self._loaded.values() for warning in config.warnings]

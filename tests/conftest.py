@@ -1,9 +1,13 @@
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from in_sigrok import Sigrok
+from ledlint.cli import run
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=100)
 settings.load_profile("seeded")
@@ -18,8 +22,33 @@ def real_data():
 
 
 @pytest.fixture(scope="session")
-def sigrok_cli():
-    return shutil.which("sigrok-cli") or pytest.skip("install sigrok-cli (Debian: apt-get install sigrok-cli)")
+def program():
+    """Finds a program, or skips the test and names the Debian package that has it."""
+    return lambda name, package=None: (
+        shutil.which(name) or pytest.skip(f"install {name} (Debian: apt-get install {package or name})")
+    )
+
+
+@pytest.fixture(scope="session")
+def sigrok_cli(program):
+    return program("sigrok-cli")
+
+
+@pytest.fixture(scope="session")
+def sigrok(sigrok_cli, tmp_path_factory):
+    return Sigrok(sigrok_cli, tmp_path_factory.mktemp("sigrok"))
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command in this process, which is quicker than `support.run`."""
+
+    def call(*arguments):
+        status = run(list(map(str, arguments)))
+        captured = capsys.readouterr()
+        return subprocess.CompletedProcess(arguments, status, captured.out, captured.err)
+
+    return call
 
 
 @pytest.hookimpl(wrapper=True)

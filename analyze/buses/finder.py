@@ -11,8 +11,10 @@ import numpy as np
 from ..models import timebase
 from ..readers import Edges
 from ..settings import BUS_LINES, Settings
-from .evidence import STRONG, WEAK, i2c_evidence, is_data_for, sempulse_evidence
+from .evidence import FAIR, STRONG, WEAK
+from .i2c_evidence import i2c_evidence
 from .segments import BYTE
+from .sempulse_evidence import belong_together, sempulse_evidence
 from .traces import Trace, merge
 from .wiring import Hints, Wiring
 
@@ -53,7 +55,9 @@ class Finder:
                     if found:
                         yield self._claim(bus, found)
         if final:
-            yield from self._hinted()
+            yield from self._hinted_i2c()
+        if final and "sempulse" in self._wanted:
+            yield from self._hinted_sempulse()
 
     def history(self, wiring: Wiring) -> Edges | None:
         """All the rows of a bus that has just been found, unless some are no longer kept."""
@@ -102,7 +106,7 @@ class Finder:
             if all(line in chosen for line in lines):
                 yield self._claim(bus, tuple(chosen[line] for line in lines))
 
-    def _hinted(self) -> Iterator[Wiring]:
+    def _hinted_i2c(self) -> Iterator[Wiring]:
         named_pairs = self._hints.named_pairs()
         any_pair = self._half_chosen("scl") or self._half_chosen("sda") or self._still_missing("i2c")
         clocks = [self._hints.chosen["scl"]] if self._half_chosen("scl") else list(self._free)
@@ -112,17 +116,19 @@ class Finder:
                 found = self._i2c(clock, self._traces[clock].first_window(self._end), WEAK, True, partners)
                 if found:
                     yield self._claim("i2c", found)
-        if "sempulse" not in self._wanted:
-            return
+
+    def _hinted_sempulse(self) -> Iterator[Wiring]:
         busy = [channel for channel in self._free if self._traces[channel].total > 1]
-        lines = [channel for channel in self._hints.named["spif"].values() if channel in busy]
-        if not lines and len(busy) == 1 and self._still_missing("sempulse"):
-            lines = busy
-        for line in lines:
-            if line not in self._free:
-                continue
-            if not self._clock or self._sempulse(
-                line, self._traces[line].first_window(self._end), WEAK, True
+        bars = {channel: WEAK for channel in self._hints.named["spif"].values() if channel in busy}
+        if not bars and len(busy) == 1 and self._still_missing("sempulse"):
+            bars = {busy[0]: WEAK}
+        elif not bars and len(busy) == 1 and not self._found:
+            bars = {busy[0]: FAIR}
+        for line, needed in bars.items():
+            # With no sample rate it cannot be told; claiming it leads to the error that says so.
+            window = self._traces[line].first_window(self._end)
+            if line in self._free and (
+                self._sempulse(line, window, needed, True) if self._clock else needed == WEAK
             ):
                 yield self._claim("sempulse", (line,))
 
@@ -183,4 +189,8 @@ class Finder:
         if sempulse_evidence(level, edges, self._clock, ended) < needed:
             return None
         others = (self._traces[other].between(*window)[1] for other in self._free if other != channel)
-        return None if needed == STRONG and any(is_data_for(edges, other) for other in others) else (channel,)
+        return (
+            None
+            if needed == STRONG and any(belong_together(level, edges, other) for other in others)
+            else (channel,)
+        )

@@ -6,7 +6,7 @@ from . import rules
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any  # novermin
 
     from ..common.ledlint.timebase import Timebase
     from .chip import Is31fl3733

@@ -18,7 +18,7 @@ from .paging import Paging
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
-    from typing import Any
+    from typing import Any  # novermin
 
     from ..common.ledlint.board import Board
     from ..common.ledlint.events import Sink

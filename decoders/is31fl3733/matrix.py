@@ -7,7 +7,7 @@ from . import registers as reg
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any  # novermin
 
     from .breath import Course
     from .memory import Memory

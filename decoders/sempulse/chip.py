@@ -7,7 +7,7 @@ from .trains import MAX_ADDRESS, MAX_DATA
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any  # novermin
 
     from ..common.ledlint.board import Board
     from ..common.ledlint.events import Sink

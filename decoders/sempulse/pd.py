@@ -90,7 +90,7 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
             self.refuse("Nothing was checked: {}.".format(error), 1)
         else:
             if self.timebase:
-                annotator = Annotator(self, self.timebase)
+                annotator = Annotator(self)
                 chip = _CHIPS[name](name, None, board, self.timebase, annotator)
                 self._follow(chip, annotator, self.timebase.ceil(HEARTBEAT_NS))
             self.refuse(NO_SAMPLERATE.id + ": SemPulse cannot be decoded without a sample rate.", 1)

@@ -11,7 +11,7 @@ from .fade import Fade
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any  # novermin
 
     from ..common.ledlint.board import Board
     from ..common.ledlint.events import Sink

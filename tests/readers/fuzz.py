@@ -38,9 +38,8 @@ def seeds():
 
 
 def read_or_refuse(folder, data):
-    from readers import writers
-
     from ledlint.errors import LedlintError
+    from readers import writers
 
     if data.startswith(BORDER):
         parts = data.split(BORDER)[1:]

@@ -8,10 +8,10 @@ import zipfile
 from fractions import Fraction
 
 import pytest
-from readers import fuzz, writers
-from readers.writers import random_wave, read, saved, zipped
 
 from ledlint.errors import LedlintError
+from readers import fuzz, writers
+from readers.writers import random_wave, read, saved, zipped
 
 WAVE = random_wave()
 SR, DSL, SAL = writers.sr_members(WAVE), writers.dsl_members(WAVE), writers.sal_members(WAVE)

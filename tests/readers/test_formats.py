@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from readers import writers
-from readers.writers import Wave, random_wave, read, read_capture, saved
 
 from ledlint.readers import open_capture
+from readers import writers
+from readers.writers import Wave, random_wave, read, read_capture, saved
 
 WAVE = random_wave()
 FILES = writers.every_format(WAVE)

@@ -4,11 +4,11 @@ import subprocess
 
 import numpy as np
 import pytest
-from readers import writers
-from readers.writers import random_wave, read, saved
 
 from ledlint.errors import LedlintError
 from ledlint.readers import open_capture
+from readers import writers
+from readers.writers import random_wave, read, saved
 
 REFUSED = {"decoded-not-raw": "decoded results", "logicdata": r"Logic 1\.x session"}
 

@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 import pytest
-from readers import writers
-from readers.writers import Wave, random_wave, read, saved
 
 from ledlint.errors import LedlintError
+from readers import writers
+from readers.writers import Wave, random_wave, read, saved
 
 MHZ = 10**6
 RATES = [20_000, 57_600, MHZ, 2_400_000, 3 * MHZ, Fraction(48 * MHZ, 7), Fraction(100 * MHZ, 66)]

@@ -7,11 +7,11 @@ import sys
 from fractions import Fraction
 
 import pytest
-from readers import writers
-from readers.writers import random_wave, read, read_capture, saved
 
 from ledlint.errors import LedlintError
 from ledlint.readers import find_captures, open_capture, parse_samplerate, spooled
+from readers import writers
+from readers.writers import random_wave, read, read_capture, saved
 
 WAVE = random_wave(edges=30_000)
 

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+
 from readers import writers
 from readers.writers import Wave, random_wave, read, saved
 

@@ -6,15 +6,15 @@ from .events import Sink
 from .lanes import Lane, StateLane
 from .rules import ERROR, NOTE, WARNING
 from .timebase import MS
+from .units import counted
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+    from typing import Any  # novermin
 
     from .chip import Chip
     from .events import Access, Finding
-    from .timebase import Timebase
 
     Classes = tuple[tuple[str, str], ...]
     Rows = tuple[tuple[str, str, Classes], ...]
@@ -24,6 +24,8 @@ MODEL_ROWS = (
     ("bursts", "Bursts", (("burst", "Burst"),)),
     ("outputs", "Outputs", (("output", "Output"),)),
     ("findings", "Findings", ((ERROR, "Error"), (WARNING, "Warning"), (NOTE, "Note"))),
+    # A finding may be one pulse wide, so this row runs on from it to be seen in a long capture.
+    ("tallies", "Faults so far", (("tally", "Tally"),)),
 )  # type: Rows
 HEARTBEAT_NS = 50 * MS
 
@@ -40,14 +42,16 @@ def declare(rows: "Rows") -> "tuple[Classes, tuple[tuple[str, str, tuple[int, ..
 class Annotator(Sink):
     """Events of a chip that is not yet recognised are held, and shown if it turns out to be there."""
 
-    def __init__(self, decoder: "Any", timebase: "Timebase | None") -> "None":
+    def __init__(self, decoder: "Any") -> "None":
         self._put = decoder.put
         self._annotations = decoder.out_ann
         self._python = decoder.out_python
         self._classes = {name: index for index, (name, _) in enumerate(decoder.annotations)}
         self._findings = OrderedDict()  # type: OrderedDict[object, Finding]
         self._findings_lane = Lane()
-        self._outputs_lane = StateLane(self._put_outputs, timebase.ceil(HEARTBEAT_NS) if timebase else 2**62)
+        self._outputs_lane = StateLane(lambda start, end, texts: self.annotate(start, end, "output", texts))
+        self._tally_lane = StateLane(lambda start, end, texts: self.annotate(start, end, "tally", texts))
+        self._faults = 0
         self._summaries = OrderedDict()  # type: OrderedDict[Chip, list[str]]
         self._held = {}  # type: dict[Chip, deque[tuple[Callable[..., None], Any]]]
 
@@ -68,12 +72,14 @@ class Annotator(Sink):
             byte = "{:02X}".format(value)
             plain = name + arrow + byte + "h"
             texts = [plain + ": " + meaning, name + ": " + meaning, plain, byte] if meaning else [plain, byte]
+            if access.ignored:
+                texts[-2:] = [plain + ": ignored", "ignored", "({})".format(byte)]
             self.annotate(start, end, kind, texts)
         start, end = access.whole_span()
         chip = access.chip
         if len(access.data) > 1:
             line, size = access.headline(), "{} bytes".format(len(access.data))
-            brief = "{}{}{}".format(access.describe(0)[0].split()[0], arrow, size)
+            brief = size + " ignored" if access.ignored else access.describe(0)[0].split()[0] + arrow + size
             self.annotate(start, end, "burst", ["{}: {}".format(chip.label(), line), line, brief, size])
         facts = {"chip": chip.name, "address": chip.address, "op": access.op, "page": access.page}  # type: Any
         facts.update(register=access.register, data=access.data, applied=not access.ignored)
@@ -123,6 +129,7 @@ class Annotator(Sink):
     def tick(self, sample: "int") -> "None":
         self.flush()
         self._outputs_lane.tick(sample)
+        self._tally_lane.tick(sample)
 
     def finish(self, end: "int") -> "None":
         self.flush()
@@ -131,6 +138,7 @@ class Annotator(Sink):
                 if show == self._unless_recognised:
                     self._put_finding(event)
         self._outputs_lane.draw_until(end)
+        self._tally_lane.draw_until(end)
 
     def _hold(self, chip: "Chip", show: "Callable[..., None]", event: "object") -> "bool":
         if not chip.present:
@@ -146,9 +154,6 @@ class Annotator(Sink):
     def _unless_recognised(self, finding: "Finding") -> "None":
         """The address was the chip's after all, so its own table has judged the transfer."""
 
-    def _put_outputs(self, start: "int", end: "int", texts: "list[str]") -> "None":
-        self.annotate(start, end, "output", texts)
-
     def _put_finding(self, finding: "Finding") -> "None":
         rule, message = finding.rule, finding.message()
         times = " ({} times)".format(finding.count) if finding.count > 1 else ""
@@ -156,6 +161,10 @@ class Annotator(Sink):
         texts = [told + " " + rule.cure, told, "{}: {}".format(rule.id, rule.summary), rule.id]
         start, end = self._findings_lane.place(finding.start, finding.end)
         self.annotate(start, end, finding.severity, texts + [rule.id.split(".")[1], _MARKS[finding.severity]])
+        if finding.severity != NOTE:
+            self._faults += 1
+            count = "<- {}".format(counted(self._faults, "fault"))
+            self._tally_lane.change((end, end), ["{}; the last: {}".format(count, rule.summary), count, "<-"])
         facts = {"rule": rule.id, "severity": finding.severity, "address": finding.address}  # type: Any
         facts.update(count=finding.count, message=message)
         self.publish(finding.start, finding.end, "FINDING", facts)

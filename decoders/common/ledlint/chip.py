@@ -7,7 +7,7 @@ from .units import listed
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
-    from typing import Any
+    from typing import Any  # novermin
 
     from .board import Board
     from .events import Sink

@@ -4,13 +4,13 @@ from .rules import ERROR, WARNING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Protocol
+    from typing import Protocol  # novermin
 
     from .chip import Chip
     from .rules import Rule
     from .timebase import Timebase
 
-    class Placed(Protocol):
+    class Placed(Protocol):  # novermin
         def span(self, index: "int") -> "tuple[int, int]": ...
 
 

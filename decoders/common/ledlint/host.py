@@ -8,7 +8,7 @@ from .units import parse_ohms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any  # novermin
 
 FROM_RESET = {
     "id": "from_reset",
@@ -74,7 +74,7 @@ class Host:
         return value
 
     def refuse(self, reason: "str", end: "int") -> "None":
-        Annotator(self, None).annotate(0, end, ERROR, [reason, "Nothing was checked", "!!"])
+        Annotator(self).annotate(0, end, ERROR, [reason, "Nothing was checked", "!!"])
 
     def idle(self) -> "None":
         """Let the samples pass: sigrok takes a return from decode() for a failure."""

@@ -12,7 +12,7 @@ from .limits import undersampled
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any  # novermin
 
     from .i2c_message import Message
 
@@ -71,7 +71,7 @@ class WireRow(Listener):
                 )
                 start, end = message.span(-1)
                 annotator.annotate(start, end, "hint", [hint, "Not recognised so far", "?"])
-        annotator.flush()
+        annotator.tick(message.end)
 
 
 class I2cHost(Host):
@@ -96,7 +96,7 @@ class I2cHost(Host):
             self._packets.packet(packet[0], packet[2][0], packet[2][1])
 
     def _set_up(self, sample: "int") -> "bool":
-        self._annotator = Annotator(self, self.timebase)
+        self._annotator = Annotator(self)
         try:
             variant, board, text = self.choice("variant"), self.board(), self.options["address"].lower()
             self._naming = {"auto": UNNAMED, "all": PART_NAMED}.get(text, ADDRESS_NAMED)

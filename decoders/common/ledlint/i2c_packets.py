@@ -4,7 +4,7 @@ from .i2c_message import CLOCKS_PER_BYTE, REPEATED_START, STOP, Message
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any  # novermin
 
     from .i2c_bus import I2cBus
     from .i2c_framer import Listener

@@ -33,9 +33,8 @@ class StateLane:
     After that it is drawn on in pieces that double in length, so that each can be read at some zoom.
     """
 
-    def __init__(self, put: "Callable[[int, int, list[str]], None]", first_piece: "int") -> "None":
+    def __init__(self, put: "Callable[[int, int, list[str]], None]") -> "None":
         self._put = put
-        self._first_piece = first_piece
         self._texts = []  # type: list[str]
         self._changed = 0
         self._drawn = 0
@@ -51,7 +50,7 @@ class StateLane:
             self._put(start, self._drawn, texts)
 
     def tick(self, sample: "int") -> "None":
-        if sample - self._drawn >= max(self._first_piece, self._drawn - self._changed):
+        if sample - self._drawn >= max(4 * self._least_gap, self._drawn - self._changed):
             self.draw_until(sample)
 
     def draw_until(self, sample: "int") -> "None":

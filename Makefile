@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench docs captures tools
+
+demo: $(VENV)/base
+	$(BIN)/ledlint check captures
+
+test: $(VENV)/dev tools
+	$(BIN)/pytest -n auto
+
+lint: $(VENV)/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/vermin --no-tips --violations --target=3.4- decoders
+
+bench: $(VENV)/base tools
+	PYTHONPATH=captures $(BIN)/python benchmarks/bench.py
+
+docs: $(VENV)/base
+	$(BIN)/ledlint rules --format markdown --output docs/rules.md
+
+captures: $(VENV)/base
+	$(BIN)/python captures/make.py
+
+tools:
+	@sh tests/install-tools.sh
+
+$(VENV)/base: setup.cfg
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/dev: $(VENV)/base
+	$(BIN)/pip install --quiet --editable '.[dev,dask]'
+	touch $@
