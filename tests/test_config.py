@@ -70,7 +70,8 @@ def test_an_expectation_can_name_address_and_count(check, facts, passes):
 def test_severities_change_with_a_reason(check):
     result = check(
         f'[rules]\n"{LOCKED}" = {{ severity = "ignore", reason = "known" }}\n'
-        '[[captures]]\nglob = "boards/d*"\nrules.is31fl3733.left-dark = { severity = "error", reason = "must light" }'
+        '[[captures]]\nglob = "boards/d*"\n'
+        'rules.is31fl3733.left-dark = { severity = "error", reason = "must light" }'
     )
     assert result.failed == {"dark"}
     assert result.captures["bad"]["ignored"] == [{"rule": LOCKED, "count": 1, "reason": "known"}]
@@ -154,7 +155,8 @@ def test_adopting_the_current_findings(corpus, cli):
 
 
 def test_adopting_keeps_comments_and_outranks_wider_globs(check, corpus, cli):
-    config = '# ours\n[[captures]]\nglob = "boards/good.sr"\n\n[[captures]]\nglob = "boards"  # all\nexpect = ["i2c.glitch"]\n'
+    config = '# ours\n[[captures]]\nglob = "boards/good.sr"\n\n'
+    config += '[[captures]]\nglob = "boards"  # all\nexpect = ["i2c.glitch"]\n'
     assert check(config, "--update-expected").returncode == 0
     assert (corpus / "ledlint.toml").read_text().startswith("version = 1\n" + config)
     assert cli("check", "boards", "-j1", "--fail-on", "warning").returncode == 0

@@ -47,7 +47,7 @@ def sempulse_evidence(level: int, edges: Samples, clock: timebase.Timebase, ende
 
 
 def belong_together(level: int, line: Samples, other: Samples) -> bool:
-    """SemPulse is one wire. Data moves only along with its clock, and a clock only while its select is low."""
+    """SemPulse is one wire. Data moves only with its clock, and a clock only while its select is low."""
     following = line.searchsorted(other)
     if len(other) > 4 * len(line):
         return bool(np.mean(following % 2 == level) >= 0.9)

@@ -38,13 +38,16 @@ def _count(dots: "int") -> "int":
     return reg.DOTS - _bytes(dots).count(0)
 
 
+_FITTED = {part: _dots(bytes(0xFF * (dot in part.leds) for dot in range(reg.DOTS))) for part in reg.PARTS}
+
+
 class Matrix:
     def __init__(self, part: "reg.Part", memory: "Memory", r_ext: "float") -> "None":
         self.sdb = None  # type: bool | None
         self._part = part
         self._memory = memory
         self._r_ext = r_ext
-        self._fitted = _dots(bytes(0xFF * (dot in part.leds) for dot in range(reg.DOTS)))
+        self._fitted = _FITTED[part]
 
     def blanked(self) -> "list[str]":
         """Why every LED is dark whatever its own registers hold."""

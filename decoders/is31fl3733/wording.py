@@ -1,5 +1,7 @@
 """A register's name, and what a value there means."""
 
+from functools import lru_cache
+
 from ..common.ledlint.fields import numbered
 from ..common.ledlint.units import milliamps
 from . import registers as reg
@@ -26,9 +28,7 @@ def describe(
         return _unpaged(page, register, value)
     configuration, gcc = context
     if page == reg.PWM_PAGE:
-        meaning = "{:.0f}%".format(value / 2.56)
-        if gcc is not None:
-            meaning += ", " + milliamps(reg.led_current_ma(value, gcc, r_ext))
+        meaning = _brightness(value, gcc, r_ext)
         name = part.leds.get(register)
         return ("PWM " + name, meaning) if name else ("PWM {:02X}h".format(register), "no LED here")
     if page == reg.MODE_PAGE:
@@ -44,6 +44,12 @@ def describe(
     if register == reg.GCC:
         return layout.name, "{} a CS pin".format(milliamps(reg.output_current_ma(value, r_ext)))
     return layout.name, "all registers to their defaults" if register == reg.RESET else layout.describe(value)
+
+
+@lru_cache(maxsize=1024)
+def _brightness(pwm: "int", gcc: "int | None", r_ext: "float") -> "str":
+    share = "{:.0f}%".format(pwm / 2.56)
+    return share if gcc is None else "{}, {}".format(share, milliamps(reg.led_current_ma(pwm, gcc, r_ext)))
 
 
 def _unpaged(page: "int | None", register: "int", value: "int") -> "tuple[str, str]":

@@ -30,6 +30,7 @@ MODEL_ROWS = (
 HEARTBEAT_NS = 50 * MS
 
 _MOST_HELD = 50000
+_HEX = ["{:02X}".format(value) for value in range(256)]
 _MARKS = {ERROR: "!!", WARNING: "!", NOTE: "i"}
 
 
@@ -69,11 +70,14 @@ class Annotator(Sink):
         for index, value in enumerate(access.data):
             start, end = access.span(index)
             name, meaning = access.describe(index)
-            byte = "{:02X}".format(value)
+            byte = _HEX[value]
             plain = name + arrow + byte + "h"
-            texts = [plain + ": " + meaning, name + ": " + meaning, plain, byte] if meaning else [plain, byte]
             if access.ignored:
-                texts[-2:] = [plain + ": ignored", "ignored", "({})".format(byte)]
+                texts = [plain + ": " + meaning, plain + ": ignored", "ignored", "(" + byte + ")"]
+            else:
+                texts = (
+                    [plain + ": " + meaning, name + ": " + meaning, plain, byte] if meaning else [plain, byte]
+                )
             self.annotate(start, end, kind, texts)
         start, end = access.whole_span()
         chip = access.chip

@@ -4,6 +4,8 @@ START and STOP count in every state, and need SCL high before and after the SDA 
 in one sample it is a clock edge, and a rising clock reads the new SDA.
 """
 
+from operator import sub
+
 from .i2c_bus import LEAD_IN_CLOCKS, SCL, SDA
 from .i2c_message import CLOCKS_PER_BYTE, END_OF_CAPTURE, REPEATED_START, STOP, Message
 
@@ -14,7 +16,8 @@ if TYPE_CHECKING:
     from .i2c_bus import I2cBus
     from .i2c_timing import BusTiming
 
-    Intervals = list[tuple[int, int]]
+    # Their starts and their ends. Of the longer list, the rest is not used.
+    Intervals = tuple[list[int], list[int]]
 
 
 class Listener:
@@ -41,10 +44,10 @@ class _Draft:
         self.nacks = bytearray()
         self.rises = []  # type: list[int]
         self.falls = []  # type: list[int]
-        self.bus_free = []  # type: Intervals
-        self.start_setup = []  # type: Intervals
-        self.data_setups = []  # type: Intervals
-        self.data_holds = []  # type: Intervals
+        self.stop_before = []  # type: list[int]
+        self.rise_before = []  # type: list[int]
+        self.data_setups = ([], [])  # type: Intervals
+        self.data_holds = ([], [])  # type: Intervals
 
     def intervals(self, end: "int", ending: "int") -> "list[Intervals]":
         """In the order of a timing table's limits."""
@@ -52,13 +55,13 @@ class _Draft:
         # The rise that only sets up a START or STOP is no clock pulse, so it ends no period.
         pulses = rises[:-1] if len(rises) % CLOCKS_PER_BYTE == 1 else rises
         return [
-            list(zip(pulses, pulses[1:])),
-            list(zip(falls, rises)),
-            list(zip(rises, falls[1:])),
-            self.bus_free,
-            [(self.start, falls[0])],
-            self.start_setup,
-            [(rises[-1], end)] if ending == STOP else [],
+            (pulses, pulses[1:]),
+            (falls, rises),
+            (rises, falls[1:]),
+            (self.stop_before, [self.start]),
+            ([self.start], falls),
+            (self.rise_before, [self.start]),
+            (rises[-1:], [end] if ending == STOP else []),
             self.data_setups,
             self.data_holds,
         ]
@@ -87,18 +90,20 @@ class Framer:
         if draft is None:
             self._stray += changed & levels & SCL
             return
-        if changed & ~levels & SCL:
+        if changed != SDA and not levels & SCL:
             draft.falls.append(sample)
             self._data_change = None
-        if changed & SDA:
+        if changed != SCL:
             if self._data_change is None:
-                draft.data_holds.append((draft.falls[-1], sample))
+                draft.data_holds[0].append(draft.falls[-1])
+                draft.data_holds[1].append(sample)
             self._data_change = sample
-        if changed & levels & SCL:
+        if levels & SCL:
             rises = draft.rises
             rises.append(sample)
             if self._data_change is not None:
-                draft.data_setups.append((self._data_change, sample))
+                draft.data_setups[0].append(self._data_change)
+                draft.data_setups[1].append(sample)
             draft.shifter = draft.shifter << 1 | levels >> 1
             if len(rises) % CLOCKS_PER_BYTE == 0:
                 value, nack, draft.shifter = draft.shifter >> 1, draft.shifter & 1, 0
@@ -132,9 +137,9 @@ class Framer:
         else:
             self._draft = _Draft(sample, self._stray)
             if previous:
-                self._draft.start_setup.append((previous.rises[-1], sample))
+                self._draft.rise_before = previous.rises[-1:]
             elif self._last_stop is not None:
-                self._draft.bus_free.append((self._last_stop, sample))
+                self._draft.stop_before = [self._last_stop]
         self._stray = 0
 
     def _close(self, draft: "_Draft", end: "int", ending: "int") -> "None":
@@ -148,7 +153,7 @@ class Framer:
 
 
 def _judge(timing: "BusTiming", address: "int", measures: "list[Intervals]") -> "None":
-    lengths = [[end - start for start, end in intervals] for intervals in measures]
+    lengths = [list(map(sub, ends, starts)) for starts, ends in measures]
     shortest, address_byte = min(lengths[0]), sum(lengths[0][:8])
     speed = sum(shortest < one or address_byte < eight for one, eight in timing.speed_floors)
     for judge in timing.judges(address, speed):
@@ -159,7 +164,8 @@ def _judge(timing: "BusTiming", address: "int", measures: "list[Intervals]") -> 
             gauge.note(least, max(values))
             if least < gauge.least_legal:
                 bad = [index for index, value in enumerate(values) if value < gauge.least_legal]
-                judge.breach(measure, address, measures[measure][bad[0]], least, len(bad))
+                starts, ends = measures[measure]
+                judge.breach(measure, address, (starts[bad[0]], ends[bad[0]]), least, len(bad))
 
 
 class GlitchFilter:
@@ -169,28 +175,35 @@ class GlitchFilter:
         self._bus = bus
         self._width = bus.glitch_samples
         self._on_edge = on_edge
-        self.waiting = []  # type: list[list[int]]
+        self._waiting = []  # type: list[list[int]]
 
     def edge(self, sample: "int", changed: "int") -> "None":
         """With `changed` 0, this only says that time has passed."""
-        waiting = self.waiting
+        waiting = self._waiting
+        if changed and len(waiting) == 1:
+            # Nearly always one edge waits, and is old enough: its row is used again.
+            row = waiting[0]
+            if sample - row[0] > self._width:
+                self._on_edge(row[0], row[1])
+                row[0], row[1] = sample, changed
+                return
         while waiting and sample - waiting[0][0] > self._width:
             self._on_edge(*waiting.pop(0))
         if waiting:
             changed = self._cancel(sample, changed)
         if changed:
-            self.waiting.append([sample, changed])
+            self._waiting.append([sample, changed])
 
     def finish(self) -> "None":
-        while self.waiting:
-            self._on_edge(*self.waiting.pop(0))
+        while self._waiting:
+            self._on_edge(*self._waiting.pop(0))
 
     def _cancel(self, sample: "int", changed: "int") -> "int":
-        for row in self.waiting:
+        for row in self._waiting:
             for line in (SCL, SDA):
                 if row[1] & changed & line:
                     row[1] ^= line
                     changed ^= line
                     self._bus.glitch(line, (row[0], sample))
-        self.waiting = [row for row in self.waiting if row[1]]
+        self._waiting = [row for row in self._waiting if row[1]]
         return changed

@@ -139,7 +139,7 @@ class I2cHost(Host):
         heartbeat = self.timebase.ceil(HEARTBEAT_NS) if self.timebase else 2**20
         usual = edges + [{"skip": heartbeat}]
         settle = edges + [{"skip": self._bus.glitch_samples + 1}]
-        conditions = usual
+        conditions, busy = usual, self._framer.busy
         while True:
             pins = wait(conditions)
             now = pins[0] | pins[1] << 1
@@ -151,6 +151,9 @@ class I2cHost(Host):
                 conditions = edges + [{"skip": self._pass_time(heartbeat)}]
             elif changed > _BOTH or (changed == SDA and now & _BOTH == _BOTH):
                 conditions = settle
+            elif now == 0 or (now == _BOTH and busy()):
+                # A time-out is costly, and here it has nothing to tell: no line is stuck, and no STOP waits.
+                conditions = edges
             else:
                 conditions = usual
 
