@@ -40,8 +40,13 @@ def summarise(path: str, analysis: Analysis) -> Checked:
             own = {line: name for line, name in names.items() if line in (*model.PINS, "scl", "sda", "spif")}
             checked.devices.append(Device(model.name, model.address, own))
         gauges = run.gauges()
-        found = [*run.recorder.findings(), limits.undersampled(gauges, analysis.end)]
-        checked.findings += [_finding(analysis, finding, index) for finding in found if finding]
+        checked.findings += [_finding(analysis, finding, index) for finding in run.recorder.findings()]
+        if note := limits.undersampled(gauges, analysis.end):
+            checked.findings.append(_finding(analysis, note, index))
+            if capture.format == "VCD" and not analysis.settings.samplerate:
+                checked.findings[
+                    -1
+                ].message += " If these are a simulator's exact times, give --samplerate 1G."
         checked.timing += [_timing(gauge, index) for gauge in gauges]
     checked.findings += [_finding(analysis, finding, None) for finding in missing_chips(analysis)]
     checked.findings.sort(key=lambda each: (each.start_sample, SEVERITIES.index(each.severity), each.rule))

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import signal
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -61,11 +62,16 @@ class _Worker:
 def in_processes(
     tasks: Sequence[Task], jobs: int, progress: Callable[[int, float], None], meanwhile: Callable[[], object]
 ) -> Iterator[tuple[int, Checked]]:
-    """Results as they come. `meanwhile` is called once, when the workers have their first captures."""
+    """Results as they come. `meanwhile` runs in a thread, once the workers have their first captures."""
     waiting = deque(range(len(tasks)))
     workers: dict[object, _Worker] = {}
 
+    side_job = threading.Thread(target=meanwhile, daemon=True)
+
     def hire() -> _Worker:
+        # A fork in the middle of that thread's work could inherit a lock that nobody releases.
+        if side_job.ident:
+            side_job.join()
         worker = _Worker()
         workers[worker.pipe] = worker
         return worker
@@ -77,7 +83,7 @@ def in_processes(
     try:
         for _ in range(min(jobs, len(tasks))):
             next_task(hire())
-        meanwhile()
+        side_job.start()
         while workers:
             for pipe in wait([worker.pipe for worker in workers.values()]):
                 worker = workers[pipe]
@@ -95,6 +101,7 @@ def in_processes(
                 if waiting:
                     next_task(worker if alive else hire())
                 yield finished, news
+        side_job.join()
     finally:
         for worker in workers.values():
             worker.stop()

@@ -275,3 +275,7 @@ def test_the_version():
     assert subprocess.check_output([sys.executable, "-m", "ledlint", "--version"], text=True).startswith(
         "ledlint, version 1."
     )
+
+
+def test_on_a_terminal_a_trouble_is_told_once():
+    assert on_terminal("check", "gone.sr")[1].count("no such file") == 1

@@ -210,3 +210,8 @@ def test_sempulse_without_a_sample_rate_cannot_be_checked():
     wave = sc644((5, 3))
     with pytest.raises(LedlintError, match="SemPulse cannot be decoded without a sample rate"):
         analysed(InMemory(["SPIF"], None, wave.rows(RATE)))
+
+
+def test_a_bus_line_that_is_called_like_a_side_pin():
+    capture = together(ltc(), matrix(), names=["A", "SDB", "C", "D"])
+    assert buses(capture) == [("A", "SDB"), ("C", "D")]

@@ -142,7 +142,7 @@ class Finder:
         # A second probe on the same wire, or its name in another of a simulator's scopes, is no second bus.
         copies = {other for channel in channels for other in self._free if self._same(channel, other)}
         self._free = [channel for channel in self._free if channel not in copies]
-        return self._hints.wiring(bus, channels)
+        return self._hints.wiring(bus, channels, self._traces.keys() - set(channels))
 
     def _same(self, one: int, other: int) -> bool:
         first, second = self._traces[one], self._traces[other]

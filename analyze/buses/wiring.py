@@ -89,7 +89,7 @@ class Hints:
         ]
         return list(dict.fromkeys([*hinted, *range(self._count)]))[:MAX_CHANNELS_AT_ONCE]
 
-    def wiring(self, bus: str, channels: tuple[int, ...]) -> Wiring:
+    def wiring(self, bus: str, channels: tuple[int, ...], spare: set[int]) -> Wiring:
         lines = dict(zip(BUS_LINES[bus], channels, strict=True))
         found_by = BY_SIGNAL
         if all(line in self.chosen for line in lines):
@@ -97,5 +97,5 @@ class Hints:
         elif all(index in self.named[line].values() for line, index in lines.items()):
             found_by = BY_NAME
         if bus == "i2c":
-            lines |= {pin: index for pin, index in self.side_pins.items() if index not in channels}
+            lines |= {pin: index for pin, index in self.side_pins.items() if index in spare}
         return Wiring(bus, lines, found_by)

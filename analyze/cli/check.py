@@ -1,8 +1,8 @@
 """The commands that give a verdict: check and report."""
 
 import importlib
-import threading
 from contextlib import ExitStack
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,7 +10,7 @@ import click
 from ..catalogue import SEVERITIES
 from ..output.files import check_target
 from ..policy import parse_policy
-from .console import complain, emit, progress_bar, wants_colour
+from .console import complain, emit, one_console, progress_bar, wants_colour
 from .options import Command, Reading, choose_format, reading, writing
 
 if TYPE_CHECKING:
@@ -60,16 +60,17 @@ def _run(jobs: list["Job"], call: Reading, processes: int | None, scheduler: str
             executor = stack.enter_context(Cluster(scheduler))
         progress = stack.enter_context(progress_bar("Checking", all(job.path != "-" for job in jobs)))
         # The summary needs pandas, which loads while the workers are busy.
-        loader = threading.Thread(target=importlib.import_module, args=("pandas",), daemon=True)
-        batch = check_all(jobs, call.configs, processes or all_cores(), executor, progress, loader.start)
-        if loader.ident:
-            loader.join()
+        load_pandas = partial(importlib.import_module, "pandas")
+        batch = check_all(jobs, call.configs, processes or all_cores(), executor, progress, load_pandas)
     for warning in batch.warnings:
         complain(warning)
+    return batch
+
+
+def _tell_troubles(batch: "Batch") -> None:
     for checked in batch.captures:
         if checked.error:
             complain(f"{checked.path}: {checked.error}")
-    return batch
 
 
 @click.command()
@@ -105,6 +106,9 @@ def check(form: str | None, output: str | None, verbose: bool, **options: Any) -
         )
         batch = batch.judged_again(_plan(options)[0])
     to_file = output not in (None, "-")
+    text_is_shown = (form == "text") != to_file
+    if not (text_is_shown and one_console()):
+        _tell_troubles(batch)
     if form != "text":
         emit(REPORTS[form](batch), output)
     if form == "text" or to_file:
@@ -129,6 +133,7 @@ def report(output: str, **options: Any) -> int:
         raise click.UsageError("a report reads each capture twice; save standard input to a file first")
     check_target(output, [job.path for job in jobs])
     batch = _run(jobs, call, options["jobs"])
+    _tell_troubles(batch)
     with progress_bar("Drawing") as progress:
         page = render_page(batch, progress)
     emit([page], output)

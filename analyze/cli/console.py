@@ -33,6 +33,14 @@ def wants_colour() -> bool:
     )
 
 
+def one_console() -> bool:
+    """Whether results and trouble go to the same place, where a message on both would stand twice."""
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, AttributeError):
+        return False
+
+
 def complain(message: str) -> None:
     with suppress(OSError):
         click.echo(f"ledlint: {printable(message)}", err=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from importlib.metadata import version
+from itertools import accumulate
 from typing import Any
 
 import jinja2
@@ -18,8 +19,8 @@ from ..results import PASS, Checked, Finding
 from .drawings import LINE_HEIGHT, WIDTH, Drawing, fill
 from .replay import Replay, devices
 
-_MOST_CAPTURES = 2000
-_MOST_DETAILED = 100
+_MOST_CAPTURES = 1000
+_MOST_DEVICES = 100
 _MOST_FINDINGS = 600
 _DRAWING_BYTES = 700_000
 _TEXT_BYTES = 700_000
@@ -54,11 +55,12 @@ def render_page(batch: Batch, progress: Progress) -> str:
         entry.findings.append(finding)
 
     readable = [entry for entry in entries if not entry.checked.error]
-    if len(readable) > _MOST_DETAILED:
+    sizes = accumulate(max(len(entry.checked.devices), 1) for entry in readable)
+    detailed = readable[: max(sum(size <= _MOST_DEVICES for size in sizes), 1)]
+    if len(detailed) < len(readable):
         thinned.append(
-            f"Only the first {_MOST_DETAILED} captures have drawings, timing, replay and transactions."
+            f"Only the first {len(detailed)} captures have drawings, timing, replay and transactions."
         )
-    detailed = readable[:_MOST_DETAILED]
     chips = sum(len(entry.checked.devices) for entry in detailed)
     buses = sum(len(entry.checked.buses) for entry in detailed)
     for done, entry in enumerate(detailed):

@@ -23,7 +23,7 @@ class Timeline:
         self.points: list[tuple[int, Any]] = []
         self.changes = 0
         self.stretch = 1
-        self._most = most
+        self.most = most
 
     def add(self, sample: int, state: object) -> None:
         if self.points and self.points[-1][1] == state:
@@ -32,7 +32,7 @@ class Timeline:
         if len(self.points) > 1 and self.points[-1][0] // self.stretch == sample // self.stretch:
             self.points.pop()
         self.points.append((sample, state))
-        while len(self.points) > self._most:
+        while len(self.points) > self.most:
             self.stretch *= 2
             self.points[1:] = {point[0] // self.stretch: point for point in self.points[1:]}.values()
 
@@ -191,7 +191,8 @@ def _matrix(model: Is31fl3733, timeline: Timeline, end: int) -> dict[str, Any]:
     breath = []
     if any(0 < kind < 0xFF for each in kinds for kind in each):
         points = list(timeline.points)
-        for sample in (end * step // _BREATH_POINTS for step in range(_BREATH_POINTS, -1, -1)):
+        count = min(_BREATH_POINTS, 4 * timeline.most)
+        for sample in (end * step // count for step in range(count, -1, -1)):
             while points[-1][0] > sample:
                 points.pop()
             levels = (course.at(sample)["level"] for course in points[-1][1].courses)

@@ -9,20 +9,18 @@ from ..common.ledlint.i2c_timing import Table
 from ..common.ledlint.units import counted
 from . import registers as reg
 from . import rules, wording
-from .breath import MODES, Breathing
-from .detection import Detection
+from .functions import Functions
 from .matrix import Frame, Matrix
 from .memory import Memory
 from .paging import Paging
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable
     from typing import Any  # novermin
 
     from ..common.ledlint.board import Board
     from ..common.ledlint.events import Sink
-    from ..common.ledlint.fields import Field, Register
     from ..common.ledlint.i2c_message import Message
     from ..common.ledlint.timebase import Timebase
 
@@ -99,7 +97,7 @@ class Is31fl3733(I2cChip):
     def finish(self, end: "int", cut_short: "bool") -> "None":
         if cut_short:
             return
-        self._breathing.finish()
+        self.functions.breathing.finish()
         # Writes that went astray are told with the page select that failed.
         if self._first_pwm and not (self._may_have_lit or self._paging.went_astray):
             reasons = self.matrix.blanked() + ["on/off bits 0"] * self.matrix.dots_are_switched_off()
@@ -122,52 +120,38 @@ class Is31fl3733(I2cChip):
 
     def registers(self) -> "list[tuple[int | None, int, int]]":
         known = [row for row in self.memory.listing() if row[:2] != (reg.FUNCTION_PAGE, reg.TIME_UPDATE)]
-        return known if self._mask is None else known + [(None, reg.INTERRUPT_MASK, self._mask)]
+        return (
+            known
+            if self.functions.mask is None
+            else known + [(None, reg.INTERRUPT_MASK, self.functions.mask)]
+        )
 
     def outputs(self, sample: "int") -> "list[dict[str, Any]]":
-        return self.matrix.outputs([course.at(sample) for course in self._breathing.courses()])
+        return self.matrix.outputs([course.at(sample) for course in self.functions.breathing.courses()])
 
     def frame(self) -> "Frame":
-        return self.matrix.frame(self._breathing.courses())
+        return self.matrix.frame(self.functions.breathing.courses())
 
     def settings(self, sample: "int") -> "dict[str, Any]":
-        def coded(register: "int", field: "Field", meanings: "Sequence[Any]") -> "Any":
-            value = self.memory.function(register)
-            return None if value is None or field.meaning(value) is None else meanings[field.code(value)]
-
-        pull = self.part.function_page(None)[reg.PULL_UP].fields[0]
-        mask, unlocked = self._mask, self._paging.unlocked
-        found = {
-            "page": self._paging.page,
-            "locked": None if unlocked is None else not unlocked,
-            "shutdown": self.matrix.sdb is False or coded(reg.CONFIGURATION, reg.SSD, (True, False)),
-            "gcc": self.memory.function(reg.GCC),
-            "sync": coded(reg.CONFIGURATION, reg.SYNC, ("off", "master", "slave", "off")),
-            "pwm_khz": coded(reg.CONFIGURATION, reg.PFS, reg.PWM_KHZ),
-            "pull_up_ohm": coded(reg.PULL_UP, pull, self.part.pull_ups),
-            "pull_down_ohm": coded(reg.PULL_DOWN, pull, self.part.pull_downs),
-            "interrupts": None
-            if mask is None
-            else [n for bit, n in enumerate(reg.MASK_BITS) if mask >> bit & 1],
-            "interrupt_pending": None if self._intb is None else not self._intb,
-            "breathing": coded(reg.CONFIGURATION, reg.B_EN, (False, True)),
-        }  # type: dict[str, Any]
-        if not self.part.has_pfs:
-            del found["pwm_khz"]
-        found.update(("abm{}".format(mode), self._breathing.settings(mode)) for mode in MODES)
+        found, unlocked = self.functions.settings(), self._paging.unlocked
+        found.update(
+            shutdown=self.matrix.sdb is False or found["shutdown"],
+            page=self._paging.page,
+            locked=None if unlocked is None else not unlocked,
+            interrupt_pending=None if self._intb is None else not self._intb,
+        )
         return found
 
     def summary(self, sample: "int") -> "list[str]":
         forms = self.matrix.summary()
-        forms[0] += "; no time update yet" * self._breathing.waiting() + "; INTB low" * (self._intb is False)
+        forms[0] += "; no time update yet" * self.functions.breathing.waiting() + "; INTB low" * (
+            self._intb is False
+        )
         return forms
 
     def _start_over(self, known: "bool") -> "None":
         self.memory.clear(known)
-        self._mask = 0 if known else None  # type: int | None
-        self._context = (0, 0) if known else (None, None)  # type: tuple[int | None, int | None]
-        self._breathing = Breathing(self, known)
-        self._detection = Detection(self, known)
+        self.functions = Functions(self, known)
 
     def _taken(self, message: "Message") -> "tuple[int, str]":
         """How many of the data bytes count, and why the others do not."""
@@ -187,7 +171,7 @@ class Is31fl3733(I2cChip):
     ) -> "Access":
         op = "read" if message.read else "write"
         access = Access(self, op, page, register, message.data[first:beyond], message, first)
-        access.context = self._context
+        access.context = self.functions.context
         return access
 
     def _walk(
@@ -209,9 +193,9 @@ class Is31fl3733(I2cChip):
 
     def _unseen_access(self, may_change_registers: "bool") -> "None":
         if may_change_registers and self.memory.anything_known:
-            mask = self._mask
+            mask = self.functions.mask
             self._start_over(known=False)
-            self._mask = mask
+            self.functions.mask = mask
 
     def _write(self, access: "Access", register: "int", kind: "int") -> "None":
         if kind in (reg.WRITE_ONLY, reg.STORAGE):
@@ -221,8 +205,7 @@ class Is31fl3733(I2cChip):
         elif kind == reg.SELECT:
             self._paging.select(access)
         elif kind == reg.MASK:
-            self._mask = access.data[0]
-            self._check_layout(reg.MASK_REGISTER, self._mask, access.span(0), self.report)
+            self.functions.write_mask(access.data[0], access.span(0))
         elif kind == reg.UNKNOWN:
             self._unseen_access(True)
         else:
@@ -250,8 +233,8 @@ class Is31fl3733(I2cChip):
         assert page is not None
         if page == reg.FUNCTION_PAGE:
             for index, value in enumerate(data):
-                self._write_function(register + index, value, access.span(index))
-            access.context = self._context
+                self.functions.write(register + index, value, access.span(index))
+            access.context = self.functions.context
             if register == reg.TIME_UPDATE and len(data) == 1 and data[0]:
                 access.ignored = "only 00h loads the breath times"
         else:
@@ -271,52 +254,10 @@ class Is31fl3733(I2cChip):
                 self.flag(Finding(rules.RESERVED_BITS, access.span(index), template, *facts), subject="mode")
                 return
 
-    def _write_function(self, register: "int", value: "int", span: "tuple[int, int]") -> "None":
-        before = self.memory.function(register)
-        self.memory.store(reg.FUNCTION_PAGE, register, bytes((value,)))
-        self._context = (self.memory.function(reg.CONFIGURATION), self.memory.function(reg.GCC))
-        layout = self.part.function_page(self._context[0])[register]
-        if register == reg.CONFIGURATION:
-            self._configure(before, value, span)
-            value &= layout.used_bits
-        elif register == reg.GCC:
-            self._detection.gcc_written(value, span[1])
-        elif register < reg.TIME_UPDATE:
-            self._breathing.time_written(register, value, span)
-        elif register == reg.TIME_UPDATE and value == 0:
-            self._breathing.update(span)
-        self._check_layout(layout, value, span, self.flag)
-
-    def _configure(self, before: "int | None", value: "int", span: "tuple[int, int]") -> "None":
-        self._detection.configured(before, value, span[1])
-        self._breathing.configured(before, span)
-        if reg.PFS.code(value) and not self.part.has_pfs:
-            template = "Configuration <- {:02X}h sets D5:D3, the PWM frequency of the IS31FL3733B."
-            self.flag(Finding(rules.B_ONLY, span, template, value))
-        if self._is_sync_master():
-            for other in self.neighbours:
-                if isinstance(other, Is31fl3733) and other.present and other._is_sync_master():
-                    template = (
-                        "made a SYNC master while the chip at {:02X}h is one; both drive their SYNC pins."
-                    )
-                    self.flag(Finding(rules.SYNC_CONFLICT, span, template, other.address))
-                    break
-
-    def _is_sync_master(self) -> "bool":
-        return reg.SYNC.code(self.memory.function(reg.CONFIGURATION) or 0) == reg.SYNC_MASTER
-
-    def _check_layout(
-        self, layout: "Register", value: "int", span: "tuple[int, int]", report: "Callable[..., None]"
-    ) -> "None":
-        if value & ~layout.used_bits:
-            report(layout.unused_bits_finding(rules.RESERVED_BITS, value, span), subject=layout.name)
-        if layout.reserved_codes(value):
-            report(layout.reserved_code_finding(rules.RESERVED_CODE, value, span), subject=layout.name)
-
     def _read(self, access: "Access", register: "int", kind: "int") -> "None":
         span, data = access.whole_span(), access.data
         if kind == reg.RESULT:
-            self._detection.results_read(register, len(data), span)
+            self.functions.detection.results_read(register, len(data), span)
             self.memory.store(reg.CONTROL_PAGE, register, data)
         elif kind == reg.STORAGE:
             for offset, value in enumerate(data, register):
@@ -338,7 +279,7 @@ class Is31fl3733(I2cChip):
             (self.flag if register < reg.DOTS else self.report)(finding, subject=access.page)
 
     def _reset(self, span: "tuple[int, int]") -> "None":
-        self._breathing.finish()
+        self.functions.breathing.finish()
         self._start_over(known=True)
         self._paging.reset()
         self.sink.reset(self, span[0])

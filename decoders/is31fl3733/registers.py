@@ -66,7 +66,6 @@ def _by_address(regions: "tuple[tuple[int, int, int], ...]") -> "list[tuple[int,
 REGIONS = {page: _by_address(regions) for page, regions in _PAGED.items()}
 
 SYNC = Field("SYNC", 7, 6, ("off", "master", "slave", "off"))
-SYNC_MASTER = 1
 PWM_KHZ = (8.4, 4.2, 26.7, 2.1, 1.05)
 BREATH_SCALES = (1.0, 2.0, 1 / 3, 4.0, 8.0)
 PFS = Field("PWM", 5, 3, ["{:g} kHz".format(rate) for rate in PWM_KHZ])

@@ -46,10 +46,8 @@ class Sc644(SemPulseChip):
             template = "{:02X}h <- {:02X}h: the SC644 has no such register, and nothing changes."
             self._flag(Finding(rules.NO_SUCH_REGISTER, span, template, register, value), write)
             return "no such register"
-        if value & ~layout.used_bits:
-            self._flag(layout.unused_bits_finding(rules.RESERVED_BITS, value, span), write)
-        if layout.reserved_codes(value):
-            self._flag(layout.reserved_code_finding(rules.RESERVED_CODE, value, span), write)
+        for finding in layout.breaches(value, span, rules.RESERVED_BITS, rules.RESERVED_CODE):
+            self._flag(finding, write)
         if register in reg.BANKS and not self._set_current(write):
             return "the bank is still fading"
         self.values[register] = value

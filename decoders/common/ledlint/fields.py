@@ -46,15 +46,20 @@ class Register:
     def describe(self, value: "int") -> "str":
         return ", ".join(field.describe(value) for field in self.fields)
 
-    def unused_bits_finding(self, rule: "Rule", value: "int", span: "tuple[int, int]") -> "Finding":
-        bits = numbered("D", [bit for bit in range(8) if (value & ~self.used_bits) >> bit & 1])
-        template = "{} <- {:02X}h sets {}, which must be 0. The other bits mean: {}."
-        return Finding(rule, span, template, self.name, value, bits, self.describe(value))
-
-    def reserved_code_finding(self, rule: "Rule", value: "int", span: "tuple[int, int]") -> "Finding":
+    def breaches(
+        self, value: "int", span: "tuple[int, int]", for_bits: "Rule", for_codes: "Rule"
+    ) -> "list[Finding]":
+        """Of a write: a 1 in an unused bit, and a reserved code."""
+        found = []
+        if value & ~self.used_bits:
+            bits = numbered("D", [bit for bit in range(8) if (value & ~self.used_bits) >> bit & 1])
+            template = "{} <- {:02X}h sets {}, which must be 0. The other bits mean: {}."
+            found.append(Finding(for_bits, span, template, self.name, value, bits, self.describe(value)))
         codes = ", ".join(field.describe(value) for field in self.reserved_codes(value))
-        template = "{} <- {:02X}h: {}. What the chip does with it is not defined."
-        return Finding(rule, span, template, self.name, value, codes)
+        if codes:
+            template = "{} <- {:02X}h: {}. What the chip does with it is not defined."
+            found.append(Finding(for_codes, span, template, self.name, value, codes))
+        return found
 
 
 OFF_ON = ("off", "on")
