@@ -6,7 +6,7 @@ only select a page, are left out; a reset counts.
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from itertools import islice, zip_longest
@@ -39,6 +39,7 @@ STATE_FIELDS = ("chip", "address", "page", "register", "name", "a_value", "b_val
 
 _WINDOW = 256
 _SURE_RUN = 16
+_SMALL_EDITS = ((1, 1), (1, 0), (0, 1), (2, 0), (0, 2), (3, 0), (0, 3))
 _CHUNK = 2**14
 _RESET = -1
 _NO_PAGE, _NO_REGISTER = 7, 0x1FF
@@ -147,19 +148,26 @@ def differences(a: Codes, b: Codes) -> Iterator[tuple[int | None, int | None]]:
     common_end = _agreeing(a[i:][::-1], b[j:][::-1])
     a, b = a[: len(a) - common_end], b[: len(b) - common_end]
     while i < len(a) or j < len(b):
-        left, right = a[i : i + _WINDOW].tolist(), b[j : j + _WINDOW].tolist()
-        steps: list[tuple[str, int, int, int, int]] = [("replace", 0, 1, 0, 1)]
-        if min(len(left), len(right)) < _SURE_RUN or left[1:_SURE_RUN] != right[1:_SURE_RUN]:
-            steps = list(SequenceMatcher(None, left, right, autojunk=False).get_opcodes())
-            # What differs at the window's end may only be cut off by it.
-            if len(steps) > 1 and steps[-1][0] != "equal" and _WINDOW in (len(left), len(right)):
-                steps.pop()
+        steps = _align(a[i : i + _WINDOW], b[j : j + _WINDOW])
         for kind, i1, i2, j1, j2 in steps:
             if kind != "equal":
                 yield from _paired(a, b, range(i + i1, i + i2), range(j + j1, j + j2))
         i, j = i + steps[-1][2], j + steps[-1][4]
         same = _agreeing(a[i:], b[j:])
         i, j = i + same, j + same
+
+
+def _align(left: Codes, right: Codes) -> Sequence[tuple[str, int, int, int, int]]:
+    """The first edits between two windows that differ at their start, as difflib gives them."""
+    # Firmware repeats itself, which misleads a search for the longest match. So small edits are tried first.
+    runs = {edit: _agreeing(left[edit[0] :], right[edit[1] :]) + max(edit) for edit in _SMALL_EDITS}
+    removed, added = max(runs, key=runs.__getitem__)
+    if runs[removed, added] >= _SURE_RUN:
+        return [("replace", 0, removed, 0, added)]
+    steps = SequenceMatcher(None, left.tolist(), right.tolist(), autojunk=False).get_opcodes()
+    # What differs at a window's end may only be cut off by it.
+    cut_off = len(steps) > 1 and steps[-1][0] != "equal" and _WINDOW in (len(left), len(right))
+    return steps[:-1] if cut_off else steps
 
 
 def _paired(a: Codes, b: Codes, left: range, right: range) -> Iterator[tuple[int | None, int | None]]:

@@ -101,3 +101,8 @@ def test_what_is_not_listed_as_different_is_the_same(data):
     ]
     assert kept[0] == kept[1]
     assert bool(found) == (a != b)
+
+
+def test_one_more_write_among_identical_sets_is_one_difference():
+    a = np.tile(np.array([0x040, 0x100, 0x200], np.intc), 1000)
+    assert list(differences(a, np.insert(a, [500, 600, 2000], 7))) == [(None, 500), (None, 601), (None, 2002)]

@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 
 from ledlint.readers import Edges
 from ledlint.sigrok.session_file import write_session
-from rule_cases import ltc, matrix
+from rule_cases import ltc, matrix, sc644
 from support import CAPTURES, CORPUS
 from synth import FAST_PLUS, MHZ, MS, Matrix
 
@@ -158,3 +158,11 @@ def test_many_captures_fit_too(report, tmp_path):
     for number in range(120):
         shutil.copy(CAPTURES / "is31fl3733_locked_write.sr", tmp_path / f"{number}.sr")
     assert "Only the first 100 captures" in report(tmp_path, status=1).locator(".notice").first.inner_text()
+
+
+def test_a_capture_that_ends_during_a_fade(report, tmp_path):
+    wave = sc644((1, 31), (9, 7), (0, 0x3F))
+    wave.wait(400 * MS)
+    wave.write(1, 0)
+    wave.wait(20 * MS)
+    assert report(wave.save(tmp_path / "a.sr", 4 * MHZ)).locator(".reading").first.text_content() == "21 mA"

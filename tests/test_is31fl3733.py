@@ -281,3 +281,13 @@ def test_bytes_after_a_nack_are_not_applied():
         (1, False),
         (2, False),
     ]
+
+
+def test_a_pwm_value_whose_on_off_bit_is_unknown_is_unknown_and_not_a_breath_mode(cli, tmp_path):
+    wave = Matrix()
+    wave.page(3)
+    wave.send(0x00, 0x01, 0x80)
+    wave.page(1)
+    wave.send(0x00, 0, 1, 200)
+    rows = cli("state", wave.save(tmp_path / "a.sr", 12_000_000)).stdout.splitlines()
+    assert next(row.split()[:4] for row in rows if row.startswith("  SW1 ")) == ["SW1", ".", "?", "?"]

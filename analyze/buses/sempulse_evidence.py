@@ -71,9 +71,6 @@ def _like_uart(lows: Samples, highs: Samples) -> bool:
     widths = np.concatenate((lows, highs))
     bit = widths[widths <= 1.3 * np.percentile(widths, 5) + 1].mean()
     others = np.concatenate((unusual(lows), unusual(highs))) / bit
-    whole = (abs(others - others.round()) < 0.15 + 1 / bit) & (others < _UART_FRAME_BITS + 0.5)
-    return bool(
-        len(others) >= 2
-        and whole.mean() >= (0.8 if bit >= 4 else 1)
-        and (bit >= 4 or len(others) > len(widths) / 4)
-    )
+    whole = (abs(others - others.round().clip(1, _UART_FRAME_BITS)) < 0.15 + 1 / bit).sum()
+    # With few samples to a bit every width is near a multiple, so there must be many of them.
+    return bool(whole >= max(2, 0.8 * len(others), len(widths) / 4 if bit < 4 else 0))

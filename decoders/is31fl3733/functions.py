@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
     from ..common.ledlint.fields import Field
     from .chip import Is31fl3733
-    from .wording import Context
 
 
 class Functions:
@@ -21,7 +20,7 @@ class Functions:
         self._chip = chip
         self._memory = chip.memory
         self.mask = 0 if after_reset else None  # type: int | None
-        self.context = (0, 0) if after_reset else (None, None)  # type: Context
+        self.context = (0, 0) if after_reset else (None, None)  # type: tuple[int | None, int | None]
         self.breathing = Breathing(chip, after_reset)
         self.detection = Detection(chip, after_reset)
 

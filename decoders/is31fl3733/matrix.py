@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 # A set of dots is an integer with a byte for each dot: FFh if it is in the set.
 _SPREAD = [bytes(0xFF * (value >> bit & 1) for bit in range(8)) for value in range(256)]
+_NOT_ZERO = b"\x00" + b"\xff" * 255
 _MODE_NUMBERS = bytes(map(reg.MODE.code, range(256)))
 _BREATHES = bytes(0xFF if mode else 0 for mode in _MODE_NUMBERS)
 
@@ -134,5 +135,6 @@ class Matrix:
         steady &= _dots(known[reg.PWM_PAGE])
         pwm = _dots(values[reg.PWM_PAGE]) & steady
         certain = on if powered else 0
-        unknown = maybe_on & ~(steady | breathing) | maybe_on & ~certain & (pwm | breathing)
+        wanted = _dots(_bytes(pwm).translate(_NOT_ZERO)) | breathing
+        unknown = maybe_on & (~(steady | breathing) | ~certain & wanted)
         return pwm & certain, breathing & certain, unknown

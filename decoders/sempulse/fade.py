@@ -41,5 +41,5 @@ class Fade:
     def current_ma(self, sample: "int") -> "float | None":
         if self.origin is None:
             return None
-        done = min(int(self.steps_done(sample)), self.steps)
+        done = min(max(int(self.steps_done(sample)), 0), self.steps)
         return CURRENTS_MA[self.origin + (done if self.target > self.origin else -done)] or 0
