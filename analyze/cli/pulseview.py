@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from ..output.style import printable
-from .console import complain, emit
+from ..policy import Policy
+from .console import complain, emit, wants_colour
 from .options import Reading, reading
 
 
@@ -16,10 +17,15 @@ from .options import Reading, reading
 def view(file: str, **options: Any) -> int:
     """Open a capture in PulseView, with the decoders attached."""
     from ..analysis import surveyed
+    from ..checking import summarise
+    from ..output.text import render_capture
     from ..sigrok.viewer import find_pulseview, prepared, show
 
     pulseview = find_pulseview()
     with surveyed(file, Reading.of(options).settings(file)) as first, prepared(first, file) as session:
+        # These give the times to zoom in on, and the findings that need the end of the capture.
+        checked = Policy().judge(summarise(file, first))
+        emit(render_capture(checked, wants_colour(), with_timing=False))
         for notice in session.notices:
             complain(notice)
         show(pulseview, session)

@@ -99,11 +99,15 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
     def _follow(self, chip: "SemPulseChip", annotator: "Annotator", heartbeat: "int") -> "None":
         level = self.wait()[0]
         wire = Wire(chip, bool(level), WireRows(annotator))
+        deadline = None  # type: int | None
         try:
             while True:
-                deadline = wire.deadline()
-                skip = heartbeat if deadline is None else min(heartbeat, max(deadline - self.samplenum, 1))
-                before, level = level, self.wait([{0: "e"}, {"skip": skip}])[0]
+                # After the last deadline comes one early look, to draw the final state of a short capture.
+                was_waiting, deadline = deadline is not None, wire.deadline()
+                skip = heartbeat // 8 if was_waiting else heartbeat
+                if deadline is not None:
+                    skip = min(heartbeat, deadline - self.samplenum)
+                before, level = level, self.wait([{0: "e"}, {"skip": max(skip, 1)}])[0]
                 if level != before:
                     wire.edge(self.samplenum)
                     continue

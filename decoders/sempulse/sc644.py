@@ -130,6 +130,7 @@ class Sc644(SemPulseChip):
             ", ".join(lit + ldos) + "; fading" * bool(self._fades),
             ", ".join(lit),
             "/".join(currents) or "sleep",
+            "/".join(currents).replace(" mA", "").replace("unknown", "?") or "0",
         ]
 
     def _start_over(self, values: "dict[int, int]") -> "None":

@@ -76,7 +76,9 @@ class Annotator(Sink):
                 texts = [plain + ": " + meaning, plain + ": ignored", "ignored", "(" + byte + ")"]
             else:
                 texts = (
-                    [plain + ": " + meaning, name + ": " + meaning, plain, byte] if meaning else [plain, byte]
+                    [plain + ": " + meaning, name + ": " + meaning, plain, meaning, byte]
+                    if meaning
+                    else [plain, byte]
                 )
             self.annotate(start, end, kind, texts)
         start, end = access.whole_span()
