@@ -1,11 +1,12 @@
 """Checking one capture. This is what a worker runs, so it imports no pandas."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from .analysis import Analysis, Progress, analyse
 from .buses.runs import I2cRun
 from .catalogue import SEVERITIES
-from .errors import LedlintError
+from .errors import LedlintError, own_failure
 from .models import chip, events, limits, timebase
 from .readers import MAX_CHANNELS_AT_ONCE, open_capture
 from .results import PASS, Bus, Checked, Device, Finding, Timing
@@ -20,10 +21,8 @@ def check_file(path: str, settings: Settings, progress: Progress | None = None) 
         )
     except LedlintError as error:
         return Checked(path, error=str(error))
-    except MemoryError:
-        return Checked(path, error="out of memory; run fewer jobs at once")
     except Exception as error:
-        return Checked(path, error=f"ledlint itself failed ({error!r}); please report this, with the capture")
+        return Checked(path, error=own_failure(error))
 
 
 def summarise(path: str, analysis: Analysis) -> Checked:
@@ -48,22 +47,22 @@ def summarise(path: str, analysis: Analysis) -> Checked:
                     -1
                 ].message += " If these are a simulator's exact times, give --samplerate 1G."
         checked.timing += [_timing(gauge, index) for gauge in gauges]
-    checked.findings += [_finding(analysis, finding, None) for finding in missing_chips(analysis)]
+    checked.findings += missing_chips(analysis)
     checked.findings.sort(key=lambda each: (each.start_sample, SEVERITIES.index(each.severity), each.rule))
     return checked
 
 
-def missing_chips(analysis: Analysis) -> Iterator[events.Finding]:
+def missing_chips(analysis: Analysis) -> Iterator[Finding]:
     buses = [run.bus for run in analysis.runs if isinstance(run, I2cRun)]
     addresses = {address for bus in buses for address in bus.addresses}
     present = analysis.chips()
     for name, address in analysis.settings.chips:
         if not any(model.name == name and address in (None, model.address) for model in present):
-            finding = chip.chip_missing(chip.label(name, address), addresses, analysis.end)
-            finding.address = address
-            yield finding
+            missing = chip.chip_missing(chip.label(name, address), addresses, analysis.end)
+            yield replace(_finding(analysis, missing, None), chip=name, address=address)
     if not present and not analysis.settings.chips:
-        yield chip.no_chip(addresses, [model for bus in buses for model in bus.unrecognised()], analysis.end)
+        candidates = [model for bus in buses for model in bus.unrecognised()]
+        yield _finding(analysis, chip.no_chip(addresses, candidates, analysis.end), None)
 
 
 def _finding(analysis: Analysis, finding: events.Finding, bus: int | None) -> Finding:

@@ -19,14 +19,14 @@ def parse_time(value: object) -> float:
     return float(match[1]) * _UNITS[match[2]]
 
 
-def require_chips(analysis: Analysis) -> None:
+def _require_chips(analysis: Analysis) -> None:
     """With no chip there is no state, and an empty answer would look like agreement."""
     for finding in missing_chips(analysis):
-        raise LedlintError(finding.fact())
+        raise LedlintError(finding.message)
 
 
 def snapshot(first: Analysis, at_s: float | None) -> dict[str, Any]:
-    require_chips(first)
+    _require_chips(first)
     sample, chips = first.end, first.chips()
     if at_s is not None:
         sample = _sample_at(first, at_s)
@@ -51,9 +51,7 @@ def _sample_at(analysis: Analysis, at_s: float) -> int:
 
 
 def _device(model: chip.Chip, sample: int) -> dict[str, Any]:
-    registers = []
-    for page, register, value in model.registers():
-        registers.append({"page": page, "register": register, "value": value})
+    registers = [dict(zip(("page", "register", "value"), row, strict=True)) for row in model.registers()]
     return {
         "chip": model.name,
         "address": model.address,

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 import click
 
-from ..errors import LedlintError
+from ..errors import LedlintError, own_failure
 from .check import check, report
 from .console import complain, prepare_streams
 from .inspect import decode, diff, rules, state
@@ -42,6 +42,10 @@ def run(arguments: list[str] | None = None) -> int:
     except (click.Abort, KeyboardInterrupt):
         complain("interrupted")
         return _INTERRUPTED
+    except Exception as error:
+        # Python's own status would be 1, which here means a finding.
+        complain(own_failure(error))
+        return 2
 
 
 def main() -> NoReturn:

@@ -31,7 +31,7 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
         surveyed(file, Reading.of(options).settings(file), progress) as first,
     ):
         for finding in () if bus else missing_chips(first):
-            complain(f"{file}: {finding.fact()} --bus lists all the traffic.")
+            complain(f"{file}: {finding.message} --bus lists all the traffic.")
         if form == "text":
             lines = render_traffic(first, bus)
         elif form == "csv":

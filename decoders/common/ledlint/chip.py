@@ -106,6 +106,4 @@ def no_chip(addresses: "Iterable[int]", candidates: "Iterable[Chip]", end: "int"
 
 def chip_missing(name: "str", addresses: "Iterable[int]", end: "int") -> "Finding":
     template = "{} was named, but nothing in the capture talks to it. I2C addresses seen: {}."
-    finding = Finding(rules.CHIP_MISSING, (end, end), template, name, _addresses_seen(addresses))
-    finding.subject = name
-    return finding
+    return Finding(rules.CHIP_MISSING, (end, end), template, name, _addresses_seen(addresses))
