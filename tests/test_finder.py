@@ -158,15 +158,28 @@ def test_spi_lines_called_scl_and_sda_are_no_bus(seed):
         print(buses(together(wave, names=["SCL", "SDA", "MISO", "CS"])))
 
 
-def test_a_clock_called_spif_is_no_bus():
+@pytest.mark.parametrize(("period", "high"), [(10 * US, 5 * US), (MS, 900 * US)])
+def test_a_clock_or_pwm_called_spif_is_no_bus(period, high):
     with pytest.raises(LedlintError, match="no I2C or SemPulse bus"):
-        buses(together(square(10 * US, 5 * US), names=["SPIF"]))
+        buses(together(square(period, high, until=300 * MS), names=["SPIF"]))
 
 
-def test_several_buses_and_a_second_probe_on_one_of_them():
-    capture = together(matrix(), ltc(), matrix())
-    assert buses(capture) == [("D0", "D1"), ("D2", "D3")]
-    assert [each.chip for each in checked(capture).devices] == ["is31fl3733", "ltc3209-1"]
+def test_several_buses_even_if_they_run_in_step():
+    capture = together(matrix(), ltc(1, 0, 0), ltc(2, 0, 0x10), matrix())
+    assert buses(capture) == [("D0", "D1"), ("D2", "D3"), ("D4", "D5"), ("D6", "D7")]
+    assert [(each.rule, each.bus) for each in checked(capture).findings] == [("ltc3209.test-mode", 2)]
+
+
+def test_a_simulators_copies_of_a_bus_are_not_more_buses():
+    master = I2c()
+    master.write(0x1B, 0x40, 0, 0, acked=0)
+    names = ["tb.scl", "tb.sda", "tb.dut.scl", "tb.dut.sda", "scl_o", "sda_o"]
+    assert buses(together(ltc(), ltc(), master, names=names)) == [("tb.scl", "tb.sda")]
+
+
+def test_a_line_called_spif_is_checked_even_if_every_pulse_is_too_long():
+    found = checked(sc644(*[(0, 0x3F)] * 4, low=300 * US)).findings
+    assert [(each.rule, each.count) for each in found] == [("sempulse.t-lo", 260)]
 
 
 def test_a_bus_that_starts_late_among_busy_channels():

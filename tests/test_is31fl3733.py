@@ -291,3 +291,11 @@ def test_a_pwm_value_whose_on_off_bit_is_unknown_is_unknown_and_not_a_breath_mod
     wave.send(0x00, 0, 1, 200)
     rows = cli("state", wave.save(tmp_path / "a.sr", 12_000_000)).stdout.splitlines()
     assert next(row.split()[:4] for row in rows if row.startswith("  SW1 ")) == ["SW1", ".", "?", "?"]
+
+
+def test_that_a_reset_closes_an_open_lock_is_an_assumption():
+    wave = matrix()
+    wave.send(0xFE, 0xC5)
+    wave.fetch(0x11, 0)
+    wave.send(0xFD, 0x01)
+    assert finding(wave, "is31fl3733.locked-write").severity == "warning"

@@ -33,6 +33,7 @@ class Finder:
         self.levels: int | None = None
         self._end = 0
         self._found: set[str] = set()
+        self._echoes: set[int] = set()
 
     def feed(self, block: Edges, final: bool) -> Iterator[Wiring]:
         """The buses that this block shows for the first time."""
@@ -40,23 +41,20 @@ class Finder:
         active = self._record(block)
         if starting:
             yield from self._chosen()
-        candidates = [*self._free, self._hints.chosen["scl"]] if self._half_chosen("scl") else self._free
         due = {
             channel: list(self._traces[channel].windows(self._end, final))
-            for channel in candidates
+            for channel in self._candidates()
             if final or channel in active
         }
-        for bus, test in (("i2c", self._i2c), ("sempulse", self._sempulse)):
-            for channel, windows in due.items():
-                if bus in self._wanted and (channel in self._free or channel in self._hints.chosen.values()):
-                    found = next(
-                        filter(None, (test(channel, window, STRONG, final) for window in windows)), None
-                    )
-                    if found:
-                        yield self._claim(bus, found)
+        for clock, windows in due.items():
+            for window in windows:
+                if data := self._data_line(clock, window, STRONG, self._free):
+                    yield self._claim("i2c", (clock, *data))
+        for line, windows in due.items():
+            if any(self._is_sempulse(line, window, STRONG, final) for window in windows):
+                yield self._claim("sempulse", (line,))
         if final:
             yield from self._hinted_i2c()
-        if final and "sempulse" in self._wanted:
             yield from self._hinted_sempulse()
 
     def history(self, wiring: Wiring) -> Edges | None:
@@ -97,6 +95,9 @@ class Finder:
                 active.add(channel)
         return active
 
+    def _candidates(self) -> list[int]:
+        return [self._hints.chosen["scl"]] if self._half_chosen("scl") else list(self._free)
+
     def _half_chosen(self, line: str) -> bool:
         return "i2c" in self._wanted and line in self._hints.chosen
 
@@ -107,15 +108,14 @@ class Finder:
                 yield self._claim(bus, tuple(chosen[line] for line in lines))
 
     def _hinted_i2c(self) -> Iterator[Wiring]:
-        named_pairs = self._hints.named_pairs()
+        pairs = self._hints.named_pairs()
         any_pair = self._half_chosen("scl") or self._half_chosen("sda") or self._still_missing("i2c")
-        clocks = [self._hints.chosen["scl"]] if self._half_chosen("scl") else list(self._free)
-        for clock in clocks:
-            if "i2c" in self._wanted and clock in self._traces:
-                partners = None if any_pair else [data for named, data in named_pairs if named == clock]
-                found = self._i2c(clock, self._traces[clock].first_window(self._end), WEAK, True, partners)
-                if found:
-                    yield self._claim("i2c", found)
+        for clock in self._candidates():
+            partners = self._free if any_pair else [data for named, data in pairs if named == clock]
+            if clock in self._traces and partners:
+                data = self._data_line(clock, self._traces[clock].first_window(self._end), WEAK, partners)
+                if data:
+                    yield self._claim("i2c", (clock, *data))
 
     def _hinted_sempulse(self) -> Iterator[Wiring]:
         busy = [channel for channel in self._free if self._traces[channel].total > 1]
@@ -125,11 +125,12 @@ class Finder:
         elif not bars and len(busy) == 1 and not self._found:
             bars = {busy[0]: FAIR}
         for line, needed in bars.items():
-            # With no sample rate it cannot be told; claiming it leads to the error that says so.
-            window = self._traces[line].first_window(self._end)
-            if line in self._free and (
-                self._sempulse(line, window, needed, True) if self._clock else needed == WEAK
-            ):
+            if self._clock:
+                found = self._is_sempulse(line, self._traces[line].first_window(self._end), needed, True)
+            else:
+                # It cannot be told without a sample rate; claiming it leads to the error that says so.
+                found = needed == WEAK and "sempulse" in self._wanted
+            if found:
                 yield self._claim("sempulse", (line,))
 
     def _still_missing(self, bus: str) -> bool:
@@ -139,58 +140,52 @@ class Finder:
         self._found.add(bus)
         if self._hints.chosen_buses():
             self._wanted.discard(bus)
-        # A second probe on the same wire, or its name in another of a simulator's scopes, is no second bus.
-        copies = {other for channel in channels for other in self._free if self._same(channel, other)}
-        self._free = [channel for channel in self._free if channel not in copies]
+        copies = {
+            other: self._hints.leaves[other] == self._hints.leaves[channel]
+            for channel in channels
+            for other in self._free
+            if self._traces[other].is_copy_of(self._traces[channel])
+        }
+        # A simulator shows one wire under one name in several scopes. Other copies may be a twin bus.
+        self._free = [each for each in self._free if each not in channels and not copies.get(each)]
+        self._echoes.update(copies if bus == "i2c" else ())
         return self._hints.wiring(bus, channels, self._traces.keys() - set(channels))
 
-    def _same(self, one: int, other: int) -> bool:
-        first, second = self._traces[one], self._traces[other]
-        if one == other or not first.total or first.total != second.total:
-            return one == other
-        start = max(first.known_from(), second.known_from())
-        return bool(
-            (
-                abs(first.between(start, self._end)[1][-8:] - second.between(start, self._end)[1][-8:]) <= 1
-            ).all()
-        )
-
-    def _i2c(
-        self, clock: int, window: tuple[int, int], needed: int, final: bool, partners: list[int] | None = None
-    ) -> tuple[int, ...] | None:
-        if self._traces[clock].total < 2 * BYTE or (
-            self._half_chosen("scl") and clock != self._hints.chosen["scl"]
+    def _data_line(self, clock: int, window: tuple[int, int], needed: int, partners: list[int]) -> list[int]:
+        """The partner that best makes I2C of this clock, if any does."""
+        if (
+            "i2c" not in self._wanted
+            or clock not in self._candidates()
+            or self._traces[clock].total < 2 * BYTE
         ):
-            return None
-        best, partner = (needed, 0), None
-        for data in [self._hints.chosen["sda"]] if self._half_chosen("sda") else self._free:
-            if (
-                data == clock
-                or not self._traces[data].total
-                or (partners is not None and data not in partners)
-            ):
+            return []
+        # A copy of a known clock needs acknowledges, or a master's own drive of SDA would pass for a bus.
+        least, ranked = (STRONG, True) if clock in self._echoes else (needed, False), []
+        free = [data for data in partners if data in self._free]
+        for data in [self._hints.chosen["sda"]] if self._half_chosen("sda") else free:
+            if data == clock or not self._traces[data].total:
                 continue
             start = max(window[0], self._traces[data].known_from())
             lines = [self._traces[channel].between(start, window[1]) for channel in (clock, data)]
             # SDA moves at most once a clock, and twice more for each message.
             if 0 < len(lines[1][1]) <= len(lines[0][1]) + 64:
                 evidence = i2c_evidence(*merge(start, lines))
-                if evidence > best:
-                    best, partner = evidence, data
-        return None if partner is None else (clock, partner)
+                if evidence >= least:
+                    # Buses that run in step fit each other's clocks, so names and then nearness decide.
+                    named = (clock, data) in self._hints.named_pairs()
+                    ranked.append((evidence, named, -abs(data - clock), data))
+        return [max(ranked)[-1]] if ranked else []
 
-    def _sempulse(
-        self, channel: int, window: tuple[int, int], needed: int, final: bool
-    ) -> tuple[int, ...] | None:
-        if not self._clock:
-            return None
-        ended = final and window[1] == self._end - 1
-        level, edges = self._traces[channel].between(*window)
-        if sempulse_evidence(level, edges, self._clock, ended) < needed:
-            return None
-        others = (self._traces[other].between(*window)[1] for other in self._free if other != channel)
-        return (
-            None
-            if needed == STRONG and any(belong_together(level, edges, other) for other in others)
-            else (channel,)
-        )
+    def _is_sempulse(self, line: int, window: tuple[int, int], needed: int, final: bool) -> bool:
+        if (
+            not self._clock
+            or "sempulse" not in self._wanted
+            or line not in self._free
+            or line in self._echoes
+        ):
+            return False
+        level, edges = self._traces[line].between(*window)
+        if sempulse_evidence(level, edges, self._clock, final and window[1] == self._end - 1) < needed:
+            return False
+        others = (self._traces[other].between(*window)[1] for other in self._free if other != line)
+        return needed < STRONG or not any(belong_together(level, edges, other) for other in others)

@@ -7,18 +7,18 @@ from .evidence import FEW, NONE, SPI_BYTE, STRONG, WEAK, uniform
 from .segments import BYTE, SCL, Lines, Segments, before, conditions
 
 
-def i2c_evidence(samples: Samples, levels: Lines) -> tuple[int, int]:
-    """The strength, and how many bytes speak for it. The first row only gives the levels."""
+def i2c_evidence(samples: Samples, levels: Lines) -> tuple[int, bool]:
+    """The strength, and whether any device answered. The first row only gives the levels."""
     previous = before(levels, int(levels[0]))[1:]
     samples, levels = samples[1:], levels[1:]
     marks = conditions(levels, previous)
     if not len(marks) or _free_running(samples[levels & ~previous & SCL > 0], samples[marks]):
-        return NONE, 0
+        return NONE, False
     first = int(marks[0])
     segments = Segments(samples[first:], levels[first:], np.append(marks - first, len(samples) - first))
     chosen = segments.lengths.nonzero()[0]
     if not len(chosen):
-        return NONE, 0
+        return NONE, False
     clocks, starts = segments.clocks[chosen], segments.first_byte[chosen]
     acked = segments.nacks == 0
     # A slow line that is merely low for some clocks reads as acknowledged zeros.
@@ -45,10 +45,10 @@ def i2c_evidence(samples: Samples, levels: Lines) -> tuple[int, int]:
     needed = 0 if clean and stopped.any() else 6 if clean else 2 if stopped.any() else 2 * FEW
     like_spi = np.count_nonzero((clocks % SPI_BYTE == 0) & ~exact) > max(len(chosen) / 2, 1)
     if good and mostly and score >= needed and (steady or (clean and score > 2)) and not like_spi:
-        return STRONG, score + 1
+        return STRONG, score > 0
     covered = int(clocks[addressed & (acked[starts] | whole | (messages <= FEW))].sum())
     likely = covered and covered >= 0.4 * all_clocks and (messages <= FEW or 4 * len(chosen) >= messages)
-    return (WEAK, score + 1) if likely and not like_spi else (NONE, 0)
+    return (WEAK, score > 0) if likely and not like_spi else (NONE, False)
 
 
 def _free_running(rises: Samples, conditions_at: Samples) -> bool:

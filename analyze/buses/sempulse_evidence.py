@@ -9,6 +9,7 @@ from .segments import BYTE
 
 _UART_FRAME_BITS = 10
 _PULSES_IN_55H = 5
+_SURELY_NOT_AFTER = 200
 
 
 def sempulse_evidence(level: int, edges: Samples, clock: timebase.Timebase, ended: bool) -> int:
@@ -27,8 +28,10 @@ def sempulse_evidence(level: int, edges: Samples, clock: timebase.Timebase, ende
     runs = np.diff(run_ends, prepend=-1, append=len(breaks))
     fitting = np.count_nonzero(counts > trains.MAX_DATA + 1) <= max(len(counts) // 4, len(counts) > 1)
     short = np.mean(lows <= clock.most_legal(wire.LONGEST_NS)) >= 0.75
-    if not fitting or not short or _like_uart(lows, highs):
-        return WEAK if len(lows) < 200 else NONE
+    if not fitting or counts.max() == 1 or _like_uart(lows, highs):
+        return WEAK if len(lows) < _SURELY_NOT_AFTER else NONE
+    if not short:
+        return WEAK
     if not ended:
         counts, runs = counts[:-1], runs[:-1] if len(runs) > 1 else runs
     if len(counts) < (2 if ended else FEW) or not _varied(counts) or np.median(lows) < clock.floor(250):

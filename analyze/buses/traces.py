@@ -41,6 +41,13 @@ class Trace:
             parts.append(chunk[first:beyond])
         return self._first_level ^ earlier & 1, np.concatenate(parts)
 
+    def is_copy_of(self, other: "Trace") -> bool:
+        if not self.total or self.total != other.total:
+            return False
+        ours, theirs = (np.concatenate(each._chunks) for each in (self, other))
+        kept = min(len(ours), len(theirs))
+        return bool((abs(ours[-kept:] - theirs[-kept:]) <= 1).all())
+
     def known_from(self) -> int:
         return int(self._chunks[0][0]) if self.dropped else 0
 

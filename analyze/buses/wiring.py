@@ -69,7 +69,7 @@ class Hints:
             for pin in SIDE_PINS
             if pin in self.chosen or len(self.named[pin]) == 1
         }
-        self._count = len(names)
+        self.leaves = [name.casefold().rpartition(".")[2] for name in names]
 
     def chosen_buses(self) -> list[str]:
         """Once the user has given a bus's line, no other bus is looked for."""
@@ -87,7 +87,7 @@ class Hints:
             *self.chosen.values(),
             *(index for named in self.named.values() for index in named.values()),
         ]
-        return list(dict.fromkeys([*hinted, *range(self._count)]))[:MAX_CHANNELS_AT_ONCE]
+        return list(dict.fromkeys([*hinted, *range(len(self.leaves))]))[:MAX_CHANNELS_AT_ONCE]
 
     def wiring(self, bus: str, channels: tuple[int, ...], spare: set[int]) -> Wiring:
         lines = dict(zip(BUS_LINES[bus], channels, strict=True))

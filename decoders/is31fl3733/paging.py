@@ -82,6 +82,6 @@ class Paging:
 
     def reset(self) -> "None":
         if self.unlocked:
-            self._lock_assumption = self.assumption
+            self._lock_assumption = "a reset by 11h also closes the lock"
         self.unlocked = False
         self.assumption = self.assumption or "the page survives a reset by 11h"
