@@ -11,7 +11,7 @@ from .buses.runs import RUNS, Run
 from .buses.wiring import BY_OPTION, Hints, Wiring, list_channels
 from .errors import LedlintError
 from .models import chip, timebase
-from .readers import Capture, Edges, open_capture, spooled
+from .readers import Capture, Edges, find_captures, open_capture, spooled
 from .readers.rows import Selection
 from .settings import BUS_LINES, Settings
 
@@ -190,7 +190,11 @@ def _no_bus(analysis: Analysis) -> LedlintError:
 def surveyed(path: str, settings: Settings, progress: Progress | None = None) -> Iterator[Analysis]:
     """A finished first pass, over a capture that can be read again. Errors within name the file."""
     try:
-        with closing(spooled(open_capture(path, settings.samplerate, settings.unitsize))) as capture:
+        # A Saleae binary export is a folder that holds one capture.
+        only, *more = find_captures([path])
+        if more:
+            raise LedlintError(f"this folder holds {len(more) + 1} captures; name one of them")
+        with closing(spooled(open_capture(only, settings.samplerate, settings.unitsize))) as capture:
             yield analyse(capture, settings, progress)
     except LedlintError as error:
         raise LedlintError(f"{path}: {error}") from None

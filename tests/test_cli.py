@@ -279,3 +279,9 @@ def test_the_version():
 
 def test_on_a_terminal_a_trouble_is_told_once():
     assert on_terminal("check", "gone.sr")[1].count("no such file") == 1
+
+
+def test_a_command_for_one_capture_takes_a_folder_only_if_it_holds_one(cli, tmp_path):
+    shutil.copy(CLEAN, tmp_path)
+    assert cli("decode", tmp_path).stdout == cli("decode", CLEAN).stdout != ""
+    assert "holds 13 captures; name one" in cli("decode", CAPTURES).stderr

@@ -51,6 +51,7 @@ def prepared(analysis: Analysis, path: str) -> Iterator[Session]:
     names = dict(enumerate(analysis.capture.channels))
     as_it_is = (
         isinstance(analysis.capture, SigrokSession)
+        and os.path.isfile(path)
         and analysis.clock
         and not analysis.settings.samplerate
         and _plain_names(names) == names
