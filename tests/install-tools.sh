@@ -13,7 +13,7 @@ if command -v apt-get >/dev/null && $sudo true 2>/dev/null; then
     $sudo apt-get update -qq
     # One at a time, so that a package this system lacks does not hold up the others.
     for package in $missing; do
-        $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$package" >/dev/null ||
+        $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$package" >/dev/null ||
             echo "Could not install $package; the tests that need it will skip."
     done
 else
