@@ -72,10 +72,12 @@ class Analysis:
                 run.feed(selection.of(block))
             while waiting:
                 wiring = waiting.pop(0)
-                selection = self._selection(wiring)
-                self._start(wiring, selection, selection.of(block))
-            for wiring in self.finder.feed(block, final) if self.finder else ():
-                self._adopt(wiring, block)
+                self._start(wiring, Selection(self._bits(wiring)).of(block))
+            if self.finder:
+                for wiring in self.finder.feed(block, final):
+                    self.wirings.append(wiring)
+                    if history := self.finder.history(wiring):
+                        self._start(wiring, history)
             yield
         for run in self.runs:
             run.finish(self.end)
@@ -94,24 +96,14 @@ class Analysis:
             if model.present
         ]
 
-    def _selection(self, wiring: Wiring) -> Selection:
-        return Selection([self._channels.index(channel) for channel in wiring.lines.values()])
+    def _bits(self, wiring: Wiring) -> list[int]:
+        return [self._channels.index(channel) for channel in wiring.lines.values()]
 
-    def _adopt(self, wiring: Wiring, block: Edges) -> None:
-        assert self.finder
-        self.wirings.append(wiring)
-        history = self.finder.history(wiring)
-        if history is not None:
-            # A selection leaves out rows that change nothing, so it has to know the present levels.
-            selection = self._selection(wiring)
-            levels = np.array([self.finder.levels], block.levels.dtype)
-            selection.of(Edges(np.zeros(1, np.int64), levels, 1))
-            self._start(wiring, selection, history)
-
-    def _start(self, wiring: Wiring, selection: Selection, rows: Edges) -> None:
+    def _start(self, wiring: Wiring, rows: Edges) -> None:
+        """`rows` are all of the bus's rows so far."""
         run = RUNS[wiring.bus](wiring, self._recorder(), self.settings, self.clock, int(rows.levels[0]))
         self.runs.append(run)
-        self._selections.append(selection)
+        self._selections.append(Selection(self._bits(wiring), last=int(rows.levels[-1])))
         run.feed(Edges(rows.samples[1:], rows.levels[1:], rows.end))
 
     def _blocks(self, until: int | None) -> Iterator[tuple[Edges, bool]]:
@@ -157,18 +149,20 @@ def analyse(
         analysis = first.again(recorder).run()
     for run in analysis.runs:
         if not run.has_traffic() and (run.wiring.found_by == BY_OPTION or len(analysis.runs) == 1):
-            names = analysis.channel_names(run.wiring)
-            lines = " and ".join(f"{names[line]} ({line.upper()})" for line in BUS_LINES[run.wiring.bus])
-            stuck = "".join(
-                f"{finding.fact()[:-1]}; " for finding in run.recorder.findings() if finding.measured_s
-            )
-            raise LedlintError(
-                f"no traffic on {lines}; {stuck}check the probes, and which channel is which: "
-                f"{list_channels(capture.channels)}"
-            )
+            raise _no_traffic(analysis, run)
     if not analysis.runs:
         raise _no_bus(first)
     return analysis
+
+
+def _no_traffic(analysis: Analysis, run: Run) -> LedlintError:
+    names = analysis.channel_names(run.wiring)
+    lines = " and ".join(f"{names[line]} ({line.upper()})" for line in BUS_LINES[run.wiring.bus])
+    clues = "".join(f"{finding.fact()[:-1]}; " for finding in run.recorder.findings() if finding.measured_s)
+    return LedlintError(
+        f"no traffic on {lines}; {clues}check the probes, and which channel is which: "
+        f"{list_channels(analysis.capture.channels)}"
+    )
 
 
 def _no_bus(analysis: Analysis) -> LedlintError:

@@ -10,7 +10,7 @@ from .errors import LedlintError, own_failure
 from .models import chip, events, limits, timebase
 from .readers import MAX_CHANNELS_AT_ONCE, open_capture
 from .results import PASS, Bus, Checked, Device, Finding, Timing
-from .settings import Settings
+from .settings import BUS_LINES, Settings
 
 
 def check_file(path: str, settings: Settings, progress: Progress | None = None) -> Checked:
@@ -30,22 +30,21 @@ def summarise(path: str, analysis: Analysis) -> Checked:
     checked = Checked(path, PASS, format=capture.format)
     if clock:
         checked.samplerate_hz, checked.duration_s = clock.rate, clock.seconds(analysis.end)
-    if not analysis.settings.channels.keys() & {"scl", "sda", "spif"}:
+    if not any(line in analysis.settings.channels for lines in BUS_LINES.values() for line in lines):
         checked.channels_not_searched = max(len(capture.channels) - MAX_CHANNELS_AT_ONCE, 0)
     for index, run in enumerate(analysis.runs):
         names = analysis.channel_names(run.wiring)
         checked.buses.append(Bus(run.wiring.bus, names, run.wiring.found_by))
         for model in run.chips():
-            own = {line: name for line, name in names.items() if line in (*model.PINS, "scl", "sda", "spif")}
+            own = {line: name for line, name in names.items() if line in (*BUS_LINES[model.BUS], *model.PINS)}
             checked.devices.append(Device(model.name, model.address, own))
         gauges = run.gauges()
         checked.findings += [_finding(analysis, finding, index) for finding in run.recorder.findings()]
         if note := limits.undersampled(gauges, analysis.end):
-            checked.findings.append(_finding(analysis, note, index))
+            told = _finding(analysis, note, index)
             if capture.format == "VCD" and not analysis.settings.samplerate:
-                checked.findings[
-                    -1
-                ].message += " If these are a simulator's exact times, give --samplerate 1G."
+                told.message += " If these are a simulator's exact times, give --samplerate 1G."
+            checked.findings.append(told)
         checked.timing += [_timing(gauge, index) for gauge in gauges]
     checked.findings += missing_chips(analysis)
     checked.findings.sort(key=lambda each: (each.start_sample, SEVERITIES.index(each.severity), each.rule))

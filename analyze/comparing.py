@@ -61,7 +61,7 @@ class _Writes(Recorder):
         self._told = told
 
     def access(self, access: events.Access) -> None:
-        if access.op != "write" or access.chip.is_plumbing(access.page, access.register or 0):
+        if access.op != "write" or access.chip.is_plumbing(access.register or 0):
             return
         told, page = self._told[access.chip], _NO_PAGE if access.page is None else access.page
         base = bool(access.ignored) << _IGNORED_SHIFT | page << _PAGE_SHIFT

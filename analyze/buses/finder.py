@@ -30,14 +30,14 @@ class Finder:
         self._wanted = set(hints.chosen_buses() or BUS_LINES)
         self._traces: dict[int, Trace] = {}
         self._free = [channel for channel in self.channels if channel not in hints.chosen.values()]
-        self.levels: int | None = None
+        self._levels: int | None = None
         self._end = 0
         self._found: set[str] = set()
         self._echoes: set[int] = set()
 
     def feed(self, block: Edges, final: bool) -> Iterator[Wiring]:
         """The buses that this block shows for the first time."""
-        starting = self.levels is None
+        starting = self._levels is None
         active = self._record(block)
         if starting:
             yield from self._chosen()
@@ -48,8 +48,8 @@ class Finder:
         }
         for clock, windows in due.items():
             for window in windows:
-                if data := self._data_line(clock, window, STRONG, self._free):
-                    yield self._claim("i2c", (clock, *data))
+                if (data := self._data_line(clock, window, STRONG, self._free)) is not None:
+                    yield self._claim("i2c", (clock, data))
         for line, windows in due.items():
             if any(self._is_sempulse(line, window, STRONG, final) for window in windows):
                 yield self._claim("sempulse", (line,))
@@ -68,7 +68,7 @@ class Finder:
 
     def activity(self) -> dict[int, tuple[int, int]]:
         """Each remaining channel's number of edges, and its last level."""
-        last = self.levels or 0
+        last = self._levels or 0
         return {
             channel: (self._traces[channel].total, last >> bit & 1)
             for bit, channel in enumerate(self.channels)
@@ -79,15 +79,15 @@ class Finder:
         samples, levels, self._end = block
         if not len(samples):
             return set()
-        if self.levels is None:
-            self.levels = int(levels[0])
+        if self._levels is None:
+            self._levels = int(levels[0])
             self._traces = {
-                channel: Trace(self.levels >> bit & 1) for bit, channel in enumerate(self.channels)
+                channel: Trace(self._levels >> bit & 1) for bit, channel in enumerate(self.channels)
             }
         changed = np.empty_like(levels)
-        changed[0] = int(levels[0]) ^ self.levels
+        changed[0] = int(levels[0]) ^ self._levels
         np.bitwise_xor(levels[1:], levels[:-1], out=changed[1:])
-        self.levels, moved = int(levels[-1]), int(np.bitwise_or.reduce(changed))
+        self._levels, moved = int(levels[-1]), int(np.bitwise_or.reduce(changed))
         active = set()
         for bit, channel in enumerate(self.channels):
             if moved >> bit & 1 and channel in self._traces:
@@ -114,8 +114,8 @@ class Finder:
             partners = self._free if any_pair else [data for named, data in pairs if named == clock]
             if clock in self._traces and partners:
                 data = self._data_line(clock, self._traces[clock].first_window(self._end), WEAK, partners)
-                if data:
-                    yield self._claim("i2c", (clock, *data))
+                if data is not None:
+                    yield self._claim("i2c", (clock, data))
 
     def _hinted_sempulse(self) -> Iterator[Wiring]:
         busy = [channel for channel in self._free if self._traces[channel].total > 1]
@@ -151,14 +151,14 @@ class Finder:
         self._echoes.update(copies if bus == "i2c" else ())
         return self._hints.wiring(bus, channels, self._traces.keys() - set(channels))
 
-    def _data_line(self, clock: int, window: tuple[int, int], needed: int, partners: list[int]) -> list[int]:
+    def _data_line(self, clock: int, window: tuple[int, int], needed: int, partners: list[int]) -> int | None:
         """The partner that best makes I2C of this clock, if any does."""
         if (
             "i2c" not in self._wanted
             or clock not in self._candidates()
             or self._traces[clock].total < 2 * BYTE
         ):
-            return []
+            return None
         # A copy of a known clock needs acknowledges, or a master's own drive of SDA would pass for a bus.
         least, ranked = (STRONG, True) if clock in self._echoes else (needed, False), []
         free = [data for data in partners if data in self._free]
@@ -174,7 +174,7 @@ class Finder:
                     # Buses that run in step fit each other's clocks, so names and then nearness decide.
                     named = (clock, data) in self._hints.named_pairs()
                     ranked.append((evidence, named, -abs(data - clock), data))
-        return [max(ranked)[-1]] if ranked else []
+        return max(ranked)[-1] if ranked else None
 
     def _is_sempulse(self, line: int, window: tuple[int, int], needed: int, final: bool) -> bool:
         if (

@@ -104,7 +104,7 @@ class Replay(Recorder):
         if model.address not in self._addresses:
             return
         self._list(access.span(0)[0], model.label(), access, access.data, bool(access.ignored))
-        if access.op == "write" and register is not None and not model.is_plumbing(access.page, register):
+        if access.op == "write" and register is not None and not model.is_plumbing(register):
             self.usage_of(model).write(access, register)
 
     def reset(self, chip: chip.Chip, sample: int) -> None:

@@ -11,11 +11,11 @@ Rows = tuple[Samples, Levels]
 
 
 class Selection:
-    """Narrows the blocks of a wider choice of channels to some of them."""
+    """Narrows the blocks of a wider choice of channels to some of them. `last` is their levels so far."""
 
-    def __init__(self, channels: Sequence[int]) -> None:
+    def __init__(self, channels: Sequence[int], last: int | None = None) -> None:
         self._picker = BitPicker(channels)
-        self._last: int | None = None
+        self._last = last
 
     def of(self, block: Edges) -> Edges:
         size = block.levels.itemsize

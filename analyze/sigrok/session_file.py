@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..readers import Edges
+from ..readers.capture import Edges, level_type
 
 _CHUNK_SAMPLES = 2**22
 _MHZ = 10**6
@@ -14,7 +14,7 @@ _MHZ = 10**6
 
 def write_session(path: Path, names: list[str], rate: int | None, blocks: Iterable[Edges]) -> None:
     """Of several rows at one sample, the last counts."""
-    unitsize = next(size for size in (1, 2, 4, 8) if len(names) <= 8 * size)
+    kind = level_type(len(names)).newbyteorder("<")
     keys = [
         "[global]",
         "sigrok version=0.5.2",
@@ -33,8 +33,8 @@ def write_session(path: Path, names: list[str], rate: int | None, blocks: Iterab
             archive.writestr(zipfile.ZipInfo(name, (2020, 1, 1, 0, 0, 0)), data, zipfile.ZIP_DEFLATED)
 
         add("version", "2")
-        add("metadata", "\n".join([*keys, f"unitsize={unitsize}", ""]))
-        for number, chunk in enumerate(_chunks(blocks, np.dtype(f"<u{unitsize}")), 1):
+        add("metadata", "\n".join([*keys, f"unitsize={kind.itemsize}", ""]))
+        for number, chunk in enumerate(_chunks(blocks, kind), 1):
             add(f"logic-1-{number}", chunk)
 
 

@@ -115,7 +115,7 @@ class Is31fl3733(I2cChip):
     ) -> "tuple[str, str]":
         return wording.describe(self.part, self.board.r_ext, page, register, value, context or (None, None))
 
-    def is_plumbing(self, page: "int | None", register: "int") -> "bool":
+    def is_plumbing(self, register: "int") -> "bool":
         return register in (reg.COMMAND, reg.LOCK)
 
     def registers(self) -> "list[tuple[int | None, int, int]]":

@@ -4,7 +4,7 @@ The line idles high. A high of 500 us ends a train, one of more than 5 ms ends a
 10 ms is shutdown. A high is judged only at the next rise, since until then the low may become a shutdown.
 """
 
-from ..common.ledlint import rules as capture_rules
+from ..common.ledlint.chip import truncated
 from ..common.ledlint.events import Finding
 from ..common.ledlint.limits import Breach, Gauge, Limit
 from ..common.ledlint.timebase import MS, SECOND, US
@@ -246,6 +246,4 @@ class Wire:
         self._chip.shut_down((start, sample))
 
     def _truncated(self, span: "tuple[int, int]", side: "str") -> "None":
-        finding = Finding(capture_rules.TRUNCATED, span, "the capture {} inside a SemPulse write.", side)
-        finding.subject = side
-        self._chip.sink.finding(finding)
+        self._chip.sink.finding(truncated(span, side, "a SemPulse write"))

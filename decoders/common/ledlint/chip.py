@@ -64,7 +64,7 @@ class Chip:
         """A register's name, and what `value` means there."""
         raise NotImplementedError
 
-    def is_plumbing(self, page: "int | None", register: "int") -> "bool":
+    def is_plumbing(self, register: "int") -> "bool":
         """Whether a register only steers later accesses, and so tells the chip nothing by itself."""
         return False
 
@@ -107,3 +107,10 @@ def no_chip(addresses: "Iterable[int]", candidates: "Iterable[Chip]", end: "int"
 def chip_missing(name: "str", addresses: "Iterable[int]", end: "int") -> "Finding":
     template = "{} was named, but nothing in the capture talks to it. I2C addresses seen: {}."
     return Finding(rules.CHIP_MISSING, (end, end), template, name, _addresses_seen(addresses))
+
+
+def truncated(span: "tuple[int, int]", side: "str", what: "str") -> "Finding":
+    """`side` is starts or ends."""
+    finding = Finding(rules.TRUNCATED, span, "the capture {} inside {}.", side, what)
+    finding.subject = side
+    return finding

@@ -1,6 +1,7 @@
 """One I2C bus: hands messages to the chips, and checks what concerns the bus as a whole."""
 
 from . import rules
+from .chip import truncated
 from .events import Finding
 from .i2c_message import CLOCKS_PER_BYTE, END_OF_CAPTURE, STOP
 from .i2c_timing import BusTiming
@@ -146,6 +147,4 @@ class I2cBus:
                     chip.doubt = _NOTHING_LOST
 
     def _truncated(self, span: "tuple[int, int]", side: "str") -> "None":
-        finding = Finding(rules.TRUNCATED, span, "the capture {} inside an I2C transfer.", side)
-        finding.subject = side
-        self._sink.finding(finding)
+        self._sink.finding(truncated(span, side, "an I2C transfer"))
