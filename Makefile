@@ -28,7 +28,7 @@ captures: $(VENV)/base
 tools:
 	@sh tests/install-tools.sh
 
-$(VENV)/base: setup.cfg
+$(VENV)/base: setup.cfg setup.py
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable .
 	touch $@

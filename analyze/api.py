@@ -8,15 +8,17 @@ from typing import Any
 
 import pandas as pd
 
-from . import comparing, listing, tables
-from .analysis import surveyed
-from .batch import check_all, plan
-from .config import Configs
+from .batch.running import check_all, plan
+from .buses.analysis import surveyed
+from .commands.decode import ACCESS_FIELDS, BUS_FIELDS, rows
+from .commands.diff import STATE_FIELDS, WRITE_FIELDS, compare_files
+from .commands.state import parse_time, snapshot
 from .errors import LedlintError
 from .output.text import render_batch
-from .policy import parse_policy
+from .policy.config import Configs
+from .policy.verdict import parse_policy
+from .results import tables
 from .settings import Settings, parse_options
-from .snapshot import parse_time, snapshot
 
 Path = str | os.PathLike[str]
 
@@ -87,7 +89,7 @@ def check(
 def decode(path: Path, *, bus: bool = False, config: Path | bool = True, **options: Any) -> pd.DataFrame:
     """A row for each register access, or with `bus` for each I2C message and SemPulse write."""
     with surveyed(_path(path), _settings(path, config, options)) as first:
-        return tables.table(listing.rows(first, bus), listing.BUS_FIELDS if bus else listing.ACCESS_FIELDS)
+        return tables.table(rows(first, bus), BUS_FIELDS if bus else ACCESS_FIELDS)
 
 
 def state(
@@ -106,11 +108,9 @@ def state(
 
 def diff(a: Path, b: Path, *, final: bool = False, config: Path | bool = True, **options: Any) -> DiffResult:
     """How the chips' writes and final registers differ; with `final`, the registers alone."""
-    found = comparing.compare_files(
-        [(_path(path), _settings(path, config, options)) for path in (a, b)], final
-    )
-    writes = tables.table(found["writes"], comparing.WRITE_FIELDS)
-    return DiffResult(found["same"], writes, tables.table(found["state"], comparing.STATE_FIELDS))
+    found = compare_files([(_path(path), _settings(path, config, options)) for path in (a, b)], final)
+    writes = tables.table(found["writes"], WRITE_FIELDS)
+    return DiffResult(found["same"], writes, tables.table(found["state"], STATE_FIELDS))
 
 
 def _path(path: Any) -> str:

@@ -1,43 +1,27 @@
 """The chip models, which live with the sigrok decoders. No other module imports that package."""
 
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
+# The type checker knows the package by the name of its folder.
 if TYPE_CHECKING:
-    from decoders.common.ledlint import (
-        board,
-        chip,
-        events,
-        i2c_bus,
-        i2c_chip,
-        i2c_message,
-        i2c_timing,
-        limits,
-        rules,
-        timebase,
-        units,
-    )
+    from decoders.common.ledlint import board, chip, events, limits, rules, timebase, units
+    from decoders.common.ledlint.i2c import bus as i2c_bus
+    from decoders.common.ledlint.i2c import chip as i2c_chip
+    from decoders.common.ledlint.i2c import message as i2c_message
+    from decoders.common.ledlint.i2c import timing as i2c_timing
     from decoders.is31fl3733.chip import Is31fl3733
-    from decoders.ltc3209.chip import Ltc3209
-    from decoders.sempulse import sc644, trains, wire
+    from decoders.sempulse import trains, wire
     from decoders.sempulse.chip import SemPulseChip
 else:
-    from ledlint_decoders.common.ledlint import (
-        board,
-        chip,
-        events,
-        i2c_bus,
-        i2c_chip,
-        i2c_message,
-        i2c_timing,
-        limits,
-        rules,
-        timebase,
-        units,
-    )
+    from ledlint_decoders.common.ledlint import board, chip, events, limits, rules, timebase, units
+    from ledlint_decoders.common.ledlint.i2c import bus as i2c_bus
+    from ledlint_decoders.common.ledlint.i2c import chip as i2c_chip
+    from ledlint_decoders.common.ledlint.i2c import message as i2c_message
+    from ledlint_decoders.common.ledlint.i2c import timing as i2c_timing
     from ledlint_decoders.is31fl3733.chip import Is31fl3733
-    from ledlint_decoders.ltc3209.chip import Ltc3209
-    from ledlint_decoders.sempulse import sc644, trains, wire
+    from ledlint_decoders.sempulse import trains, wire
     from ledlint_decoders.sempulse.chip import SemPulseChip
 
 __all__ = [
@@ -64,7 +48,14 @@ __all__ = [
 ]
 
 # Of the SemPulse chips, the first is assumed when none is named.
-CHIPS: tuple[type[chip.Chip], ...] = (sc644.Sc644, SemPulseChip, Ltc3209, Is31fl3733)
+_MODELS = (
+    "sempulse.sc644:Sc644",
+    "sempulse.chip:SemPulseChip",
+    "ltc3209.chip:Ltc3209",
+    "is31fl3733.chip:Is31fl3733",
+)
+
+CHIPS: tuple[type[chip.Chip], ...] = tuple(resolve_name(f"ledlint_decoders.{name}") for name in _MODELS)
 
 PARTS = {name: model for model in CHIPS for name, _ in model.VARIANTS}
 SIDE_PINS = tuple(pin for model in CHIPS for pin in model.PINS)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ledlint.buses.traces import merge
+from ledlint.buses.search.traces import merge
 from ledlint.readers import Edges
 from ledlint.sigrok.session_file import write_session
 

@@ -7,14 +7,14 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
-from ledlint import listing
-from ledlint.analysis import analyse
-from ledlint.checking import summarise
-from ledlint.policy import Policy
+from ledlint.buses.analysis import analyse
+from ledlint.commands.check import summarise
+from ledlint.commands.decode import rows
+from ledlint.commands.state import snapshot
+from ledlint.policy.verdict import Policy
 from ledlint.readers import Capture, Edges
-from ledlint.readers.rows import Selection
+from ledlint.readers.edges.rows import Selection
 from ledlint.settings import Settings, parse_options
-from ledlint.snapshot import snapshot
 from synth import MHZ
 
 ROOT = Path(__file__).parents[1]
@@ -66,7 +66,7 @@ def finding(source, rule, rate=RATE, **options):
 
 
 def accesses(source, rate=RATE, **options):
-    return list(listing.rows(analysed(source, rate, **options), bus_level=False))
+    return list(rows(analysed(source, rate, **options), bus_level=False))
 
 
 def devices(source, at=None, rate=RATE, **options):

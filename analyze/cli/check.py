@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..catalogue import SEVERITIES
-from ..output.files import check_target
-from ..policy import parse_policy
+from ..policy.verdict import parse_policy
+from ..results.catalogue import SEVERITIES
+from ..writing import check_target
 from .console import complain, emit, one_console, progress_bar, wants_colour
 from .options import Command, Reading, choose_format, reading, writing
 
 if TYPE_CHECKING:
-    from ..batch import Batch, Job
+    from ..batch.running import Batch, Job
 
 
 def judging(command: Command) -> Command:
@@ -42,7 +42,7 @@ def judging(command: Command) -> Command:
 
 
 def _plan(options: dict[str, Any]) -> tuple[list["Job"], Reading]:
-    from ..batch import plan
+    from ..batch.running import plan
 
     call = Reading.of(options)
     policy = parse_policy(options["ignore"], options["fail_on"], options["require_resolved"] or None)
@@ -50,12 +50,12 @@ def _plan(options: dict[str, Any]) -> tuple[list["Job"], Reading]:
 
 
 def _run(jobs: list["Job"], call: Reading, processes: int | None, scheduler: str | None = None) -> "Batch":
-    from ..batch import all_cores, check_all
+    from ..batch.running import all_cores, check_all
 
     with ExitStack() as stack:
         executor = None
         if scheduler:
-            from ..cluster import Cluster
+            from ..batch.cluster import Cluster
 
             executor = stack.enter_context(Cluster(scheduler))
         progress = stack.enter_context(progress_bar("Checking", all(job.path != "-" for job in jobs)))
@@ -96,7 +96,7 @@ def check(form: str | None, output: str | None, verbose: bool, **options: Any) -
         raise click.UsageError("--update-expected writes ledlint.toml; leave out --no-config")
     batch = _run(jobs, call, options["jobs"], options["scheduler"])
     if options["update_expected"]:
-        from ..adoption import update_expected
+        from ..batch.adoption import update_expected
 
         changed = update_expected(batch, call.configs)
         complain(

@@ -11,8 +11,8 @@ from typing import Any
 import click
 
 from ..errors import LedlintError
-from ..output.files import replacing
 from ..output.style import printable
+from ..writing import replacing
 
 _QUIET_S = 0.5
 _STEPS = 1000

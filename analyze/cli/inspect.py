@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from ..catalogue import RULES, find_rule
 from ..output import rule_text
 from ..output.records import csv_lines, json_document, json_lines
+from ..results.catalogue import RULES, find_rule
 from .console import complain, emit, progress_bar
 from .options import Reading, choose_format, reading, writing
 
@@ -19,9 +19,9 @@ from .options import Reading, choose_format, reading, writing
 @reading
 def decode(file: str, bus: bool, form: str | None, output: str | None, **options: Any) -> int:
     """List a capture's register accesses."""
-    from .. import listing
-    from ..analysis import surveyed
-    from ..checking import missing_chips
+    from ..buses.analysis import surveyed
+    from ..commands.check import missing_chips
+    from ..commands.decode import ACCESS_FIELDS, BUS_FIELDS, rows
     from ..output.traffic import render_traffic
 
     form = choose_format(form, output, [file])
@@ -35,9 +35,9 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
         if form == "text":
             lines = render_traffic(first, bus)
         elif form == "csv":
-            lines = csv_lines(listing.rows(first, bus), listing.BUS_FIELDS if bus else listing.ACCESS_FIELDS)
+            lines = csv_lines(rows(first, bus), BUS_FIELDS if bus else ACCESS_FIELDS)
         else:
-            lines = json_lines(listing.rows(first, bus))
+            lines = json_lines(rows(first, bus))
         emit(lines, output)
     return 0
 
@@ -49,9 +49,9 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
 @reading
 def state(file: str, at: str | None, form: str | None, output: str | None, **options: Any) -> int:
     """Show the chips' registers and outputs at one moment."""
-    from ..analysis import surveyed
+    from ..buses.analysis import surveyed
+    from ..commands.state import parse_time, snapshot
     from ..output.state_text import render_state
-    from ..snapshot import parse_time, snapshot
 
     form = choose_format(form, output, [file])
     at_s = None if at is None else parse_time(at)
@@ -72,7 +72,7 @@ def state(file: str, at: str | None, form: str | None, output: str | None, **opt
 @reading
 def diff(a: str, b: str, final: bool, form: str | None, output: str | None, **options: Any) -> int:
     """Compare what the chips were told in two captures."""
-    from ..comparing import compare_files
+    from ..commands.diff import compare_files
     from ..output.diff_text import render_diff
 
     form = choose_format(form, output, [a, b])

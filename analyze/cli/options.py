@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import click
 
-from ..config import Configs
-from ..output.files import check_target
+from ..policy.config import Configs
 from ..settings import OPTIONS, Settings, parse_options
+from ..writing import check_target
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ..output.style import printable
-from ..policy import Policy
+from ..policy.verdict import Policy
 from .console import complain, emit, wants_colour
 from .options import Reading, reading
 
@@ -16,8 +16,8 @@ from .options import Reading, reading
 @reading
 def view(file: str, **options: Any) -> int:
     """Open a capture in PulseView, with the decoders attached."""
-    from ..analysis import surveyed
-    from ..checking import summarise
+    from ..buses.analysis import surveyed
+    from ..commands.check import summarise
     from ..output.text import render_capture
     from ..sigrok.viewer import find_pulseview, prepared, show
 

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis import Analysis
+from ..buses.analysis import Analysis
 from ..models import events, units
 from ..readers import Edges
 

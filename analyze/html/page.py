@@ -7,15 +7,15 @@ from typing import Any
 
 import jinja2
 
-from ..analysis import Analysis, Progress, analyse
-from ..batch import Batch, Job
-from ..catalogue import RULES, SEVERITIES
+from ..batch.running import Batch, Job
+from ..buses.analysis import Analysis, Progress, analyse
 from ..errors import LedlintError
 from ..models import units
 from ..output import text
 from ..output.style import moment, printable
 from ..readers import open_capture
-from ..results import PASS, Checked, Finding
+from ..results.catalogue import RULES, SEVERITIES
+from ..results.records import PASS, Checked, Finding
 from .drawings import LINE_HEIGHT, WIDTH, Drawing, fill
 from .replay import Replay, devices
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from operator import eq
 from typing import Any
 
-from ..analysis import Analysis
+from ..buses.analysis import Analysis
 from ..buses.recorder import Recorder
 from ..models import Is31fl3733, chip, events, i2c_message, trains
 from ..output.traffic import event_lines

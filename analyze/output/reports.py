@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, fields
 
-from ..batch import Batch
-from ..catalogue import RULES
+from ..batch.running import Batch
 from ..models import rules
-from ..results import FAIL, Finding
+from ..results.catalogue import RULES
+from ..results.records import FAIL, Finding
 from .records import csv_lines, json_document
 from .style import moment, printable
 from .text import render_capture, tally, told, verdicts
@@ -15,7 +15,7 @@ _CSV_FIELDS = ("path", "status", *(field.name for field in fields(Finding) if fi
 
 
 def _json(batch: Batch) -> Iterator[str]:
-    from ..tables import summarise
+    from ..results.tables import summarise
 
     summary = {"ok": batch.exit_status() == 0, **asdict(summarise(batch.captures))}
     return json_document(

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 
-from ..batch import Batch
+from ..batch.running import Batch
 from ..buses.wiring import BY_SIGNAL
-from ..catalogue import RULES
 from ..models import chip, rules, units
-from ..results import Bus, Checked, Finding, Timing
+from ..results.catalogue import RULES
+from ..results.records import Bus, Checked, Finding, Timing
 from ..settings import BUS_LINES
 from .style import columns, moment, paint, printable, shown_path
 
@@ -115,7 +115,7 @@ def verdicts(batch: Batch) -> str:
 
 
 def _summary(batch: Batch, colour: bool) -> Iterator[str]:
-    from ..tables import summarise
+    from ..results.tables import summarise
 
     summary = summarise(batch.captures)
     if summary.rules:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..analysis import Analysis
-from ..listing import Event, in_order
+from ..buses.analysis import Analysis
+from ..commands.decode import Event, in_order
 from ..models import events, i2c_message, trains
 from .style import moment
 

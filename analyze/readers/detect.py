@@ -5,11 +5,11 @@ import stat
 from fractions import Fraction
 
 from ..errors import LedlintError
-from .capture import Capture
 from .discovery import EXTENSIONS
-from .files import opened, unreadable
-from .rates import MAX_SAMPLERATE
-from .refusals import LOGICDATA, UNKNOWN
+from .edges.capture import Capture
+from .edges.rates import MAX_SAMPLERATE
+from .sources.files import opened, unreadable
+from .sources.refusals import LOGICDATA, UNKNOWN
 
 _COMPRESSED = (b"\x1f\x8b\x08", b"\xfd7zXZ\0", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"BZh9", b"Rar!")
 
@@ -22,14 +22,14 @@ def open_capture(path: str, samplerate: Fraction | None = None, unitsize: int = 
     if samplerate is not None and not 1 <= samplerate <= MAX_SAMPLERATE:
         raise LedlintError("the sample rate must be between 1 Hz and 1 THz")
     if path == "-":
-        from .stdin import StandardInput
+        from .sigrok.stdin import StandardInput
 
         return StandardInput(samplerate, unitsize)
     start = _first_bytes(path)
     if start.startswith((b"PK\3\4", b"PK\5\6")):
         return _open_archive(path, samplerate)
     if start.startswith(b"<SALEAE>"):
-        from .saleae_binary import SaleaeBinary
+        from .saleae.binary import SaleaeBinary
 
         return SaleaeBinary(path, samplerate)
     if start.startswith(b"\x7f") and start[5:14] == b"Data save":
@@ -62,19 +62,19 @@ def _first_bytes(path: str) -> bytes:
 
 
 def _open_archive(path: str, samplerate: Fraction | None) -> Capture:
-    from .archive import Archive
+    from .sources.archive import Archive
 
     archive = Archive(path)
     if "metadata" in archive.sizes or "version" in archive.sizes:
-        from .sigrok_session import SigrokSession
+        from .sigrok.session import SigrokSession
 
         return SigrokSession(archive, samplerate)
     if "header" in archive.sizes:
-        from .dsview_session import DsviewSession
+        from .sigrok.dsview import DsviewSession
 
         return DsviewSession(archive, samplerate)
     if "meta.json" in archive.sizes:
-        from .saleae_session import SaleaeSession
+        from .saleae.session import SaleaeSession
 
         return SaleaeSession(archive, samplerate)
     if "xl/workbook.xml" in archive.sizes or "content.xml" in archive.sizes:
@@ -83,7 +83,7 @@ def _open_archive(path: str, samplerate: Fraction | None) -> Capture:
 
 
 def _open_text(path: str, samplerate: Fraction | None) -> Capture:
-    from .text import TextFile
+    from .sources.text import TextFile
 
     text = TextFile(path)
     start = text.start()
@@ -91,9 +91,9 @@ def _open_text(path: str, samplerate: Fraction | None) -> Capture:
         raise LedlintError(UNKNOWN)
     # sigrok-cli can print a `META` line ahead of a converted file.
     if start.lstrip().startswith(b"$") or b"\n$timescale" in start[:4096]:
-        from .vcd import Vcd
+        from .vcd.reader import Vcd
 
         return Vcd(text, samplerate)
-    from .csv_capture import CsvCapture
+    from .csv.reader import CsvCapture
 
     return CsvCapture(text, samplerate)

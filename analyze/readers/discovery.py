@@ -1,11 +1,11 @@
 """Finding the captures among files and folders."""
 
 import os
-import re
 from collections.abc import Iterable, Iterator
 
+from .saleae import SALEAE_CHANNEL_FILE
+
 EXTENSIONS = (".sr", ".dsl", ".sal", ".csv", ".vcd")
-SALEAE_CHANNEL_FILE = re.compile(r"(.*digital_)([0-9]{1,4})\.bin", re.IGNORECASE | re.DOTALL)
 
 
 def find_captures(paths: Iterable[str]) -> list[str]:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ..errors import LedlintError
 from ..models import CHIPS, DECODERS_FOLDER, decoder_id
-from ..output.files import check_target, replacing
+from ..writing import check_target, replacing
 
 DECODERS = tuple(sorted({decoder_id(model) for model in CHIPS}))
 _FOLDERS = (*DECODERS, "common/ledlint")
@@ -95,10 +95,8 @@ def write_zip(path: str) -> Iterator[str]:
 
 
 def _files() -> list[str]:
-    found = [
-        f"{folder}/{path.name}" for folder in _FOLDERS for path in (DECODERS_FOLDER / folder).glob("*.py")
-    ]
-    return sorted([*found, _BRIDGE])
+    found = (path for folder in _FOLDERS for path in (DECODERS_FOLDER / folder).rglob("*.py"))
+    return sorted([*(path.relative_to(DECODERS_FOLDER).as_posix() for path in found), _BRIDGE])
 
 
 def _refuse_own_source(target: Path) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..readers.capture import Edges, level_type
+from ..readers.edges.capture import Edges, level_type
 
 _CHUNK_SAMPLES = 2**22
 _MHZ = 10**6

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..analysis import Analysis
-from ..buses.runs import Run
+from ..buses.analysis import Analysis
+from ..buses.run import Run
 from ..models import board, chip, decoder_id
 from ..settings import BUS_LINES
 

@@ -10,11 +10,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from ..analysis import Analysis
+from ..buses.analysis import Analysis
 from ..errors import LedlintError
 from ..models import DECODERS_FOLDER, units
 from ..readers import Edges
-from ..readers.sigrok_session import SigrokSession
+from ..readers.sigrok.session import SigrokSession
 from .session_file import write_session
 from .setup_file import attachments, setup_lines
 

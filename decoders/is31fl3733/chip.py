@@ -4,8 +4,8 @@ A message is cut into runs of bytes that lie in one region of the map, so that a
 """
 
 from ..common.ledlint.events import Access, Finding
-from ..common.ledlint.i2c_chip import I2cChip
-from ..common.ledlint.i2c_timing import Table
+from ..common.ledlint.i2c.chip import I2cChip
+from ..common.ledlint.i2c.timing import Table
 from ..common.ledlint.units import counted
 from . import registers as reg
 from . import rules, wording
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from ..common.ledlint.board import Board
     from ..common.ledlint.events import Sink
-    from ..common.ledlint.i2c_message import Message
+    from ..common.ledlint.i2c.message import Message
     from ..common.ledlint.timebase import Timebase
 
 _TABLES = {

@@ -9,10 +9,10 @@ OUTPUT_PYTHON is [kind, facts], with facts a dict:
 
 import sigrokdecode as srd
 
-from ..common.ledlint.annotator import declare
 from ..common.ledlint.board import DEFAULT_R_EXT, I2C_MODES
-from ..common.ledlint.host import FROM_RESET
-from ..common.ledlint.i2c_host import GLITCH_NS, ROWS, I2cHost
+from ..common.ledlint.host.annotator import declare
+from ..common.ledlint.host.decoder import FROM_RESET
+from ..common.ledlint.host.i2c_decoder import GLITCH_NS, ROWS, I2cHost
 from .chip import Is31fl3733
 
 _VARIANTS = tuple(name for name, _ in Is31fl3733.VARIANTS)

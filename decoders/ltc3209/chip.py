@@ -5,9 +5,9 @@ again, the waiting set is lost. An access is told only when its fate is known.
 """
 
 from ..common.ledlint.events import Access, Finding
-from ..common.ledlint.i2c_chip import UNNAMED, I2cChip
-from ..common.ledlint.i2c_message import END_OF_CAPTURE
-from ..common.ledlint.i2c_timing import Table
+from ..common.ledlint.i2c.chip import UNNAMED, I2cChip
+from ..common.ledlint.i2c.message import END_OF_CAPTURE
+from ..common.ledlint.i2c.timing import Table
 from ..common.ledlint.units import counted, milliamps
 from . import registers as reg
 from . import rules
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from ..common.ledlint.board import Board
     from ..common.ledlint.events import Sink
-    from ..common.ledlint.i2c_message import Message
+    from ..common.ledlint.i2c.message import Message
     from ..common.ledlint.timebase import Timebase
 
 _TABLE = Table("LTC3209", 2500, 1300, 600, 1300, 600, 600, 600, 100)

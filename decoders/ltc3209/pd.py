@@ -9,10 +9,10 @@ OUTPUT_PYTHON is [kind, facts], with facts a dict:
 
 import sigrokdecode as srd
 
-from ..common.ledlint.annotator import declare
 from ..common.ledlint.board import DEFAULT_R_REF
-from ..common.ledlint.host import FITTED, FROM_RESET
-from ..common.ledlint.i2c_host import GLITCH_NS, ROWS, I2cHost
+from ..common.ledlint.host.annotator import declare
+from ..common.ledlint.host.decoder import FITTED, FROM_RESET
+from ..common.ledlint.host.i2c_decoder import GLITCH_NS, ROWS, I2cHost
 from .chip import Ltc3209
 
 _VARIANTS = tuple(name for name, _ in Ltc3209.VARIANTS)

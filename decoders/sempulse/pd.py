@@ -9,8 +9,8 @@ OUTPUT_PYTHON is [kind, facts], with facts a dict:
 
 import sigrokdecode as srd
 
-from ..common.ledlint.annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator, declare
-from ..common.ledlint.host import END_OF_SESSION, FITTED, FROM_RESET, Host
+from ..common.ledlint.host.annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator, declare
+from ..common.ledlint.host.decoder import END_OF_SESSION, FITTED, FROM_RESET, Host
 from ..common.ledlint.limits import undersampled
 from ..common.ledlint.rules import NO_SAMPLERATE
 from .chip import SemPulseChip

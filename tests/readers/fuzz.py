@@ -58,8 +58,8 @@ def main(family, *options):
     with atheris.instrument_imports(include=["ledlint"]):
         import ledlint.readers
 
-        for module in pkgutil.iter_modules(ledlint.readers.__path__):
-            importlib.import_module(f"ledlint.readers.{module.name}")
+        for module in pkgutil.walk_packages(ledlint.readers.__path__, "ledlint.readers."):
+            importlib.import_module(module.name)
     warnings.simplefilter("error")
     with tempfile.TemporaryDirectory() as scratch:
         corpus = Path(scratch, "corpus")

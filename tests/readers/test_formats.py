@@ -52,8 +52,8 @@ def test_many_blocks(tmp_path, write):
 
 
 def test_csv_too_busy_to_keep_is_parsed_again(tmp_path, monkeypatch):
-    monkeypatch.setattr("ledlint.readers.csv_capture._MOST_KEPT_BYTES", 100)
-    monkeypatch.setattr("ledlint.readers.text._BLOCK_BYTES", 999)
+    monkeypatch.setattr("ledlint.readers.csv.reader._MOST_KEPT_BYTES", 100)
+    monkeypatch.setattr("ledlint.readers.sources.text._BLOCK_BYTES", 999)
     for name in ("logic-2-iso", "sigrok-csv", "waveforms"):
         capture = open_capture(str(saved(tmp_path, FILES[name])))
         assert read_capture(capture) == WAVE
@@ -142,6 +142,6 @@ def test_dsl_cursor_range_and_trigger(tmp_path):
 def test_no_reader_imports_pandas_or_another_reader(tmp_path):
     program = (
         "import sys; from ledlint.readers import open_capture; open_capture(sys.argv[1]);"
-        "assert not {'pandas', 'ledlint.readers.vcd', 'ledlint.readers.csv_capture'} & set(sys.modules)"
+        "assert not {'pandas', 'ledlint.readers.vcd.reader', 'ledlint.readers.csv.reader'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program, saved(tmp_path, FILES["sr"])], check=True)

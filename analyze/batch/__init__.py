@@ -1,0 +1,1 @@
+"""Many captures: here, in processes, or on Dask."""

@@ -1,0 +1,81 @@
+"""A Dask cluster as an executor whose futures always end, even when its workers are all gone."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from typing import Any
+
+from ..errors import LedlintError
+
+CONNECT_TIMEOUT_S = 15
+PATIENCE_S = 30.0
+_POLL_S = 0.05
+
+
+class Cluster(Executor):
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise LedlintError(
+                "--scheduler needs Dask; in ledlint's folder, run: pip install '.[dask]'"
+            ) from None
+        # Trouble is told once, with the capture that it cost.
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+        try:
+            self._client: Any = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)  # type: ignore[no-untyped-call]
+        except (OSError, ValueError, RuntimeError) as error:
+            raise LedlintError(
+                f"no Dask scheduler answers at {address} ({error}); check the address"
+            ) from None
+        self._pending: dict[Future[Any], Any] = {}
+        self._given_up: str | None = None
+        self._closing = threading.Event()
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+        self._watcher.start()
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_running_or_notify_cancel()
+        try:
+            if self._given_up:
+                raise LedlintError(self._given_up)
+            self._pending[future] = self._client.submit(fn, *args, pure=False, retries=0, **kwargs)
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._closing.set()
+        with suppress(Exception):
+            self._client.close(timeout=2)
+
+    def _watch(self) -> None:
+        looked = last_worker = time.monotonic()
+        while not self._closing.wait(_POLL_S):
+            if time.monotonic() - looked > min(1, PATIENCE_S / 4):
+                looked = time.monotonic()
+                with suppress(Exception):
+                    if self._client.sync(self._client.scheduler.ncores, callback_timeout=PATIENCE_S):
+                        last_worker = time.monotonic()
+                if time.monotonic() - last_worker > PATIENCE_S:
+                    self._given_up = f"the cluster has had no workers for {PATIENCE_S:g} s"
+            for future, task in list(self._pending.items()):
+                if task.done() or self._given_up:
+                    del self._pending[future]
+                    self._settle(future, task)
+
+    def _settle(self, future: Future[Any], task: Any) -> None:
+        try:
+            if not task.done():
+                raise LedlintError(self._given_up)
+            future.set_result(task.result(timeout=PATIENCE_S))
+        except BaseException as error:
+            # Dask's own texts name workers and ports, which would make two runs differ.
+            future.set_exception(
+                error if isinstance(error, LedlintError) else LedlintError(type(error).__name__)
+            )

@@ -1,0 +1,1 @@
+"""I2C with numpy: the spike filter, framing and timing."""

@@ -1,0 +1,140 @@
+"""Blocks of SCL and SDA edges to whole I2C messages, carrying over the message that a block leaves open."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...errors import LedlintError
+from ...models import i2c_bus, i2c_message
+from ...readers.edges.capture import Samples
+from .intervals import Lead, judge
+from .segments import SDA, Indexes, Lines, Segments, before, conditions, count_rises
+
+# A message is framed whole. This is about 380 KB of data, more than the largest I2C EEPROM holds.
+MAX_MESSAGE_EDGES = 2**23
+
+
+class BlockFramer:
+    def __init__(
+        self, bus: i2c_bus.I2cBus, levels: int, deliver: Callable[[i2c_message.Message], None]
+    ) -> None:
+        self._bus = bus
+        self._deliver = deliver
+        self.levels = levels
+        self.last_edge = 0
+        self._open: list[tuple[Samples, Lines]] = []
+        self._open_rows = 0
+        # What comes before the open message, or before the next condition.
+        self._after_message = False
+        self._since = -1
+        self._stray = 0
+        self._synchronised = False
+
+    def open_since(self) -> int | None:
+        return int(self._open[0][0][0]) if self._open else None
+
+    def feed(self, samples: Samples, levels: Lines) -> None:
+        if not len(samples):
+            return
+        previous = before(levels, self.levels)
+        self.levels, self.last_edge = int(levels[-1]), int(samples[-1])
+        marks = conditions(levels, previous)
+        if not self._open:
+            first = int(marks[0]) if len(marks) else len(samples)
+            self._stray += count_rises(levels[:first], previous[:first])
+            if not len(marks):
+                return
+            self._synchronise(int(samples[first]))
+            samples, levels, previous, marks = (
+                samples[first:],
+                levels[first:],
+                previous[first:],
+                marks - first,
+            )
+        elif not len(marks):
+            self._keep(samples, levels)
+            return
+        last = int(marks[-1])
+        self._frame(samples[: last + 1], levels[: last + 1], marks, None)
+        if levels[last] & SDA:
+            self._after_message, self._since = False, int(samples[last])
+            self._stray = count_rises(levels[last:], previous[last:])
+        else:
+            self._keep(samples[last:], levels[last:])
+
+    def finish(self, end: int) -> None:
+        self._synchronise(end)
+        if self._open:
+            self._frame(np.empty(0, np.int64), np.empty(0, np.uint8), np.zeros(1, np.intp), end)
+
+    def _synchronise(self, sample: int) -> None:
+        if not self._synchronised:
+            if self._stray >= i2c_bus.LEAD_IN_CLOCKS:
+                self._bus.began_inside_transfer(sample)
+            self._synchronised, self._stray = True, 0
+
+    def _keep(self, samples: Samples, levels: Lines) -> None:
+        self._open.append((samples, levels))
+        self._open_rows += len(samples)
+        if self._open_rows > MAX_MESSAGE_EDGES:
+            raise LedlintError(
+                f"the I2C message at sample {self.open_since()} has more than {MAX_MESSAGE_EDGES} "
+                "edges, which no device needs; check which channels are SCL and SDA"
+            )
+
+    def _frame(self, samples: Samples, levels: Lines, marks: Indexes, end_of_capture: int | None) -> None:
+        if self._open:
+            samples = np.concatenate([part for part, _ in self._open] + [samples])
+            levels = np.concatenate([part for _, part in self._open] + [levels])
+            marks = np.concatenate(([0], marks + self._open_rows))
+            self._open, self._open_rows = [], 0
+        if len(marks) < 2:
+            return
+        segments = Segments(samples, levels, marks)
+        times = samples.take(marks, mode="clip")
+        endings = np.where(
+            levels.take(marks[1:], mode="clip") & SDA, i2c_message.STOP, i2c_message.REPEATED_START
+        )
+        if end_of_capture is not None:
+            times[-1], endings[-1] = end_of_capture, i2c_message.END_OF_CAPTURE
+        lead = self._lead(segments, times)
+        self._deliver_all(segments, times, endings, lead.stray)
+        if self._bus.timing:
+            judge(self._bus.timing, segments, lead, endings == i2c_message.STOP)
+
+    def _lead(self, segments: Segments, times: Samples) -> Lead:
+        is_message = segments.is_message
+        last_rises = (
+            segments.rises.take(segments.first_rise[1:] - 1, mode="clip") if len(segments.rises) else 0
+        )
+        lead = Lead(
+            np.concatenate(([self._after_message], is_message)),
+            np.concatenate(([self._since], np.where(is_message, last_rises, times[:-1]))),
+            np.concatenate(([self._stray], segments.clocks * ~is_message)),
+        )
+        self._after_message, self._since, self._stray = (column[-1].item() for column in lead)
+        return lead
+
+    def _deliver_all(self, segments: Segments, times: Samples, endings: Indexes, strays: Indexes) -> None:
+        octets, nacks, rises = segments.octets.tobytes(), segments.nacks.tobytes(), segments.rises.data
+        chosen = segments.is_message.nonzero()[0]
+        columns = [
+            column[chosen + step].tolist()
+            for column in (times, segments.first_byte, segments.first_rise)
+            for step in (0, 1)
+        ]
+        deliver, message = self._deliver, i2c_message.Message
+        for start, end, byte, bytes_end, rise, rises_end, ending, stray in zip(
+            *columns, endings[chosen].tolist(), strays[chosen].tolist(), strict=True
+        ):
+            deliver(
+                message(
+                    start,
+                    end,
+                    ending,
+                    octets[byte:bytes_end],
+                    nacks[byte:bytes_end],
+                    rises[rise:rises_end],
+                    stray,
+                )
+            )

@@ -1,0 +1,38 @@
+"""A bus at work: its chip models, fed with blocks of edges."""
+
+from abc import ABC, abstractmethod
+
+from ..models import chip, limits
+from ..readers import Edges
+from .recorder import Recorder
+from .wiring import Wiring
+
+
+class Run(ABC):
+    def __init__(self, wiring: Wiring, recorder: Recorder) -> None:
+        self.wiring = wiring
+        self.recorder = recorder
+
+    @abstractmethod
+    def feed(self, block: Edges) -> None:
+        """Bit i is the wiring's i-th line."""
+
+    @abstractmethod
+    def finish(self, end: int) -> None: ...
+
+    @abstractmethod
+    def models(self) -> list[chip.Chip]:
+        """Every model that runs, present or not."""
+
+    @abstractmethod
+    def gauges(self) -> list[limits.Gauge]: ...
+
+    @abstractmethod
+    def has_traffic(self) -> bool: ...
+
+    @abstractmethod
+    def unsettled_since(self) -> int | None:
+        """The start of the earliest traffic whose events are still to come."""
+
+    def chips(self) -> list[chip.Chip]:
+        return [model for model in self.models() if model.present]

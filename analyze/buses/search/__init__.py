@@ -1,0 +1,1 @@
+"""Finding the buses among the channels."""

@@ -1,0 +1,56 @@
+"""A SemPulse line at work."""
+
+from ..errors import LedlintError
+from ..models import CHIPS, PARTS, SemPulseChip, chip, limits, timebase, wire
+from ..readers import Edges
+from ..settings import Settings
+from .recorder import Recorder
+from .run import Run
+from .wiring import Wiring
+
+# Below this a legal pulse and a hold are no longer apart by two samples.
+_SLOWEST_SEMPULSE_HZ = 20_000
+
+
+class SemPulseRun(Run):
+    def __init__(
+        self,
+        wiring: Wiring,
+        recorder: Recorder,
+        settings: Settings,
+        clock: timebase.Timebase | None,
+        levels: int,
+    ) -> None:
+        super().__init__(wiring, recorder)
+        if clock is None:
+            raise LedlintError("SemPulse cannot be decoded without a sample rate; give it with --samplerate")
+        if clock.rate < _SLOWEST_SEMPULSE_HZ:
+            raise LedlintError(f"SemPulse cannot be decoded at {clock.rate:g} Hz; sample at 4 MHz or more")
+        names = [each.name for each in settings.chips_on("sempulse")]
+        # Where the user has named only other chips, nothing is assumed of this one.
+        name = names[0] if names else "sempulse" if settings.chips else CHIPS[0].VARIANTS[0][0]
+        model = PARTS[name]
+        assert issubclass(model, SemPulseChip)
+        self._chip = model(name, None, settings.board, clock, recorder)
+        self._wire = wire.Wire(self._chip, bool(levels), recorder)
+
+    def feed(self, block: Edges) -> None:
+        edge = self._wire.edge
+        for sample in block.samples.tolist():
+            edge(sample)
+        self._wire.advance(block.end - 1)
+
+    def finish(self, end: int) -> None:
+        self._wire.finish(end)
+
+    def models(self) -> list[chip.Chip]:
+        return [self._chip]
+
+    def gauges(self) -> list[limits.Gauge]:
+        return self._wire.gauges()
+
+    def has_traffic(self) -> bool:
+        return self._wire.pulses > 0
+
+    def unsettled_since(self) -> int | None:
+        return self._wire.unsettled_since()

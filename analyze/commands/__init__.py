@@ -1,0 +1,1 @@
+"""What `check`, `decode`, `state` and `diff` each make of a pass over a capture."""

@@ -1,0 +1,99 @@
+"""Checking one capture. This is what a worker runs, so it imports no pandas."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..buses.analysis import Analysis, Progress, analyse
+from ..buses.i2c.run import I2cRun
+from ..errors import LedlintError, own_failure
+from ..models import chip, events, limits, timebase
+from ..readers import MAX_CHANNELS_AT_ONCE, open_capture
+from ..results.catalogue import SEVERITIES
+from ..results.records import PASS, Bus, Checked, Device, Finding, Timing
+from ..settings import BUS_LINES, Settings
+
+
+def check_file(path: str, settings: Settings, progress: Progress | None = None) -> Checked:
+    """Never raises: one bad file does not stop a batch. A policy then gives the verdict."""
+    try:
+        return summarise(
+            path, analyse(open_capture(path, settings.samplerate, settings.unitsize), settings, progress)
+        )
+    except LedlintError as error:
+        return Checked(path, error=str(error))
+    except Exception as error:
+        return Checked(path, error=own_failure(error))
+
+
+def summarise(path: str, analysis: Analysis) -> Checked:
+    clock, capture = analysis.clock, analysis.capture
+    checked = Checked(path, PASS, format=capture.format)
+    if clock:
+        checked.samplerate_hz, checked.duration_s = clock.rate, clock.seconds(analysis.end)
+    if not any(line in analysis.settings.channels for lines in BUS_LINES.values() for line in lines):
+        checked.channels_not_searched = max(len(capture.channels) - MAX_CHANNELS_AT_ONCE, 0)
+    for index, run in enumerate(analysis.runs):
+        names = analysis.channel_names(run.wiring)
+        checked.buses.append(Bus(run.wiring.bus, names, run.wiring.found_by))
+        for model in run.chips():
+            own = {line: name for line, name in names.items() if line in (*BUS_LINES[model.BUS], *model.PINS)}
+            checked.devices.append(Device(model.name, model.address, own))
+        gauges = run.gauges()
+        checked.findings += [_finding(analysis, finding, index) for finding in run.recorder.findings()]
+        if note := limits.undersampled(gauges, analysis.end):
+            told = _finding(analysis, note, index)
+            if capture.format == "VCD" and not analysis.settings.samplerate:
+                told.message += " If these are a simulator's exact times, give --samplerate 1G."
+            checked.findings.append(told)
+        checked.timing += [_timing(gauge, index) for gauge in gauges]
+    checked.findings += missing_chips(analysis)
+    checked.findings.sort(key=lambda each: (each.start_sample, SEVERITIES.index(each.severity), each.rule))
+    return checked
+
+
+def missing_chips(analysis: Analysis) -> Iterator[Finding]:
+    buses = [run.bus for run in analysis.runs if isinstance(run, I2cRun)]
+    addresses = {address for bus in buses for address in bus.addresses}
+    present = analysis.chips()
+    for name, address in analysis.settings.chips:
+        if not any(model.name == name and address in (None, model.address) for model in present):
+            missing = chip.chip_missing(chip.label(name, address), addresses, analysis.end)
+            yield replace(_finding(analysis, missing, None), chip=name, address=address)
+    if not present and not analysis.settings.chips:
+        candidates = [model for bus in buses for model in bus.unrecognised()]
+        yield _finding(analysis, chip.no_chip(addresses, candidates, analysis.end), None)
+
+
+def _finding(analysis: Analysis, finding: events.Finding, bus: int | None) -> Finding:
+    return Finding(
+        finding.rule.id,
+        finding.severity,
+        finding.chip.name if finding.chip else None,
+        finding.address,
+        analysis.seconds(finding.start),
+        finding.start,
+        finding.end,
+        finding.count,
+        finding.measured_s,
+        finding.limit_s,
+        finding.message(),
+        bus,
+    )
+
+
+def _timing(gauge: limits.Gauge, bus: int) -> Timing:
+    limit, clock, tightest = gauge.limit, gauge.timebase, gauge.tightest()
+    return Timing(
+        limit.key,
+        gauge.chip.name if gauge.chip else None,
+        gauge.chip.address if gauge.chip else None,
+        gauge.table,
+        clock.seconds(gauge.least),
+        clock.seconds(gauge.greatest),
+        limit.min_ns / timebase.SECOND if limit.min_ns else None,
+        limit.max_ns / timebase.SECOND if limit.max_ns else None,
+        round(tightest[0], 15) + 0.0 if tightest else None,
+        clock.seconds(1),
+        gauge.verdict(),
+        bus,
+    )

@@ -1,0 +1,1 @@
+"""`ledlint.toml`, and the verdict that it gives on findings."""

@@ -1,0 +1,1 @@
+"""Logic levels in CSV."""

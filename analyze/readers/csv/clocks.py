@@ -1,0 +1,188 @@
+"""The three ways in which CSV rows tell time: by their order, by a count, or in seconds."""
+
+import math
+import re
+from abc import ABC, abstractmethod
+from fractions import Fraction
+
+import numpy as np
+
+from ...errors import LedlintError
+from ..edges.capture import Samples
+from ..edges.rates import stored_samplerate
+from ..edges.timeline import PICOSECOND, Timeline
+from ..sources.files import SAVE_AGAIN, quoted
+from ..sources.limits import MAX_SAMPLES
+from ..sources.text import whole_numbers
+from .cells import Cells
+from .layout import DSVIEW, SIGROK, WAVEFORMS, Layout
+from .times import TimeParser
+
+_UNITS = {
+    **dict.fromkeys(("s", "sec", "second", "seconds"), 0),
+    **dict.fromkeys(("ms", "milliseconds"), -3),
+    **dict.fromkeys(("us", "\u00b5s", "\u03bcs", "microseconds"), -6),
+    **dict.fromkeys(("ns", "nanoseconds"), -9),
+    **dict.fromkeys(("ps", "picoseconds"), -12),
+}
+_USUAL_RATES = {step * 10**decade // 10 for step in (10, 20, 25, 50) for decade in range(1, 10)} | {
+    megahertz * 10**6 for megahertz in (3, 4, 6, 8, 12, 16, 24, 48)
+}
+_BACKWARDS = "makes time run backwards; restore the order of the rows, or save the capture again"
+
+
+class Clock(ABC):
+    """Marks are what `read` makes of the rows. They become samples once a first pass has been `settled`."""
+
+    samplerate: Fraction | None = None
+    origin_s = 0.0
+    length = 0
+
+    @abstractmethod
+    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
+        """The marks of the block after the mark `last`. Its rows `changed` differ from the row before."""
+
+    def settle(self, ends_with_edge: bool) -> None:  # noqa: B027
+        pass
+
+    def samples(self, marks: Samples) -> Samples:
+        return marks
+
+
+def clock_for(layout: Layout, samplerate: Fraction | None) -> Clock:
+    try:
+        stated = stored_samplerate(layout.stated_samplerate, "the header")
+    except LedlintError:
+        if not samplerate:
+            raise
+        stated = None
+    if layout.time_column is None:
+        return _RowClock(samplerate or stated)
+    title = layout.time_title.lower()
+    named = re.search(r"[\[(] ?(.*?) ?[\])]$|(?:^|[ _])([^ _\])]+)$", title)
+    unit = _UNITS.get(named[1] or named[2]) if named else None
+    if title.startswith("sample") or (named and named[1] in ("sample", "samples")):
+        return _CountClock(layout.time_column, Fraction(1), samplerate or stated)
+    if unit is None and named and named[1]:
+        raise LedlintError(
+            f"the unit of the column {quoted(layout.time_title)} is not known; title it 'Time [s]'"
+        )
+    counts = all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in layout.first_times)
+    if counts and (layout.format == SIGROK or unit is None):
+        step, rate = _sigrok_step(int(layout.first_times[0]), unit, stated)
+        return _CountClock(layout.time_column, step, samplerate or rate)
+    return _SecondsClock(
+        layout, TimeParser(layout.time_column, unit or 0), layout.time_column, stated, samplerate
+    )
+
+
+def _sigrok_step(first: int, unit: int | None, stated: Fraction | None) -> tuple[Fraction, Fraction | None]:
+    """How far sigrok's time advances with each sample, and the sample rate.
+
+    Release 0.5 starts at one period and rounds the period down, so at 24 MHz its times are 1.6 % short.
+    Later builds start at 0 and do not drift.
+    """
+    if stated:
+        units_a_second = 10**-unit if unit is not None else 1000 ** math.ceil(math.log10(stated) / 3 - 1e-12)
+        period = units_a_second / stated
+        if period >= 1:
+            return Fraction(math.floor(period)) if first else period, stated
+    if unit is None:
+        if not first:
+            raise LedlintError("its times have no unit; title their column like 'Time [us]', or 'Sample'")
+        return Fraction(first), None
+    if not first:
+        return Fraction(1), Fraction(10**-unit)
+    rates = [rate for rate in _USUAL_RATES if 10**-unit // rate == first]
+    return Fraction(first), Fraction(rates[0]) if len(rates) == 1 else None
+
+
+class _RowClock(Clock):
+    def __init__(self, samplerate: Fraction | None) -> None:
+        self.samplerate = samplerate
+
+    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
+        first = 0 if last is None else last + 1
+        self.length = max(self.length, first + cells.count)
+        return np.arange(first, first + cells.count)
+
+
+class _CountClock(Clock):
+    def __init__(self, column: int, step: Fraction, samplerate: Fraction | None) -> None:
+        self.samplerate = samplerate
+        self._column, self._step = column, step
+        self._first = 0
+
+    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
+        starts, ends = cells.column(self._column)
+        negative = cells.text[starts] == ord("-")
+        counts = whole_numbers(cells.text, starts + negative, ends)
+        cells.require(counts >= 0, f"is not a whole number; {SAVE_AGAIN}", self._column)
+        counts[negative] *= -1
+        if self._step.denominator == 1:
+            marks, rest = np.divmod(counts, self._step.numerator)
+            cells.require(
+                rest == 0,
+                f"is no multiple of the sample period of {self._step}; title the column with its unit, "
+                "like 'Time [us]', or save the capture again",
+                self._column,
+            )
+        else:
+            marks = np.ceil(np.clip((counts - 0.5) / float(self._step), -(2**60), 2**60)).astype(np.int64)
+        cells.require(
+            np.abs(marks) <= MAX_SAMPLES, f"is beyond the limit on length; {SAVE_AGAIN}", self._column
+        )
+        if last is None:
+            self._first, last = int(marks[0]), -1
+        marks -= self._first
+        cells.require(np.diff(marks, prepend=last) > 0, f"repeats a sample or {_BACKWARDS}", self._column)
+        self.length = max(self.length, int(marks[-1]) + 1)
+        return marks
+
+
+class _SecondsClock(Clock):
+    def __init__(
+        self,
+        layout: Layout,
+        parser: TimeParser,
+        column: int,
+        stated: Fraction | None,
+        forced: Fraction | None,
+    ) -> None:
+        self._parser, self._column, self._stated, self._forced = parser, column, stated, forced
+        self._last_row_is_sample = layout.format in (DSVIEW, WAVEFORMS)
+        self._timeline = Timeline(PICOSECOND)
+        self._is_settled = False
+        self._collisions: dict[int, LedlintError] = {}  # by kind of time
+
+    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
+        ticks, kinds = self._parser.parse(cells)
+        steps = np.diff(ticks, prepend=ticks[0] - 1 if last is None else last)
+        cells.require(steps >= 0, _BACKWARDS, self._column)
+        if not self._is_settled:
+            self._timeline.add(ticks, kinds)
+            ties = changed[steps[changed] == 0]
+            for kind, first in zip(*np.unique(kinds[ties], return_index=True), strict=True):
+                trouble = (
+                    "is also the time of the row before: times were rounded so far that edges are lost, "
+                    "as a spreadsheet does; give the analyzer's own export"
+                )
+                self._collisions.setdefault(int(kind), cells.trouble(ties[first], trouble, self._column))
+        return ticks
+
+    def settle(self, ends_with_edge: bool) -> None:
+        roundings = self._parser.roundings(has_stated_rate=self._stated is not None)
+        for kind, collision in self._collisions.items():
+            # At a finer step, a writer merely gave each channel's change a row of its own.
+            if roundings[kind] > 100_000:
+                raise collision
+        self._grid = self._timeline.grid(
+            ends_with_edge=ends_with_edge, roundings=roundings, stated=self._stated, forced=self._forced
+        )
+        self.samplerate = self._grid.samplerate
+        self.origin_s = self._parser.origin_s(self._grid.origin_s)
+        self.length = self._grid.sample(self._timeline.last) + self._last_row_is_sample
+        self._is_settled = True
+
+    def samples(self, marks: Samples) -> Samples:
+        return self._grid.samples(marks)

@@ -1,0 +1,235 @@
+"""What the first lines of a CSV file tell: its writer, separator, columns and names."""
+
+import csv
+import re
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+
+from ...errors import LedlintError
+from ..sources.files import decoded, quoted
+from ..sources.limits import MAX_CHANNELS, MAX_HEADER_BYTES, MIB, check_channel_count
+from ..sources.refusals import ANALOG_ONLY, DECODED_TABLE, NO_SAMPLES, UNKNOWN
+from ..sources.text import TextFile
+
+SIGROK, DSVIEW, WAVEFORMS = "sigrok CSV", "DSView CSV", "WaveForms CSV"
+LOGIC_2, LOGIC_1, PLAIN = "Saleae Logic 2 CSV", "Saleae Logic 1 or Kingst CSV", "CSV"
+LEVEL = re.compile(r"([01])(?:[.,]0+)?(?:e[-+]?0+)?|(true|high)|false|low", re.IGNORECASE)
+
+_SEPARATORS = "\t;|,"  # the comma comes last, as it can also be a decimal mark
+_PREVIEW_ROWS = 200
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|\d{4}-\d\d-\d\d[T ]\d.*", re.IGNORECASE)
+_TIME_TITLE = re.compile(
+    r"(?:time|timestamp)(?: ?[\[(].{0,16}[\])]|[ _][mu\u00b5np]?s)?"
+    r"|(?:milli|micro|nano|pico)?seconds|samples?(?: number)?",
+    re.IGNORECASE,
+)
+_DECODED = re.compile(
+    r'packet id|analyzer name|decoded protocol|start_time|^"?id"?[,;\t] ?"?time', re.IGNORECASE
+)
+_STATED_RATE = re.compile(r"[;#] ?Sample ?rate: ?([^,;\n]*(?:[,;] ?\d[^,;\n]*)?)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    format: str
+    separator: str
+    body_offset: int
+    width: int  # cells in a row
+    time_column: int | None
+    time_title: str
+    first_times: list[str]
+    channels: dict[int, str]  # by column
+    word_column: int | None  # has all channels as the bits of one number
+    stated_samplerate: str | None
+    stated_rows: int | None
+
+
+def read_layout(text: TextFile) -> Layout:
+    lines, is_whole = _first_lines(text)
+    start, separator = _first_row(lines, is_whole)
+    title_line, start = _title_line(lines, start, separator)
+    titles = _cells(lines[title_line], separator) if title_line is not None else []
+    remarks = "\n".join(_remark(line, separator) for line in map(decoded, lines[:start]))
+    listed = re.search(r"^; ?Channels \(\d+/\d+\): (.*)", remarks, re.MULTILINE | re.IGNORECASE)
+    names = [name.strip() for name in listed[1].split(", ")] if listed else []
+    # sigrok's channels are often called 0 and 1, which makes its titles look like a row of levels.
+    if not titles and names and _cells(lines[start], separator) == names:
+        titles, start = names, start + 1
+
+    body = (_cells(line, separator) for line in islice(lines, start, None) if _is_content(line))
+    rows = list(islice(body, _PREVIEW_ROWS))
+    if not rows:
+        raise LedlintError(NO_SAMPLES)
+    first = next(line for line in islice(lines, start, None) if _is_content(line))
+    width = max(len(rows[0]), min(len(titles), first.count(separator.encode()) + 1))
+    check_channel_count(width - 1)
+    columns = [[row[index] if index < len(row) else "" for row in rows] for index in range(width)]
+    writer = _writer(remarks, titles, decoded(lines[title_line]) if title_line is not None else "")
+    time_column = _time_column(titles, columns)
+    titles = _fitted(titles, names, width)
+    channels = _channels(writer, titles, names, columns, time_column)
+    word_column = _word_column(writer, remarks, titles, columns)
+    if not channels and word_column is None:
+        is_analog = all(_NUMBER.fullmatch(cell) for cell in rows[0] if cell)
+        raise LedlintError(ANALOG_ONLY if is_analog else DECODED_TABLE)
+    rate, count = _STATED_RATE.search(remarks), re.search(r"^#Samples: (\d{1,15})\b", remarks, re.MULTILINE)
+    return Layout(
+        format=writer,
+        separator=separator,
+        body_offset=sum(map(len, lines[:start])) + start,
+        width=width,
+        time_column=time_column,
+        time_title="" if time_column is None else titles[time_column],
+        first_times=[] if time_column is None else columns[time_column],
+        channels=channels if word_column is None else {},
+        word_column=word_column,
+        stated_samplerate=re.sub(r"[,;] ?", ".", rate[1]) if rate else None,
+        stated_rows=int(count[1]) if count else None,
+    )
+
+
+def _first_lines(text: TextFile) -> tuple[list[bytes], bool]:
+    """The header and some rows, and whether the file ends with them."""
+    start = b""
+    with closing(text.blocks()) as blocks:
+        for _, data in blocks:
+            if len(start) > MAX_HEADER_BYTES:
+                return start.split(b"\n")[:-1], False
+            start += data
+    return start.split(b"\n")[:-1], True
+
+
+def _first_row(lines: list[bytes], is_whole: bool) -> tuple[int, str]:
+    """The first line that starts with a number, and its separator."""
+    titled = False
+    for number, line in enumerate(lines):
+        if not _is_content(line):
+            continue
+        words = decoded(line[:4096])
+        if re.match(r'(?i)[\s",;|]*(?:[-+.\d]|true|false)', words) and (separator := _separator_of_row(line)):
+            return number, separator
+        if _DECODED.search(words):
+            raise LedlintError(DECODED_TABLE)
+        titled = titled or bool(re.match(r'"?(?:time ?[\[(]|logic\b)', words, re.IGNORECASE))
+        if titled and re.match(r'"?\d[^,;\t]*"?[,;\t]', words):
+            raise LedlintError(
+                f"line {number + 1}: {quoted(words)} does not start with a time in seconds or ISO 8601; "
+                "give the analyzer's own export"
+            )
+    if not is_whole:
+        raise LedlintError(
+            f"no rows of samples within the header limit of {MAX_HEADER_BYTES // MIB} MiB: {UNKNOWN}"
+        )
+    raise LedlintError(NO_SAMPLES if titled else UNKNOWN)
+
+
+def _separator_of_row(line: bytes) -> str | None:
+    for separator in _SEPARATORS:
+        cells = [cell for cell in _cells(line, separator) if cell] if separator.encode() in line else []
+        if len(cells) > 1 and (_NUMBER.fullmatch(cells[0]) or all(map(LEVEL.fullmatch, cells))):
+            return separator
+    return "," if line.strip(b'", ') in (b"0", b"1") else None
+
+
+def _title_line(lines: list[bytes], start: int, separator: str) -> tuple[int | None, int]:
+    """The line of column titles, if there is one, and the line at which the rows start."""
+    above = [number for number in range(start) if _is_content(lines[number])]
+    for number in reversed(above):
+        if any(_TIME_TITLE.fullmatch(cell) or cell == "logic" for cell in _cells(lines[number], separator)):
+            return number, number + 1
+    first = _cells(lines[start], separator)
+    if len(first) > 2 and all(map(str.isdigit, first)) and len(set(first)) == len(first) and first[-1] != "1":
+        following = next((_cells(line, separator) for line in lines[start + 1 :] if _is_content(line)), [])
+        if all(map(LEVEL.fullmatch, following)):
+            return start, start + 1
+    if above and sum(map(bool, _cells(lines[above[-1]], separator))) >= sum(map(bool, first)):
+        return above[-1], start
+    return None, start
+
+
+def _is_content(line: bytes) -> bool:
+    return bool(line.strip(b' \t",;|')) and not re.match(rb'\s*"?(?:#|; ?[A-Za-z]|sep=)', line)
+
+
+def _cells(line: bytes, separator: str) -> list[str]:
+    """Without the empty ones at the end."""
+    check_channel_count(line.rstrip(separator.encode()).count(separator.encode()), 4 * MAX_CHANNELS)
+    try:
+        cells = next(csv.reader([decoded(line)], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _remark(line: str, separator: str) -> str:
+    """A comment as it was before a spreadsheet cut it into cells."""
+    line = line.replace('"', "").replace("\u00a0", " ").strip().rstrip(separator)
+    return line[:1] + re.sub(f"[{separator}] ?", ", ", line[1:]) if separator != "," else line
+
+
+def _writer(remarks: str, titles: list[str], title_line: str) -> str:
+    if "CSV generated by" in remarks or "logic" in titles or "; Samplerate:" in remarks:
+        return SIGROK
+    if re.search(r"CSV, ?generated by", remarks):
+        return DSVIEW
+    if "#Digilent" in remarks:
+        return WAVEFORMS
+    return LOGIC_2 if "Time [s]" in title_line else LOGIC_1 if "Time[s]" in title_line else PLAIN
+
+
+def _time_column(titles: list[str], columns: list[list[str]]) -> int | None:
+    titled = [index for index, title in enumerate(titles[: len(columns)]) if _TIME_TITLE.fullmatch(title)]
+    if titled:
+        return next((index for index in titled if "sample" not in titles[index].lower()), titled[0])
+    first = next((index for index, cells in enumerate(columns) if any(cells)), 0)
+    if "logic" in titles or not columns:
+        return None
+    # Time does not stand still, so it is not made of levels.
+    others = sum(not LEVEL.fullmatch(cell) for cell in columns[first])
+    return first if 2 * others >= len(columns[first]) else None
+
+
+def _fitted(titles: list[str], names: list[str], width: int) -> list[str]:
+    """A title for each column. Writers do not quote a name with a comma, which shifts the titles after it."""
+    if len(titles) <= width:
+        return titles + [""] * (width - len(titles))
+    if len(names) in (width, width - 1):
+        return titles[: width - len(names)] + names
+    raise LedlintError(
+        f"the header has {len(titles)} titles but the rows have {width} cells; "
+        "remove separators from the channel names, or save the capture again"
+    )
+
+
+def _channels(
+    writer: str, titles: list[str], names: list[str], columns: list[list[str]], time_column: int | None
+) -> dict[int, str]:
+    data = range(0 if time_column is None else time_column + 1, len(columns))
+    if not data:  # time comes last
+        data = range(len(columns) - 1)
+    if "logic" in titles:
+        logic = [index for index in data if titles[index] == "logic"]
+    else:
+        logic = [index for index in data if _holds_levels(columns[index], writer)]
+        logic = [index for index in logic if not (writer == SIGROK and titles[index] == "Trigger")]
+    listed = dict(zip(data, names, strict=False)) if len(names) <= len(data) else {}
+    return {
+        index: (titles[index] if titles[index] != "logic" else "") or listed.get(index) or f"D{number}"
+        for number, index in enumerate(logic)
+    }
+
+
+def _holds_levels(cells: list[str], writer: str) -> bool:
+    """A few other cells are damage, to be reported with their line. Many make a column of something else."""
+    levels = sum(bool(LEVEL.fullmatch(cell)) or (cell == "X" and writer == LOGIC_2) for cell in cells)
+    others = len(cells) - levels - cells.count("")
+    return levels > 0 and others <= (1 if writer == WAVEFORMS else max(1, len(cells) // 10))
+
+
+def _word_column(writer: str, remarks: str, titles: list[str], columns: list[list[str]]) -> int | None:
+    is_raw_data = writer == WAVEFORMS and ("Raw Data" in remarks or titles[-1] == "Data")
+    return 1 if is_raw_data and len(columns) == 2 and all(map(str.isdigit, columns[1])) else None

@@ -1,0 +1,1 @@
+"""The stream of edges that every reader gives, and the ways to make one."""

@@ -1,0 +1,52 @@
+"""What every reader gives: named channels, a time base, and edges in blocks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import LedlintError
+
+Samples = NDArray[np.int64]
+Levels = NDArray[np.unsignedinteger[Any]]
+
+MAX_CHANNELS_AT_ONCE = 64
+
+
+class Edges(NamedTuple):
+    """A stretch of a capture, as one row for each sample at which a chosen channel changes.
+
+    The first row of a capture is at sample 0 and gives the starting levels. A block may have no rows.
+    """
+
+    samples: Samples  # strictly increasing, also from block to block
+    levels: Levels  # bit i is the i-th chosen channel; the narrowest type that holds them
+    end: int  # every change before this sample has been given; in the last block, the capture's length
+
+
+class Capture(ABC):
+    """An opened capture. Trouble, on opening or reading, is a `LedlintError` without the file's name."""
+
+    format: str
+    channels: list[str]
+    samplerate: Fraction | None  # stated, or that of the grid the edges lie on; None if there is no time base
+    origin_s: float = 0.0  # the time that the analyzer shows for sample 0
+    rereadable: bool = True  # whether `edges` can be called again; it then gives the same blocks
+    progress: float = 0.0  # how far the running `edges` call has come, from 0 to 1
+
+    @abstractmethod
+    def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
+        """Stream up to `MAX_CHANNELS_AT_ONCE` channels, given as indexes into `self.channels`."""
+
+    def close(self) -> None:  # noqa: B027
+        """Free what is held between calls. Only a spooled capture holds anything."""
+
+
+def level_type(count: int) -> np.dtype[np.unsignedinteger[Any]]:
+    """The narrowest type with a bit for each of `count` channels."""
+    if count > MAX_CHANNELS_AT_ONCE:
+        raise LedlintError(f"{count} channels were chosen; choose at most {MAX_CHANNELS_AT_ONCE} at once")
+    return np.dtype(f"u{next(size for size in (1, 2, 4, 8) if count <= 8 * size)}")

@@ -1,0 +1,178 @@
+"""From stored times to sample numbers, for the formats that store times."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import LedlintError
+from ..sources.limits import check_length
+from ..sources.refusals import NO_SAMPLES
+from .capture import Samples
+from .grid import Distances, fitted_period, inferred_period
+
+PICOSECOND = Fraction(1, 10**12)
+MAX_TICKS = 4 * 10**18  # the difference of two such times still fits 64 bits
+
+_NANOSECOND = Fraction(1, 10**9)
+_KEPT_STEPS = 1 << 16
+_KEPT_SPANS = 1 << 11
+
+
+@dataclass(frozen=True)
+class Grid:
+    samplerate: Fraction
+    origin_s: float  # the time of sample 0, counted like the ticks
+    period: float  # in ticks
+    first: int  # the time of the starting levels
+    anchor: int  # a time that lies on the grid
+    anchor_sample: int
+
+    def samples(self, ticks: Samples) -> Samples:
+        nearest = np.floor((ticks - self.anchor) / self.period + 0.5).astype(np.int64)
+        return np.where(ticks > self.first, nearest + self.anchor_sample, 0)
+
+    def sample(self, tick: int) -> int:
+        return int(self.samples(np.array([tick]))[0])
+
+
+class _Spacing:
+    """How far apart some times lie, in bounded memory."""
+
+    def __init__(self, first: int) -> None:
+        self.first = self.last = first
+        self.divisor = 0  # of all the distances
+        self._steps = np.empty(0, np.int64)  # the shortest distances between neighbours
+        self._spans = np.empty(0, np.int64)  # some distances from the first time, which reveal drift
+
+    def add(self, ticks: Samples) -> None:
+        steps = np.diff(ticks, prepend=self.last)
+        self.last = int(ticks[-1])
+        self._steps = _distinct(np.concatenate((self._steps, steps)))
+        self.divisor = math.gcd(self.divisor, int(np.gcd.reduce(self._steps)))
+        self._steps = self._steps[:_KEPT_STEPS]
+        self._spans = np.concatenate((self._spans, ticks - self.first))
+        if len(self._spans) > 2 * _KEPT_SPANS:
+            self._spans = self._spans[
+                _distinct(np.geomspace(1, len(self._spans), _KEPT_SPANS).astype(int)) - 1
+            ]
+
+    def distances(self) -> Samples:
+        return _distinct(np.concatenate((self._steps, self._spans, [self.last - self.first])))
+
+
+def _distinct(values: Samples) -> Samples:
+    ordered = np.sort(values)
+    return ordered.compress(np.diff(ordered, prepend=-1) != 0)
+
+
+class Timeline:
+    """Sees the time of every row once, in order, and then gives their grid.
+
+    The first row, and a last one that changes nothing, mark the ends of the capture and may be off the grid.
+    Times that were rounded alike are of one `kind`.
+    """
+
+    def __init__(self, tick: Fraction) -> None:
+        self._tick = tick
+        self.first: int | None = None
+        self.last = 0
+        self._last_kind = 0
+        self._spacings: dict[int, _Spacing] = {}
+
+    def add(self, ticks: Samples, kinds: NDArray[np.int64] | None = None) -> None:
+        if not len(ticks):
+            return
+        if kinds is None:
+            kinds = np.zeros(len(ticks), np.int64)
+        if self.first is None:
+            self.first = self.last = int(ticks[0])
+        ticks, kinds = np.append(self.last, ticks), np.append(self._last_kind, kinds)
+        self.last, self._last_kind = int(ticks[-1]), int(kinds[-1])
+        inner = slice(np.searchsorted(ticks, self.first, "right"), np.searchsorted(ticks, self.last, "left"))
+        self._note(ticks[inner], kinds[inner])
+
+    def grid(
+        self,
+        *,
+        ends_with_edge: bool,
+        roundings: Mapping[int, int],
+        stated: Fraction | None = None,
+        forced: Fraction | None = None,
+    ) -> Grid:
+        """`roundings` gives for each kind the step, in ticks, to which its times may have been rounded."""
+        if self.first is None:
+            raise LedlintError(NO_SAMPLES)
+        if ends_with_edge and self.last > self.first:
+            self._note(np.array([self.last]), np.array([self._last_kind]))
+        if forced:
+            period = nominal = 1 / (forced * self._tick)
+        else:
+            period, nominal = self._period(roundings, stated)
+        check_length(float((self.last - self.first) / period))
+
+        anchor, anchor_sample = self.first, 0
+        if self._spacings:
+            # Best is a time that was rounded to this very grid, else the most precise one.
+            kind = min(self._spacings, key=lambda kind: (roundings[kind] != period, roundings[kind]))
+            anchor = self._spacings[kind].first
+            second = min(spacing.first for spacing in self._spacings.values())
+            # Sample 0 is the starting levels, so the first edge must come after it.
+            anchor_sample = -min(
+                math.floor((self.first - anchor) / float(period) + 0.5),
+                math.floor((second - anchor) / float(period) + 0.5) - 1,
+            )
+        origin = anchor - anchor_sample * period
+        if abs(origin - self.first) <= min(roundings.values()):
+            origin = Fraction(self.first)
+        return Grid(
+            1 / (nominal * self._tick),
+            float(origin * self._tick),
+            float(period),
+            self.first,
+            anchor,
+            anchor_sample,
+        )
+
+    def _note(self, ticks: Samples, kinds: NDArray[np.int64]) -> None:
+        for kind in np.flatnonzero(np.bincount(kinds)).tolist():
+            alike = ticks[kinds == kind]
+            self._spacings.setdefault(kind, _Spacing(int(alike[0]))).add(alike)
+
+    def _period(self, roundings: Mapping[int, int], stated: Fraction | None) -> tuple[Fraction, Fraction]:
+        """The period that the times keep, and the one to report. They differ if a stated rate was rounded."""
+        distances = self._distances(roundings)
+        coarsest = max((roundings[kind] for kind in self._spacings), default=min(roundings.values()))
+        # No analyzer in this field resolves more, but a simulator's shorter pulses must survive.
+        finest = min(_NANOSECOND / self._tick, Fraction(distances.lengths.min(initial=MAX_TICKS)))
+        period = None
+        if stated:
+            nominal = finest = 1 / (stated * self._tick)
+            period = fitted_period(distances, nominal)
+        if period is None:
+            period = nominal = max(inferred_period(distances, self._tick) or Fraction(coarsest), finest)
+        # Rounding that is coarser than the grid has destroyed it, and takes its place.
+        return (period, nominal) if nominal >= coarsest else (Fraction(coarsest), Fraction(coarsest))
+
+    def _distances(self, roundings: Mapping[int, int]) -> Distances:
+        kinds = sorted(self._spacings, key=roundings.__getitem__)
+        lengths, divisor = [np.empty(0, np.int64)], 0
+        doubts = [np.empty(0)]
+        for kind in kinds:
+            spacing = self._spacings[kind]
+            offset = abs(spacing.first - self._spacings[kinds[0]].first)
+            own = np.append(spacing.distances(), offset)
+            float_noise = roundings[kind] if roundings[kind] * self._tick <= 10 * PICOSECOND else 0
+            lengths.append(own[own > float_noise])
+            doubts.append(np.full(len(lengths[-1]), float(roundings[kind])))
+            divisor = math.gcd(divisor, spacing.divisor, offset)
+        # Times rounded to a nanosecond can be written with more digits than they have.
+        padding = 1
+        while divisor and divisor % (10 * padding) == 0 and 10 * padding * self._tick <= _NANOSECOND:
+            padding *= 10
+        return Distances(
+            np.concatenate(lengths).astype(np.float64), np.maximum(np.concatenate(doubts), padding), divisor
+        )

@@ -1,0 +1,208 @@
+"""Saleae Logic 2 `.sal` sessions: a zip with run lengths for each channel.
+
+Saleae does not document the layout and may change it. So every sum is verified, and whatever does not add up
+is refused.
+"""
+
+import json
+import re
+import struct
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import LedlintError
+from ..edges.capture import Capture, Edges, Samples
+from ..edges.rates import MAX_SAMPLERATE, nonsense_samplerate
+from ..edges.rows import Selection, edges_of_rows
+from ..edges.toggles import Toggles, merged
+from ..sources.archive import Archive, damaged
+from ..sources.files import opened, quoted
+from ..sources.limits import MAX_SAL_CHUNK_BYTES, MAX_SAL_HEADER_BYTES, MAX_SAMPLES, check_channel_count
+from ..sources.refusals import ANALOG_ONLY, NO_SAMPLES
+
+_CURE = "open it in Logic 2 and export the digital channels as CSV (File > Export Raw Data)"
+_RUN_BYTES_AT_A_TIME = 65536
+_LONGEST_RUN_BYTES = 8
+_INDEX_ENTRY = struct.Struct("<QQI")
+
+
+class SaleaeSession(Capture):
+    format = "Saleae session"
+
+    def __init__(self, archive: Archive, samplerate: Fraction | None) -> None:
+        self._archive = archive
+        names = _digital_members(archive)
+        self._members, self.channels = list(names), list(names.values())
+        with opened(archive.path) as file:
+            heads = [_Member(archive, file, name).head() for name in self._members]
+        rate = heads[0][0]
+        if not samplerate and not 1 <= rate <= MAX_SAMPLERATE:
+            raise nonsense_samplerate(str(rate), f"zip member {quoted(self._members[0])}")
+        if len({str(rate) for rate, _ in heads}) > 1:
+            raise LedlintError(f"its channels differ in their sample rates; {_CURE}")
+        self.samplerate = samplerate or Fraction(rate)
+        self._first_sample = max(first for _, first in heads)
+        self.origin_s = float(self._first_sample / self.samplerate)
+
+    def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
+        if not channels:  # only a channel's data tells the length
+            yield from map(Selection(()).of, self.edges([0]))
+            return
+        with opened(self._archive.path) as file:
+            members = [_Member(self._archive, file, self._members[channel]) for channel in channels]
+            rows = merged([member.toggles(self._first_sample) for member in members], start=0)
+            end = 0
+            for samples, levels, end in edges_of_rows(rows):
+                self.progress = members[0].progress
+                yield Edges(samples, levels, end)
+        length = max(member.end for member in members) - self._first_sample
+        self.progress = 1.0
+        yield Edges(samples[:0], levels[:0], max(end, length))
+
+
+def _digital_members(archive: Archive) -> dict[str, str]:
+    """Each channel's name, by its member."""
+    numbers = {
+        name: int(match[1])
+        for name in archive.sizes
+        if (match := re.fullmatch(r"digital-([0-9]{1,4})\.bin", name))
+    }
+    try:
+        meta = json.loads(archive.header("meta.json", MAX_SAL_HEADER_BYTES))
+        for entry in meta.get("binData", ()):
+            if entry.get("type") == "Digital":
+                member = entry["file"].removeprefix("./")
+                numbers[member] = int(entry.get("deviceChannel", entry.get("index", numbers.get(member))))
+        names = {
+            row["channel"]["deviceChannel"]: row["name"].encode(errors="replace").decode()
+            for row in meta["data"].get("rowsSettings", ())
+            if row.get("channel", {}).get("type") == "Digital" and "deviceChannel" in row["channel"]
+        }
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+        raise LedlintError(f"zip member 'meta.json' is damaged or of an unknown version; {_CURE}") from error
+    if not numbers:
+        raise LedlintError(ANALOG_ONLY if any("analog" in name for name in archive.sizes) else NO_SAMPLES)
+    check_channel_count(len(numbers))
+    ordered = sorted(numbers.items(), key=lambda item: item[1])
+    return {member: names.get(number) or f"Channel {number}" for member, number in ordered}
+
+
+class _Member:
+    """One pass over one channel's data."""
+
+    def __init__(self, archive: Archive, file: BinaryIO, name: str) -> None:
+        self.end = 0
+        self.progress = 0.0
+        self._name = name
+        self._blocks = archive.blocks(file, name)
+        self._block = memoryview(b"")
+        magic, self._version, kind, _, self._rate = self._unpack("<8siiBd16x")
+        if magic != b"<SALEAE>" or kind != 100 or self._version not in (1, 2):
+            raise self._unknown(f"has version {self._version}, type {kind}, which is not known")
+        for _ in range(2):  # optional fields, which seem to bound the part on display
+            (present,) = self._unpack("<B")
+            self._read(8 if present else 0)
+        (self._chunks,) = self._unpack("<Q")
+        if not self._chunks:
+            raise LedlintError(NO_SAMPLES)
+
+    def head(self) -> tuple[float, int]:
+        """The sample rate and the first sample."""
+        return self._rate, self._unpack("<Q")[0]
+
+    def toggles(self, origin: int) -> Iterator[Toggles]:
+        level = 0
+        for number in range(self._chunks):
+            first, end, starting_level, data = self._chunk()
+            if number and first != self.end:
+                raise self._unknown(
+                    f"lacks a chunk: one ends at sample {self.end} and the next starts at {first}"
+                )
+            self.end, self.progress = end, number / self._chunks
+            if starting_level != level:
+                level = starting_level
+                yield Toggles(np.array([max(first - origin, 0)]), max(first - origin, 0))
+            position = first
+            for runs in _runs(data):
+                if runs is None or position + runs.sum(dtype=np.float64) > end:
+                    position = -1
+                    break
+                times = position + np.cumsum(runs)
+                position = int(times[-1])
+                times = times[times < end]
+                level ^= len(times) & 1
+                yield Toggles(np.maximum(times - origin, 0), max(position - origin, 0))
+            if position != end:
+                raise self._unknown(f"has runs that do not add up in the chunk at sample {first}")
+        if len(self._block) or any(self._blocks):
+            raise self._unknown(f"has data after its last chunk, which ends at sample {self.end}")
+
+    def _chunk(self) -> tuple[int, int, int, bytes]:
+        """Its first and end samples, its starting level and its runs."""
+        if self._version == 1:
+            first, end, length, _, _, size = self._unpack("<6Q")
+            data = self._read(size)
+            index = self._read(self._unpack("<Q")[0] * _INDEX_ENTRY.size)
+            level = _INDEX_ENTRY.unpack_from(index)[2] if index and length == end - first else None
+        else:
+            first, end, level, size = self._unpack("<QQHQ")
+            data = self._read(size)
+        if level not in (0, 1) or not first <= end <= MAX_SAMPLES:
+            raise self._unknown(f"has a chunk that makes no sense after sample {self.end}")
+        return first, end, level, data
+
+    def _unpack(self, layout: str) -> tuple[Any, ...]:
+        return struct.unpack(layout, self._read(struct.calcsize(layout)))
+
+    def _read(self, count: int) -> bytes:
+        if count > MAX_SAL_CHUNK_BYTES:
+            raise self._unknown(f"has a chunk of {count} bytes after sample {self.end}, beyond the limit")
+        pieces = []
+        while count > len(self._block):
+            pieces.append(self._block)
+            count -= len(self._block)
+            self._block = memoryview(next(self._blocks, b""))
+            if not self._block:
+                raise damaged(self._name, f"is truncated after sample {self.end}")
+        pieces.append(self._block[:count])
+        self._block = self._block[count:]
+        return b"".join(pieces)
+
+    def _unknown(self, trouble: str) -> LedlintError:
+        return LedlintError(
+            f"zip member {quoted(self._name)} {trouble}. Saleae does not document .sal files; {_CURE}"
+        )
+
+
+def _runs(data: bytes) -> Iterator[Samples | None]:
+    """Run lengths in slices, and None where they cannot be decoded.
+
+    A number's first byte has six bits and 0x40 for "more"; later bytes have seven and 0x80 for "more".
+    """
+    start = 0
+    while start < len(data):
+        codes = np.frombuffer(data[start : start + _RUN_BYTES_AT_A_TIME], np.uint8)
+        ends = _last_bytes(codes)
+        sizes = np.diff(ends, prepend=-1)
+        firsts = ends - sizes + 1
+        if not len(ends) or sizes.max() > _LONGEST_RUN_BYTES or codes[firsts].max() >= 0x80:
+            yield None
+            return
+        numbers = (codes[firsts] & 0x3F).astype(np.int64)
+        for place in range(1, int(sizes.max())):
+            longer = sizes > place
+            numbers[longer] = numbers[longer] << 7 | codes[firsts[longer] + place] & 0x7F
+        yield numbers + 1
+        start += int(ends[-1]) + 1
+
+
+def _last_bytes(codes: NDArray[np.uint8]) -> Samples:
+    """A byte below 0x40 ends a number, one from 0x80 never does, and the rest start and end one by turns."""
+    places = np.arange(len(codes))
+    settled = np.maximum.accumulate(np.where((codes < 0x40) | (codes >= 0x80), places, -1))
+    unfinished = (settled >= 0) & (codes[settled] >= 0x80)
+    return np.flatnonzero(unfinished == ((places - settled) & 1))

@@ -1,0 +1,1 @@
+"""The formats of sigrok, and of its fork DSView."""

@@ -1,0 +1,114 @@
+"""Text files as blocks of UTF-8 with `\\n` line ends, whatever they were saved as."""
+
+import codecs
+import os
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import LedlintError
+from .files import SAVE_AGAIN, opened
+from .limits import MAX_LINE_BYTES, MIB
+
+Offsets = NDArray[np.int64]
+Bytes = NDArray[np.uint8]
+
+_BLOCK_BYTES = 256 * 1024
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: None,
+}
+
+
+class TextFile:
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self.progress = 0.0
+
+    def start(self) -> bytes:
+        with opened(self._path) as file:
+            return next(_utf8(file), b"").replace(b"\r", b"\n")
+
+    def blocks(self) -> Generator[tuple[int, bytes], None, None]:
+        """Whole lines, with the number of the first. The last line gets an end if it has none."""
+        line, rest = 1, b""
+        with opened(self._path) as file:
+            size = max(os.fstat(file.fileno()).st_size, 1)
+            for data in _unix_line_ends(_utf8(file)):
+                self.progress = min(file.tell() / size, 1.0)
+                if len(rest) + (data.find(b"\n") + 1 or len(data)) > MAX_LINE_BYTES:
+                    raise LedlintError(
+                        f"line {line} is longer than the limit of {MAX_LINE_BYTES // MIB} MiB; "
+                        "check that this is a CSV or VCD capture"
+                    )
+                cut = data.rfind(b"\n") + 1
+                if cut:
+                    yield line, rest + data[:cut]
+                    line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+                    rest = b""
+                rest += data[cut:]
+        if rest := rest.rstrip(b"\x1a"):  # the end mark of DOS
+            yield line, rest + b"\n"
+
+    def blocks_from(self, offset: int) -> Iterator[tuple[int, bytes]]:
+        """The blocks without their first `offset` bytes."""
+        with closing(self.blocks()) as blocks:
+            for line, data in blocks:
+                if offset < len(data):
+                    yield line + data.count(b"\n", 0, offset), data[offset:]
+                offset = max(offset - len(data), 0)
+
+
+def _utf8(file: BinaryIO) -> Iterator[bytes]:
+    """Other encodings of a byte a character pass unchanged: only names can tell them from UTF-8."""
+    start = file.read(8)
+    mark = next((mark for mark in _MARKS if start.startswith(mark)), b"")
+    encoding = _MARKS.get(mark)
+    if not mark and len(start) == 8:
+        if all(start[0::2]) and not any(start[1::2]):
+            encoding = "utf-16-le"
+        elif all(start[1::2]) and not any(start[0::2]):
+            encoding = "utf-16-be"
+    file.seek(len(mark))
+    decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
+    while data := file.read(_BLOCK_BYTES):
+        yield decoder.decode(data).encode() if decoder else data
+    if decoder and decoder.decode(b"", final=True):
+        raise LedlintError(f"it is truncated inside its last character; {SAVE_AGAIN}")
+
+
+def _unix_line_ends(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    after_return = False
+    for piece in pieces:
+        data = piece.removeprefix(b"\n") if after_return else piece
+        after_return = piece.endswith(b"\r")
+        yield data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+
+
+def fields(text: Bytes, starts: Offsets, lengths: Offsets, width: int) -> Bytes:
+    """A row of `width` bytes for each field of a text, filled up with zeros."""
+    padded = np.concatenate((text, np.zeros(width, np.uint8)))
+    windows = np.ndarray((len(text) + 1,), f"V{width}", padded, strides=(1,))
+    masks = (np.arange(width) < np.arange(width + 1)[:, None]).astype(np.uint8) * np.uint8(255)
+    rows = windows[starts].view(np.uint8).reshape(len(starts), width)
+    rows &= masks.take(np.minimum(lengths, width), axis=0)
+    return rows
+
+
+def whole_numbers(text: Bytes, starts: Offsets, ends: Offsets) -> Offsets:
+    """The fields as decimal numbers below 2**63; -1 for any that is not one."""
+    lengths = ends - starts
+    sound = (lengths > 0) & (lengths <= 19)
+    numbers = np.zeros(len(starts), np.uint64)
+    for place in range(min(int(lengths.max(initial=0)), 19), 0, -1):
+        digits = (text.take(ends - place, mode="clip") - np.uint8(ord("0"))) * (lengths >= place)
+        sound &= digits < 10
+        numbers = numbers * np.uint64(10) + digits
+    signed = numbers.view(np.int64)
+    return np.where(sound & (signed >= 0), signed, -1)

@@ -1,0 +1,144 @@
+"""The body of a VCD file as arrays of value changes."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import LedlintError
+from ..edges.capture import Samples
+from ..edges.timeline import MAX_TICKS
+from ..sources.files import SAVE_AGAIN, quoted
+from ..sources.limits import MAX_LINE_BYTES
+from ..sources.refusals import ANALOG_LINES
+from ..sources.text import Bytes, TextFile, fields, whole_numbers
+from .header import MAX_IDENTIFIER_BYTES, VcdHeader
+
+UNKNOWN_LEVEL = 2
+_WIDE, _TIME, _KEYWORD, _INVALID = 3, 4, 5, 6
+
+# What a token is, by its first byte. A scalar's class is its level; a released line is pulled high.
+_CLASSES = np.full(256, _INVALID, np.uint8)
+for _class, _letters in enumerate((b"0lL", b"1hHzZ", b"xXuUwW-", b"bBrRsS", b"#", b"$")):
+    _CLASSES[list(_letters)] = _class
+
+_REMARK = re.compile(rb"\$(?:comment|attrbegin|date|version)\s.*?(\$end(?=\s)|\Z)", re.DOTALL)
+_KEYWORDS = {b"$end", b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$attrend"}
+
+
+class Changes(NamedTuple):
+    stamps: Samples  # every time mark
+    # One entry for each change of a one-bit signal. Changes ahead of the first time mark have time -1.
+    times: Samples
+    channels: Samples
+    levels: Bytes
+
+
+class ChangeReader:
+    """One pass over the body."""
+
+    def __init__(self, text: TextFile, header: VcdHeader) -> None:
+        self._text, self._offset = text, header.body_offset
+        self._width = 8 if max(map(len, header.identifiers)) <= 8 else MAX_IDENTIFIER_BYTES
+        self._key_type = np.dtype("<u8" if self._width == 8 else f"S{self._width}")
+        identifiers = [*header.signals, *(header.identifiers - set(header.signals))]
+        keys = np.array(identifiers, f"S{self._width}").view(self._key_type)
+        order = np.argsort(keys)
+        self._keys: NDArray[Any] = keys[order]
+        self._channels = np.where(order < len(header.signals), order, -1)
+        self._now = -1
+
+    def __iter__(self) -> Iterator[Changes]:
+        rest, line = b"", 0
+        for first_line, block in self._text.blocks_from(self._offset):
+            line = first_line - rest.count(b"\n")
+            data, rest = _without_remarks(rest + block)
+            tokens = _Tokens(data, line)
+            rest = data[tokens.unfinished :] + rest
+            if len(rest) > MAX_LINE_BYTES:
+                raise LedlintError(f"line {line}: a comment or value is longer than the limit; {SAVE_AGAIN}")
+            line += data.count(b"\n", 0, tokens.unfinished) if rest else 0
+            yield self._changes(tokens)
+        if rest:
+            raise LedlintError(f"line {line}: it is truncated at {quoted(rest.strip())}; {SAVE_AGAIN}")
+
+    def _changes(self, tokens: "_Tokens") -> Changes:
+        text, starts, ends, classes = tokens.text, tokens.starts, tokens.ends, tokens.classes
+        for index in np.flatnonzero(classes >= _KEYWORD).tolist():
+            if tokens.word(index).endswith(b":"):
+                raise tokens.trouble(index, "is no VCD", ANALOG_LINES)
+            if tokens.word(index) not in _KEYWORDS:
+                raise tokens.trouble(index, "is neither a time nor a value change")
+
+        is_mark = classes == _TIME
+        marks = np.flatnonzero(is_mark)
+        stamps = whole_numbers(text, starts[marks] + 1, ends[marks])
+        tokens.require((stamps >= 0) & (stamps <= MAX_TICKS), marks, "is not a valid time")
+        times = np.append(self._now, stamps)
+        tokens.require(stamps >= times[:-1], marks, "makes time run backwards")
+        self._now = int(times[-1])
+
+        values = np.flatnonzero(classes <= _WIDE)
+        levels = classes[values]
+        wide = np.flatnonzero(levels == _WIDE)
+        name_starts, name_ends = starts[values] + 1, ends[values]
+        # A one-bit signal may be written as a vector.
+        levels[wide] = np.minimum(_CLASSES[text[name_ends[wide] - 1]], UNKNOWN_LEVEL)
+        name_starts[wide], name_ends[wide] = tokens.operand_starts, tokens.operand_ends
+        lengths = name_ends - name_starts
+        keys = fields(text, name_starts, lengths, self._width).view(self._key_type).ravel()
+        found = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
+        declared = (self._keys[found] == keys) & (lengths <= self._width)
+        tokens.require(declared, values, "changes a signal that was never declared, or is cut short")
+        channels = self._channels[found]
+        logic = np.flatnonzero(channels >= 0)
+        return Changes(stamps, times[np.cumsum(is_mark)[values[logic]]], channels[logic], levels[logic])
+
+
+class _Tokens:
+    """The words of a block. The identifier after a vector, real or string value is that value's operand."""
+
+    def __init__(self, data: bytes, line: int) -> None:
+        self._data, self._line = data, line
+        self.text = np.frombuffer(data, np.uint8)
+        blank = np.concatenate(([True], (self.text <= ord(" ")) & (self.text != 0), [True]))
+        borders = np.flatnonzero(blank[1:] != blank[:-1])
+        starts, ends = borders[0::2], borders[1::2]
+        classes = _CLASSES[self.text[starts]]
+
+        # An identifier can look like such a value, so in a row of lookalikes every second one is an operand.
+        wide = np.flatnonzero(classes == _WIDE)
+        first_in_row = np.maximum.accumulate(np.where(np.diff(wide, prepend=-2) > 1, wide, 0))
+        wide = wide[(wide - first_in_row) % 2 == 0]
+        keep = np.ones(len(starts), np.bool_)
+        self.unfinished = len(data)
+        if len(wide) and wide[-1] == len(starts) - 1:
+            self.unfinished, keep[-1], wide = int(starts[-1]), False, wide[:-1]
+        keep[wide + 1] = False
+        self.operand_starts, self.operand_ends = starts[wide + 1], ends[wide + 1]
+        self.starts, self.ends, self.classes = starts[keep], ends[keep], classes[keep]
+
+    def word(self, index: int) -> bytes:
+        return self._data[self.starts[index] : self.ends[index]]
+
+    def trouble(self, index: int, text: str, cure: str = SAVE_AGAIN) -> LedlintError:
+        line = self._line + self._data.count(b"\n", 0, self.starts[index])
+        return LedlintError(f"line {line}: {quoted(self.word(index))} {text}; {cure}")
+
+    def require(self, sound: NDArray[np.bool_], indexes: Samples, text: str) -> None:
+        if not sound.all():
+            raise self.trouble(int(indexes[sound.argmin()]), text)
+
+
+def _without_remarks(data: bytes) -> tuple[bytes, bytes]:
+    """The text with only the line ends of its comments left, and an unfinished comment at its end."""
+    pieces, position = [], 0
+    for remark in _REMARK.finditer(data):
+        pieces.append(data[position : remark.start()])
+        if not remark[1]:
+            return b"".join(pieces), remark[0]
+        pieces.append(b"\n" * remark[0].count(b"\n"))
+        position = remark.end()
+    return b"".join((*pieces, data[position:])), b""

@@ -1,0 +1,1 @@
+"""What a check finds, as records and as pandas tables."""

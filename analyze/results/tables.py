@@ -1,0 +1,75 @@
+"""Results as pandas tables, whose columns and types are fixed even when empty; and a batch's summary."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import pandas as pd
+
+from .catalogue import SEVERITIES
+from .records import FAIL, PASS, UNREADABLE, Checked, Finding, Timing
+
+_WHOLE = ("address", "page", "register", "value", "_sample", "count", "errors", "warnings", "notes")
+_FLAGS = ("applied", "expected", "read", "acked")
+
+FINDING_COLUMNS = ("path", *(field.name for field in fields(Finding) if field.name != "bus"))
+TIMING_COLUMNS = ("path", *(field.name for field in fields(Timing) if field.name != "bus"))
+SUMMARY_COLUMNS = ("path", "status", "error", "errors", "warnings", "notes", "samplerate_hz", "duration_s")
+
+
+def _dtype(column: str) -> str:
+    if column.endswith(("_s", "_ma", "_v", "_hz")):
+        return "float64"
+    if column == "data":
+        return "object"
+    # Python's own strings, since a file's name need not be valid Unicode.
+    return "Int64" if column.endswith(_WHOLE) else "boolean" if column in _FLAGS else "string[python]"
+
+
+def table(rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
+    cells: dict[str, list[Any]] = {column: [] for column in columns}
+    for row in rows:
+        for column, values in cells.items():
+            values.append(row.get(column))
+    return pd.DataFrame({column: pd.Series(values, dtype=_dtype(column)) for column, values in cells.items()})
+
+
+def findings_table(captures: list[Checked]) -> pd.DataFrame:
+    return table(({"path": c.path, **vars(each)} for c in captures for each in c.findings), FINDING_COLUMNS)
+
+
+def timing_table(captures: list[Checked]) -> pd.DataFrame:
+    return table(({"path": c.path, **vars(each)} for c in captures for each in c.timing), TIMING_COLUMNS)
+
+
+def summary_table(captures: list[Checked]) -> pd.DataFrame:
+    return table(({**vars(checked), **checked.counts()} for checked in captures), SUMMARY_COLUMNS)
+
+
+@dataclass
+class Summary:
+    captures: int
+    verdicts: dict[str, int]
+    rules: list[dict[str, Any]]
+    worst_margins: list[dict[str, Any]]
+
+
+def summarise(captures: list[Checked]) -> Summary:
+    verdicts = summary_table(captures)["status"].value_counts()
+    findings = findings_table(captures)
+    by_rule = findings.groupby(["rule", "severity"], as_index=False).agg(
+        captures=("path", "nunique"), count=("count", "sum"), expected=("expected", "all")
+    )
+    rules = sorted(_records(by_rule), key=lambda row: SEVERITIES.index(row["severity"]))
+    timing = timing_table(captures).dropna(subset="margin_s")
+    # A breach that is proven comes before a wider margin that is only in doubt.
+    timing = timing.assign(passes=timing["verdict"] != FAIL).sort_values(
+        ["rule", "passes", "margin_s"], kind="stable"
+    )
+    worst = timing.drop_duplicates("rule")[["rule", "margin_s", "verdict", "table", "path"]]
+    counts = {verdict: int(verdicts.get(verdict, 0)) for verdict in (PASS, FAIL, UNREADABLE)}
+    return Summary(len(captures), counts, rules, _records(worst))
+
+
+def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    return [{str(key): value for key, value in row.items()} for row in frame.to_dict("records")]

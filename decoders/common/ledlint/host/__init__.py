@@ -1,0 +1,1 @@
+"""The sigrok side: rows, lanes and the hot loop."""

@@ -1,0 +1,176 @@
+"""A model's events as sigrok annotations and Python output: the rows that all three decoders have."""
+
+from collections import OrderedDict, deque
+
+from ..events import Sink
+from ..rules import ERROR, NOTE, WARNING
+from ..timebase import MS
+from ..units import counted
+from .lanes import Lane, StateLane
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any  # novermin
+
+    from ..chip import Chip
+    from ..events import Access, Finding
+
+    Classes = tuple[tuple[str, str], ...]
+    Rows = tuple[tuple[str, str, Classes], ...]
+
+MODEL_ROWS = (
+    ("registers", "Registers", (("register", "Register"), ("ignored", "Ignored register"), ("hint", "Hint"))),
+    ("bursts", "Bursts", (("burst", "Burst"),)),
+    ("outputs", "Outputs", (("output", "Output"),)),
+    ("findings", "Findings", ((ERROR, "Error"), (WARNING, "Warning"), (NOTE, "Note"))),
+    # A finding may be one pulse wide, so this row runs on from it to be seen in a long capture.
+    ("tallies", "Faults so far", (("tally", "Tally"),)),
+)  # type: Rows
+HEARTBEAT_NS = 50 * MS
+
+_MOST_HELD = 50000
+_HEX = ["{:02X}".format(value) for value in range(256)]
+_MARKS = {ERROR: "!!", WARNING: "!", NOTE: "i"}
+
+
+def declare(rows: "Rows") -> "tuple[Classes, tuple[tuple[str, str, tuple[int, ...]], ...]]":
+    """A decoder's `annotations` and `annotation_rows`."""
+    classes = tuple(each for _, _, members in rows for each in members)
+    return classes, tuple((name, title, tuple(map(classes.index, members))) for name, title, members in rows)
+
+
+class Annotator(Sink):
+    """Events of a chip that is not yet recognised are held, and shown if it turns out to be there."""
+
+    def __init__(self, decoder: "Any") -> "None":
+        self._put = decoder.put
+        self._annotations = decoder.out_ann
+        self._python = decoder.out_python
+        self._classes = {name: index for index, (name, _) in enumerate(decoder.annotations)}
+        self._findings = OrderedDict()  # type: OrderedDict[object, Finding]
+        self._findings_lane = Lane()
+        self._outputs_lane = StateLane(lambda start, end, texts: self.annotate(start, end, "output", texts))
+        self._tally_lane = StateLane(lambda start, end, texts: self.annotate(start, end, "tally", texts))
+        self._faults = 0
+        self._summaries = OrderedDict()  # type: OrderedDict[Chip, list[str]]
+        self._held = {}  # type: dict[Chip, deque[tuple[Callable[..., None], Any]]]
+
+    def annotate(self, start: "int", end: "int", kind: "str", texts: "list[str]") -> "None":
+        self._put(start, end, self._annotations, [self._classes[kind], texts])
+
+    def publish(self, start: "int", end: "int", kind: "str", facts: "dict[str, Any]") -> "None":
+        self._put(start, end, self._python, [kind, facts])
+
+    def access(self, access: "Access") -> "None":
+        if self._hold(access.chip, self.access, access):
+            return
+        arrow = " {} ".format(access.arrow())
+        kind = "ignored" if access.ignored else "register"
+        for index, value in enumerate(access.data):
+            start, end = access.span(index)
+            name, meaning = access.describe(index)
+            byte = _HEX[value]
+            plain = name + arrow + byte + "h"
+            if access.ignored:
+                texts = [plain + ": " + meaning, plain + ": ignored", "ignored", "(" + byte + ")"]
+            else:
+                texts = (
+                    [plain + ": " + meaning, name + ": " + meaning, plain, meaning, byte]
+                    if meaning
+                    else [plain, byte]
+                )
+            self.annotate(start, end, kind, texts)
+        start, end = access.whole_span()
+        chip = access.chip
+        if len(access.data) > 1:
+            line, size = access.headline(), "{} bytes".format(len(access.data))
+            brief = size + " ignored" if access.ignored else access.describe(0)[0].split()[0] + arrow + size
+            self.annotate(start, end, "burst", ["{}: {}".format(chip.label(), line), line, brief, size])
+        facts = {"chip": chip.name, "address": chip.address, "op": access.op, "page": access.page}  # type: Any
+        facts.update(register=access.register, data=access.data, applied=not access.ignored)
+        self.publish(start, end, "ACCESS", facts)
+
+    def finding(self, finding: "Finding") -> "None":
+        if finding.chip and self._hold(finding.chip, self.finding, finding):
+            return
+        # An address that may yet prove to be the chip's gets no other device's warnings until the end.
+        if finding.unless_present:
+            self._hold(finding.unless_present, self._unless_recognised, finding)
+            return
+        first = self._findings.setdefault(finding.kind(), finding)
+        if first is not finding:
+            first.absorb(finding)
+
+    def outputs(self, chip: "Chip", span: "tuple[int, int]") -> "None":
+        if not chip.present:
+            return
+        summary = chip.summary(span[1])
+        if summary == self._summaries.get(chip):
+            return
+        self._summaries[chip] = summary
+        self.publish(
+            span[0], span[1], "OUTPUTS", {"chip": chip.name, "address": chip.address, "text": summary[0]}
+        )
+        if len(self._summaries) > 1:
+            summary = [
+                " | ".join(
+                    "{:02X}h: {}".format(each.address or 0, texts[form])
+                    for each, texts in self._summaries.items()
+                )
+                for form in (0, -1)
+            ]
+        self._outputs_lane.change(span, summary)
+
+    def flush(self) -> "None":
+        """Show the findings of the transfer that has just ended. The narrowest get their own places."""
+        for chip in [chip for chip in self._held if chip.present]:
+            self._release(chip)
+        if self._findings:
+            findings = sorted(self._findings.values(), key=lambda finding: finding.end - finding.start)
+            self._findings.clear()
+            for finding in findings:
+                self._put_finding(finding)
+
+    def tick(self, sample: "int") -> "None":
+        self.flush()
+        self._outputs_lane.tick(sample)
+        self._tally_lane.tick(sample)
+
+    def finish(self, end: "int") -> "None":
+        self.flush()
+        for held in self._held.values():
+            for show, event in held:
+                if show == self._unless_recognised:
+                    self._put_finding(event)
+        self._outputs_lane.draw_until(end)
+        self._tally_lane.draw_until(end)
+
+    def _hold(self, chip: "Chip", show: "Callable[..., None]", event: "object") -> "bool":
+        if not chip.present:
+            self._held.setdefault(chip, deque(maxlen=_MOST_HELD)).append((show, event))
+        elif chip in self._held:
+            self._release(chip)
+        return not chip.present
+
+    def _release(self, chip: "Chip") -> "None":
+        for show, event in self._held.pop(chip):
+            show(event)
+
+    def _unless_recognised(self, finding: "Finding") -> "None":
+        """The address was the chip's after all, so its own table has judged the transfer."""
+
+    def _put_finding(self, finding: "Finding") -> "None":
+        rule, message = finding.rule, finding.message()
+        times = " ({} times)".format(finding.count) if finding.count > 1 else ""
+        told = "{}: {}{}".format(rule.id, message, times)
+        texts = [told + " " + rule.cure, told, "{}: {}".format(rule.id, rule.summary), rule.id]
+        start, end = self._findings_lane.place(finding.start, finding.end)
+        self.annotate(start, end, finding.severity, texts + [rule.id.split(".")[1], _MARKS[finding.severity]])
+        if finding.severity != NOTE:
+            self._faults += 1
+            count = "<- {}".format(counted(self._faults, "fault"))
+            self._tally_lane.change((end, end), ["{}; the last: {}".format(count, rule.summary), count, "<-"])
+        facts = {"rule": rule.id, "severity": finding.severity, "address": finding.address}  # type: Any
+        facts.update(count=finding.count, message=message)
+        self.publish(finding.start, finding.end, "FINDING", facts)

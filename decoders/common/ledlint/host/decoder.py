@@ -1,0 +1,82 @@
+"""What the three sigrok decoders do alike. Each `pd.py` mixes this into sigrok's own Decoder class."""
+
+from ..board import DEFAULT_R_EXT, DEFAULT_R_REF, MAX_GLITCH_NS, Board, parse_fitted
+from ..rules import ERROR
+from ..timebase import Timebase
+from ..units import parse_ohms
+from .annotator import Annotator
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any  # novermin
+
+FROM_RESET = {
+    "id": "from_reset",
+    "desc": "Capture starts from reset",
+    "default": "no",
+    "values": ("no", "yes"),
+}
+FITTED = {"id": "fitted", "desc": "Fitted outputs", "default": "all"}
+
+# When the session closes, wait() fails with SystemError in libsigrokdecode 0.5.3, and EOFError in later ones.
+END_OF_SESSION = (EOFError, SystemError)
+
+_LONG_WAIT = 2**30
+
+
+class Host:
+    api_version = 3
+    license = "mit"
+    tags = ["IC", "Lighting"]
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: "str") -> "Any":
+            """What sigrok's class and the decoder add."""
+
+    def __init__(self) -> "None":
+        self.reset()
+
+    def reset(self) -> "None":
+        self.timebase = None  # type: Timebase | None
+
+    def metadata(self, key: "int", value: "int") -> "None":
+        if key == self.sigrok.SRD_CONF_SAMPLERATE and value:
+            self.timebase = Timebase(value)
+
+    def start(self) -> "None":
+        self.out_ann = self.register(self.sigrok.OUTPUT_ANN)
+        self.out_python = self.register(self.sigrok.OUTPUT_PYTHON)
+
+    def board(self) -> "Board":
+        """Raises ValueError for an option that cannot be read."""
+        options = self.options
+        board = Board(
+            r_ref=parse_ohms(options.get("r_ref", DEFAULT_R_REF)),
+            r_ext=parse_ohms(options.get("r_ext", DEFAULT_R_EXT)),
+            fitted=parse_fitted(options.get("fitted", "")),
+            from_reset=self.choice("from_reset") == "yes",
+        )
+        if "i2c_mode" in options:
+            board.i2c_mode = self.choice("i2c_mode")
+        board.glitch_ns = options.get("glitch_ns", 0)
+        if not 0 <= board.glitch_ns <= MAX_GLITCH_NS:
+            raise ValueError("glitch_ns must be 0 to {}".format(MAX_GLITCH_NS))
+        return board
+
+    def choice(self, name: "str") -> "str":
+        """sigrok-cli does not hold an option to its list of values."""
+        declared = vars(type(self))["options"]
+        values = next(option["values"] for option in declared if option["id"] == name)
+        value = str(self.options[name]).lower()
+        if value not in values:
+            raise ValueError("{} is '{}', but must be one of {}".format(name, value, ", ".join(values)))
+        return value
+
+    def refuse(self, reason: "str", end: "int") -> "None":
+        Annotator(self).annotate(0, end, ERROR, [reason, "Nothing was checked", "!!"])
+
+    def idle(self) -> "None":
+        """Let the samples pass: sigrok takes a return from decode() for a failure."""
+        while True:
+            self.wait({"skip": _LONG_WAIT})

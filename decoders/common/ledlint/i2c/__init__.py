@@ -1,0 +1,1 @@
+"""I2C: messages, framing, timing and the bus."""

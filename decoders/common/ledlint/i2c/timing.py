@@ -1,0 +1,130 @@
+"""I2C timing tables, and which of them a message is held to."""
+
+from .. import rules
+from ..limits import Breach, Gauge, Limit
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..chip import Chip
+    from ..events import Sink
+    from ..timebase import Timebase
+    from .chip import I2cChip
+
+# What both framers measure, in the order in which they give it.
+_MEASURES = (
+    (rules.F_SCL, "SCL period"),
+    (rules.T_LOW, "SCL low time"),
+    (rules.T_HIGH, "SCL high time"),
+    (rules.T_BUF, "bus free time"),
+    (rules.T_HD_STA, "START hold time"),
+    (rules.T_SU_STA, "repeated START set-up time"),
+    (rules.T_SU_STO, "STOP set-up time"),
+    (rules.T_SU_DAT, "data set-up time"),
+)
+_DATA_HOLD = Limit("i2c.t-hd-dat", "data hold time")
+
+
+class Table:
+    """Minimum times in nanoseconds."""
+
+    def __init__(
+        self,
+        name: "str",
+        period: "int",
+        low: "int",
+        high: "int",
+        buf: "int",
+        hd_sta: "int",
+        su_sta: "int",
+        su_sto: "int",
+        su_dat: "int",
+    ) -> "None":
+        self.name = name
+        self.period = period
+        self.shortest_phase = min(high, hd_sta)
+        minima = (period, low, high, buf, hd_sta, su_sta, su_sto, su_dat)
+        self.limits = [Limit(rule.id, what, minimum) for (rule, what), minimum in zip(_MEASURES, minima)]
+        self.limits.append(_DATA_HOLD)
+
+
+# The I2C-bus specification (NXP UM10204), slowest first.
+SPEEDS = (
+    Table("I2C Standard-mode", 10000, 4700, 4000, 4700, 4000, 4700, 4000, 250),
+    Table("I2C Fast-mode", 2500, 1300, 600, 1300, 600, 600, 600, 100),
+    Table("I2C Fast-mode Plus", 1000, 500, 260, 500, 260, 260, 260, 50),
+)
+
+
+class Judge:
+    """One table's gauges, for a chip or else for other devices."""
+
+    def __init__(
+        self,
+        table: "Table",
+        timebase: "Timebase",
+        sink: "Sink",
+        chip: "Chip | None" = None,
+        unless_present: "Chip | None" = None,
+    ) -> "None":
+        self.table = table
+        self.chip = chip
+        self.unless_present = unless_present
+        self.gauges = [Gauge(limit, timebase, table.name, chip) for limit in table.limits]
+        self._sink = sink
+
+    def breach(
+        self, measure: "int", address: "int", first: "tuple[int, int]", worst: "int", count: "int"
+    ) -> "None":
+        finding = Breach(_MEASURES[measure][0], self.gauges[measure], first, worst)
+        finding.count = count
+        finding.address = address
+        finding.chip = self.chip
+        finding.unless_present = self.unless_present
+        if not self.chip:
+            finding.severity = rules.WARNING
+        self._sink.finding(finding)
+
+
+class BusTiming:
+    def __init__(self, chips: "dict[int, I2cChip]", timebase: "Timebase", sink: "Sink") -> "None":
+        self._chips = chips
+        self._timebase = timebase
+        self._sink = sink
+        self._judges = {}  # type: dict[tuple[int | None, int | None], Judge]
+        # A message is too fast for a speed if one period, or the address byte's eight, prove it so.
+        self.speed_floors = [
+            (timebase.least_legal(table.period), timebase.least_legal(8 * table.period))
+            for table in SPEEDS[:-1]
+        ]
+
+    def judges(self, address: "int", speed: "int") -> "list[Judge]":
+        """While it is open whose address this is, the message is judged both ways."""
+        chip = self._chips.get(address)
+        if chip is None:
+            return [self._judge((None, speed), SPEEDS[speed], None, None)]
+        own = self._judge((address, None), chip.timing_table(), chip, None)
+        if chip.certain():
+            return [own]
+        return [own, self._judge((address, speed), SPEEDS[speed], None, chip)]
+
+    def gauges(self) -> "list[Gauge]":
+        """The timing table: each chip's gauges, then those of all other devices by speed."""
+        found = []  # type: list[Gauge]
+        for address, chip in sorted(self._chips.items()):
+            if chip.present and (address, None) in self._judges:
+                found += self._judges[address, None].gauges
+        for table in SPEEDS:
+            merged = Judge(table, self._timebase, self._sink).gauges
+            for judge in self._judges.values():
+                if judge.table is table and not (judge.unless_present and judge.unless_present.present):
+                    for total, gauge in zip(merged, judge.gauges):
+                        total.note(gauge.least, gauge.greatest)
+            found += merged
+        return [gauge for gauge in found if gauge.used()]
+
+    def _judge(
+        self, key: "tuple[int | None, int | None]", table: "Table", chip: "Chip | None", unless: "Chip | None"
+    ) -> "Judge":
+        if key not in self._judges:
+            self._judges[key] = Judge(table, self._timebase, self._sink, chip, unless)
+        return self._judges[key]

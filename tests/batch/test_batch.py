@@ -1,0 +1,108 @@
+"""Worker processes, executors and Dask. The clusters are started here, on loopback."""
+
+import inspect
+import multiprocessing
+import os
+import shutil
+import socket
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+from distributed import LocalCluster
+
+import ledlint
+from ledlint.batch import cluster
+from ledlint.commands import check as checking
+from support import CAPTURES, CORPUS, run
+
+FORK = multiprocessing.get_context("fork")
+
+
+def die_on_poison():
+    from ledlint.commands import check as checking
+
+    real = checking.open_capture
+    checking.open_capture = lambda path, *more: os._exit(9) if "poison" in path else real(path, *more)
+
+
+@pytest.fixture
+def poisoned(tmp_path):
+    for name in ("a", "b", "c_poison", "d", "e", "f"):
+        shutil.copy(CAPTURES / "ltc3209_clean.sr", tmp_path / f"{name}.sr")
+    return tmp_path
+
+
+@pytest.fixture
+def poison_in_children(monkeypatch):
+    monkeypatch.setattr(checking, "open_capture", checking.open_capture)
+    monkeypatch.setattr(multiprocessing, "Process", FORK.Process)
+    die_on_poison()
+
+
+def assert_only_the_poison_is_lost(result):
+    assert result.summary["status"].tolist() == ["pass", "pass", "unreadable", "pass", "pass", "pass"]
+    assert "its worker died" in result.summary["error"][2]
+
+
+def local_cluster(**how):
+    return LocalCluster(
+        host="127.0.0.1", dashboard_address="127.0.0.1:0", threads_per_worker=1, silence_logs=60, **how
+    )
+
+
+@pytest.mark.parametrize("form", ["text", "json"])
+def test_the_output_does_not_depend_on_the_number_of_jobs(form):
+    one, three = (run("check", CAPTURES, "gone.sr", "--format", form, "--jobs", jobs) for jobs in (1, 3))
+    assert (one.returncode, one.stdout, one.stderr) == (three.returncode, three.stdout, three.stderr)
+    assert one.stdout.count("sc644_clean.sr") >= 1
+
+
+@pytest.mark.parametrize("pool", [ThreadPoolExecutor, ProcessPoolExecutor])
+def test_any_executor(pool):
+    with pool(2) as executor:
+        result = ledlint.check(CAPTURES, executor=executor)
+    assert (str(result), len(result.summary)) == (str(ledlint.check(CAPTURES)), len(CORPUS))
+    with pytest.raises(ledlint.LedlintError, match="takes no work"):
+        ledlint.check(CAPTURES, executor=executor)
+
+
+def test_a_worker_of_our_own_that_dies(poisoned, poison_in_children):
+    assert_only_the_poison_is_lost(ledlint.check(poisoned, jobs=2))
+
+
+def test_a_worker_of_a_process_pool_that_dies(poisoned, poison_in_children):
+    with ProcessPoolExecutor(2, FORK) as executor:
+        assert_only_the_poison_is_lost(ledlint.check(poisoned, executor=executor))
+
+
+def test_dask_gives_the_output_of_a_local_run():
+    with local_cluster(n_workers=2) as running:
+        remote = run(
+            "check", CAPTURES, "gone.sr", "--format", "json", "--scheduler", running.scheduler_address
+        )
+    local = run("check", CAPTURES, "gone.sr", "--format", "json")
+    assert (remote.returncode, remote.stdout, remote.stderr) == (local.returncode, local.stdout, local.stderr)
+
+
+def test_a_dask_worker_that_dies(poisoned):
+    preload = f"import os\n{inspect.getsource(die_on_poison)}\ndie_on_poison()"
+    with (
+        local_cluster(n_workers=2, preload=[preload], scheduler_kwargs={"allowed_failures": 0}) as running,
+        cluster.Cluster(running.scheduler_address) as executor,
+    ):
+        assert_only_the_poison_is_lost(ledlint.check(poisoned, executor=executor))
+
+
+def test_a_cluster_with_no_workers_does_not_hang(monkeypatch, cli):
+    monkeypatch.setattr(cluster, "PATIENCE_S", 0.5)
+    with local_cluster(n_workers=0) as running:
+        result = cli("check", *CORPUS[:2], "--scheduler", running.scheduler_address)
+    assert (result.returncode, result.stderr.count("has had no workers")) == (2, 2)
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch, cli):
+    monkeypatch.setattr(cluster, "CONNECT_TIMEOUT_S", 0.5)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        result = cli("check", CORPUS[0], "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+    assert (result.returncode, "no Dask scheduler answers" in result.stderr) == (2, True)

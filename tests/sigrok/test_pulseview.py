@@ -1,0 +1,122 @@
+"""`ledlint view` with the real PulseView on a virtual screen."""
+
+import os
+import signal
+import subprocess
+import threading
+
+import pytest
+
+from ledlint.buses.analysis import surveyed
+from ledlint.readers import open_capture
+from ledlint.settings import Settings
+from ledlint.sigrok import viewer
+from support import CAPTURES, LEDLINT, checked, run
+
+# Loaded by the Python inside PulseView, to print each annotation once PulseView has taken it.
+WITNESS = """
+import os, sys, types
+parent = sys.modules["ledlint_decoders"] = types.ModuleType("ledlint_decoders")
+parent.__path__ = [os.environ["SIGROKDECODE_DIR"]]
+from ledlint_decoders.common.ledlint.annotator import Annotator
+
+def annotate(self, start, end, kind, texts, real=Annotator.annotate):
+    real(self, start, end, kind, texts)
+    print(self._put.__self__.id, start, end, texts[0], flush=True)
+
+Annotator.annotate = annotate
+"""
+
+
+@pytest.fixture(scope="module")
+def display(program):
+    reader, writer = os.pipe()
+    server = subprocess.Popen(
+        [program("Xvfb", "xvfb"), "-displayfd", str(writer), "-nolisten", "tcp"], pass_fds=[writer]
+    )
+    with os.fdopen(reader) as numbers:
+        os.close(writer)
+        yield ":" + numbers.readline().strip()
+    server.terminate()
+    server.wait()
+
+
+@pytest.fixture
+def view(program, display, tmp_path):
+    wrapper = tmp_path / "pulseview"
+    (tmp_path / "sitecustomize.py").write_text(WITNESS)
+    wrapper.write_text(f'#!/bin/sh\nPYTHONPATH="{tmp_path}" exec {program("pulseview")} "$@"\n')
+    wrapper.chmod(0o755)
+    places = dict.fromkeys(
+        ("HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR", "TMPDIR"), str(tmp_path)
+    )
+    environment = os.environ | places | {"DISPLAY": display, "LEDLINT_PULSEVIEW": str(wrapper)}
+
+    def log_until(wanted, *arguments):
+        command = [*LEDLINT, "view", *map(str, arguments)]
+        process = subprocess.Popen(
+            command,
+            env=environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+        watchdog = threading.Timer(60, os.killpg, (process.pid, signal.SIGKILL))
+        watchdog.start()
+        log = ""
+        try:
+            for line in process.stdout:
+                log += line
+                if wanted in line:
+                    return log
+            pytest.fail(f"PulseView never logged {wanted}: {log[-3000:]}")
+        finally:
+            watchdog.cancel()
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+            process.communicate()
+
+    return log_until
+
+
+@pytest.mark.parametrize(
+    ("name", "decoder", "form", "options"),
+    [
+        ("sc644_split_train", "sempulse", "sr", {}),
+        ("ltc3209_clock_low_too_short", "ltc3209", "csv", {"glitch_ns": 100}),
+        # Only if the option arrives does this capture have a finding.
+        ("is31fl3733_clean", "is31fl3733", "vcd", {"i2c_mode": "fast"}),
+    ],
+)
+def test_each_decoder_runs_in_pulseview(view, sigrok, tmp_path, name, decoder, form, options):
+    path = CAPTURES / f"{name}.sr"
+    if form != "sr":
+        sigrok.run("-i", path, "-O", form, "-o", path := tmp_path / f"capture.{form}")
+    fault = next(
+        each
+        for each in checked(open_capture(str(path)), **options).findings
+        if each.rule.startswith(("i2c.t-low", "sempulse."))
+    )
+    flags = [f"--{option.replace('_', '-')}={value}" for option, value in options.items()]
+    log = view(f"{decoder} {fault.start_sample} {fault.end_sample} {fault.rule}: ", path, *flags)
+    assert "Traceback" not in log
+
+
+def test_without_pulseview_it_says_how_to_get_it(tmp_path):
+    result = run("view", CAPTURES / "sc644_clean.sr", env={"PATH": str(tmp_path), "LEDLINT_PULSEVIEW": ""})
+    assert (result.returncode, "apt-get install pulseview" in result.stderr) == (2, True)
+
+
+def test_a_capture_too_long_for_memory_is_thinned_and_says_so(sigrok, tmp_path, monkeypatch):
+    sigrok.run("-i", CAPTURES / "ltc3209_read_bit.sr", "-O", "vcd", "-o", tmp_path / "a.vcd")
+    monkeypatch.setattr(viewer, "MAX_SAMPLES", 10_000)
+    with (
+        surveyed(str(tmp_path / "a.vcd"), Settings.of({})) as first,
+        viewer.prepared(first, "a.vcd") as session,
+    ):
+        assert session.notices[0].startswith("shown at 6 MHz")
+        assert "ltc3209.read-bit" in {
+            each.rule for each in checked(open_capture(str(session.capture))).findings
+        }
+    assert not session.capture.exists()
