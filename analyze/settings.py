@@ -1,5 +1,6 @@
 """How to read a capture. The command line, ledlint.toml and the Python API share this table of options."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,6 +13,8 @@ BUS_LINES = {"i2c": ("scl", "sda"), "sempulse": ("spif",)}
 LINES = (*BUS_LINES["i2c"], *BUS_LINES["sempulse"], *SIDE_PINS)
 _ALIASES = {"ltc3209": "ltc3209-1"}
 _MAX_UNITSIZE = 8
+# Wider than any logic family, so that only a slip such as millivolts is refused.
+_LEAST_VDD, _MOST_VDD = 0.5, 24
 
 
 class NamedChip(NamedTuple):
@@ -92,11 +95,33 @@ def _ohms(value: object) -> float:
     return units.parse_ohms(_text(value))
 
 
+def _volts(value: object) -> float:
+    text = _text(value)
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?v?|(\d+)v(\d+)", text.strip().lower())
+    volts = float(match[1] or f"{match[2]}.{match[3]}") if match else 0.0
+    if not _LEAST_VDD <= volts <= _MOST_VDD:
+        raise ValueError(f"'{text}' is not a supply of {_LEAST_VDD} to {_MOST_VDD} V; write it like 3.3")
+    return volts
+
+
+def _mux(value: object) -> int:
+    try:
+        return board.parse_address(_text(value), board.MUX_ADDRESSES)
+    except ValueError:
+        raise ValueError(f"'{value}' is not a multiplexer's 7-bit address; give one from 70 to 77") from None
+
+
 OPTIONS = {
     "chip": Option(_chips, "NAME[@ADDRESS]", f"A chip on the bus; repeatable. One of {', '.join(PARTS)}."),
     **{line: Option(_text, "CHANNEL", f"The channel of {line.upper()}.") for line in LINES},
     "samplerate": Option(_samplerate, "RATE", "The sample rate, such as 24M, where the file has none."),
     "unitsize": Option(_whole(1, _MAX_UNITSIZE), "BYTES", "Bytes a sample on standard input.  [default: 1]"),
+    "vdd": Option(_volts, "VOLTS", "The bus supply of an analog capture.  [default: its high level]"),
+    "address_bits": Option(_whole(7, 8), "BITS", "7 or 8, in a decoded log.  [default: by its traffic]"),
+    "page": Option(
+        lambda value: board.parse_page(_text(value)), "PAGE", "The page selected when the capture starts."
+    ),
+    "mux": Option(_mux, "ADDRESS", "An I2C multiplexer, such as 70; each port then has its own chips."),
     "from_reset": Option(_flag, "", "The chips are in their reset state when the capture starts."),
     "r_ref": Option(_ohms, "OHMS", f"R_REF of an LTC3209.  [default: {board.DEFAULT_R_REF}]"),
     "r_ext": Option(_ohms, "OHMS", f"R_EXT of an IS31FL3733.  [default: {board.DEFAULT_R_EXT}]"),
@@ -114,7 +139,7 @@ OPTIONS = {
         f"Drop I2C spikes up to this.  [default: {board.DEFAULT_GLITCH_NS}]",
     ),
 }
-_BOARD_FACTS = ("r_ref", "r_ext", "fitted", "i2c_mode", "glitch_ns", "from_reset")
+_BOARD_FACTS = ("r_ref", "r_ext", "fitted", "i2c_mode", "glitch_ns", "from_reset", "page", "mux")
 
 
 def parse_options(given: Mapping[str, object], spell: Callable[[str], str] = str) -> dict[str, Any]:
@@ -137,6 +162,8 @@ class Settings:
     channels: dict[str, str]
     samplerate: Fraction | None
     unitsize: int
+    vdd: float | None
+    address_bits: int | None
     board: board.Board
 
     @classmethod
@@ -146,6 +173,8 @@ class Settings:
             {line: parsed[line] for line in LINES if line in parsed},
             parsed.get("samplerate"),
             parsed.get("unitsize", 1),
+            parsed.get("vdd"),
+            parsed.get("address_bits"),
             board.Board(**{name: parsed[name] for name in _BOARD_FACTS if name in parsed}),
         )
 

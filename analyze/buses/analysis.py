@@ -37,7 +37,7 @@ class Analysis:
     ) -> None:
         self.capture = capture
         self.settings = settings
-        self.clock = timebase.Timebase(capture.samplerate) if capture.samplerate else None
+        self.clock = timebase.Timebase(capture.samplerate, capture.exact) if capture.samplerate else None
         self.wirings = list(wirings or ())
         self.runs: list[Run] = []
         self.end = 0
@@ -136,6 +136,10 @@ def _joined(parts: list[Edges]) -> Edges:
     return Edges(np.concatenate(samples), np.concatenate(levels), parts[-1].end)
 
 
+def opened(path: str, settings: Settings) -> Capture:
+    return open_capture(path, settings.samplerate, settings.unitsize, settings.vdd, settings.address_bits)
+
+
 def analyse(
     capture: Capture,
     settings: Settings,
@@ -191,7 +195,7 @@ def surveyed(path: str, settings: Settings, progress: Progress | None = None) ->
         only, *more = find_captures([path])
         if more:
             raise LedlintError(f"this folder holds {len(more) + 1} captures; name one of them")
-        with closing(spooled(open_capture(only, settings.samplerate, settings.unitsize))) as capture:
+        with closing(spooled(opened(only, settings))) as capture:
             yield analyse(capture, settings, progress)
     except LedlintError as error:
         raise LedlintError(f"{path}: {error}") from None

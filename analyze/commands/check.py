@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..buses.analysis import Analysis, Progress, analyse
+from ..buses.analysis import Analysis, Progress, analyse, opened
 from ..buses.i2c.run import I2cRun
 from ..errors import LedlintError, own_failure
 from ..models import chip, events, limits, timebase
-from ..readers import MAX_CHANNELS_AT_ONCE, open_capture
+from ..readers import MAX_CHANNELS_AT_ONCE
 from ..results.catalogue import SEVERITIES
 from ..results.records import PASS, Bus, Checked, Device, Finding, Timing
 from ..settings import BUS_LINES, Settings
@@ -16,9 +16,7 @@ from ..settings import BUS_LINES, Settings
 def check_file(path: str, settings: Settings, progress: Progress | None = None) -> Checked:
     """Never raises: one bad file does not stop a batch. A policy then gives the verdict."""
     try:
-        return summarise(
-            path, analyse(open_capture(path, settings.samplerate, settings.unitsize), settings, progress)
-        )
+        return summarise(path, analyse(opened(path, settings), settings, progress))
     except LedlintError as error:
         return Checked(path, error=str(error))
     except Exception as error:
@@ -27,7 +25,7 @@ def check_file(path: str, settings: Settings, progress: Progress | None = None) 
 
 def summarise(path: str, analysis: Analysis) -> Checked:
     clock, capture = analysis.clock, analysis.capture
-    checked = Checked(path, PASS, format=capture.format)
+    checked = Checked(path, PASS, format=capture.format, assumptions=list(capture.assumptions))
     if clock:
         checked.samplerate_hz, checked.duration_s = clock.rate, clock.seconds(analysis.end)
     if not any(line in analysis.settings.channels for lines in BUS_LINES.values() for line in lines):
@@ -37,7 +35,7 @@ def summarise(path: str, analysis: Analysis) -> Checked:
         checked.buses.append(Bus(run.wiring.bus, names, run.wiring.found_by))
         for model in run.chips():
             own = {line: name for line, name in names.items() if line in (*BUS_LINES[model.BUS], *model.PINS)}
-            checked.devices.append(Device(model.name, model.address, own))
+            checked.devices.append(Device(model.name, model.address, own, model.port))
         gauges = run.gauges()
         checked.findings += [_finding(analysis, finding, index) for finding in run.recorder.findings()]
         if note := limits.undersampled(gauges, analysis.end):
@@ -93,7 +91,7 @@ def _timing(gauge: limits.Gauge, bus: int) -> Timing:
         limit.min_ns / timebase.SECOND if limit.min_ns else None,
         limit.max_ns / timebase.SECOND if limit.max_ns else None,
         round(tightest[0], 15) + 0.0 if tightest else None,
-        clock.seconds(1),
+        clock.seconds(clock.doubt),
         gauge.verdict(),
         bus,
     )

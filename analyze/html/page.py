@@ -8,12 +8,11 @@ from typing import Any
 import jinja2
 
 from ..batch.running import Batch, Job
-from ..buses.analysis import Analysis, Progress, analyse
+from ..buses.analysis import Analysis, Progress, analyse, opened
 from ..errors import LedlintError
 from ..models import units
 from ..output import text
 from ..output.style import moment, printable
-from ..readers import open_capture
 from ..results.catalogue import RULES, SEVERITIES
 from ..results.records import PASS, Checked, Finding
 from .drawings import LINE_HEIGHT, WIDTH, Drawing, fill
@@ -85,7 +84,7 @@ def render_page(batch: Batch, progress: Progress) -> str:
 def _add_details(entry: Entry, most_points: int, text_budget: int, progress: Progress) -> None:
     checked, settings = entry.checked, entry.job.settings
     addresses = {device.address for device in checked.devices}
-    capture = open_capture(checked.path, settings.samplerate)
+    capture = opened(checked.path, settings)
     analysis = analyse(capture, settings, progress, lambda: Replay(addresses, most_points, text_budget))
     replays = [run.recorder for run in analysis.runs if isinstance(run.recorder, Replay)]
     _draw(entry, analysis)

@@ -29,6 +29,8 @@ def render_batch(batch: Batch, colour: bool, verbose: bool) -> Iterator[str]:
 def render_capture(checked: Checked, colour: bool, with_timing: bool) -> Iterator[str]:
     for bus in checked.buses:
         yield "  " + describe_bus(checked, bus)
+    for assumption in checked.assumptions:
+        yield "  " + printable(assumption)
     if checked.channels_not_searched:
         yield f"  {checked.channels_not_searched} channels were not searched; name a bus among them by option"
     for finding in checked.findings:
@@ -87,7 +89,8 @@ def margin_text(margin_s: float | None) -> str:
 
 def timing_title(row: Timing) -> str:
     whose = chip.label(row.chip, row.address) if row.chip else "other devices"
-    return f"{whose}, against {row.table} (each time is known to {units.duration(row.resolution_s)})"
+    known = f"known to {units.duration(row.resolution_s)}" if row.resolution_s else "exact"
+    return f"{whose}, against {row.table} (each time is {known})"
 
 
 def _timing(timing: list[Timing]) -> Iterator[str]:

@@ -14,7 +14,13 @@ from .sources.refusals import LOGICDATA, UNKNOWN
 _COMPRESSED = (b"\x1f\x8b\x08", b"\xfd7zXZ\0", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"BZh9", b"Rar!")
 
 
-def open_capture(path: str, samplerate: Fraction | None = None, unitsize: int = 1) -> Capture:
+def open_capture(
+    path: str,
+    samplerate: Fraction | None = None,
+    unitsize: int = 1,
+    vdd: float | None = None,
+    address_bits: int | None = None,
+) -> Capture:
     """Open a capture file, or with `-` raw samples of `unitsize` bytes on standard input.
 
     `samplerate` replaces the stored rate. Where a format stores times, it sets their resolution instead.

@@ -52,6 +52,7 @@ class Device:
     chip: str
     address: int | None
     channels: dict[str, str]
+    port: int | None = None
 
 
 @dataclass
@@ -70,6 +71,7 @@ class Checked:
     samplerate_hz: float | None = None
     duration_s: float | None = None
     channels_not_searched: int = 0
+    assumptions: list[str] = field(default_factory=list)
     buses: list[Bus] = field(default_factory=list)
     devices: list[Device] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from ..common.ledlint.timebase import Timebase
 
 _TABLES = {
-    "fast": Table("IS31FL3733 Fast-mode", 2500, 1300, 700, 1300, 600, 600, 600, 100),
-    "fast-plus": Table("IS31FL3733 Fast-mode Plus", 1000, 500, 260, 500, 260, 260, 260, 50),
+    "fast": Table("IS31FL3733 Fast-mode", 2500, 1300, 700, 1300, 600, 600, 600, 100, 300, 300),
+    "fast-plus": Table("IS31FL3733 Fast-mode Plus", 1000, 500, 260, 500, 260, 260, 260, 50, 120, 120),
 }
 _PARTS = {part.name: part for part in reg.PARTS}
 _UNLOCK = bytes((reg.LOCK, reg.KEY))
@@ -39,6 +39,7 @@ class Is31fl3733(I2cChip):
     PINS = ("sdb", "iicrst", "intb")
     BOARD_FACTS = ("r_ext", "i2c_mode")
     RULES = rules.RULES
+    INPUT_SHARES = (0.2, 0.75)
     FRAME_PAGE = reg.PWM_PAGE
 
     def __init__(

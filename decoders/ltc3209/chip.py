@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ..common.ledlint.i2c.message import Message
     from ..common.ledlint.timebase import Timebase
 
-_TABLE = Table("LTC3209", 2500, 1300, 600, 1300, 600, 600, 600, 100)
+_TABLE = Table("LTC3209", 2500, 1300, 600, 1300, 600, 600, 600, 100, 300, 300)
 _SET = len(reg.NAMES)
 _CUT_OFF = "the capture ends first"
 

@@ -28,6 +28,7 @@ def _enabled(value: "int") -> "list[int]":
 class Sc644(SemPulseChip):
     VARIANTS = (("sc644", ()),)
     BOARD_FACTS = ("fitted",)
+    INPUT_VOLTS = (0.4, 1.6)
     DEFAULTS = dict.fromkeys(reg.REGISTERS, 0)
 
     def __init__(

@@ -34,6 +34,8 @@ class Capture(ABC):
     channels: list[str]
     samplerate: Fraction | None  # stated, or that of the grid the edges lie on; None if there is no time base
     origin_s: float = 0.0  # the time that the analyzer shows for sample 0
+    exact: bool = False  # whether times are a simulator's, and not known only to one sample
+    assumptions: Sequence[str] = ()  # sentences on what the reader had to assume, for the report
     rereadable: bool = True  # whether `edges` can be called again; it then gives the same blocks
     progress: float = 0.0  # how far the running `edges` call has come, from 0 to 1
 

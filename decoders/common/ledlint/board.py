@@ -7,6 +7,8 @@ DEFAULT_R_REF = "24.3k"
 DEFAULT_R_EXT = "20k"
 DEFAULT_GLITCH_NS = 50
 MAX_GLITCH_NS = 10000
+# Those of a TCA9548A and its relatives.
+MUX_ADDRESSES = tuple(range(0x70, 0x78))
 
 _PINS = {"BL": 6, "MAIN": 6, "CAM": 2, "AUX": 1}
 
@@ -20,6 +22,8 @@ class Board:
         i2c_mode: "str" = I2C_MODES[0],
         glitch_ns: "int" = DEFAULT_GLITCH_NS,
         from_reset: "bool" = False,
+        page: "int | None" = None,
+        mux: "int | None" = None,
     ) -> "None":
         self.r_ref = r_ref
         self.r_ext = r_ext
@@ -27,6 +31,10 @@ class Board:
         self.i2c_mode = i2c_mode
         self.glitch_ns = glitch_ns
         self.from_reset = from_reset
+        # The page that is selected when the capture starts.
+        self.page = page
+        # The address of an I2C multiplexer.
+        self.mux = mux
 
     def fitted_of(self, **pins: "int") -> "dict[str, list[int]]":
         """The fitted pin numbers in each of a chip's groups. A list that names none of them means all."""
@@ -58,6 +66,17 @@ def parse_fitted(text: "str") -> "frozenset[tuple[str, int]]":
 
 def fitted_text(fitted: "frozenset[tuple[str, int]]") -> "str":
     return ",".join("{}{}".format(*pin) for pin in sorted(fitted)) or "all"
+
+
+def parse_page(text: "str") -> "int":
+    """Read a value of the page register: as 3 or 11, or in hexadecimal as 0B, 0Bh or 0x0B."""
+    text = text.strip().lower()
+    if re.match(r"[0-9]{1,2}$", text):
+        return int(text)
+    match = re.match(r"(?:0x)?([0-9a-f]{1,2})h?$", text)
+    if not match:
+        raise ValueError("'{}' is not a page; write it like 1 or 0Bh".format(text))
+    return int(match.group(1), 16)
 
 
 def parse_address(text: "str", possible: "tuple[int, ...]") -> "int":

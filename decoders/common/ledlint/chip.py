@@ -24,8 +24,13 @@ class Chip:
     # The board facts that matter to this chip alone.
     BOARD_FACTS = ()  # type: tuple[str, ...]
     RULES = []  # type: list[rules.Rule]
+    # V_IL and V_IH of its bus pins: as shares of the bus supply, unless the datasheet gives them in volts.
+    INPUT_SHARES = (0.3, 0.7)
+    INPUT_VOLTS = None  # type: tuple[float, float] | None
 
     present = True
+    # The port of the multiplexer that it is behind.
+    port = None  # type: int | None
     # An assumption on which all its findings rest from now on.
     doubt = None  # type: str | None
 

@@ -57,9 +57,9 @@ class Gauge:
             return None
         if self.least < self.least_legal or self.greatest > self.most_legal:
             return FAIL
-        if min_ns and self.least - 1 < self.timebase.ceil(min_ns):
+        if min_ns and self.least - self.timebase.doubt < self.timebase.ceil(min_ns):
             return UNRESOLVED
-        if max_ns and self.greatest + 1 > self.timebase.floor(max_ns):
+        if max_ns and self.greatest + self.timebase.doubt > self.timebase.floor(max_ns):
             return UNRESOLVED
         return PASS
 

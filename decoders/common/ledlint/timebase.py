@@ -1,7 +1,8 @@
 """Samples and seconds.
 
 An interval measured as n samples truly lies between n - 1 and n + 1. It is too short or too long only when
-that whole range is outside the limit. All of this is integer arithmetic.
+that whole range is outside the limit. A simulator's times are exact, and have no such range. All of this is
+integer arithmetic.
 """
 
 from .units import duration
@@ -18,7 +19,9 @@ SECOND = 10**9
 class Timebase:
     """A sample rate. Limits are given in nanoseconds."""
 
-    def __init__(self, rate: "Fraction | int") -> "None":
+    def __init__(self, rate: "Fraction | int", exact: "bool" = False) -> "None":
+        # By how many samples an interval may differ from its measure.
+        self.doubt = 0 if exact else 1
         self.rate = float(rate)
         self._samples = rate.numerator
         self._nanoseconds = rate.denominator * SECOND
@@ -31,11 +34,11 @@ class Timebase:
 
     def least_legal(self, minimum_ns: "int") -> "int":
         """The fewest samples that do not prove an interval shorter than the minimum."""
-        return self.ceil(minimum_ns) - 1
+        return self.ceil(minimum_ns) - self.doubt
 
     def most_legal(self, maximum_ns: "int") -> "int":
         """The most samples that do not prove an interval longer than the maximum."""
-        return self.floor(maximum_ns) + 1
+        return self.floor(maximum_ns) + self.doubt
 
     def seconds(self, samples: "int") -> "float":
         return samples / self.rate

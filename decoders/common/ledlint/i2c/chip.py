@@ -79,6 +79,9 @@ class I2cChip(Chip):
     def receive(self, message: "Message") -> "None":
         raise NotImplementedError
 
+    def power_lost(self, sample: "int") -> "None":
+        """The supply may have been off until `sample`, so nothing is known of the registers."""
+
     def probed(self, message: "Message") -> "None":
         """An address scan passed by."""
 

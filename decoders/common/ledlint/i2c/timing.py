@@ -25,7 +25,7 @@ _DATA_HOLD = Limit("i2c.t-hd-dat", "data hold time")
 
 
 class Table:
-    """Minimum times in nanoseconds."""
+    """Minimum times in nanoseconds; `rise` and `fall` are maxima, which only an analog capture shows."""
 
     def __init__(
         self,
@@ -38,7 +38,11 @@ class Table:
         su_sta: "int",
         su_sto: "int",
         su_dat: "int",
+        rise: "int",
+        fall: "int",
     ) -> "None":
+        self.rise = rise
+        self.fall = fall
         self.name = name
         self.period = period
         self.shortest_phase = min(high, hd_sta)
@@ -49,9 +53,9 @@ class Table:
 
 # The I2C-bus specification (NXP UM10204), slowest first.
 SPEEDS = (
-    Table("I2C Standard-mode", 10000, 4700, 4000, 4700, 4000, 4700, 4000, 250),
-    Table("I2C Fast-mode", 2500, 1300, 600, 1300, 600, 600, 600, 100),
-    Table("I2C Fast-mode Plus", 1000, 500, 260, 500, 260, 260, 260, 50),
+    Table("I2C Standard-mode", 10000, 4700, 4000, 4700, 4000, 4700, 4000, 250, 1000, 300),
+    Table("I2C Fast-mode", 2500, 1300, 600, 1300, 600, 600, 600, 100, 300, 300),
+    Table("I2C Fast-mode Plus", 1000, 500, 260, 500, 260, 260, 260, 50, 120, 120),
 )
 
 
