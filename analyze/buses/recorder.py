@@ -20,7 +20,7 @@ class Recorder(events.Sink, wire.Listener):
         standing: dict[object, events.Finding] = {}
         for finding in self._findings.values():
             if finding.stands():
-                finding.unless_present = None
+                finding.unless_present = ()
                 _tally(standing, finding.kind(), finding)
         self._findings = standing
         return standing.values()

@@ -98,9 +98,14 @@ class BlockFramer:
         if end_of_capture is not None:
             times[-1], endings[-1] = end_of_capture, i2c_message.END_OF_CAPTURE
         lead = self._lead(segments, times)
-        self._deliver_all(segments, times, endings, lead.stray)
+        messages = _messages(segments, times, endings, lead.stray)
+        for message in messages:
+            self._deliver(message)
         if self._bus.timing:
-            judge(self._bus.timing, segments, lead, endings == i2c_message.STOP)
+            ports = np.zeros(len(endings), np.intp)
+            if self._bus.multiplexer:
+                ports[segments.is_message] = [message.ports for message in messages]
+            judge(self._bus.timing, segments, lead, endings == i2c_message.STOP, ports)
 
     def _lead(self, segments: Segments, times: Samples) -> Lead:
         is_message = segments.is_message
@@ -115,26 +120,23 @@ class BlockFramer:
         self._after_message, self._since, self._stray = (column[-1].item() for column in lead)
         return lead
 
-    def _deliver_all(self, segments: Segments, times: Samples, endings: Indexes, strays: Indexes) -> None:
-        octets, nacks, rises = segments.octets.tobytes(), segments.nacks.tobytes(), segments.rises.data
-        chosen = segments.is_message.nonzero()[0]
-        columns = [
-            column[chosen + step].tolist()
-            for column in (times, segments.first_byte, segments.first_rise)
-            for step in (0, 1)
-        ]
-        deliver, message = self._deliver, i2c_message.Message
+
+def _messages(
+    segments: Segments, times: Samples, endings: Indexes, strays: Indexes
+) -> list[i2c_message.Message]:
+    octets, nacks, rises = segments.octets.tobytes(), segments.nacks.tobytes(), segments.rises.data
+    chosen = segments.is_message.nonzero()[0]
+    columns = [
+        column[chosen + step].tolist()
+        for column in (times, segments.first_byte, segments.first_rise)
+        for step in (0, 1)
+    ]
+    message = i2c_message.Message
+    return [
+        message(
+            start, end, ending, octets[byte:bytes_end], nacks[byte:bytes_end], rises[rise:rises_end], stray
+        )
         for start, end, byte, bytes_end, rise, rises_end, ending, stray in zip(
             *columns, endings[chosen].tolist(), strays[chosen].tolist(), strict=True
-        ):
-            deliver(
-                message(
-                    start,
-                    end,
-                    ending,
-                    octets[byte:bytes_end],
-                    nacks[byte:bytes_end],
-                    rises[rise:rises_end],
-                    stray,
-                )
-            )
+        )
+    ]

@@ -10,6 +10,7 @@ from ...readers.edges.capture import Samples
 from .segments import BYTE, SCL, Indexes, Segments, before, where
 
 _NONE = np.iinfo(np.int64).max
+_ADDRESSES = 128
 _SPEEDS = len(i2c_timing.SPEEDS)
 
 
@@ -40,8 +41,13 @@ class Lead(NamedTuple):
 
 
 def judge(
-    timing: i2c_timing.BusTiming, segments: Segments, lead: Lead, ends_in_stop: NDArray[np.bool_]
+    timing: i2c_timing.BusTiming,
+    segments: Segments,
+    lead: Lead,
+    ends_in_stop: NDArray[np.bool_],
+    ports: Indexes,
 ) -> None:
+    """`ports` has, for each stretch, the mask of the multiplexer's ports that were open."""
     chosen = segments.lengths.nonzero()[0]
     if not len(chosen):
         return
@@ -50,7 +56,7 @@ def judge(
     greatest = np.array([measure.reduce(np.maximum, measure.lengths, -1) for measure in measures])
     first = segments.first_rise[chosen]
     address_byte = segments.rises[first + BYTE - 1] - segments.rises[first]
-    keys = (segments.octets[segments.first_byte[chosen]] >> 1).astype(np.intp) * _SPEEDS
+    keys = (ports[chosen] * _ADDRESSES + (segments.octets[segments.first_byte[chosen]] >> 1)) * _SPEEDS
     for one, eight in timing.speed_floors:
         keys += (least[0] < one) | (address_byte < eight)
     order = keys.argsort(kind="stable")
@@ -59,8 +65,8 @@ def judge(
     highs = np.maximum.reduceat(greatest[:, order], groups, axis=1).T.tolist()
     breaches = _Breaches(measures, least)
     for key, group_lows, group_highs in zip(keys[order[groups]].tolist(), lows, highs, strict=True):
-        address, speed = divmod(key, _SPEEDS)
-        for each in timing.judges(address, speed):
+        (mask, address), speed = divmod(key // _SPEEDS, _ADDRESSES), key % _SPEEDS
+        for each in timing.judges(address, mask, speed):
             for index, (gauge, low, high) in enumerate(
                 zip(each.gauges, group_lows, group_highs, strict=True)
             ):

@@ -4,14 +4,14 @@ from collections import deque
 
 import numpy as np
 
-from ...models import CHIPS, PARTS, chip, i2c_bus, i2c_chip, i2c_message, limits, timebase
+from ...models import i2c_message, timebase
 from ...readers import Edges
 from ...readers.edges.capture import Samples
 from ...settings import Settings
 from ..recorder import Recorder
-from ..run import Run
 from ..wiring import Wiring
 from .framer import BlockFramer
+from .messages import MessageRun
 from .segments import SCL, SDA, Lines, before
 from .spikes import SpikeFilter
 
@@ -19,7 +19,7 @@ _BOTH = SCL | SDA
 _FIRST_PIN = 2
 
 
-class I2cRun(Run):
+class I2cRun(MessageRun):
     def __init__(
         self,
         wiring: Wiring,
@@ -28,20 +28,7 @@ class I2cRun(Run):
         clock: timebase.Timebase | None,
         levels: int,
     ) -> None:
-        super().__init__(wiring, recorder)
-        named = sorted(settings.chips_on("i2c"), key=lambda each: each.address is not None)
-        wanted = [
-            (name, address, i2c_chip.ADDRESS_NAMED if address else i2c_chip.PART_NAMED)
-            for name, address in named
-        ]
-        if not settings.chips:
-            wanted = [(model.VARIANTS[0][0], None, i2c_chip.UNNAMED) for model in CHIPS]
-        chips: dict[int, i2c_chip.I2cChip] = {}
-        for name, address, naming in wanted:
-            model = PARTS[name]
-            if issubclass(model, i2c_chip.I2cChip):
-                chips |= model.candidates(name, address, naming, settings.board, clock, recorder)
-        self.bus = i2c_bus.I2cBus(chips, settings.board, clock, recorder)
+        super().__init__(wiring, recorder, settings, clock, timed=True)
         self._levels = levels
         self._pins = list(wiring.lines)[_FIRST_PIN:]
         self._pin_changes = deque(
@@ -65,17 +52,8 @@ class I2cRun(Run):
         self._framer.finish(end)
         self.bus.finish(end, self._framer.levels, self._framer.last_edge)
 
-    def models(self) -> list[chip.Chip]:
-        return [model for _, model in sorted(self.bus.chips.items())]
-
-    def gauges(self) -> list[limits.Gauge]:
-        return self.bus.gauges()
-
-    def has_traffic(self) -> bool:
-        return bool(self.bus.addresses)
-
     def unsettled_since(self) -> int | None:
-        waiting = [self._framer.open_since(), *(model.undecided_since for model in self.bus.chips.values())]
+        waiting = [self._framer.open_since(), super().unsettled_since()]
         return min([self._settled, *(sample for sample in waiting if sample is not None)])
 
     def _take_pins(self, samples: Samples, levels: Lines) -> tuple[Samples, Lines]:

@@ -2,7 +2,7 @@
 
 from . import rules
 from .events import Finding
-from .units import listed
+from .units import listed, seat
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,7 +44,11 @@ class Chip:
         self.sink = sink
 
     def label(self) -> "str":
-        return label(self.name, self.address)
+        return label(self.name, self.address, self.port)
+
+    def place(self) -> "tuple[int, int]":
+        """Orders the chips of a bus."""
+        return self.address or 0, -1 if self.port is None else self.port
 
     def report(self, finding: "Finding", assumption: "str | None" = None, subject: "object" = None) -> "None":
         finding.chip = self
@@ -90,9 +94,9 @@ class Chip:
         raise NotImplementedError
 
 
-def label(name: "str", address: "int | None") -> "str":
+def label(name: "str", address: "int | None", port: "int | None" = None) -> "str":
     title = "SemPulse device" if name == "sempulse" else name.upper()
-    return title if address is None else "{} at {:02X}h".format(title, address)
+    return title if address is None else "{} at {}".format(title, seat(address, port))
 
 
 def _addresses_seen(addresses: "Iterable[int]") -> "str":
@@ -101,7 +105,7 @@ def _addresses_seen(addresses: "Iterable[int]") -> "str":
 
 def no_chip(addresses: "Iterable[int]", candidates: "Iterable[Chip]", end: "int") -> "Finding":
     """`candidates` are chips whose address was used, but not in a way that marks the chip."""
-    options = ["--chip {}@{:02X}".format(chip.name, chip.address or 0) for chip in candidates]
+    options = {"--chip {}@{:02X}".format(chip.name, chip.address or 0) for chip in candidates}
     hint = "No supported chip can have such an address, so --chip would only report it missing."
     if options:
         hint = "If it is one, {} checks its traffic as that chip's.".format(" or ".join(sorted(options)[:3]))

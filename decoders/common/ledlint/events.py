@@ -1,6 +1,7 @@
 """What the models tell their host. Events hold facts; their text is made only when it is asked for."""
 
 from .rules import ERROR, WARNING
+from .units import seat
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,8 +23,8 @@ class Finding:
 
     chip = None  # type: Chip | None
     address = None  # type: int | None
-    # Set on another device's finding when its address may yet turn out to be this chip's.
-    unless_present = None  # type: Chip | None
+    # Set on another device's finding when its address may yet turn out to be one of these chips'.
+    unless_present = ()  # type: tuple[Chip, ...]
     # Findings of one rule and chip count as the same fault when this is equal.
     subject = None  # type: object
     assumption = None  # type: str | None
@@ -55,7 +56,7 @@ class Finding:
         """Whether it applies, given which chips have been recognised so far."""
         if self.chip:
             return self.chip.present
-        return not (self.unless_present and self.unless_present.present)
+        return not any(chip.present for chip in self.unless_present)
 
     def kind(self) -> "tuple[object, ...]":
         """Findings of one kind are one fault that repeats."""
@@ -68,7 +69,8 @@ class Finding:
         return self._template.format(*self._facts)
 
     def message(self) -> "str":
-        place = "" if self.address is None else "{:02X}h: ".format(self.address)
+        port = self.chip.port if self.chip else None
+        place = "" if self.address is None else seat(self.address, port) + ": "
         assumed = " This assumes that {}.".format(self.assumption) if self.assumption else ""
         return place + self.fact() + assumed
 

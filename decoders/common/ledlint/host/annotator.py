@@ -5,7 +5,7 @@ from collections import OrderedDict, deque
 from ..events import Sink
 from ..rules import ERROR, NOTE, WARNING
 from ..timebase import MS
-from ..units import counted
+from ..units import counted, seat
 from .lanes import Lane, StateLane
 
 TYPE_CHECKING = False
@@ -55,6 +55,7 @@ class Annotator(Sink):
         self._faults = 0
         self._summaries = OrderedDict()  # type: OrderedDict[Chip, list[str]]
         self._held = {}  # type: dict[Chip, deque[tuple[Callable[..., None], Any]]]
+        self._held_for_the_end = deque(maxlen=_MOST_HELD)  # type: deque[Finding]
 
     def annotate(self, start: "int", end: "int", kind: "str", texts: "list[str]") -> "None":
         self._put(start, end, self._annotations, [self._classes[kind], texts])
@@ -96,7 +97,7 @@ class Annotator(Sink):
             return
         # An address that may yet prove to be the chip's gets no other device's warnings until the end.
         if finding.unless_present:
-            self._hold(finding.unless_present, self._unless_recognised, finding)
+            self._held_for_the_end.append(finding)
             return
         first = self._findings.setdefault(finding.kind(), finding)
         if first is not finding:
@@ -115,7 +116,7 @@ class Annotator(Sink):
         if len(self._summaries) > 1:
             summary = [
                 " | ".join(
-                    "{:02X}h: {}".format(each.address or 0, texts[form])
+                    "{}: {}".format(seat(each.address or 0, each.port), texts[form])
                     for each, texts in self._summaries.items()
                 )
                 for form in (0, -1)
@@ -139,10 +140,9 @@ class Annotator(Sink):
 
     def finish(self, end: "int") -> "None":
         self.flush()
-        for held in self._held.values():
-            for show, event in held:
-                if show == self._unless_recognised:
-                    self._put_finding(event)
+        for finding in self._held_for_the_end:
+            if finding.stands():
+                self._put_finding(finding)
         self._outputs_lane.draw_until(end)
         self._tally_lane.draw_until(end)
 
@@ -156,9 +156,6 @@ class Annotator(Sink):
     def _release(self, chip: "Chip") -> "None":
         for show, event in self._held.pop(chip):
             show(event)
-
-    def _unless_recognised(self, finding: "Finding") -> "None":
-        """The address was the chip's after all, so its own table has judged the transfer."""
 
     def _put_finding(self, finding: "Finding") -> "None":
         rule, message = finding.rule, finding.message()

@@ -1,7 +1,7 @@
 """The sigrok side of an I2C chip's decoder: on raw samples, or stacked on sigrok's `i2c`."""
 
 from ..board import DEFAULT_GLITCH_NS, parse_address
-from ..chip import chip_missing, no_chip
+from ..chip import chip_missing, label, no_chip
 from ..i2c.bus import SCL, SDA, I2cBus
 from ..i2c.chip import ADDRESS_NAMED, PART_NAMED, UNNAMED, I2cChip
 from ..i2c.framer import Framer, GlitchFilter, Listener
@@ -63,8 +63,7 @@ class WireRow(Listener):
         if address is not None:
             facts = {"address": address, "read": message.read, "acked": message.acked(), "data": message.data}
             annotator.publish(message.start, message.end, "MESSAGE", facts)
-            chip = self._bus.chips.get(address)
-            if chip and not chip.present and message.data and address not in self._hinted:
+            if message.data and address not in self._hinted and self._is_unrecognised(address):
                 self._hinted.add(address)
                 hint = "{:02X}h is not recognised so far; if it is the chip, set the address option".format(
                     address
@@ -72,6 +71,9 @@ class WireRow(Listener):
                 start, end = message.span(-1)
                 annotator.annotate(start, end, "hint", [hint, "Not recognised so far", "?"])
         annotator.tick(message.end)
+
+    def _is_unrecognised(self, address: "int") -> "bool":
+        return any(chip.address == address for chip in self._bus.unrecognised())
 
 
 class I2cHost(Host):
@@ -106,8 +108,8 @@ class I2cHost(Host):
             self._refused = True
             self.refuse("Nothing was checked: {}.".format(error), sample)
             return False
-        chips = self.model.candidates(variant, address, self._naming, board, self.timebase, self._annotator)
-        self._bus = I2cBus(chips, board, self.timebase, self._annotator)
+        self._candidates = self.model.candidates(variant, address, self._naming)
+        self._bus = I2cBus(self._candidates, board, self.timebase, self._annotator)
         self._wire_row = WireRow(self._annotator, self._bus)
         return True
 
@@ -185,7 +187,8 @@ class I2cHost(Host):
         bus, annotator = self._bus, self._annotator
         self._framer.finish(end)
         if not bus.present() and self._naming == ADDRESS_NAMED:
-            annotator.finding(chip_missing(next(iter(bus.chips.values())).label(), bus.addresses, end))
+            named = self._candidates[0]
+            annotator.finding(chip_missing(label(named.name, named.address), bus.addresses, end))
         elif not bus.present():
             annotator.finding(no_chip(bus.addresses, bus.unrecognised(), end))
         note = undersampled(bus.gauges(), end)

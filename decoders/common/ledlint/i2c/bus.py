@@ -5,16 +5,22 @@ from ..chip import truncated
 from ..events import Finding
 from ..timebase import MS
 from ..units import counted
+from .census import Census
+from .chip import ADDRESS_NAMED
 from .message import CLOCKS_PER_BYTE, END_OF_CAPTURE, STOP
+from .multiplexer import Multiplexer, ports_in
+from .roster import Roster
 from .timing import BusTiming
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from ..board import Board
     from ..events import Sink
     from ..limits import Gauge
     from ..timebase import Timebase
-    from .chip import I2cChip
+    from .chip import Candidate, I2cChip
     from .message import Message
 
 SCL = 1
@@ -30,40 +36,48 @@ _NOTHING_LOST = "no edge fell between two samples, which this sample rate does n
 
 
 class I2cBus:
+    """Without `timed`, its messages come from another decoder, and there are no edges to judge."""
+
     def __init__(
-        self, chips: "dict[int, I2cChip]", board: "Board", timebase: "Timebase | None", sink: "Sink"
+        self,
+        candidates: "Sequence[Candidate]",
+        board: "Board",
+        timebase: "Timebase | None",
+        sink: "Sink",
+        timed: "bool" = True,
     ) -> "None":
-        self.chips = chips
-        self.timing = BusTiming(chips, timebase, sink) if timebase else None
+        self.roster = Roster(candidates, board, timebase, sink)
+        self.multiplexer = None if board.mux is None else Multiplexer(board.mux, board.from_reset)
+        self.timing = BusTiming(self.roster, timebase, sink) if timebase and timed else None
         self.glitch_samples = timebase.floor(board.glitch_ns) if timebase else 0
-        self.addresses = set()  # type: set[int]
+        self._census = Census(each.address for each in candidates if each.naming == ADDRESS_NAMED)
+        self.addresses = self._census.addresses
         self._timebase = timebase
+        self._timed = timed
         self._sink = sink
         self._addressed = []  # type: list[I2cChip]
-        self._last_probe = None  # type: int | None
-        self._scanning = False
+        # By address and ports, once it is certain which chips are there.
+        self._settled = {}  # type: dict[tuple[int, int], list[I2cChip]]
+        self._doubt_sampling = False
         self._cut_short = False
-        for chip in chips.values():
-            chip.neighbours = tuple(other for other in chips.values() if other is not chip)
 
     def message(self, message: "Message") -> "None":
+        if self.multiplexer:
+            message.ports = self.multiplexer.route(message)
         if message.broken_bits() or message.stray >= LOST_MESSAGE_CLOCKS:
             self._malformed(message)
         if message.address is not None:
             self._deliver(message.address, message)
         if message.ending == STOP:
             for chip in self._addressed:
-                if chip.undecided_since is not None:
+                if chip.undecided_since is not None and chip.port in [None] + ports_in(message.ports):
                     chip.stop((message.start, message.end))
         elif message.ending == END_OF_CAPTURE and len(message.clocks):
             self._cut_short = True
             self._truncated((message.start, message.end), "ends")
 
     def pin(self, name: "str", sample: "int", high: "bool") -> "None":
-        for chip in self.chips.values():
-            if name in chip.PINS:
-                chip.advance(sample)
-                chip.pin(name, sample, high)
+        self.roster.pin(name, sample, high)
 
     def began_inside_transfer(self, until: "int") -> "None":
         self._truncated((0, until), "starts")
@@ -86,11 +100,13 @@ class I2cBus:
         for chip in self._addressed:
             chip.advance(sample)
 
-    def finish(self, end: "int", levels: "int", since: "int") -> "None":
+    def finish(self, end: "int", levels: "int" = SCL | SDA, since: "int" = 0) -> "None":
         """The lines have been at `levels` since sample `since`."""
         self.advance(end)
         for chip in self._addressed:
             chip.finish(end, self._cut_short)
+        if not self._timed:
+            return
         if not self._timebase:
             template = "the capture has no sample rate, so no timing was checked."
             self._sink.finding(Finding(rules.NO_SAMPLERATE, (0, 0), template))
@@ -107,29 +123,42 @@ class I2cBus:
         return self.timing.gauges() if self.timing else []
 
     def present(self) -> "list[I2cChip]":
-        return [chip for _, chip in sorted(self.chips.items()) if chip.present]
+        return sorted((chip for chip in self._addressed if chip.present), key=lambda chip: chip.place())
 
     def unrecognised(self) -> "list[I2cChip]":
-        return [chip for chip in self._addressed if not chip.present]
+        """The models that fit the traffic of an address where no chip was recognised."""
+        taken = {chip.address for chip in self.present()}
+        return [chip for chip in self._addressed if chip.address not in taken and not chip.ruled_out]
 
     def _deliver(self, address: "int", message: "Message") -> "None":
-        self.addresses.add(address)
-        # A scan probes each address in turn, some scans both for writing and for reading.
-        is_probe = len(message.data) <= message.read
-        follows = self._last_probe == address - 1 or (self._scanning and self._last_probe == address)
-        self._scanning = is_probe and follows
-        self._last_probe = address if is_probe else None
-        chip = self.chips.get(address)
-        if chip is None:
+        in_scan = self._census.count(address, message)
+        chips = self._settled.get((address, message.ports))
+        if in_scan:
+            for chip in self._addressed:
+                if chip.address == address and chip.port in ports_in(message.ports):
+                    chip.probed(message)
             return
-        if self._scanning:
-            chip.probed(message)
-            return
-        if chip not in self._addressed:
-            self._addressed.append(chip)
-        chip.recognise(message)
-        chip.advance(message.end)
-        chip.receive(message)
+        for chip in self._recognise(address, message) if chips is None else chips:
+            if chip.refusals.awaited:
+                chip.refusals.follow(message)
+            chip.advance(message.end)
+            chip.receive(message)
+
+    def _recognise(self, address: "int", message: "Message") -> "list[I2cChip]":
+        """Returns the models that get the message."""
+        chips = []  # type: list[I2cChip]
+        for port in ports_in(message.ports):
+            for chip in self.roster.possible(address, port):
+                if chip not in self._addressed:
+                    self._addressed.append(chip)
+                    self._doubt_if_undersampled(chip)
+                chip.recognise(message)
+                if chip.certain():
+                    break
+            chips += self.roster.possible(address, port)
+        if all(chip.certain() for chip in chips):
+            self._settled[address, message.ports] = chips
+        return chips
 
     def _malformed(self, message: "Message") -> "None":
         bits, clocks = message.broken_bits(), message.clocks
@@ -141,10 +170,18 @@ class I2cBus:
             finding.address = message.address
             self._sink.finding(finding)
         # Where a legal phase is shorter than a sample, this is how a lost START or clock looks.
-        if self._timebase and (bits <= 1 or min(b - a for a, b in zip(clocks, clocks[1:])) <= 3):
-            for chip in self.chips.values():
-                if self._timebase.floor(chip.timing_table().shortest_phase) == 0:
-                    chip.doubt = _NOTHING_LOST
+        if self.timing and (bits <= 1 or min(b - a for a, b in zip(clocks, clocks[1:])) <= 3):
+            self._doubt_sampling = True
+            for chip in self._addressed:
+                self._doubt_if_undersampled(chip)
+
+    def _doubt_if_undersampled(self, chip: "I2cChip") -> "None":
+        if (
+            self._doubt_sampling
+            and self._timebase
+            and not self._timebase.floor(chip.timing_table().shortest_phase)
+        ):
+            chip.doubt = _NOTHING_LOST
 
     def _truncated(self, span: "tuple[int, int]", side: "str") -> "None":
         self._sink.finding(truncated(span, side, "an I2C transfer"))

@@ -1,10 +1,12 @@
 """What the I2C chips have in common: being recognised, and being acknowledged."""
 
 from ..chip import Chip
-from ..events import Finding
+from .refusals import Nack, Refusals
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from ..board import Board
     from ..events import Sink
     from ..rules import Rule
@@ -18,6 +20,16 @@ PART_NAMED = 1
 ADDRESS_NAMED = 2
 
 
+class Candidate:
+    """A part that may be at an address."""
+
+    def __init__(self, model: "type[I2cChip]", name: "str", address: "int", naming: "int") -> "None":
+        self.model = model
+        self.name = name
+        self.address = address
+        self.naming = naming
+
+
 class I2cChip(Chip):
     """A model runs on its address from the first message on; its events count only if it is `present`."""
 
@@ -25,27 +37,30 @@ class I2cChip(Chip):
 
     present = False
     naming = UNNAMED
-    neighbours = ()  # type: tuple[I2cChip, ...]
+    # Set once the traffic proves that it is not there. It then gets no more messages.
+    ruled_out = False
     # The start of the earliest access that is not yet known to be applied or ignored.
     undecided_since = None  # type: int | None
 
+    def __init__(
+        self, name: "str", address: "int | None", board: "Board", timebase: "Timebase | None", sink: "Sink"
+    ) -> "None":
+        super().__init__(name, address, board, timebase, sink)
+        self.on_bus = [self]  # type: list[I2cChip]
+        self.refusals = Refusals()
+
     @classmethod
-    def candidates(
-        cls,
-        name: "str",
-        address: "int | None",
-        naming: "int",
-        board: "Board",
-        timebase: "Timebase | None",
-        sink: "Sink",
-    ) -> "dict[int, I2cChip]":
-        """A model for one address, or for each that the part can have."""
-        chips = {}  # type: dict[int, I2cChip]
+    def candidates(cls, name: "str", address: "int | None", naming: "int") -> "list[Candidate]":
+        """For one address, or for each that the part can have."""
         addresses = dict(cls.VARIANTS)[name] if address is None else (address,)
-        for each in addresses:
-            chips[each] = cls(name, each, board, timebase, sink)
-            chips[each].naming = naming if len(addresses) > 1 or naming == UNNAMED else ADDRESS_NAMED
-        return chips
+        if len(addresses) == 1 and naming == PART_NAMED:
+            naming = ADDRESS_NAMED
+        return [Candidate(cls, name, each, naming) for each in addresses]
+
+    @property
+    def neighbours(self) -> "list[I2cChip]":
+        """The other models on its bus, present or not."""
+        return [chip for chip in self.on_bus if chip is not self]
 
     def recognise(self, message: "Message") -> "None":
         if self.present:
@@ -54,20 +69,16 @@ class I2cChip(Chip):
         self.present = self.naming == ADDRESS_NAMED or answered or self.is_signature(message)
 
     def certain(self) -> "bool":
-        """Whether it is present, and nothing later can change that."""
+        """Whether it is present, and nothing later can change that. Others at its address then stop."""
         return self.present
 
-    def report_nack(self, rule: "Rule", message: "Message") -> "None":
-        if message.acked():
-            index = message.accepted()
-            what = "data byte {} ({:02X}h)".format(index + 1, message.data[index])
-        else:
-            index, what = -1, "its address"
-        went_on = (
-            " The master went on, where it should have sent STOP." if len(message.data) > index + 1 else ""
-        )
-        template = "the chip did not acknowledge {}, and took nothing from there on.{}"
-        self.report(Finding(rule, message.span(index), template, what, went_on), subject=index < 0)
+    def report_nack(
+        self, rule: "Rule", message: "Message", effect: "Callable[[], str] | None" = None
+    ) -> "None":
+        """Tells what was lost, or that a retry made it good. `effect` gives a sentence on what followed."""
+        nack = Nack(rule, message, self.refusals, effect)
+        self.refusals.add(nack)
+        self.report(nack, subject=nack.subject)
 
     def is_signature(self, message: "Message") -> "bool":
         """Whether no other device at this address would get this message."""

@@ -148,15 +148,15 @@ class Framer:
         )
         self._bus.message(message)
         if self._bus.timing and message.address is not None:
-            _judge(self._bus.timing, message.address, draft.intervals(end, ending))
+            _judge(self._bus.timing, message.address, message.ports, draft.intervals(end, ending))
         self._listener.message(message)
 
 
-def _judge(timing: "BusTiming", address: "int", measures: "list[Intervals]") -> "None":
+def _judge(timing: "BusTiming", address: "int", ports: "int", measures: "list[Intervals]") -> "None":
     lengths = [list(map(sub, ends, starts)) for starts, ends in measures]
     shortest, address_byte = min(lengths[0]), sum(lengths[0][:8])
     speed = sum(shortest < one or address_byte < eight for one, eight in timing.speed_floors)
-    for judge in timing.judges(address, speed):
+    for judge in timing.judges(address, ports, speed):
         for measure, (gauge, values) in enumerate(zip(judge.gauges, lengths)):
             if not values:
                 continue

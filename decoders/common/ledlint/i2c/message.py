@@ -15,9 +15,22 @@ class Message:
     """`octets` are the bytes that got their ninth clock, address first; `nacks` has their ninth bits.
 
     `clocks` are the samples at which SCL rose. `stray` counts clocks between the STOP before and the START.
+    `ports` is the mask of the multiplexer's ports that it went to, which the bus fills in.
     """
 
-    __slots__ = ("address", "clocks", "data", "end", "ending", "nacks", "octets", "read", "start", "stray")
+    __slots__ = (
+        "address",
+        "clocks",
+        "data",
+        "end",
+        "ending",
+        "nacks",
+        "octets",
+        "ports",
+        "read",
+        "start",
+        "stray",
+    )
 
     def __init__(
         self,
@@ -36,6 +49,7 @@ class Message:
         self.nacks = nacks
         self.clocks = clocks
         self.stray = stray
+        self.ports = 0
         self.address = octets[0] >> 1 if octets else None
         self.read = bool(octets and octets[0] & 1)
         self.data = octets[1:]

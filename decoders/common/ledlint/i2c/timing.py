@@ -2,13 +2,14 @@
 
 from .. import rules
 from ..limits import Breach, Gauge, Limit
+from .multiplexer import ports_in
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..chip import Chip
     from ..events import Sink
     from ..timebase import Timebase
-    from .chip import I2cChip
+    from .roster import Roster
 
 # What both framers measure, in the order in which they give it.
 _MEASURES = (
@@ -68,7 +69,7 @@ class Judge:
         timebase: "Timebase",
         sink: "Sink",
         chip: "Chip | None" = None,
-        unless_present: "Chip | None" = None,
+        unless_present: "tuple[Chip, ...]" = (),
     ) -> "None":
         self.table = table
         self.chip = chip
@@ -90,45 +91,43 @@ class Judge:
 
 
 class BusTiming:
-    def __init__(self, chips: "dict[int, I2cChip]", timebase: "Timebase", sink: "Sink") -> "None":
-        self._chips = chips
+    def __init__(self, roster: "Roster", timebase: "Timebase", sink: "Sink") -> "None":
+        self._roster = roster
         self._timebase = timebase
         self._sink = sink
-        self._judges = {}  # type: dict[tuple[int | None, int | None], Judge]
+        self._judges = {}  # type: dict[tuple[Table, Chip | None, tuple[Chip, ...]], Judge]
         # A message is too fast for a speed if one period, or the address byte's eight, prove it so.
         self.speed_floors = [
             (timebase.least_legal(table.period), timebase.least_legal(8 * table.period))
             for table in SPEEDS[:-1]
         ]
 
-    def judges(self, address: "int", speed: "int") -> "list[Judge]":
-        """While it is open whose address this is, the message is judged both ways."""
-        chip = self._chips.get(address)
-        if chip is None:
-            return [self._judge((None, speed), SPEEDS[speed], None, None)]
-        own = self._judge((address, None), chip.timing_table(), chip, None)
-        if chip.certain():
-            return [own]
-        return [own, self._judge((address, speed), SPEEDS[speed], None, chip)]
+    def judges(self, address: "int", ports: "int", speed: "int") -> "list[Judge]":
+        """While it is open whose address this is, the message is judged for each who may be there."""
+        chips = [chip for port in ports_in(ports) for chip in self._roster.possible(address, port)]
+        judges = [self._judge(chip.timing_table(), chip, ()) for chip in chips]
+        if not any(chip.certain() for chip in chips):
+            judges.append(self._judge(SPEEDS[speed], None, tuple(chips)))
+        return judges
 
     def gauges(self) -> "list[Gauge]":
         """The timing table: each chip's gauges, then those of all other devices by speed."""
         found = []  # type: list[Gauge]
-        for address, chip in sorted(self._chips.items()):
-            if chip.present and (address, None) in self._judges:
-                found += self._judges[address, None].gauges
+        for chip in sorted(self._roster.models, key=lambda chip: chip.place()):
+            if chip.present:
+                found += self._judge(chip.timing_table(), chip, ()).gauges
         for table in SPEEDS:
             merged = Judge(table, self._timebase, self._sink).gauges
             for judge in self._judges.values():
-                if judge.table is table and not (judge.unless_present and judge.unless_present.present):
+                is_ours = judge.chip or any(chip.present for chip in judge.unless_present)
+                if judge.table is table and not is_ours:
                     for total, gauge in zip(merged, judge.gauges):
                         total.note(gauge.least, gauge.greatest)
             found += merged
         return [gauge for gauge in found if gauge.used()]
 
-    def _judge(
-        self, key: "tuple[int | None, int | None]", table: "Table", chip: "Chip | None", unless: "Chip | None"
-    ) -> "Judge":
+    def _judge(self, table: "Table", chip: "Chip | None", unless: "tuple[Chip, ...]") -> "Judge":
+        key = (table, chip, unless)
         if key not in self._judges:
             self._judges[key] = Judge(table, self._timebase, self._sink, chip, unless)
         return self._judges[key]
