@@ -43,7 +43,9 @@ class Analysis:
         self.end = 0
         self.finder = None
         if wirings is None:
-            self.finder = Finder(Hints(capture.channels, settings.channels), settings, self.clock)
+            self.finder = Finder(
+                Hints(capture.channels, settings.channels, capture.aliases), settings, self.clock
+            )
             self._channels = self.finder.channels
         else:
             self._channels = sorted({channel for wiring in wirings for channel in wiring.lines.values()})

@@ -1,6 +1,7 @@
 """Which channel is which line: what the options say, and what the channels' names suggest."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..errors import LedlintError
@@ -24,17 +25,26 @@ def list_channels(names: list[str]) -> str:
     return units.listed(names, 32) or "none"
 
 
-def find_channel(names: list[str], wanted: str, line: str) -> int:
-    """By name; then in any case, or by the end of a simulator's path; then by number, as 3 or D3."""
+def find_channel(
+    names: list[str], wanted: str, line: str, aliases: Callable[[int], Sequence[str]] | None = None
+) -> int:
+    """By name or alias; then in any case, or by the end of a simulator's path; then by number, as 3 or D3."""
+    if names.count(wanted) == 1:
+        return names.index(wanted)
     folded = wanted.casefold()
     number = re.fullmatch(r"d?([0-9]{1,6})", folded)
-    for matches in (
-        [index for index, name in enumerate(names) if name == wanted],
-        [index for index, name in enumerate(names) if name.casefold() == folded],
-        [index for index, name in enumerate(names) if name.casefold().endswith("." + folded)],
-        [index for index, name in enumerate(names) if number and re.fullmatch(rf"\D*0*{number[1]}", name)],
+    shown = list(enumerate(names))
+    every = [(index, name) for index, _ in shown for name in aliases(index)] if aliases else shown
+    for fitting in (
+        [index for index, name in every if name == wanted],
+        [index for index, name in shown if name.casefold() == folded],
+        [index for index, name in every if name.casefold() == folded],
+        [index for index, name in shown if name.casefold().endswith("." + folded)],
+        [index for index, name in every if name.casefold().endswith("." + folded)],
+        [index for index, name in shown if number and re.fullmatch(rf"\D*0*{number[1]}", name)],
         [int(number[1])] if number and int(number[1]) < len(names) and not _numbered(names) else [],
     ):
+        matches = list(dict.fromkeys(fitting))
         if len(matches) == 1:
             return matches[0]
         if matches:
@@ -50,8 +60,10 @@ def _numbered(names: list[str]) -> bool:
 
 
 class Hints:
-    def __init__(self, names: list[str], chosen: dict[str, str]) -> None:
-        self.chosen = {line: find_channel(names, wanted, line) for line, wanted in chosen.items()}
+    def __init__(
+        self, names: list[str], chosen: dict[str, str], aliases: Callable[[int], Sequence[str]] | None = None
+    ) -> None:
+        self.chosen = {line: find_channel(names, wanted, line, aliases) for line, wanted in chosen.items()}
         if len(set(self.chosen.values())) < len(self.chosen):
             options = " and ".join(f"--{line}" for line in self.chosen)
             raise LedlintError(f"{options} must each be a channel of its own")

@@ -39,10 +39,7 @@ def summarise(path: str, analysis: Analysis) -> Checked:
         gauges = run.gauges()
         checked.findings += [_finding(analysis, finding, index) for finding in run.recorder.findings()]
         if note := limits.undersampled(gauges, analysis.end):
-            told = _finding(analysis, note, index)
-            if capture.format == "VCD" and not analysis.settings.samplerate:
-                told.message += " If these are a simulator's exact times, give --samplerate 1G."
-            checked.findings.append(told)
+            checked.findings.append(_finding(analysis, note, index))
         checked.timing += [_timing(gauge, index) for gauge in gauges]
     checked.findings += missing_chips(analysis)
     checked.findings.sort(key=lambda each: (each.start_sample, SEVERITIES.index(each.severity), each.rule))

@@ -2,16 +2,33 @@
 
 import os
 import stat
+import weakref
+from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 from ..errors import LedlintError
 from .discovery import EXTENSIONS
 from .edges.capture import Capture
 from .edges.rates import MAX_SAMPLERATE
+from .lookalikes import refuse_lookalike
+from .saleae import files_of_export
+from .sources.compressed import compression, no_room, unpack, unpacking
 from .sources.files import opened, unreadable
 from .sources.refusals import LOGICDATA, UNKNOWN
+from .sources.text import TextFile
 
-_COMPRESSED = (b"\x1f\x8b\x08", b"\xfd7zXZ\0", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"BZh9", b"Rar!")
+_ZIP = (b"PK\3\4", b"PK\5\6")
+_SALEAE = b"<SALEAE>"
+_OTHER_PACKERS = (b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!")
+_TAR_MARK = slice(257, 262)
+
+
+class _Options(NamedTuple):
+    samplerate: Fraction | None
+    vdd: float | None
+    address_bits: int | None
+    progress: Callable[[float], None] | None
 
 
 def open_capture(
@@ -20,10 +37,12 @@ def open_capture(
     unitsize: int = 1,
     vdd: float | None = None,
     address_bits: int | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Capture:
     """Open a capture file, or with `-` raw samples of `unitsize` bytes on standard input.
 
     `samplerate` replaces the stored rate. Where a format stores times, it sets their resolution instead.
+    Text is read through on opening, and `progress` is told how far that has come.
     """
     if samplerate is not None and not 1 <= samplerate <= MAX_SAMPLERATE:
         raise LedlintError("the sample rate must be between 1 Hz and 1 THz")
@@ -31,28 +50,30 @@ def open_capture(
         from .sigrok.stdin import StandardInput
 
         return StandardInput(samplerate, unitsize)
-    start = _first_bytes(path)
-    if start.startswith((b"PK\3\4", b"PK\5\6")):
-        return _open_archive(path, samplerate)
-    if start.startswith(b"<SALEAE>"):
-        from .saleae.binary import SaleaeBinary
-
-        return SaleaeBinary(path, samplerate)
+    refuse_lookalike(path)
+    options = _Options(samplerate, vdd, address_bits, progress)
+    start, is_compressed = _first_bytes(path)
+    if start.startswith((*_ZIP, _SALEAE)):
+        return _open_unpacked(path, start, options) if is_compressed else _open_binary(path, start, options)
     if start.startswith(b"\x7f") and start[5:14] == b"Data save":
         raise LedlintError(LOGICDATA)
-    if start.startswith(_COMPRESSED):
-        raise LedlintError("it is a compressed file; unpack it and give the capture inside")
-    return _open_text(path, samplerate)
+    if start.startswith(_OTHER_PACKERS) or start[_TAR_MARK] == b"ustar" or compression(start):
+        raise LedlintError(
+            "it is an archive, or compressed other than once by gzip, xz or bzip2; "
+            "unpack it and give the capture inside"
+        )
+    return _open_text(path, options)
 
 
-def _first_bytes(path: str) -> bytes:
+def _first_bytes(path: str) -> tuple[bytes, bool]:
+    """The start of the content, and whether the file is compressed."""
     try:
         mode = os.stat(path).st_mode
         if stat.S_ISDIR(mode):
             os.listdir(path)
             raise LedlintError(
-                f"no captures in this folder (looked for {', '.join(EXTENSIONS)} and digital_N.bin); "
-                "name a capture file"
+                f"no captures in this folder (looked for {', '.join(EXTENSIONS)}, digital_N.bin and "
+                "analog_N.bin, also as .gz or .xz); name a capture file"
             )
     except OSError as error:
         raise unreadable(error) from error
@@ -60,38 +81,71 @@ def _first_bytes(path: str) -> bytes:
         raise LedlintError("not a valid path; check its spelling") from error
     if not stat.S_ISREG(mode):
         raise LedlintError("it is a pipe or a device; save it to a file, or pipe raw samples to -")
-    with opened(path) as file:
-        start = file.read(16)
+    with opened(path) as file, unpacking(file) as content:
+        start = content.read(_TAR_MARK.stop)
     if not start:
         raise LedlintError("the file is empty; save the capture again")
-    return start
+    return start, content is not file
 
 
-def _open_archive(path: str, samplerate: Fraction | None) -> Capture:
+def _open_unpacked(path: str, start: bytes, options: _Options) -> Capture:
+    """Binary formats are not read from front to back. They get a copy that lasts as long as the capture."""
+    import shutil
+    import tempfile
+
+    try:
+        folder = tempfile.mkdtemp(prefix="ledlint-")
+    except OSError as error:
+        raise no_room(error) from error
+    try:
+        copies = [
+            unpack(each, folder) for each in (files_of_export(path) if start.startswith(_SALEAE) else [path])
+        ]
+        capture = _open_binary(copies[0], start, options)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    weakref.finalize(capture, shutil.rmtree, folder, ignore_errors=True)
+    return capture
+
+
+def _open_binary(path: str, start: bytes, options: _Options) -> Capture:
+    if start.startswith(_ZIP):
+        return _open_archive(path, options)
+    from .saleae.binary import SaleaeBinary
+
+    return SaleaeBinary(path, options.samplerate)
+
+
+def _open_archive(path: str, options: _Options) -> Capture:
     from .sources.archive import Archive
 
     archive = Archive(path)
     if "metadata" in archive.sizes or "version" in archive.sizes:
         from .sigrok.session import SigrokSession
 
-        return SigrokSession(archive, samplerate)
+        return SigrokSession(archive, options.samplerate)
     if "header" in archive.sizes:
         from .sigrok.dsview import DsviewSession
 
-        return DsviewSession(archive, samplerate)
+        return DsviewSession(archive, options.samplerate)
     if "meta.json" in archive.sizes:
         from .saleae.session import SaleaeSession
 
-        return SaleaeSession(archive, samplerate)
+        return SaleaeSession(archive, options.samplerate)
     if "xl/workbook.xml" in archive.sizes or "content.xml" in archive.sizes:
         raise LedlintError("it is a spreadsheet document; give the analyzer's own export, or save it as CSV")
     raise LedlintError("it is a zip file but no sigrok, DSView or Saleae session; unpack the captures in it")
 
 
-def _open_text(path: str, samplerate: Fraction | None) -> Capture:
-    from .sources.text import TextFile
+def _open_text(path: str, options: _Options) -> Capture:
+    text = TextFile(path, options.progress)
+    capture = _text_reader(text, options)
+    text.on_progress = None  # later passes are followed through `Capture.progress`
+    return capture
 
-    text = TextFile(path)
+
+def _text_reader(text: TextFile, options: _Options) -> Capture:
     start = text.start()
     if b"\0" in start[:1024]:
         raise LedlintError(UNKNOWN)
@@ -99,7 +153,7 @@ def _open_text(path: str, samplerate: Fraction | None) -> Capture:
     if start.lstrip().startswith(b"$") or b"\n$timescale" in start[:4096]:
         from .vcd.reader import Vcd
 
-        return Vcd(text, samplerate)
+        return Vcd(text, options.samplerate)
     from .csv.reader import CsvCapture
 
-    return CsvCapture(text, samplerate)
+    return CsvCapture(text, options.samplerate)

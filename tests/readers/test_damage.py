@@ -1,6 +1,7 @@
 """Damaged files, files beyond the limits, and files that are no captures."""
 
 import gzip
+import lzma
 import os
 import random
 import struct
@@ -53,7 +54,10 @@ CASES = {
     "empty": (b"", "empty"),
     "prose": ("Dear reader,\nthis is no capture.\n", "not a capture"),
     "noise": (bytes(range(256)), "not a capture"),
-    "gzip": (gzip.compress(VCD.encode()), "compressed"),
+    "gzip": (gzip.compress(gzip.compress(VCD.encode())), "compressed"),
+    "gzip cut": (gzip.compress(VCD.encode())[:-9], "gzip data is truncated"),
+    "gzip crc": (gzip.compress(VCD.encode())[:-8] + bytes(8), "gzip data is corrupt"),
+    "xz corrupt": (lzma.compress(VCD.encode())[:30] + bytes(99), "xz data is corrupt"),
     "other zip": ({"a.sr": ""}, "unpack"),
     "workbook": ({"xl/workbook.xml": ""}, "spreadsheet"),
     "zip cut": (zipped(SR)[:-40], "truncated"),
@@ -137,7 +141,7 @@ CASES = {
     "vcd no timescale": (VCD.split("\n", 1)[1], "no .timescale"),
     "vcd no changes": (VCD[: VCD.index("#")], "no samples"),
     "vcd analog": (VCD.replace("wire 1", "real 64"), "analog data only"),
-    "vcd vectors": (VCD.replace("wire 1", "wire 8"), "no one-bit signals"),
+    "vcd vectors": (VCD.replace("wire 1", "wire 65"), "no signal of 1 to 64 bits"),
     "vcd header": ("$comment\n" + "remark\n" * (MIB // 4), "limit"),
     "vcd nesting": ("$scope module m $end\n" * 3000, "limit"),
 }

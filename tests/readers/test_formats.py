@@ -1,5 +1,8 @@
 """One waveform gives the same edges in every format."""
 
+import bz2
+import gzip
+import lzma
 import subprocess
 import sys
 from fractions import Fraction
@@ -145,3 +148,18 @@ def test_no_reader_imports_pandas_or_another_reader(tmp_path):
         "assert not {'pandas', 'ledlint.readers.vcd.reader', 'ledlint.readers.csv.reader'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program, saved(tmp_path, FILES["sr"])], check=True)
+
+
+@pytest.mark.parametrize("packer", [gzip, lzma, bz2])
+@pytest.mark.parametrize("name", ["sr", "sal-2", "logic-2", "vcd-1ns"])
+def test_compressed(tmp_path, monkeypatch, name, packer):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    path = saved(tmp_path, packer.compress(FILES[name]))
+    assert read(path) == WAVE
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_compressed_saleae_binary_export(tmp_path):
+    for bit in (0, 1):
+        saved(tmp_path, gzip.compress(writers.saleae_binary(WAVE, bit)), f"digital_{bit}.bin.gz")
+    assert read(tmp_path / "digital_1.bin.gz") == WAVE._replace(names=("Channel 0", "Channel 1"))

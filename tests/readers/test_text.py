@@ -94,7 +94,9 @@ def test_other_values_and_comments_are_passed_over(tmp_path):
         "$comment #9 bar $end b0 long_identifier #0 b101 r r1.5 $ sstop s\n"
         "#1 $comment\n0long_identifier\n$end 1long_identifier #2 $dumpall 1long_identifier $end #3"
     )
-    assert simulated(tmp_path, body, signals) == Wave([(0, 0), (1, 1)], 3, 10**6, ("a[0]",))
+    assert simulated(tmp_path, body, signals) == Wave(
+        [(0, 0b1010), (1, 0b1011)], 3, 10**6, ("a[0]", *(f"v[{n}]" for n in range(8)))
+    )
 
 
 def test_aliases_are_merged_and_namesakes_get_their_paths(tmp_path):

@@ -39,6 +39,14 @@ class Capture(ABC):
     rereadable: bool = True  # whether `edges` can be called again; it then gives the same blocks
     progress: float = 0.0  # how far the running `edges` call has come, from 0 to 1
 
+    # For a choice among more channels than can be read at once. None where the reader cannot tell.
+    edge_counts: Sequence[int] | None = None  # of each channel; one that is 0 has no edges
+    vector_widths: Sequence[int] | None = None  # of the signal that each channel is a bit of
+
+    def aliases(self, channel: int) -> Sequence[str]:
+        """Every name of a channel: first the one in `channels`, then a simulator's paths, outermost first."""
+        return (self.channels[channel],)
+
     @abstractmethod
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
         """Stream up to `MAX_CHANNELS_AT_ONCE` channels, given as indexes into `self.channels`."""

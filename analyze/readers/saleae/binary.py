@@ -15,10 +15,10 @@ from ..edges.rates import MAX_SAMPLERATE, nonsense_samplerate
 from ..edges.rows import Rows, edges_of_rows
 from ..edges.timeline import MAX_TICKS, PICOSECOND, Timeline
 from ..edges.toggles import Toggles, merged
-from ..sources.files import SAVE_AGAIN, opened, unreadable
+from ..sources.files import SAVE_AGAIN, opened
 from ..sources.limits import check_channel_count
 from ..sources.refusals import ANALOG_ONLY, NO_SAMPLES
-from . import SALEAE_CHANNEL_FILE
+from . import files_of_export
 
 _EDGES_AT_A_TIME = 32768
 _MOST_SECONDS = float(MAX_TICKS * PICOSECOND)
@@ -37,7 +37,7 @@ class SaleaeBinary(Capture):
     format = "Saleae binary export"
 
     def __init__(self, path: str, samplerate: Fraction | None) -> None:
-        named = _files_of_export(path)
+        named = files_of_export(path)
         check_channel_count(len(named), MAX_CHANNELS_AT_ONCE)
         self.channels = list(named.values())
         self._files = [_ChannelFile(path, in_set=len(named) > 1) for path in named]
@@ -75,20 +75,6 @@ class SaleaeBinary(Capture):
         toggles = [self._files[channel].toggles(self._begin) for channel in channels]
         for ticks, levels in merged(toggles, self._begin):
             yield self._grid.samples(ticks), levels
-
-
-def _files_of_export(path: str) -> dict[str, str]:
-    """Each file's channel name, by its path."""
-    folder, name = os.path.split(path)
-    given = SALEAE_CHANNEL_FILE.fullmatch(name)
-    if not given:
-        return {path: os.path.splitext(name)[0]}
-    try:
-        matches = [SALEAE_CHANNEL_FILE.fullmatch(name) for name in {name, *os.listdir(folder or ".")}]
-    except OSError as error:
-        raise unreadable(error) from error
-    numbered = sorted((int(match[2]), match[0]) for match in matches if match and match[1] == given[1])
-    return {os.path.join(folder, name): f"Channel {number}" for number, name in numbered}
 
 
 def _ticks(seconds: NDArray[np.float64]) -> Samples:

@@ -2,7 +2,7 @@
 
 import codecs
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from typing import BinaryIO
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import LedlintError
+from .compressed import unpacking
 from .files import SAVE_AGAIN, opened
 from .limits import MAX_LINE_BYTES, MIB
 
@@ -27,25 +28,30 @@ _MARKS = {
 
 
 class TextFile:
-    def __init__(self, path: str) -> None:
+    """`on_progress` is told how far each pass has come, from 0 to 1."""
+
+    def __init__(self, path: str, on_progress: Callable[[float], None] | None = None) -> None:
         self._path = path
+        self.on_progress = on_progress
         self.progress = 0.0
 
     def start(self) -> bytes:
-        with opened(self._path) as file:
-            return next(_utf8(file), b"").replace(b"\r", b"\n")
+        with opened(self._path) as file, unpacking(file) as content:
+            return next(_utf8(content), b"").replace(b"\r", b"\n")
 
     def blocks(self) -> Generator[tuple[int, bytes], None, None]:
         """Whole lines, with the number of the first. The last line gets an end if it has none."""
         line, rest = 1, b""
-        with opened(self._path) as file:
+        with opened(self._path) as file, unpacking(file) as content:
             size = max(os.fstat(file.fileno()).st_size, 1)
-            for data in _unix_line_ends(_utf8(file)):
+            for data in _unix_line_ends(_utf8(content)):
                 self.progress = min(file.tell() / size, 1.0)
+                if self.on_progress:
+                    self.on_progress(self.progress)
                 if len(rest) + (data.find(b"\n") + 1 or len(data)) > MAX_LINE_BYTES:
                     raise LedlintError(
                         f"line {line} is longer than the limit of {MAX_LINE_BYTES // MIB} MiB; "
-                        "check that this is a CSV or VCD capture"
+                        "check that this is a capture or a log"
                     )
                 cut = data.rfind(b"\n") + 1
                 if cut:

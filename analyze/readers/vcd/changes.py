@@ -1,10 +1,11 @@
 """The body of a VCD file as arrays of value changes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ...errors import LedlintError
@@ -13,11 +14,18 @@ from ..edges.timeline import MAX_TICKS
 from ..sources.files import SAVE_AGAIN, quoted
 from ..sources.limits import MAX_LINE_BYTES
 from ..sources.refusals import ANALOG_LINES
-from ..sources.text import Bytes, TextFile, fields, whole_numbers
+from ..sources.text import TextFile, fields, whole_numbers
 from .header import MAX_IDENTIFIER_BYTES, VcdHeader
+from .signals import Signal
 
-UNKNOWN_LEVEL = 2
-_WIDE, _TIME, _KEYWORD, _INVALID = 3, 4, 5, 6
+Words = NDArray[np.uint64]
+
+_WORD_BITS = 64
+_LOW_BITS = np.array([2**count - 1 for count in range(_WORD_BITS + 1)], np.uint64)
+# simavr puts a signal's second change in a cycle one tick late, and may then return to the true time.
+_STEP_BACK_TICKS = 1
+
+_HIGH, _WIDE, _TIME, _KEYWORD, _INVALID = 1, 3, 4, 5, 6
 
 # What a token is, by its first byte. A scalar's class is its level; a released line is pulled high.
 _CLASSES = np.full(256, _INVALID, np.uint8)
@@ -30,24 +38,28 @@ _KEYWORDS = {b"$end", b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$att
 
 class Changes(NamedTuple):
     stamps: Samples  # every time mark
-    # One entry for each change of a one-bit signal. Changes ahead of the first time mark have time -1.
+    # One entry for each change of a wanted signal. Changes ahead of the first time mark have time -1.
     times: Samples
-    channels: Samples
-    levels: Bytes
+    signals: Samples
+    highs: Words  # with a bit for each of the signal's, as has `known`
+    known: Words
 
 
 class ChangeReader:
-    """One pass over the body."""
+    """One pass over the body. `wanted` has the signals by their numbers."""
 
-    def __init__(self, text: TextFile, header: VcdHeader) -> None:
+    def __init__(self, text: TextFile, header: VcdHeader, wanted: Mapping[int, Signal]) -> None:
         self._text, self._offset = text, header.body_offset
         self._width = 8 if max(map(len, header.identifiers)) <= 8 else MAX_IDENTIFIER_BYTES
         self._key_type = np.dtype("<u8" if self._width == 8 else f"S{self._width}")
-        identifiers = [*header.signals, *(header.identifiers - set(header.signals))]
-        keys = np.array(identifiers, f"S{self._width}").view(self._key_type)
+        identifiers = [signal.identifier for signal in wanted.values()]
+        others = header.identifiers - set(identifiers)
+        keys = np.array([*identifiers, *others], f"S{self._width}").view(self._key_type)
         order = np.argsort(keys)
         self._keys: NDArray[Any] = keys[order]
-        self._channels = np.where(order < len(header.signals), order, -1)
+        self._signals = np.array([*wanted, *(-1 for _ in others)])[order]
+        widths = np.array([*(signal.width for signal in wanted.values()), *(0 for _ in others)])
+        self._masks = _LOW_BITS[widths[order]]
         self._now = -1
 
     def __iter__(self) -> Iterator[Changes]:
@@ -76,25 +88,51 @@ class ChangeReader:
         marks = np.flatnonzero(is_mark)
         stamps = whole_numbers(text, starts[marks] + 1, ends[marks])
         tokens.require((stamps >= 0) & (stamps <= MAX_TICKS), marks, "is not a valid time")
-        times = np.append(self._now, stamps)
-        tokens.require(stamps >= times[:-1], marks, "makes time run backwards")
+        times = np.maximum.accumulate(np.append(self._now, stamps))
+        tokens.require(stamps >= times[1:] - _STEP_BACK_TICKS, marks, "makes time run backwards")
         self._now = int(times[-1])
 
         values = np.flatnonzero(classes <= _WIDE)
-        levels = classes[values]
-        wide = np.flatnonzero(levels == _WIDE)
+        wide = np.flatnonzero(classes[values] == _WIDE)
         name_starts, name_ends = starts[values] + 1, ends[values]
-        # A one-bit signal may be written as a vector.
-        levels[wide] = np.minimum(_CLASSES[text[name_ends[wide] - 1]], UNKNOWN_LEVEL)
         name_starts[wide], name_ends[wide] = tokens.operand_starts, tokens.operand_ends
         lengths = name_ends - name_starts
         keys = fields(text, name_starts, lengths, self._width).view(self._key_type).ravel()
         found = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
         declared = (self._keys[found] == keys) & (lengths <= self._width)
         tokens.require(declared, values, "changes a signal that was never declared, or is cut short")
-        channels = self._channels[found]
-        logic = np.flatnonzero(channels >= 0)
-        return Changes(stamps, times[np.cumsum(is_mark)[values[logic]]], channels[logic], levels[logic])
+        wanted = np.flatnonzero(self._signals[found] >= 0)
+        values, found = values[wanted], found[wanted]
+        highs, known = _levels(tokens, values)
+        masks = self._masks[found]
+        return Changes(
+            times[1:], times[np.cumsum(is_mark)[values]], self._signals[found], highs & masks, known & masks
+        )
+
+
+def _levels(tokens: "_Tokens", values: Samples) -> tuple[Words, Words]:
+    """The bits that are high and those that are known. A value stands for as many bits as its signal has."""
+    starts, classes = tokens.starts[values], tokens.classes[values]
+    vectors = np.flatnonzero(tokens.text[starts] | 0x20 == ord("b"))
+    leading = tokens.text[starts + (classes == _WIDE)]
+    # To the left, z and x repeat themselves, and 0 and 1 are filled up with 0.
+    highs = np.where(leading | 0x20 == ord("z"), _LOW_BITS[-1], (classes == _HIGH).astype(np.uint64))
+    known = np.where(classes <= _HIGH, _LOW_BITS[-1], np.uint64(0))
+    if len(vectors):
+        ends = tokens.ends[values[vectors]]
+        lengths = np.minimum(ends - starts[vectors] - 1, _WORD_BITS)
+        width = next(width for width in (8, 16, 32, _WORD_BITS) if width >= lengths.max())
+        padded = np.concatenate((np.zeros(width, np.uint8), tokens.text))
+        digits = _CLASSES.take(sliding_window_view(padded, width)[ends])
+        written = _LOW_BITS[lengths]
+        filled = np.where(_CLASSES[leading[vectors]] <= _HIGH, ~written, np.uint64(0))
+        highs[vectors] = _packed(digits == _HIGH) & written | highs[vectors] & filled
+        known[vectors] = _packed(digits <= _HIGH) & written | filled
+    return highs & known, known
+
+
+def _packed(bits: NDArray[np.bool_]) -> Words:
+    return np.packbits(bits).view(f">u{bits.shape[1] // 8}").astype(np.uint64)
 
 
 class _Tokens:

@@ -1,7 +1,6 @@
 """The declarations of a VCD file."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -9,13 +8,23 @@ from fractions import Fraction
 
 from ...errors import LedlintError
 from ..sources.files import SAVE_AGAIN, decoded, quoted
-from ..sources.limits import MAX_VCD_CHANNELS, MAX_VCD_HEADER_BYTES, MIB, check_channel_count
+from ..sources.limits import (
+    MAX_VCD_CHANNELS,
+    MAX_VCD_HEADER_BYTES,
+    MAX_VCD_VECTOR_WIDTH,
+    MIB,
+    check_channel_count,
+)
 from ..sources.refusals import ANALOG_ONLY, UNKNOWN
 from ..sources.text import TextFile
+from .signals import Signal
 
 MAX_IDENTIFIER_BYTES = 32
 _MAX_PATH_BYTES = 1024
 _NOT_LOGIC = {b"real", b"realtime", b"shortreal", b"real_parameter", b"string", b"event", b"parameter"}
+_MEASURED = {b"wire", b"real", b"string", b"event"}
+_WIDTH = re.compile(rb"[0-9]{1,10}")
+_KEPT_REMARK_CHARACTERS = 4096
 _UNITS = {b"s": 0, b"ms": 3, b"us": 6, b"ns": 9, b"ps": 12, b"fs": 15}
 _COMMAND_END = re.compile(rb"\$end(?=\s)")
 
@@ -26,26 +35,36 @@ class VcdHeader:
     tick: Fraction | None = None
     stated_samplerate: str | None = None
     identifiers: set[bytes] = field(default_factory=set)
-    # The scope and name of each one-bit signal. Of its aliases, the outermost stands for it.
-    signals: dict[bytes, tuple[bytes, bytes]] = field(default_factory=dict)
+    signals: dict[bytes, Signal] = field(default_factory=dict)  # those that have levels
     has_analog: bool = False
-
-    def channel_names(self) -> list[str]:
-        """Plain names, but whole paths where signals share a name."""
-        uses = Counter(name for _, name in self.signals.values())
-        return [decoded(name if uses[name] == 1 else scope + name) for scope, name in self.signals.values()]
+    # Clues to the writer.
+    version: str = ""
+    remarks: str = ""
+    is_dated: bool = False
+    scopes: set[bytes] = field(default_factory=set)
+    has_design: bool = False  # registers, parameters or aliases, of which an analyzer knows nothing
 
     def declare(self, line: int, words: list[bytes], scope: bytes) -> None:
-        if len(words) < 4 or not words[1].isdigit() or len(words[2]) > MAX_IDENTIFIER_BYTES:
+        if len(words) < 4 or not _WIDTH.fullmatch(words[1]) or len(words[2]) > MAX_IDENTIFIER_BYTES:
             raise LedlintError(f"line {line}: {quoted(b' '.join(words))} is not a valid $var; {SAVE_AGAIN}")
-        kind, width, identifier = words[:3]
-        self.identifiers.add(identifier)
+        kind, width, identifier = words[0], int(words[1]), words[2]
+        self.has_design |= kind not in _MEASURED or identifier in self.identifiers
         self.has_analog |= b"real" in kind
-        if width == b"1" and kind not in _NOT_LOGIC:
-            known = self.signals.get(identifier)
-            if known is None or scope.count(b".") < known[0].count(b"."):
-                self.signals[identifier] = scope, b" ".join(words[3:]).replace(b" [", b"[")
-            check_channel_count(len(self.signals), MAX_VCD_CHANNELS)
+        self.identifiers.add(identifier)
+        self.scopes.add(scope)
+        if width and kind not in _NOT_LOGIC:
+            signal = self.signals.setdefault(identifier, Signal(identifier, width, []))
+            signal.declared.append((scope, b" ".join(words[3:]).replace(b" [", b"[")))
+
+    def describe(self, keyword: bytes, text: str) -> None:
+        if keyword == b"$version":
+            self.version = "".join(filter(str.isprintable, text))
+        elif keyword == b"$date":
+            self.is_dated = True
+        elif keyword == b"$comment":
+            self.remarks = f"{self.remarks} {text}"[:_KEPT_REMARK_CHARACTERS]
+            if rate := re.search(r"channels at (\S+ ?\w?Hz)", text):
+                self.stated_samplerate = rate[1]
 
 
 def read_header(text: TextFile) -> VcdHeader:
@@ -68,17 +87,21 @@ def read_header(text: TextFile) -> VcdHeader:
             scopes.pop()
         elif keyword == b"$timescale":
             header.tick = _timescale(line, b"".join(words))
-        elif keyword == b"$comment" and (rate := re.search(rb"channels at (\S+ ?\w?Hz)", b" ".join(words))):
-            header.stated_samplerate = decoded(rate[1])
+        else:
+            header.describe(keyword, decoded(b" ".join(words)))
     _check_signals(header)
     return header
 
 
 def _check_signals(header: VcdHeader) -> None:
-    if not header.signals:
-        if header.has_analog:
-            raise LedlintError(ANALOG_ONLY)
-        raise LedlintError("it declares no one-bit signals; dump each line of the bus as a signal of its own")
+    widths = [signal.width for signal in header.signals.values()]
+    check_channel_count(widths.count(1), MAX_VCD_CHANNELS)
+    if not widths and header.has_analog:
+        raise LedlintError(ANALOG_ONLY)
+    if not any(width <= MAX_VCD_VECTOR_WIDTH for width in widths):
+        raise LedlintError(
+            f"it declares no signal of 1 to {MAX_VCD_VECTOR_WIDTH} bits; dump the lines of the bus"
+        )
 
 
 def _timescale(line: int, text: bytes) -> Fraction:

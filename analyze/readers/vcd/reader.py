@@ -4,71 +4,95 @@ An unknown value (x, U, W, -) is no edge: a signal keeps its last known level, a
 Any fixed level for it would make a START or a STOP out of a design coming out of reset.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from ...errors import LedlintError
+from ...models import units
 from ..edges.capture import Capture, Edges, level_type
 from ..edges.rates import stored_samplerate
 from ..edges.rows import Rows, edges_of_rows
 from ..edges.timeline import Timeline
 from ..sources.text import TextFile
-from .changes import UNKNOWN_LEVEL, ChangeReader
+from . import writers
+from .changes import ChangeReader
 from .header import read_header
+from .signals import Channels
+from .survey import Survey
 
 
 class Vcd(Capture):
+    """Opening reads the whole file, as every time bears on the sample rate."""
+
     format = "VCD"
 
     def __init__(self, text: TextFile, samplerate: Fraction | None) -> None:
         self._text = text
         self._header = header = read_header(text)
-        self.channels = header.channel_names()
+        self._channels = Channels(list(header.signals.values()))
+        self.channels, self.vector_widths = self._channels.names(), self._channels.widths()
         stated = None if samplerate else stored_samplerate(header.stated_samplerate, "the $comment")
         if header.tick is None:
             raise LedlintError("it has no $timescale; add one to its header, as in '$timescale 1 ns $end'")
 
         timeline = Timeline(header.tick)
-        self._first_levels = np.full(len(self.channels), UNKNOWN_LEVEL, np.uint8)
-        last_change = -1
-        for stamps, times, channels, levels in ChangeReader(text, header):
-            timeline.add(stamps)
-            last_change = int(times[-1]) if len(times) else last_change
-            news = np.flatnonzero((levels != UNKNOWN_LEVEL) & (self._first_levels[channels] == UNKNOWN_LEVEL))
-            newly_known, first = np.unique(channels[news], return_index=True)
-            self._first_levels[newly_known] = levels[news[first]]
+        self._survey = Survey(self._channels)
+        last_change, divisor = -1, 0
+        for changes in ChangeReader(text, header, dict(enumerate(self._channels.signals))):
+            timeline.add(changes.stamps)
+            self._survey.add(changes)
+            last_change = int(changes.times[-1]) if len(changes.times) else last_change
+            if not divisor or (changes.stamps % divisor).any():
+                divisor = math.gcd(divisor, int(np.gcd.reduce(changes.stamps)))
+        self.edge_counts = self._survey.edges.tolist()
+
+        reading = writers.Reading(samplerate, False, None)
+        if not samplerate:
+            reading = writers.reading(header, header.tick, divisor)
         self._grid = timeline.grid(
-            ends_with_edge=last_change == timeline.last, roundings={0: 1}, stated=stated, forced=samplerate
+            ends_with_edge=last_change == timeline.last,
+            roundings={0: 1},
+            stated=stated,
+            forced=reading.samplerate,
         )
-        self._length = self._grid.sample(timeline.last)
-        self.samplerate, self.origin_s = self._grid.samplerate, self._grid.origin_s
+        rest = writers.rest(header, header.tick) if last_change == timeline.last else 0
+        self._length = self._grid.sample(timeline.last + rest)
+        self.samplerate, self.origin_s, self.exact = self._grid.samplerate, self._grid.origin_s, reading.exact
+        self.assumptions = [reading.assumption] if reading.assumption else []
+        if rest:
+            self.assumptions.append(writers.rest_assumption())
+        if count := self._channels.vectors_passed_over:
+            self.assumptions.append(f"No bus is looked for in the {units.counted(count, 'widest vector')}.")
+
+    def aliases(self, channel: int) -> Sequence[str]:
+        return list(dict.fromkeys([self.channels[channel], *self._channels.paths(channel)]))
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
         return edges_of_rows(self._rows(channels), self._length)
 
     def _rows(self, chosen: Sequence[int]) -> Iterator[Rows]:
         dtype = level_type(len(chosen))
-        masks = np.zeros(len(self.channels), dtype)
-        for bit, channel in enumerate(chosen):
-            masks[channel] |= dtype.type(1 << bit)
-        current = self._first_levels != 0  # a signal that is never driven is pulled high
-        row = np.bitwise_or.reduce(masks[current], keepdims=True)
+        places = [self._channels.places[channel] for channel in chosen]
+        current = [self._survey.starts_high(signal, bit) for signal, bit in places]
+        row = np.array([sum(high << index for index, high in enumerate(current))], dtype)
         yield np.zeros(1, np.int64), row
-        for _, times, channels, levels in ChangeReader(self._text, self._header):
+        wanted = {signal: self._channels.signals[signal] for signal, _ in places}
+        for changes in ChangeReader(self._text, self._header, wanted):
             self.progress = self._text.progress
-            wanted = np.flatnonzero((masks[channels] != 0) & (levels != UNKNOWN_LEVEL))
-            if not len(wanted):
+            if not len(changes.times):
                 continue
-            times, channels, levels = times[wanted], channels[wanted], levels[wanted]
-            flips = np.zeros(len(wanted), dtype)
-            for channel in set(chosen):
-                own = np.flatnonzero(channels == channel)
-                history = np.append(current[channel], levels[own])
-                flips[own] = (history[1:] != history[:-1]) * masks[channel]
-                current[channel] = history[-1]
+            rows_of = {signal: np.flatnonzero(changes.signals == signal) for signal in wanted}
+            flips = np.zeros(len(changes.times), dtype)
+            for index, (signal, bit) in enumerate(places):
+                mask = np.uint64(1 << bit)
+                own = rows_of[signal][changes.known[rows_of[signal]] & mask != 0]
+                history = np.append(current[index], changes.highs[own] & mask != 0)
+                flips[own[history[1:] != history[:-1]]] |= dtype.type(1 << index)
+                current[index] = bool(history[-1])
             rows = np.bitwise_xor.accumulate(flips, dtype=dtype)
             rows ^= row
             row = rows[-1:]
-            yield self._grid.samples(times), rows
+            yield self._grid.samples(changes.times), rows
