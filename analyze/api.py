@@ -4,11 +4,14 @@ import os
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
 
-from .batch.running import check_all, plan
+from .batch.executors import parse_executor
+from .batch.planning import plan
+from .batch.running import check_all
 from .buses.analysis import surveyed
 from .commands.decode import ACCESS_FIELDS, BUS_FIELDS, rows
 from .commands.diff import STATE_FIELDS, WRITE_FIELDS, compare_files
@@ -16,8 +19,10 @@ from .commands.state import parse_time, snapshot
 from .errors import LedlintError
 from .output.text import render_batch
 from .policy.config import Configs
+from .policy.globs import parse_exclude
 from .policy.verdict import parse_policy
 from .results import tables
+from .results.records import Checked
 from .settings import Settings, parse_options
 
 Path = str | os.PathLike[str]
@@ -67,18 +72,21 @@ def check(
     require_resolved: str | Iterable[str] | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
+    exclude: Path | Iterable[Path] | None = None,
     **options: Any,
 ) -> CheckResult:
     """Check files and folders. One that cannot be checked raises nothing: it is `unreadable`, and not ok."""
-    if not isinstance(jobs, int) or jobs < 1:
+    if not isinstance(jobs, int | Integral) or int(jobs) < 1:
         raise LedlintError(f"jobs is {jobs!r}; give 1 or more")
     given = parse_options(options) | parse_policy(ignore, fail_on, require_resolved)
     several = paths if isinstance(paths, Iterable) and not isinstance(paths, str | bytes) else [paths]
-    configs = _configs(config)
-    batch = check_all(plan(map(_path, several), given, configs), configs, jobs, executor)
+    excluded = () if exclude is None else parse_exclude(exclude)
+    planned = plan(map(_path, several), given, _configs(config), excluded)
+    batch = check_all(planned, int(jobs), parse_executor(executor))
+    about_configs = [Checked(use.path, findings=use.findings) for use in batch.configs]
     return CheckResult(
         batch.exit_status() == 0,
-        tables.findings_table(batch.captures),
+        tables.findings_table([*batch.captures, *about_configs]),
         tables.timing_table(batch.captures),
         tables.summary_table(batch.captures),
         batch.warnings,

@@ -1,6 +1,7 @@
 """Writing results: never half a file, and never over a capture."""
 
 import os
+import re
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -8,11 +9,18 @@ from typing import IO, Any
 
 from .errors import LedlintError
 
-_CAPTURE_ONLY = (".sr", ".dsl", ".sal", ".vcd", ".bin", ".logicdata")
+# Such a file is kept even if it is damaged. A table may be anything, so it is judged by its content.
+_CAPTURE_ONLY = re.compile(
+    r"\.(?:(?:sr|dsl|sal|vcd|bin|logicdata|buslog)(?:\.gz|\.xz)?|csv\.gz|csv\.xz)\Z", re.IGNORECASE
+)
+_DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/([0-9]+)")
+STANDARD_OUTPUT, STANDARD_ERROR = 1, 2
 
 
 def check_target(path: str, inputs: Iterable[str] = ()) -> None:
     """Refuse, before any work is done, an output that cannot be written or that would replace a capture."""
+    if not path:
+        raise LedlintError("the name of the output is empty; name a file")
     if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
         cause = (
             "it is a folder; name a file"
@@ -24,15 +32,31 @@ def check_target(path: str, inputs: Iterable[str] = ()) -> None:
         is_input = any(os.path.exists(each) and os.path.samefile(path, each) for each in inputs)
         if is_input or _is_capture(path):
             raise LedlintError(f"{path}: ledlint never overwrites a capture; choose another output")
+        if os.path.basename(path) == "ledlint.toml":
+            raise LedlintError(f"{path}: it holds your settings; choose another output")
+
+
+def descriptor_of(path: str) -> int | None:
+    """The open file that a path such as /dev/stdout stands for. To replace it would cut off a log."""
+    if match := _DESCRIPTOR.fullmatch(os.path.abspath(path)):
+        return int(match[1])
+    for descriptor in (STANDARD_OUTPUT, STANDARD_ERROR):
+        with suppress(OSError, ValueError):
+            if os.path.samestat(os.stat(path), os.fstat(descriptor)):
+                return descriptor
+    return None
 
 
 def _is_capture(path: str) -> bool:
     from .readers import open_capture
+    from .readers.lookalikes import is_lfs_pointer, is_own_output
 
+    if is_own_output(path):
+        return False
     try:
         open_capture(path)
     except LedlintError:
-        return os.path.getsize(path) > 0 and path.lower().endswith(_CAPTURE_ONLY)
+        return is_lfs_pointer(path) or (os.path.getsize(path) > 0 and bool(_CAPTURE_ONLY.search(path)))
     return True
 
 
@@ -44,8 +68,9 @@ def replacing(path: str, binary: bool = False) -> Iterator[IO[Any]]:
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".ledlint-{os.getpid()}.part")
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            with open(path, **how) as file:
+        descriptor = descriptor_of(path)
+        if descriptor is not None or (os.path.exists(path) and not os.path.isfile(path)):
+            with open(path if descriptor is None else os.dup(descriptor), **how) as file:
                 yield file
             return
         try:

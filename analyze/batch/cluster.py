@@ -1,4 +1,4 @@
-"""A Dask cluster as an executor whose futures always end, even when its workers are all gone."""
+"""A Dask cluster as an executor whose futures always end, even when its workers or its scheduler are gone."""
 
 import logging
 import threading
@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import LedlintError
+from .executors import ClusterGone
 
 CONNECT_TIMEOUT_S = 15
 PATIENCE_S = 30.0
@@ -32,6 +33,7 @@ class Cluster(Executor):
             raise LedlintError(
                 f"no Dask scheduler answers at {address} ({error}); check the address"
             ) from None
+        self._address = address
         self._pending: dict[Future[Any], Any] = {}
         self._given_up: str | None = None
         self._closing = threading.Event()
@@ -43,10 +45,10 @@ class Cluster(Executor):
         future.set_running_or_notify_cancel()
         try:
             if self._given_up:
-                raise LedlintError(self._given_up)
+                raise ClusterGone(self._given_up)
             self._pending[future] = self._client.submit(fn, *args, pure=False, retries=0, **kwargs)
         except Exception as error:
-            future.set_exception(error)
+            future.set_exception(self._blamed(error))
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
@@ -57,13 +59,15 @@ class Cluster(Executor):
     def _watch(self) -> None:
         looked = last_worker = time.monotonic()
         while not self._closing.wait(_POLL_S):
-            if time.monotonic() - looked > min(1, PATIENCE_S / 4):
+            if not self._given_up and time.monotonic() - looked > min(1, PATIENCE_S / 4):
                 looked = time.monotonic()
-                with suppress(Exception):
-                    if self._client.sync(self._client.scheduler.ncores, callback_timeout=PATIENCE_S):
-                        last_worker = time.monotonic()
-                if time.monotonic() - last_worker > PATIENCE_S:
-                    self._given_up = f"the cluster has had no workers for {PATIENCE_S:g} s"
+                workers = self._count_workers()
+                if workers:
+                    last_worker = time.monotonic()
+                elif workers is None:
+                    self._given_up = self._scheduler_gone()
+                elif time.monotonic() - last_worker > PATIENCE_S:
+                    self._given_up = f"the cluster has had no workers for {PATIENCE_S:g} s; start some"
             for future, task in list(self._pending.items()):
                 if task.done() or self._given_up:
                     del self._pending[future]
@@ -72,10 +76,27 @@ class Cluster(Executor):
     def _settle(self, future: Future[Any], task: Any) -> None:
         try:
             if not task.done():
-                raise LedlintError(self._given_up)
+                raise ClusterGone(self._given_up)
             future.set_result(task.result(timeout=PATIENCE_S))
         except BaseException as error:
-            # Dask's own texts name workers and ports, which would make two runs differ.
-            future.set_exception(
-                error if isinstance(error, LedlintError) else LedlintError(type(error).__name__)
-            )
+            future.set_exception(self._blamed(error))
+
+    def _blamed(self, error: BaseException) -> BaseException:
+        """When the scheduler goes, Dask only says that the work was cancelled."""
+        if not self._given_up and self._count_workers() is None:
+            self._given_up = self._scheduler_gone()
+        return ClusterGone(self._given_up) if self._given_up else error
+
+    def _count_workers(self) -> int | None:
+        """None if the scheduler does not answer."""
+        if self._client.status != "running":
+            return None
+        try:
+            return len(self._client.sync(self._client.scheduler.ncores, callback_timeout=PATIENCE_S))
+        except Exception:
+            return None
+
+    def _scheduler_gone(self) -> str:
+        return (
+            f"the Dask scheduler at {self._address} stopped answering; restart it, or leave out --scheduler"
+        )

@@ -1,53 +1,72 @@
 """Checking many captures: here, in worker processes, or on any executor."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 from ..commands.check import check_file
-from ..errors import LedlintError
-from ..policy.config import Configs
-from ..policy.verdict import Policy
-from ..readers import find_captures
-from ..results.records import FAIL, UNREADABLE, Checked
-from ..settings import Settings
+from ..policy.config import Config
+from ..policy.verdict import IGNORE
+from ..results.records import FAIL, PASS, UNREADABLE, Checked, ConfigUse
+from .planning import Job, Plan, excluded_by
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from .workers import Task
-
-
-class Job(NamedTuple):
-    path: str
-    settings: Settings
-    policy: Policy
+__all__ = ["Batch", "Job", "all_cores", "check_all"]
 
 
 class Batch:
-    def __init__(self, jobs: list[Job], found: list[Checked], warnings: list[str]) -> None:
-        self.jobs = jobs
-        self.warnings = warnings
-        self.captures = [job.policy.judge(checked) for job, checked in zip(jobs, found, strict=True)]
-        self._found = found
+    """The verdicts of a run: on each capture, and on each ledlint.toml that was used."""
 
-    def judged_again(self, jobs: list[Job]) -> "Batch":
-        return Batch(jobs, self._found, self.warnings)
+    def __init__(self, plan: Plan, found: list[Checked]) -> None:
+        self.jobs, self.passed_over, self.lapses = plan
+        self._found = found
+        self.captures = [_judged(job, checked) for job, checked in zip(self.jobs, found, strict=True)]
+        self.configs = [self._use_of(config) for config in self.lapses]
+        self.warnings = [f"{use.path}: {each.message}" for use in self.configs for each in use.findings]
+
+    def judged_again(self, plan: Plan) -> "Batch":
+        """Under a changed ledlint.toml. A capture that has turned up since is left out."""
+        jobs = {job.path: job for job in plan.jobs}
+        return Batch(plan._replace(jobs=[jobs.get(job.path, job) for job in self.jobs]), self._found)
 
     def exit_status(self) -> int:
-        statuses = {checked.status for checked in self.captures}
-        return 2 if UNREADABLE in statuses else int(FAIL in statuses)
+        statuses = {checked.status for checked in self.captures} | {use.status for use in self.configs}
+        if UNREADABLE in statuses:
+            return 2
+        return 1 if FAIL in statuses else 0
+
+    def _use_of(self, config: Config) -> ConfigUse:
+        own = [index for index, job in enumerate(self.jobs) if job.config is config]
+        captures = [self.captures[index] for index in own]
+        lapses = self.lapses[config]
+        standing = [lapse.finding for lapse in lapses if lapse.finding.severity != IGNORE]
+        # Only the file gives reasons; the other rules were ignored by option.
+        ignored = sum(each.count for checked in captures for each in checked.ignored if each.reason)
+        return ConfigUse(
+            config.path,
+            FAIL if any(lapse.fails for lapse in lapses) else PASS,
+            captures=len(own),
+            expected=sum(each.count for checked in captures for each in checked.findings if each.expected),
+            ignored=ignored + len(lapses) - len(standing),
+            lowered=sum(
+                each.count
+                for index in own
+                for each in self._found[index].findings
+                if self.jobs[index].policy.lowers(each)
+            ),
+            excluded=list(self.passed_over.values()).count(excluded_by(config)),
+            findings=standing,
+        )
 
 
-def plan(paths: Iterable[str], given: Mapping[str, Any], configs: Configs) -> list[Job]:
-    jobs = []
-    for path in find_captures(paths):
-        options = configs.options_for(path, given)
-        jobs.append(Job(path, Settings.of(options), Policy.of(options)))
-    if not jobs:
-        raise LedlintError("no captures were given; name a file or a folder")
-    return jobs
+def _judged(job: Job, found: Checked) -> Checked:
+    error = found.error and found.error + job.advice
+    config = job.config.path if job.config else None
+    return job.policy.judge(replace(found, path=job.path, error=error, config=config))
 
 
 def all_cores() -> int:
@@ -55,14 +74,14 @@ def all_cores() -> int:
 
 
 def check_all(
-    jobs: list[Job],
-    configs: Configs,
+    plan: Plan,
     processes: int = 1,
     executor: "Executor | None" = None,
     progress: Callable[[float], None] = lambda share: None,
     meanwhile: Callable[[], object] = lambda: None,
 ) -> Batch:
     """`meanwhile` is work that the caller needs later, done early where a core would otherwise wait."""
+    jobs = plan.jobs
     shares = [0.0] * len(jobs)
     total = 0.0
 
@@ -75,56 +94,18 @@ def check_all(
     results: Iterator[tuple[int, Checked]]
     if any(job.path == "-" for job in jobs) or (executor is None and min(processes, len(jobs)) == 1):
         results = ((index, check_file(*task, partial(advance, index))) for index, task in enumerate(tasks))
-    elif executor:
-        results = _on_executor([(os.path.abspath(path), settings) for path, settings in tasks], executor)
+    elif executor is not None:
+        from .executors import on_executor
+
+        results = on_executor(
+            [(os.path.abspath(path), settings) for path, settings in tasks], executor, all_cores()
+        )
     else:
         from .workers import in_processes
 
         results = in_processes(tasks, processes, advance, meanwhile)
     captures = {}
     for index, checked in results:
-        checked.path = jobs[index].path
         captures[index] = checked
         advance(index, 1.0)
-    return Batch(jobs, [captures[index] for index in range(len(jobs))], configs.warnings())
-
-
-def _on_executor(tasks: Sequence["Task"], executor: "Executor") -> Iterator[tuple[int, Checked]]:
-    """A dying worker can take bystanders with it, so each capture that is lost gets another try, alone."""
-    from concurrent.futures import BrokenExecutor, CancelledError, as_completed
-
-    from .workers import died, in_processes
-
-    futures = {}
-    lost = set(range(len(tasks)))
-    try:
-        for index, task in enumerate(tasks):
-            futures[executor.submit(check_file, *task)] = index
-    except BrokenExecutor:
-        pass
-    except RuntimeError as error:
-        raise LedlintError(f"the executor takes no work ({error}); pass one that is running") from None
-    try:
-        for future in as_completed(futures):
-            if not future.cancelled() and future.exception() is None:
-                lost.remove(futures[future])
-                yield futures[future], future.result()
-    finally:
-        for future in futures:
-            future.cancel()
-    remaining = sorted(lost)
-    while remaining:
-        try:
-            attempt = executor.submit(check_file, *tasks[remaining[0]])
-        except RuntimeError:
-            # A process pool never recovers from a death, so processes of our own finish the batch.
-            rest = in_processes(
-                [tasks[index] for index in remaining], all_cores(), lambda *_: None, lambda: None
-            )
-            yield from ((remaining[number], checked) for number, checked in rest)
-            return
-        index = remaining.pop(0)
-        try:
-            yield index, attempt.result()
-        except (Exception, CancelledError) as error:
-            yield index, died(tasks[index][0], str(error).partition("\n")[0][:200] or type(error).__name__)
+    return Batch(plan, [captures[index] for index in range(len(jobs))])

@@ -24,6 +24,10 @@ def died(path: str, how: str) -> Checked:
 
 def _serve(pipe: Connection, parents_end: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A fork has the parent's handlers, which are for the parent's drafts.
+    for number in signal.valid_signals():
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL)
     parents_end.close()
     told = time.monotonic()
 

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 from typing import NoReturn
 
@@ -16,10 +17,19 @@ from .pulseview import install, view
 _INTERRUPTED = 130
 
 
+class _Stopped(BaseException):
+    """A signal as an exception, so that drafts and workers are cleared away as after Ctrl-C."""
+
+
+def _stop(number: int, frame: object) -> NoReturn:
+    signal.signal(number, signal.SIG_DFL)
+    raise _Stopped(number)
+
+
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="ledlint")
 def ledlint() -> None:
-    """Check logic analyzer captures of SC644, LTC3209 and IS31FL3733 LED drivers against their datasheets.
+    """Check logic analyzer captures of LED driver buses against the chips' datasheets.
 
     Exit status: 0 passed; 1 findings at error level, or a difference; 2 a capture could not be checked, or
     the call was wrong.
@@ -53,7 +63,18 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)
     prepare_streams()
-    status = run()
+    for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        # nohup has it ignored.
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, _stop)
+    stopped_by = None
+    try:
+        status = run()
+    except _Stopped as stop:
+        stopped_by = stop.args[0]
+    if stopped_by:
+        # Only now, with the traceback gone, have all generators been closed.
+        signal.raise_signal(stopped_by)
     # Spares the interpreter a last search of pandas' many objects for cycles.
     gc.freeze()
     sys.exit(status)

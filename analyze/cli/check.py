@@ -1,20 +1,23 @@
 """The commands that give a verdict: check and report."""
 
 import importlib
+import os
 from contextlib import ExitStack
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..policy.globs import parse_exclude
 from ..policy.verdict import parse_policy
 from ..results.catalogue import SEVERITIES
-from ..writing import check_target
+from ..writing import STANDARD_OUTPUT, check_target, descriptor_of
 from .console import complain, emit, one_console, progress_bar, wants_colour
 from .options import Command, Reading, choose_format, reading, writing
 
 if TYPE_CHECKING:
-    from ..batch.running import Batch, Job
+    from ..batch.planning import Plan
+    from ..batch.running import Batch
 
 
 def judging(command: Command) -> Command:
@@ -35,21 +38,27 @@ def judging(command: Command) -> Command:
         click.option(
             "--ignore", multiple=True, metavar="RULE", help="Leave out this rule's findings; repeatable."
         ),
+        click.option(
+            "--exclude",
+            multiple=True,
+            metavar="PATTERN",
+            help="Leave out these files or folders; repeatable.",
+        ),
         click.argument("paths", nargs=-1, required=True),
     ):
         command = decorator(command)
     return command
 
 
-def _plan(options: dict[str, Any]) -> tuple[list["Job"], Reading]:
-    from ..batch.running import plan
+def _plan(options: dict[str, Any]) -> "Plan":
+    from ..batch.planning import plan
 
     call = Reading.of(options)
     policy = parse_policy(options["ignore"], options["fail_on"], options["require_resolved"] or None)
-    return plan(options["paths"], call.given | policy, call.configs), call
+    return plan(options["paths"], call.given | policy, call.configs, parse_exclude(options["exclude"]))
 
 
-def _run(jobs: list["Job"], call: Reading, processes: int | None, scheduler: str | None = None) -> "Batch":
+def _run(plan: "Plan", processes: int | None, scheduler: str | None = None) -> "Batch":
     from ..batch.running import all_cores, check_all
 
     with ExitStack() as stack:
@@ -58,19 +67,29 @@ def _run(jobs: list["Job"], call: Reading, processes: int | None, scheduler: str
             from ..batch.cluster import Cluster
 
             executor = stack.enter_context(Cluster(scheduler))
-        progress = stack.enter_context(progress_bar("Checking", all(job.path != "-" for job in jobs)))
+        progress = stack.enter_context(progress_bar("Checking", all(job.path != "-" for job in plan.jobs)))
         # The summary needs pandas, which loads while the workers are busy.
         load_pandas = partial(importlib.import_module, "pandas")
-        batch = check_all(jobs, call.configs, processes or all_cores(), executor, progress, load_pandas)
-    for warning in batch.warnings:
-        complain(warning)
-    return batch
+        return check_all(plan, processes or all_cores(), executor, progress, load_pandas)
 
 
 def _tell_troubles(batch: "Batch") -> None:
+    for warning in batch.warnings:
+        complain(warning)
     for checked in batch.captures:
         if checked.error:
             complain(f"{checked.path}: {checked.error}")
+
+
+def _add_to_job_summary(batch: "Batch") -> None:
+    from ..output.github import MOST_SUMMARY_BYTES, job_summary
+
+    if path := os.environ.get("GITHUB_STEP_SUMMARY"):
+        try:
+            with open(path, "ab") as file:
+                file.write(job_summary(batch, MOST_SUMMARY_BYTES - os.path.getsize(path)))
+        except OSError as error:
+            complain(f"{path}: cannot add the job summary: {error.strerror}; check GITHUB_STEP_SUMMARY")
 
 
 @click.command()
@@ -90,27 +109,25 @@ def check(form: str | None, output: str | None, verbose: bool, **options: Any) -
     from ..output.reports import REPORTS
     from ..output.text import render_batch
 
-    jobs, call = _plan(options)
-    form = choose_format(form, output, [job.path for job in jobs])
+    plan = _plan(options)
+    form = choose_format(form, output, [job.path for job in plan.jobs])
     if options["update_expected"] and options["no_config"]:
         raise click.UsageError("--update-expected writes ledlint.toml; leave out --no-config")
-    batch = _run(jobs, call, options["jobs"], options["scheduler"])
+    batch = _run(plan, options["jobs"], options["scheduler"])
     if options["update_expected"]:
         from ..batch.adoption import update_expected
 
-        changed = update_expected(batch, call.configs)
-        complain(
-            f"wrote the expected findings to {', '.join(changed)}"
-            if changed
-            else "the expected findings are up to date"
-        )
-        batch = batch.judged_again(_plan(options)[0])
-    to_file = output not in (None, "-")
+        for line in update_expected(batch):
+            complain(line)
+        batch = batch.judged_again(_plan(options))
+    to_file = output is not None and output != "-" and descriptor_of(output) != STANDARD_OUTPUT
     text_is_shown = (form == "text") != to_file
     if not (text_is_shown and one_console()):
         _tell_troubles(batch)
     if form != "text":
-        emit(REPORTS[form](batch), output)
+        emit(REPORTS[form](batch), output if to_file else None)
+    if form == "github":
+        _add_to_job_summary(batch)
     if form == "text" or to_file:
         text_file = output if form == "text" and to_file else None
         emit(render_batch(batch, wants_colour() and not text_file, verbose), text_file)
@@ -128,11 +145,11 @@ def report(output: str, **options: Any) -> int:
     from ..html.page import render_page
     from ..output.text import verdicts
 
-    jobs, call = _plan(options)
-    if any(job.path == "-" for job in jobs):
+    plan = _plan(options)
+    if any(job.path == "-" for job in plan.jobs):
         raise click.UsageError("a report reads each capture twice; save standard input to a file first")
-    check_target(output, [job.path for job in jobs])
-    batch = _run(jobs, call, options["jobs"])
+    check_target(output, [job.path for job in plan.jobs])
+    batch = _run(plan, options["jobs"])
     _tell_troubles(batch)
     with progress_bar("Drawing") as progress:
         page = render_page(batch, progress)

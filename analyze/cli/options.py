@@ -6,13 +6,21 @@ from typing import Any, NamedTuple, TypeVar
 
 import click
 
+from ..errors import LedlintError
 from ..policy.config import Configs
 from ..settings import OPTIONS, Settings, parse_options
 from ..writing import check_target
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-_EXTENSIONS = {".json": "json", ".jsonl": "jsonl", ".csv": "csv", ".xml": "junit"}
+_EXTENSIONS = {
+    ".json": "json",
+    ".jsonl": "jsonl",
+    ".csv": "csv",
+    ".xml": "junit",
+    ".html": "html",
+    ".htm": "html",
+}
 
 
 def _flag(name: str) -> str:
@@ -43,15 +51,23 @@ def writing(*formats: str) -> Callable[[Command], Command]:
 
 def choose_format(form: str | None, output: str | None, inputs: Iterable[str]) -> str:
     """Also refuses an output that must not be written."""
-    if output and output != "-":
+    if output is not None and output != "-":
         check_target(output, inputs)
-    offered = next(p.type for p in click.get_current_context().command.params if p.name == "form")
-    implied = _EXTENSIONS.get(os.path.splitext(output or "")[1].lower())
-    return (
-        form
-        or (implied if isinstance(offered, click.Choice) and implied in offered.choices else None)
-        or "text"
+    command = click.get_current_context().command
+    offered = next(
+        p.type.choices for p in command.params if p.name == "form" and isinstance(p.type, click.Choice)
     )
+    extension = os.path.splitext(output or "")[1].lower()
+    if form or extension not in _EXTENSIONS:
+        return form or ("markdown" if extension == ".md" and "markdown" in offered else "text")
+    if _EXTENSIONS[extension] not in offered:
+        cure = (
+            "`ledlint report` does"
+            if _EXTENSIONS[extension] == "html"
+            else f"give --format ({', '.join(offered)})"
+        )
+        raise LedlintError(f"{output}: {command.name} writes no {extension} file; {cure}")
+    return _EXTENSIONS[extension]
 
 
 class Reading(NamedTuple):
@@ -63,7 +79,8 @@ class Reading(NamedTuple):
         if options["no_config"] and options["config"]:
             raise click.UsageError("give --config or --no-config, not both")
         given = {name: None if options[name] == () else options[name] for name in OPTIONS}
-        return cls(parse_options(given, _flag), Configs(options["config"] or not options["no_config"]))
+        choice = not options["no_config"] if options["config"] is None else options["config"]
+        return cls(parse_options(given, _flag), Configs(choice))
 
     def settings(self, path: str) -> Settings:
         return Settings.of(self.configs.options_for(path, self.given))

@@ -1,15 +1,15 @@
-"""The report of a check, for programs: JSON, CSV, JUnit XML and GitHub annotations."""
+"""The report of a check, for programs: JSON, CSV and JUnit XML."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, fields
 
 from ..batch.running import Batch
-from ..models import rules
-from ..results.catalogue import RULES
+from ..results.catalogue import SEVERITIES
 from ..results.records import FAIL, Finding
+from .github import annotations
 from .records import csv_lines, json_document
-from .style import moment, printable
-from .text import render_capture, tally, told, verdicts
+from .style import printable
+from .text import circumstances, render_capture, render_config, tally
 
 _CSV_FIELDS = ("path", "status", *(field.name for field in fields(Finding) if field.name != "bus"))
 
@@ -19,27 +19,40 @@ def _json(batch: Batch) -> Iterator[str]:
 
     summary = {"ok": batch.exit_status() == 0, **asdict(summarise(batch.captures))}
     return json_document(
-        {"summary": summary, "warnings": batch.warnings, "captures": [*map(asdict, batch.captures)]}
+        {
+            "summary": summary,
+            "warnings": batch.warnings,
+            "captures": [*map(asdict, batch.captures)],
+            "configs": [*map(asdict, batch.configs)],
+            "passed_over": [{"path": path, "reason": reason} for path, reason in batch.passed_over.items()],
+        }
     )
 
 
 def _csv(batch: Batch) -> Iterator[str]:
     """A row for each finding, and one for each capture that has none."""
-    rows = (
+    rows = [
         {"path": checked.path, "status": checked.status, **finding}
         for checked in batch.captures
         for finding in [vars(each) for each in checked.findings] or [{"message": checked.error}]
-    )
+    ]
+    rows += [
+        {"path": use.path, "status": use.status, **vars(each)}
+        for use in batch.configs
+        for each in use.findings
+    ]
     return csv_lines(rows, _CSV_FIELDS)
 
 
 def _junit(batch: Batch) -> Iterator[str]:
     from xml.etree import ElementTree
 
+    configs = [use for use in batch.configs if use.findings]
+    statuses = [checked.status for checked in batch.captures] + [use.status for use in configs]
     counts = {
         "name": "ledlint",
-        "tests": str(len(batch.captures)),
-        "failures": str(sum(checked.status == FAIL for checked in batch.captures)),
+        "tests": str(len(statuses)),
+        "failures": str(statuses.count(FAIL)),
         "errors": str(sum(bool(checked.error) for checked in batch.captures)),
     }
     root = ElementTree.Element("testsuites", counts)
@@ -60,38 +73,29 @@ def _junit(batch: Batch) -> Iterator[str]:
         else:
             detail = ElementTree.SubElement(case, "system-out")
         detail.text = "\n".join(render_capture(checked, colour=False, with_timing=True))
+    for use in configs:
+        case = ElementTree.SubElement(
+            suite, "testcase", classname="ledlint", name=printable(use.path), time="0"
+        )
+        if use.status == FAIL:
+            gravest = min(use.findings, key=lambda finding: SEVERITIES.index(finding.severity))
+            detail = ElementTree.SubElement(
+                case, "failure", type=gravest.rule, message=printable(gravest.message)
+            )
+        else:
+            detail = ElementTree.SubElement(case, "system-out")
+        detail.text = "\n".join(render_config(use, colour=False))
+    if lines := list(circumstances(batch)):
+        ElementTree.SubElement(suite, "system-out").text = "\n".join(lines)
     ElementTree.indent(root)
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     # Character references keep it valid whatever the console's encoding.
     yield ElementTree.tostring(root, "us-ascii", xml_declaration=False).decode()
 
 
-def _annotation(level: str, path: str, title: str, message: str) -> str:
-    def escaped(text: str, special: str) -> str:
-        return printable("".join(f"%{ord(char):02X}" if char in special else char for char in text))
-
-    file, title = (escaped(text, "%\r\n:,") for text in (path, title))
-    return f"::{level} {f'file={file},' if file else ''}title={title}::" + escaped(message, "%\r\n")
-
-
-def _github(batch: Batch) -> Iterator[str]:
-    for warning in batch.warnings:
-        yield _annotation("warning", "", "ledlint.toml", warning)
-    for job, checked in zip(batch.jobs, batch.captures, strict=True):
-        if checked.error:
-            yield _annotation("error", checked.path, "ledlint", f"{checked.path}: {checked.error}")
-        for finding in checked.findings:
-            quiet = finding.expected or finding.severity == rules.NOTE
-            level = "error" if job.policy.fails(finding) else "notice" if quiet else "warning"
-            place = " at ".join(filter(None, (checked.path, moment(finding.time_s, finding.start_sample))))
-            cure = "(Expected.)" if finding.expected else RULES[finding.rule].cure
-            yield _annotation(level, checked.path, finding.rule, f"{place}: {told(finding)} {cure}")
-    yield verdicts(batch)
-
-
 REPORTS: dict[str, Callable[[Batch], Iterator[str]]] = {
     "json": _json,
     "junit": _junit,
-    "github": _github,
+    "github": annotations,
     "csv": _csv,
 }

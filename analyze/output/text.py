@@ -8,22 +8,65 @@ from ..batch.running import Batch
 from ..buses.wiring import BY_SIGNAL
 from ..models import chip, rules, units
 from ..results.catalogue import RULES
-from ..results.records import Bus, Checked, Finding, Timing
+from ..results.records import FAIL, Bus, Checked, ConfigUse, Finding, Timing
 from ..settings import BUS_LINES
 from .style import columns, moment, paint, printable, shown_path
 
 _BUS_TITLES = {"i2c": "I2C", "sempulse": "SemPulse"}
+_MOST_PATHS_NAMED = 5
 
 
 def render_batch(batch: Batch, colour: bool, verbose: bool) -> Iterator[str]:
     several = len(batch.captures) > 1
     for checked in batch.captures:
         yield paint(shown_path(checked.path), "", colour)
-        yield from render_capture(checked, colour, with_timing=verbose or not several)
+        *body, verdict = render_capture(checked, colour, with_timing=verbose or not several)
+        yield from body
+        if not several:
+            yield from ("  " + line for line in circumstances(batch))
+        yield verdict
         if several:
+            yield ""
+    for use in batch.configs:
+        if use.findings:
+            yield from render_config(use, colour)
             yield ""
     if several:
         yield from _summary(batch, colour)
+        yield from circumstances(batch)
+    if several or batch.warnings:
+        yield paint(verdicts(batch), "fail" if batch.exit_status() else "pass", colour)
+
+
+def render_config(use: ConfigUse, colour: bool) -> Iterator[str]:
+    yield paint(shown_path(use.path), "", colour)
+    for finding in use.findings:
+        severity = paint(finding.severity, finding.severity, colour)
+        yield f"  {severity}  {finding.rule}  {printable(finding.message)}"
+
+
+def circumstances(batch: Batch) -> Iterator[str]:
+    """What bore on the verdict and is not in the captures: each ledlint.toml, and what was left out."""
+    for use in batch.configs:
+        effects = [
+            f"{units.counted(count, noun)} {effect}"
+            for count, noun, effect in (
+                (use.expected, "finding", "expected"),
+                (use.ignored, "finding", "ignored"),
+                (use.lowered, "finding", "lowered in severity"),
+                (use.excluded, "path", "excluded"),
+            )
+            if count
+        ]
+        scope = f" for {units.counted(use.captures, 'capture')}" if len(batch.captures) > 1 else ""
+        yield f"Used {printable(use.path)}{scope}" + (f": {', '.join(effects)}" if effects else "")
+    by_option = [each for checked in batch.captures for each in checked.ignored if not each.reason]
+    if by_option:
+        count = units.counted(sum(each.count for each in by_option), "finding")
+        yield f"Ignored by option: {count} of {', '.join(sorted({each.rule for each in by_option}))}"
+    for reason in dict.fromkeys(batch.passed_over.values()):
+        paths = [path for path, why in batch.passed_over.items() if why == reason]
+        yield printable(f"Passed over {units.listed(paths, _MOST_PATHS_NAMED)}: {reason}")
 
 
 def render_capture(checked: Checked, colour: bool, with_timing: bool) -> Iterator[str]:
@@ -60,7 +103,9 @@ def tally(checked: Checked) -> str:
         return checked.error
     counts = [units.counted(count, name[:-1]) for name, count in checked.counts().items() if count]
     expected = sum(finding.expected for finding in checked.findings)
-    return ", ".join(counts + [f"{expected} expected"] * bool(expected)) or "no findings"
+    if expected:
+        counts.append(f"{expected} expected")
+    return ", ".join(counts) or "no findings"
 
 
 def told(finding: Finding) -> str:
@@ -69,22 +114,29 @@ def told(finding: Finding) -> str:
 
 def _finding(finding: Finding, colour: bool) -> Iterator[str]:
     place = f"  {moment(finding.time_s, finding.start_sample):>11}  "
-    meaning = "pass" if finding.expected else finding.severity
-    severity = paint(finding.severity + " (expected)" * finding.expected, meaning, colour)
+    if finding.expected:
+        severity = paint(f"{finding.severity} (expected)", "pass", colour)
+    else:
+        severity = paint(finding.severity, finding.severity, colour)
     fact, *consequences = re.split(r"(?<=\.) (?=[A-Z(])", told(finding))
     yield f"{place}{severity}  {finding.rule}  {fact}"
-    needs_cure = finding.severity != rules.NOTE and not finding.expected and finding.rule != rules.NO_CHIP.id
-    for sentence in consequences + [RULES[finding.rule].cure] * needs_cure:
+    if finding.severity != rules.NOTE and not finding.expected and finding.rule != rules.NO_CHIP.id:
+        consequences.append(RULES[finding.rule].cure)
+    for sentence in consequences:
         yield " " * len(place) + sentence
 
 
 def limit_text(row: Timing) -> str:
     least, most = (units.duration(limit) if limit else "" for limit in (row.limit_min_s, row.limit_max_s))
-    return f"{least} to {most}" if most else f">= {least}" if least else "none"
+    if most:
+        return f"{least} to {most}" if least else f"<= {most}"
+    return f">= {least}" if least else "none"
 
 
 def margin_text(margin_s: float | None) -> str:
-    return "" if margin_s is None else "+" * (margin_s > 0) + units.duration(margin_s)
+    if margin_s is None:
+        return ""
+    return f"+{units.duration(margin_s)}" if margin_s > 0 else units.duration(margin_s)
 
 
 def timing_title(row: Timing) -> str:
@@ -114,7 +166,8 @@ def verdicts(batch: Batch) -> str:
     statuses = [checked.status for checked in batch.captures]
     words = (("pass", "passed"), ("fail", "failed"), ("unreadable", "could not be checked"))
     counts = ", ".join(f"{statuses.count(status)} {word}" for status, word in words if status in statuses)
-    return f"{units.counted(len(statuses), 'capture')}: {counts}"
+    failed = "".join(f"; {printable(use.path)} failed" for use in batch.configs if use.status == FAIL)
+    return f"{units.counted(len(statuses), 'capture')}: {counts}{failed}"
 
 
 def _summary(batch: Batch, colour: bool) -> Iterator[str]:
@@ -130,7 +183,7 @@ def _summary(batch: Batch, colour: bool) -> Iterator[str]:
                     row["severity"],
                     units.counted(row["count"], "time"),
                     "in " + units.counted(row["captures"], "capture"),
-                    "expected" * row["expected"],
+                    "expected" if row["expected"] else "",
                 )
                 for row in summary.rules
             ),
@@ -145,4 +198,3 @@ def _summary(batch: Batch, colour: bool) -> Iterator[str]:
             ),
             "<><<",
         )
-    yield paint(verdicts(batch), "fail" if batch.exit_status() else "pass", colour)

@@ -1,21 +1,20 @@
 """ledlint.toml: finding it, reading it, and what it says of each capture."""
 
-import glob
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import LedlintError, unknown
 from ..results.catalogue import SEVERITIES, find_rule
 from ..settings import OPTIONS, as_list, parse_options
-from .verdict import IGNORE, Expectation, Override, parse_fail_on, parse_required
-
-if TYPE_CHECKING:
-    from tomlkit import TOMLDocument
+from .expectations import EXAMPLE, KEYS, Expectation, parse_expectation
+from .globs import Exclusions, canonical, expand, parse_exclude, parse_patterns
+from .verdict import IGNORE, Override, parse_fail_on, parse_required
 
 FILE_NAME = "ledlint.toml"
 VERSION = 1
+_BYTE_ORDER_MARK = "\ufeff"
 
 
 def _table(value: object, keys: Iterable[str], example: str) -> dict[str, Any]:
@@ -49,19 +48,8 @@ def _overrides(value: object) -> dict[str, Override]:
 
 
 def _expectations(value: object) -> tuple[Expectation, ...]:
-    found = []
-    for entry in as_list(value):
-        example = '{ rule = "i2c.t-low", address = 0x50, count = 3 }'
-        entry = _table(
-            {"rule": entry} if isinstance(entry, str) else entry, ("rule", "address", "count"), example
-        )
-        for key, least in (("address", 0), ("count", 1)):
-            if key in entry and (type(entry[key]) is not int or entry[key] < least):
-                raise LedlintError(f"{key} must be a whole number; write it like {example}")
-        found.append(
-            Expectation(find_rule(entry.get("rule", "")).id, entry.get("address"), entry.get("count"))
-        )
-    return tuple(found)
+    entries = ({"rule": entry} if isinstance(entry, str) else entry for entry in as_list(value))
+    return tuple(parse_expectation(_table(entry, KEYS, EXAMPLE)) for entry in entries)
 
 
 _POLICY_KEYS: dict[str, tuple[str, Callable[[object], Any]]] = {
@@ -98,105 +86,134 @@ def layered(*layers: Mapping[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def read_document(path: str) -> "TOMLDocument":
+def _read_text(path: str) -> str:
+    try:
+        return Path(path).read_bytes().decode()
+    except OSError as error:
+        raise LedlintError(f"cannot read it: {error.strerror}; check its path and permissions") from None
+    except UnicodeDecodeError:
+        raise LedlintError("it is not UTF-8; save it with that encoding") from None
+    except ValueError:
+        raise LedlintError("not a valid path; check its spelling") from None
+
+
+def _parse_document(text: str) -> dict[str, Any]:
     import tomlkit
 
     try:
-        return tomlkit.parse(Path(path).read_bytes().decode("utf-8-sig"))
-    except OSError as error:
-        raise LedlintError(
-            f"{path}: cannot read it: {error.strerror}; check its path and permissions"
-        ) from None
-    except UnicodeDecodeError:
-        raise LedlintError(f"{path}: it is not UTF-8; save it with that encoding") from None
+        document = tomlkit.parse(text).unwrap()
     except (tomlkit.exceptions.TOMLKitError, ValueError, RecursionError) as error:
-        raise LedlintError(f"{path}: not valid TOML: {error}; mend that line") from None
+        raise LedlintError(f"not valid TOML: {error}; mend that line") from None
+    version = document.get("version")
+    if type(version) is int and version > VERSION:
+        raise LedlintError(f"format version {version} is newer than this ledlint reads; upgrade ledlint")
+    if type(version) is not int or version != VERSION:
+        raise LedlintError(f"it has no valid format version; begin it with `version = {VERSION}`")
+    return document
 
 
-class _Block(NamedTuple):
-    matches: set[str]
+class Block(NamedTuple):
+    patterns: tuple[str, ...]
+    matches: dict[str, set[str]]  # by pattern
     parsed: dict[str, Any]
 
 
 class Config:
-    def __init__(self, path: str) -> None:
+    """One file. `text` stands in for what it holds."""
+
+    def __init__(self, path: str, text: str | None = None) -> None:
         self.path = path
-        self.warnings: list[str] = []
-        document = read_document(path).unwrap()
+        self.folder = os.path.dirname(os.path.abspath(path))
+        self.blocks: list[Block] = []
+        self._blocks_of: dict[str, set[int]] = {}
         place = ""
         try:
-            version = document.get("version")
-            if type(version) is not int or version != VERSION:
-                newer = type(version) is int and version > VERSION
-                raise LedlintError(
-                    f"format version {version} is newer than this ledlint reads; upgrade ledlint"
-                    if newer
-                    else f"it has no valid format version; begin it with `version = {VERSION}`"
-                )
-            self._defaults = _parse_block(document, ("version", "captures"))
-            self._blocks = []
+            text = _read_text(path) if text is None else text
+            self.byte_order_mark = _BYTE_ORDER_MARK if text.startswith(_BYTE_ORDER_MARK) else ""
+            self.text = text.removeprefix(_BYTE_ORDER_MARK)
+            document = _parse_document(self.text)
+            self.defaults = _parse_block(document, ("version", "captures", "exclude"))
+            self._exclusions = Exclusions(parse_exclude(document.get("exclude", [])), [self.folder])
             for number, block in enumerate(as_list(document.get("captures", [])), 1):
                 place = f"[[captures]] number {number}: "
-                parsed = _parse_block(block, ("glob",))
-                self._blocks.append(_Block(self._expand(block.get("glob")), parsed))
+                self._add_block(block)
         except LedlintError as error:
             raise LedlintError(f"{path}: {place}{error}") from None
 
+    def _add_block(self, block: Any) -> None:
+        for key in ("version", "exclude"):
+            if isinstance(block, dict) and key in block:
+                raise LedlintError(f"{key} holds for the whole file; move it above the first table")
+        parsed = _parse_block(block, ("glob",))
+        patterns = parse_patterns(block.get("glob"), 'it needs a glob, such as glob = "boards/*.sr"')
+        matches = {pattern: expand(pattern, self.folder) for pattern in patterns}
+        for name in set().union(*matches.values()):
+            self._blocks_of.setdefault(name, set()).add(len(self.blocks))
+        self.blocks.append(Block(patterns, matches, parsed))
+
     def options_for(self, capture: str) -> dict[str, Any]:
-        return layered(self._defaults, *self._matching(capture).values())
+        return layered(self.defaults, *(self.blocks[index].parsed for index in self.matching(capture)))
 
-    def last_expecting(self, capture: str) -> int:
-        """The index of the block whose `expect` holds for a capture; 0 if there is none."""
-        return max(
-            (index for index, parsed in self._matching(capture).items() if "expect" in parsed), default=0
-        )
+    def last_expecting(self, capture: str) -> int | None:
+        """The index of the block whose `expect` holds for a capture."""
+        expecting = (index for index in self.matching(capture) if "expect" in self.blocks[index].parsed)
+        return max(expecting, default=None)
 
-    def _matching(self, capture: str) -> dict[int, dict[str, Any]]:
-        place = Path(os.path.abspath(capture))
-        # A glob that matches a folder holds for all that is in it.
-        names = {os.path.normcase(each) for each in (place, *place.parents)}
-        return {index: block.parsed for index, block in enumerate(self._blocks) if block.matches & names}
+    def matching(self, capture: str) -> list[int]:
+        return sorted({index for name in self.names_of(capture) for index in self._blocks_of.get(name, ())})
 
-    def _expand(self, patterns: object) -> set[str]:
-        folder = os.path.dirname(os.path.abspath(self.path))
-        matches: set[str] = set()
-        for pattern in as_list(patterns):
-            if not isinstance(pattern, str) or not pattern or "\0" in pattern:
-                raise LedlintError('it needs a glob, such as glob = "boards/*.sr"')
-            found = glob.glob(pattern, root_dir=folder, recursive=True)
-            if not found:
-                self.warnings.append(
-                    f"{self.path}: the glob '{pattern}' matches nothing; mend it or remove it"
-                )
-            matches.update(os.path.normcase(os.path.normpath(os.path.join(folder, each))) for each in found)
-        return matches
+    def excludes(self, path: str) -> bool:
+        return self.place_of(path) in self._exclusions
+
+    def names_of(self, capture: str) -> set[str]:
+        """What a glob may match to hold for a capture: its path, or any folder above it."""
+        place = Path(canonical(self.place_of(capture)))
+        return {str(each) for each in (place, *place.parents)}
+
+    def place_of(self, path: str) -> str:
+        """An absolute path that goes through this file's folder, even if a link gives that two names."""
+        place = Path(os.path.abspath(path))
+        if not place.is_relative_to(self.folder):
+            home = os.path.realpath(self.folder)
+            for folder in (place, *place.parents):
+                if os.path.realpath(folder) == home:
+                    return str(self.folder / place.relative_to(folder))
+        return str(place)
 
 
-def _nearest(capture: str) -> str | None:
-    for folder in Path(os.path.abspath(capture)).parents:
-        if os.path.isfile(path := folder / FILE_NAME):
-            return os.path.relpath(path) if folder.is_relative_to(Path.cwd()) else str(path)
-    return None
+def shown(path: Path) -> str:
+    return os.path.relpath(path) if path.is_relative_to(Path.cwd()) else str(path)
 
 
 class Configs:
     """`choice` is True to take the nearest file beside or above each capture, False for none, or a path."""
 
     def __init__(self, choice: bool | str) -> None:
+        if choice == "":
+            raise LedlintError(f"the path of {FILE_NAME} is empty; name a file")
         self._choice = choice
-        self._loaded: dict[str, Config] = {}
+        self._chosen: Config | None = None
+        self._nearest: dict[Path, Config | None] = {}
 
     def find(self, capture: str) -> Config | None:
-        path = self._choice if isinstance(self._choice, str) else self._choice and _nearest(capture)
-        if not path:
-            return None
-        if path not in self._loaded:
-            self._loaded[path] = Config(path)
-        return self._loaded[path]
+        return self.of_folder(os.path.dirname(os.path.abspath(capture)))
+
+    def of_folder(self, folder: str) -> Config | None:
+        if isinstance(self._choice, str):
+            self._chosen = self._chosen or Config(self._choice)
+            return self._chosen
+        return self._nearest_to(Path(os.path.abspath(folder))) if self._choice else None
+
+    def _nearest_to(self, start: Path) -> Config | None:
+        for folder in (start, *start.parents):
+            if folder not in self._nearest:
+                # A link that leads nowhere is a trouble to be told, not a reason to look further up.
+                path = folder / FILE_NAME
+                self._nearest[folder] = Config(shown(path)) if os.path.lexists(path) else None
+            if self._nearest[folder]:
+                return self._nearest[folder]
+        return None
 
     def options_for(self, capture: str, given: Mapping[str, Any]) -> dict[str, Any]:
         config = self.find(capture)
         return layered(config.options_for(capture) if config else {}, given)
-
-    def warnings(self) -> list[str]:
-        return [warning for config in self._loaded.values() for warning in config.warnings]

@@ -1,28 +1,20 @@
 """From a capture's findings to its verdict: changed severities, ignored rules and expected findings."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ..errors import LedlintError, unknown
 from ..models import limits, rules
-from ..results.catalogue import EXPECTED_MISSING, RULES, SEVERITIES, UNRESOLVED, find_rule
+from ..results.catalogue import EXPECTED_MISSING, EXPECTED_WORSE, RULES, SEVERITIES, UNRESOLVED, find_rule
 from ..results.records import FAIL, PASS, Checked, Finding, Ignored
 from ..settings import as_list
+from .expectations import Expectation
 
 IGNORE = "ignore"
 ALL_LIMITS = "all"
 _LIMITS = [rule for rule in RULES if rule.partition(".")[2].startswith(("t-", "f-"))]
-
-
-class Expectation(NamedTuple):
-    rule: str
-    address: int | None = None
-    times: int | None = None
-
-    def covers(self, finding: Finding) -> bool:
-        return finding.rule == self.rule and self.address in (None, finding.address)
 
 
 class Override(NamedTuple):
@@ -31,9 +23,9 @@ class Override(NamedTuple):
 
 
 def parse_fail_on(value: object) -> str:
-    if value not in SEVERITIES:
+    if not isinstance(value, str) or value not in SEVERITIES:
         raise unknown("severity", value, SEVERITIES)
-    return str(value)
+    return value
 
 
 def _names(value: object) -> list[Any]:
@@ -43,9 +35,11 @@ def _names(value: object) -> list[Any]:
 
 
 def parse_required(value: object) -> tuple[str, ...]:
-    names = [ALL_LIMITS] if value is True else [] if value is False else _names(value)
+    if isinstance(value, bool):
+        return (ALL_LIMITS,) if value else ()
+    names = _names(value)
     for name in names:
-        if name not in (ALL_LIMITS, *_LIMITS):
+        if not isinstance(name, str) or name not in (ALL_LIMITS, *_LIMITS):
             if isinstance(name, str) and name in RULES:
                 raise LedlintError(
                     f"{name} is no timing limit; choose from {ALL_LIMITS}, {', '.join(_LIMITS)}"
@@ -56,14 +50,20 @@ def parse_required(value: object) -> tuple[str, ...]:
 
 def parse_policy(ignore: object, fail_on: object, require_resolved: object) -> dict[str, Any]:
     """The options of a call that bear on the verdict."""
-    parsed: dict[str, Any] = {
-        "overrides": {find_rule(rule).id: Override(IGNORE, None) for rule in _names(ignore or ())}
-    }
+    # A pandas Series has no truth value.
+    is_empty = ignore is None or (isinstance(ignore, str | int) and not ignore)
+    ignored = [] if is_empty else _names(ignore)
+    parsed: dict[str, Any] = {"overrides": {find_rule(rule).id: Override(IGNORE, None) for rule in ignored}}
     if fail_on is not None:
         parsed["fail_on"] = parse_fail_on(fail_on)
     if require_resolved is not None:
         parsed["require_resolved"] = parse_required(require_resolved)
     return parsed
+
+
+def _about(expectation: Expectation, rule: rules.Rule, text: str) -> Finding:
+    message = f"{expectation.label()} {text}."
+    return Finding(rule.id, rule.severity, address=expectation.address, message=message)
 
 
 @dataclass(frozen=True)
@@ -78,40 +78,58 @@ class Policy:
         return cls(**{name: parsed[name] for name in cls.__dataclass_fields__ if name in parsed})
 
     def fails(self, finding: Finding) -> bool:
-        return not finding.expected and SEVERITIES.index(finding.severity) <= SEVERITIES.index(self.fail_on)
+        if finding.expected or finding.severity == IGNORE:
+            return False
+        return SEVERITIES.index(finding.severity) <= SEVERITIES.index(self.fail_on)
+
+    def ignores(self, rule: str) -> bool:
+        return rule in self.overrides and self.overrides[rule].severity == IGNORE
+
+    def graded(self, finding: Finding) -> Finding:
+        """A copy, with the severity that `rules` gives it."""
+        override = self.overrides.get(finding.rule)
+        return replace(finding, severity=override.severity if override else finding.severity)
+
+    def lowers(self, finding: Finding) -> bool:
+        severity = self.graded(finding).severity
+        return severity != IGNORE and SEVERITIES.index(severity) > SEVERITIES.index(finding.severity)
 
     def judge(self, found: Checked) -> Checked:
         if found.error:
             return found
-        checked = replace(found, findings=[*map(replace, found.findings), *self._unresolved(found)])
-        checked.findings += self._unmet(checked.findings)
+        findings = [*map(self.graded, [*found.findings, *self._unresolved(found)])]
+        findings += [*map(self.graded, self._unmet(findings, found))]
         ignored: Counter[str] = Counter()
-        for finding in checked.findings:
-            finding.severity = self.overrides.get(finding.rule, (finding.severity,))[0]
-            ignored[finding.rule] += finding.count * (finding.severity == IGNORE)
-        checked.findings = [finding for finding in checked.findings if finding.severity != IGNORE]
-        checked.ignored = [
-            Ignored(rule, count, self.overrides[rule].reason) for rule, count in (+ignored).items()
-        ]
-        checked.status = FAIL if any(map(self.fails, checked.findings)) else PASS
-        return checked
+        for finding in findings:
+            if finding.severity == IGNORE:
+                ignored[finding.rule] += finding.count
+        return replace(
+            found,
+            status=FAIL if any(map(self.fails, findings)) else PASS,
+            findings=[finding for finding in findings if finding.severity != IGNORE],
+            ignored=[Ignored(rule, count, self.overrides[rule].reason) for rule, count in ignored.items()],
+        )
 
-    def _unmet(self, findings: list[Finding]) -> list[Finding]:
-        unmet = []
+    def _unmet(self, findings: list[Finding], found: Checked) -> Iterator[Finding]:
+        """Also marks the findings that are expected, and no worse than that."""
+        worse = []
         for expectation in self.expect:
-            rule, address, times = expectation
+            if self.ignores(expectation.rule):
+                continue
             covered = [finding for finding in findings if expectation.covers(finding)]
-            seen = sum(finding.count for finding in covered)
             for finding in covered:
                 finding.expected = True
-            if (times or seen or 1) != seen and self.overrides.get(rule, ("",))[0] != IGNORE:
-                place = "" if address is None else f" at {address:02X}h"
-                text = f"{times} times, and occurs {seen} times" if times else "here, and does not occur"
-                message = f"{rule}{place} is expected {text}."
-                unmet.append(
-                    Finding(EXPECTED_MISSING.id, EXPECTED_MISSING.severity, address=address, message=message)
-                )
-        return unmet
+            seen = sum(finding.count for finding in covered)
+            if expectation.times and seen != expectation.times:
+                text = f"is expected {expectation.times} times, and occurs {seen} times"
+                yield _about(expectation, EXPECTED_MISSING, text)
+            elif not seen and not expectation.may_be_hidden(found):
+                yield _about(expectation, EXPECTED_MISSING, "is expected here, and does not occur")
+            if covered and (ways := expectation.worsenings(covered, found)):
+                worse += covered
+                yield _about(expectation, EXPECTED_WORSE, f"has grown worse: {'; '.join(ways)}")
+        for finding in worse:
+            finding.expected = False
 
     def _unresolved(self, checked: Checked) -> list[Finding]:
         """Other devices' limits count only where there is no chip."""

@@ -47,8 +47,9 @@ class Search:
             below = list(self._walk(path)) if path != "-" and os.path.isdir(path) else []
             for capture in below or [path]:
                 identity = _identity(capture)
-                if identity not in found or (_is_analog(found[identity]) and not _is_analog(capture)):
-                    found[identity] = capture
+                if identity in found and _is_analog(found[identity]) and not _is_analog(capture):
+                    del found[identity]
+                found.setdefault(identity, capture)
         self.captures = list(found.values())
         checked = set(map(os.path.abspath, self.captures))
         self.passed_over = {

@@ -9,8 +9,26 @@ EXPECTED_MISSING = rules.Rule(
     "An expected finding does not occur",
     reason="A known-bad capture that has stopped failing no longer shows what it was kept for.",
     source=rules.OWN,
-    cause="The capture was recorded again after a fix, or its options changed.",
+    cause="The capture was recorded again after a fix, its options changed, or it was deleted or moved.",
     cure="Remove it from `expect` in ledlint.toml, or run `ledlint check --update-expected`.",
+)
+EXPECTED_WORSE = rules.Rule(
+    "capture.expected-worse",
+    rules.ERROR,
+    "An expected finding has grown worse",
+    reason="A fault was accepted as it was then: not more often, graver, or further beyond its limit.",
+    source=rules.OWN,
+    cause="A change in the firmware or the board, or a longer recording.",
+    cure="Mend the fault, or accept it as it is now with `ledlint check --update-expected`.",
+)
+DEAD_GLOB = rules.Rule(
+    "capture.dead-glob",
+    rules.WARNING,
+    "A glob in ledlint.toml misses its captures",
+    reason="The chips, limits and `fail-on` of its block are then not applied to them.",
+    source=rules.OWN,
+    cause="A renamed folder, a slip in spelling or case, or a nearer ledlint.toml.",
+    cure="Mend the glob, which is relative to ledlint.toml, or remove its block.",
 )
 UNRESOLVED = rules.Rule(
     "capture.unresolved",
@@ -22,10 +40,11 @@ UNRESOLVED = rules.Rule(
     cure="Sample faster, or give the firmware some margin.",
 )
 
+_CONFIGURED = (EXPECTED_MISSING, EXPECTED_WORSE, DEAD_GLOB, UNRESOLVED)
 RULES = {
     rule.id: rule
     for rule in sorted(
-        [*rules.RULES, EXPECTED_MISSING, UNRESOLVED, *(rule for model in CHIPS for rule in model.RULES)],
+        [*rules.RULES, *_CONFIGURED, *(rule for model in CHIPS for rule in model.RULES)],
         key=lambda rule: rule.id,
     )
 }

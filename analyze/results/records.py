@@ -77,8 +77,23 @@ class Checked:
     findings: list[Finding] = field(default_factory=list)
     ignored: list[Ignored] = field(default_factory=list)
     timing: list[Timing] = field(default_factory=list)
+    config: str | None = None  # the ledlint.toml that was used
 
     def counts(self) -> dict[str, int]:
         """Of the findings that are not expected, by severity."""
         severities = [finding.severity for finding in self.findings if not finding.expected]
         return {f"{severity}s": severities.count(severity) for severity in SEVERITIES}
+
+
+@dataclass
+class ConfigUse:
+    """What one ledlint.toml did to a run. `findings` are about the file itself."""
+
+    path: str
+    status: str
+    captures: int
+    expected: int
+    ignored: int
+    lowered: int
+    excluded: int
+    findings: list[Finding]

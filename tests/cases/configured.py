@@ -1,13 +1,25 @@
 """The rules of ledlint.toml."""
 
-from cases.table import ltc
-from synth import MHZ
+from dataclasses import replace
 
-# These come of ledlint.toml, which the decoders do not read. Each is what the file says of one capture.
+from cases.table import ltc
+from synth import FAST, MHZ
+
+# These come of ledlint.toml, which the decoders do not read. Each is what the file says of a.sr.
 CONFIGURED = {
     "capture.expected-missing": lambda bad: (
         'expect = ["ltc3209.test-mode"]',
         ltc(1, 0, 0 if bad else 0x10),
+        12 * MHZ,
+    ),
+    "capture.expected-worse": lambda bad: (
+        'expect = [{ rule = "i2c.t-low", shortest = "1.1us" }]',
+        ltc(timing=replace(FAST, low=900 if bad else 1100, high=1900, su_dat=600)),
+        24 * MHZ,
+    ),
+    "capture.dead-glob": lambda bad: (
+        f'fail-on = "warning"\n[[captures]]\nglob = "{"b" if bad else "a"}.sr"',
+        ltc(),
         12 * MHZ,
     ),
     "capture.unresolved": lambda bad: ('require-resolved = ["i2c.t-low"]', ltc(), (2 if bad else 12) * MHZ),

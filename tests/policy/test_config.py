@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from support import CAPTURES, CORPUS
+from cases import CONFIGURED
+from support import CAPTURES
 
 LOCKED = "is31fl3733.locked-write"
 
@@ -47,7 +48,16 @@ def test_our_own_corpus_passes_and_still_shows_its_findings(cli):
     assert f"error (expected)  {LOCKED}" in result.stdout
     for each in json.loads(cli("check", CAPTURES, "--jobs", 1, "--format", "json").stdout)["captures"]:
         assert bool(each["findings"]) != each["path"].endswith("_clean.sr")
-    assert len(CORPUS) == 13
+
+
+@pytest.mark.parametrize("rule", CONFIGURED)
+@pytest.mark.parametrize("bad", [True, False])
+def test_rules_of_the_configuration(rule, bad, cli, tmp_path):
+    line, wave, rate = CONFIGURED[rule](bad)
+    (tmp_path / "ledlint.toml").write_text(f"version = 1\n{line}\n")
+    wave.save(tmp_path / "a.sr", rate)
+    result = cli("check", tmp_path, "--format", "csv")
+    assert (f",{rule}," in result.stdout, result.returncode) == (bad, int(bad))
 
 
 def test_an_expected_finding_passes_and_one_that_is_gone_fails(check):
