@@ -8,12 +8,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ledlint.buses.search.traces import merge
 from ledlint.readers import Edges
 from ledlint.sigrok.session_file import write_session
 
 US, MS, SECOND = 10**3, 10**6, 10**9
 MHZ = 10**6
+
+
+def merge(
+    start: int, lines: list[tuple[int, NDArray[np.int64]]]
+) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
+    """Rows from each line's level and edges. The first row gives the levels at `start`."""
+    samples = np.concatenate([[start], *(edges for _, edges in lines)])
+    first = sum(level << bit for bit, (level, _) in enumerate(lines))
+    flips = np.array([first, *(1 << bit for bit in range(len(lines)))], np.uint8)
+    order = samples.argsort(kind="stable")
+    samples = samples[order]
+    levels = np.bitwise_xor.accumulate(flips.repeat([1, *(len(edges) for _, edges in lines)])[order])
+    settled = np.append(samples[1:] != samples[:-1], True)
+    return samples[settled], levels[settled]
 
 
 class Wave:

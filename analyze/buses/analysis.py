@@ -1,4 +1,4 @@
-"""One pass over a capture: its blocks go to the bus finder, and to each bus that is known."""
+"""One pass over a capture: its blocks go to the search, and to each bus."""
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -13,14 +13,20 @@ from ..settings import BUS_LINES, Settings
 from .i2c.run import I2cRun
 from .recorder import Recorder
 from .run import Run
-from .search.finder import Finder
+from .search.account import Channel, account
+from .search.choice import Chooser
+from .search.survey import Survey
 from .sempulse import SemPulseRun
-from .wiring import BY_OPTION, Hints, Wiring, list_channels
+from .wiring import BY_OPTION, Wiring, list_channels
 
 Progress = Callable[[float], None]
 
 # Enough rows to outweigh numpy's cost for each call, and few enough to stay in the cache.
 _BLOCK_ROWS = 2**16
+# So many rows wait for the search to choose the buses. Most captures have fewer, and are read only once.
+_WAITING_ROWS = 2**19
+# A longer stream is not kept for a second pass, so that a live one can run for hours.
+_MOST_SPOOLED_BYTES = 2**28
 _RUNS: dict[str, type[I2cRun | SemPulseRun]] = {"i2c": I2cRun, "sempulse": SemPulseRun}
 
 
@@ -41,12 +47,11 @@ class Analysis:
         self.wirings = list(wirings or ())
         self.runs: list[Run] = []
         self.end = 0
-        self.finder = None
+        self.survey: Survey | None = None
+        self.channels: list[Channel] = []
         if wirings is None:
-            self.finder = Finder(
-                Hints(capture.channels, settings.channels, capture.aliases), settings, self.clock
-            )
-            self._channels = self.finder.channels
+            self.survey = Survey(capture, settings, self.clock)
+            self._channels = self.survey.channels
         else:
             self._channels = sorted({channel for wiring in wirings for channel in wiring.lines.values()})
         self._selections: list[Selection] = []
@@ -70,19 +75,10 @@ class Analysis:
 
     def steps(self, until: int | None = None) -> Iterator[None]:
         """Pauses after each block, and after the end. `until` is the last sample to take."""
-        waiting = list(self.wirings)
-        for block, final in self._blocks(until):
-            self.end = block.end
-            for run, selection in zip(self.runs, self._selections, strict=True):
-                run.feed(selection.of(block))
-            while waiting:
-                wiring = waiting.pop(0)
-                self._start(wiring, Selection(self._bits(wiring)).of(block))
-            if self.finder:
-                for wiring in self.finder.feed(block, final):
-                    self.wirings.append(wiring)
-                    if history := self.finder.history(wiring):
-                        self._start(wiring, history)
+        for blocks in self._released(until):
+            for block in blocks:
+                self.end = block.end
+                self._feed(block)
             yield
         for run in self.runs:
             run.finish(self.end)
@@ -101,15 +97,33 @@ class Analysis:
             if model.present
         ]
 
-    def _bits(self, wiring: Wiring) -> list[int]:
-        return [self._channels.index(channel) for channel in wiring.lines.values()]
+    def _released(self, until: int | None) -> Iterator[list[Edges]]:
+        """The first blocks wait until the search has seen enough to choose. It goes on to the end."""
+        waiting: list[Edges] = []
+        chosen = self.survey is None
+        for block, final in self._blocks(until):
+            waiting.append(block)
+            if self.survey:
+                self.survey.feed(block, final)
+                if not chosen and (final or sum(len(each.samples) for each in waiting) >= _WAITING_ROWS):
+                    self.wirings, chosen = Chooser(self.survey, self.settings).choose().wirings, True
+            if chosen:
+                yield waiting
+                waiting = []
 
-    def _start(self, wiring: Wiring, rows: Edges) -> None:
-        """`rows` are all of the bus's rows so far."""
-        run = _RUNS[wiring.bus](wiring, self._recorder(), self.settings, self.clock, int(rows.levels[0]))
+    def _feed(self, block: Edges) -> None:
+        for run, selection in zip(self.runs, self._selections, strict=True):
+            run.feed(selection.of(block))
+        for wiring in self.wirings[len(self.runs) :]:
+            self._start(wiring, block)
+
+    def _start(self, wiring: Wiring, first_block: Edges) -> None:
+        selection = Selection([self._channels.index(channel) for channel in wiring.lines.values()])
+        samples, levels, end = selection.of(first_block)
+        run = _RUNS[wiring.bus](wiring, self._recorder(), self.settings, self.clock, int(levels[0]))
         self.runs.append(run)
-        self._selections.append(Selection(self._bits(wiring), last=int(rows.levels[-1])))
-        run.feed(Edges(rows.samples[1:], rows.levels[1:], rows.end))
+        self._selections.append(selection)
+        run.feed(Edges(samples[1:], levels[1:], end))
 
     def _blocks(self, until: int | None) -> Iterator[tuple[Edges, bool]]:
         parts: list[Edges] = []
@@ -149,18 +163,25 @@ def analyse(
     recorder: Callable[[], Recorder] = Recorder,
 ) -> Analysis:
     """Find the buses and run their models to the end. A capture with no traffic to check is an error."""
-    first = analysis = Analysis(capture, settings, None, recorder, progress).run()
-    if len(first.runs) < len(first.wirings):
-        if not capture.rereadable:
+    analysis = Analysis(spooled(capture, _MOST_SPOOLED_BYTES), settings, None, recorder, progress).run()
+    survey = analysis.survey
+    assert survey
+    choice = Chooser(survey, settings).choose()
+    if any(wiring not in analysis.wirings for wiring in choice.wirings):
+        if not analysis.capture.rereadable:
             raise LedlintError(
                 "a bus was found too late in the stream; name it with --scl and --sda, or --spif"
             )
-        analysis = first.again(recorder).run()
-    for run in analysis.runs:
-        if not run.has_traffic() and (run.wiring.found_by == BY_OPTION or len(analysis.runs) == 1):
+        analysis = Analysis(analysis.capture, settings, choice.wirings, recorder, progress).run()
+    runs = [run for run in analysis.runs if run.wiring in choice.wirings]
+    analysis.runs = [run for run in runs if run.has_traffic()]
+    analysis.wirings = [run.wiring for run in analysis.runs]
+    for run in runs:
+        if not run.has_traffic() and (run.wiring.found_by == BY_OPTION or not analysis.runs):
             raise _no_traffic(analysis, run)
-    if not analysis.runs:
-        raise _no_bus(first)
+    if not runs:
+        raise _no_bus(capture, survey)
+    analysis.channels = account(capture, survey, choice, analysis.wirings)
     return analysis
 
 
@@ -174,15 +195,12 @@ def _no_traffic(analysis: Analysis, run: Run) -> LedlintError:
     )
 
 
-def _no_bus(analysis: Analysis) -> LedlintError:
-    assert analysis.finder
-    names = analysis.capture.channels
-    channels = [
-        f"{names[channel]} ({f'{edges} edges, ends ' if edges else 'always '}{'high' if level else 'low'})"
-        for channel, (edges, level) in sorted(analysis.finder.activity().items())
-    ]
-    unread = f", and {len(names) - len(channels)} were not searched" if len(channels) < len(names) else ""
-    rate = "" if analysis.clock else " (SemPulse also needs --samplerate)"
+def _no_bus(capture: Capture, survey: Survey) -> LedlintError:
+    names = capture.channels
+    channels = [f"{names[channel]} ({trace.activity()})" for channel, trace in survey.traces.items()]
+    unsearched = len(survey.unsearched())
+    unread = f", and {unsearched} were not searched" if unsearched else ""
+    rate = "" if survey.times else " (SemPulse also needs --samplerate)"
     return LedlintError(
         f"no I2C or SemPulse bus found; the channels are {list_channels(channels)}{unread}. "
         f"If one is there, name it with --scl and --sda, or --spif{rate}"

@@ -1,13 +1,11 @@
-"""Which channel is which line: what the options say, and what the channels' names suggest."""
+"""Which channel is which line: the wiring of a bus, and finding the channel that an option names."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..errors import LedlintError
-from ..models import SIDE_PINS, units
-from ..readers import MAX_CHANNELS_AT_ONCE
-from ..settings import BUS_LINES, LINES
+from ..models import units
 
 BY_OPTION, BY_NAME, BY_SIGNAL = "option", "name", "signal"
 
@@ -57,57 +55,3 @@ def find_channel(
 
 def _numbered(names: list[str]) -> bool:
     return all(re.fullmatch(r"\D*[0-9]+", name) for name in names)
-
-
-class Hints:
-    def __init__(
-        self, names: list[str], chosen: dict[str, str], aliases: Callable[[int], Sequence[str]] | None = None
-    ) -> None:
-        self.chosen = {line: find_channel(names, wanted, line, aliases) for line, wanted in chosen.items()}
-        if len(set(self.chosen.values())) < len(self.chosen):
-            options = " and ".join(f"--{line}" for line in self.chosen)
-            raise LedlintError(f"{options} must each be a channel of its own")
-        # For each line, the channels that are named after it, by the rest of their names.
-        self.named: dict[str, dict[str, int]] = {line: {} for line in LINES}
-        for index, name in enumerate(names):
-            leaf = name.casefold().rfind(".") + 1
-            for line in LINES:
-                match = re.compile(rf"(?<![a-z]){line}(?![a-z])").search(name.casefold(), leaf)
-                if match and index not in self.chosen.values():
-                    rest = match.string[: match.start()] + match.string[match.end() :]
-                    self.named[line].setdefault(rest, index)
-        self.side_pins = {
-            pin: self.chosen[pin] if pin in self.chosen else next(iter(self.named[pin].values()))
-            for pin in SIDE_PINS
-            if pin in self.chosen or len(self.named[pin]) == 1
-        }
-        self.leaves = [name.casefold().rpartition(".")[2] for name in names]
-
-    def chosen_buses(self) -> list[str]:
-        """Once the user has given a bus's line, no other bus is looked for."""
-        return [bus for bus, lines in BUS_LINES.items() if any(line in self.chosen for line in lines)]
-
-    def named_pairs(self) -> list[tuple[int, int]]:
-        clocks, data = self.named["scl"], self.named["sda"]
-        if len(clocks) == len(data) == 1:
-            return list(zip(clocks.values(), data.values(), strict=True))
-        return [(clock, data[rest]) for rest, clock in clocks.items() if rest in data]
-
-    def channels_to_search(self) -> list[int]:
-        """The likeliest first, and as many as can be read at once."""
-        hinted = [
-            *self.chosen.values(),
-            *(index for named in self.named.values() for index in named.values()),
-        ]
-        return list(dict.fromkeys([*hinted, *range(len(self.leaves))]))[:MAX_CHANNELS_AT_ONCE]
-
-    def wiring(self, bus: str, channels: tuple[int, ...], spare: set[int]) -> Wiring:
-        lines = dict(zip(BUS_LINES[bus], channels, strict=True))
-        found_by = BY_SIGNAL
-        if all(line in self.chosen for line in lines):
-            found_by = BY_OPTION
-        elif all(index in self.named[line].values() for line, index in lines.items()):
-            found_by = BY_NAME
-        if bus == "i2c":
-            lines |= {pin: index for pin, index in self.side_pins.items() if index in spare}
-        return Wiring(bus, lines, found_by)

@@ -9,10 +9,9 @@ import make
 from cases import CASES
 from cases.table import ltc, matrix, sc644
 from ledlint import LedlintError
-from ledlint.buses.search.traces import merge
 from ledlint.readers import Edges
 from support import InMemory, analysed, captured, checked
-from synth import MHZ, MS, US, I2c, Wave
+from synth import MHZ, MS, US, I2c, Wave, merge
 
 RATE = 24 * MHZ
 

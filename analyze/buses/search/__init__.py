@@ -1,1 +1,6 @@
-"""Finding the buses among the channels."""
+"""Finding the buses among a capture's channels, by decoding them.
+
+`survey` decodes every line as SemPulse and every pair as I2C while the capture streams by, and keeps only
+tallies of what came out. `i2c` and `sempulse` say which tallies are a bus. `choice` then weighs those with
+the `names` and the options, and `account` says what became of each channel.
+"""

@@ -1,5 +1,6 @@
 """Keeping the edges of a stream, so that they can be read more than once."""
 
+import math
 import struct
 import weakref
 from collections.abc import Iterator, Sequence
@@ -14,36 +15,48 @@ from .rows import Selection
 _BLOCK_HEADER = struct.Struct("<qq")  # rows, end
 
 
-def spooled(capture: Capture) -> Capture:
-    """A rereadable capture. A stream is read to its end, into a temporary file that `close` removes."""
-    return capture if capture.rereadable else _Spool(capture)
+def spooled(capture: Capture, most_bytes: float = math.inf) -> Capture:
+    """A stream is kept in a temporary file while it is first read. Past `most_bytes`, it is given up."""
+    return capture if capture.rereadable else _Spool(capture, most_bytes)
 
 
 class _Spool(Capture):
-    def __init__(self, source: Capture) -> None:
+    def __init__(self, source: Capture, most_bytes: float) -> None:
         import tempfile
 
         self.format = source.format
         self.channels = source.channels
         self.samplerate = source.samplerate
         self.origin_s = source.origin_s
+        self._unread: Capture | None = source
+        self._most_bytes = most_bytes
+        self._bytes = 0
         self._dtype = level_type(len(self.channels))
         with _temporary_file_errors():
             self._file = tempfile.TemporaryFile(prefix="ledlint-")  # noqa: SIM115
-            self._close = weakref.finalize(self, self._file.close)
-            try:
-                for samples, levels, end in source.edges(range(len(self.channels))):
-                    self._file.writelines(
-                        (_BLOCK_HEADER.pack(len(samples), end), samples.tobytes(), levels.tobytes())
-                    )
-                self._file.flush()
-            except BaseException:
-                self.close()
-                raise
-            self._bytes = self._file.tell()
+        self._close = weakref.finalize(self, self._file.close)
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
-        selection = Selection(channels)
+        source, self._unread = self._unread, None
+        return map(Selection(channels).of, self._record(source) if source else self._replay())
+
+    def _record(self, source: Capture) -> Iterator[Edges]:
+        for block in source.edges(range(len(self.channels))):
+            parts = (
+                _BLOCK_HEADER.pack(len(block.samples), block.end),
+                block.samples.tobytes(),
+                block.levels.tobytes(),
+            )
+            if self.rereadable:
+                with _temporary_file_errors():
+                    self._file.writelines(parts)
+                    self._bytes = self._file.tell()
+            if self._bytes > self._most_bytes:
+                self.rereadable = False
+                self.close()
+            yield block
+
+    def _replay(self) -> Iterator[Edges]:
         position = 0
         while position < self._bytes:
             with _temporary_file_errors():
@@ -53,7 +66,7 @@ class _Spool(Capture):
                 levels = np.frombuffer(self._file.read(rows * self._dtype.itemsize), self._dtype)
                 position = self._file.tell()
             self.progress = position / self._bytes
-            yield selection.of(Edges(samples, levels, end))
+            yield Edges(samples, levels, end)
 
     def close(self) -> None:
         self._close()

@@ -1,0 +1,123 @@
+"""What a line gives when it is read as SemPulse, and whether that is a bus.
+
+Counting pulses makes numbers of any signal, and small numbers are often legal writes. So besides mostly legal
+writes a line must show what chance does not give: different writes, or a driver's regular pulses.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models import timebase, wire
+from ...readers.edges.capture import Samples
+from .traces import Line
+
+# By the number of pulses in the address and in the data: whether the chip has such a write.
+Legal = NDArray[np.bool_]
+
+_A_GOOD_PART, _HALF, _MOSTLY, _NEARLY_ALL = 0.25, 0.5, 0.75, 0.9
+# Regular pulses are within this share of their median. It takes a few samples to see that.
+_ALIKE = 0.25
+_SAMPLES_TO_SEE_A_WIDTH = 3
+# An interrupt makes three trains of one write, which is most of a short capture.
+_TRAINS_OF_A_SPLIT_WRITE = 3
+# Chance makes trains of two or three pulses out of single ones, and the bytes of a UART have up to five.
+_LONG_TRAIN = 4
+# With fewer pulses, no line is plainly another protocol.
+_MANY_PULSES = 200
+# The clocks of SPI and I2C are regular too, and come in bytes: 8 n and 9 n + 1 pulses.
+_CLOCK_BURSTS = ((8, 0), (9, 1))
+
+
+@dataclass
+class SemPulseTally:
+    pulses: int = 0
+    phases: int = 0  # the lows, and the highs within trains
+    regular_phases: int = 0
+    short_phases: int = 0
+    steady_pulses: int = 0  # those in a stretch that has one period throughout
+    trains: int = 0
+    writes: Counter[tuple[int, int]] = field(default_factory=Counter)  # the legal ones, in pulses
+    first_write: int = 0
+
+    def is_bus(self) -> bool:
+        telling = [write for write in self.writes if _is_telling(*write)]
+        if not telling or 2 * sum(self.writes[write] for write in telling) < _A_GOOD_PART * self.trains:
+            return False
+        # Keep-alives, strobes and interrupts are single pulses, and make a write of whatever follows them.
+        is_varied = sum(min(write) > 1 for write in telling) > 1
+        is_regular = self.regular_phases >= _NEARLY_ALL * self.phases
+        is_well_timed = self.phases - self.short_phases >= _NEARLY_ALL * self.phases
+        nearly_all_legal = self._legal_share() >= _NEARLY_ALL
+        if is_regular and is_well_timed:
+            one_split = self.trains - 2 * self.writes.total() <= _TRAINS_OF_A_SPLIT_WRITE
+            return nearly_all_legal or one_split or (is_varied and self._legal_share() >= _HALF)
+        return (is_regular or is_well_timed) and nearly_all_legal and is_varied
+
+    def may_be_bus(self) -> bool:
+        """For a line that a name or an option points to: however broken, it is not plainly something else."""
+        if self.pulses < _MANY_PULSES:
+            return self.pulses > 0
+        is_oscillator = self.steady_pulses == self.pulses
+        is_data_stream = self.regular_phases < _MOSTLY * self.phases and self._legal_share() < _A_GOOD_PART
+        return not (is_oscillator or is_data_stream)
+
+    def is_copy_of(self, other: "SemPulseTally", hold_samples: int) -> bool:
+        same = (self.pulses, self.writes) == (other.pulses, other.writes)
+        return same and abs(self.first_write - other.first_write) < hold_samples
+
+    def _legal_share(self) -> float:
+        return 2 * self.writes.total() / self.trains
+
+
+def _is_telling(address: int, data: int) -> bool:
+    """Trains that are equal, or one pulse apart, are what any repeating signal gives."""
+    is_clock = any(address % byte == data % byte == spare for byte, spare in _CLOCK_BURSTS)
+    return abs(address - data) > 1 and max(address, data) >= _LONG_TRAIN and not is_clock
+
+
+def read_as_sempulse(line: Line, times: timebase.Timebase, legal: Legal, tally: SemPulseTally) -> None:
+    """Add a stretch to a line's tally."""
+    edges = line.edges[1 - line.level :]
+    falls, rises = edges[: len(edges) - 1 : 2], edges[1::2]
+    is_pulse = rises - falls < times.least_legal(wire.SHUTDOWN_NS)
+    falls, rises = falls[is_pulse], rises[is_pulse]
+    if not len(falls):
+        return
+    lows, gaps = rises - falls, falls[1:] - rises[:-1]
+    is_hold = gaps >= times.least_legal(wire.HOLD_NS)
+    for phases in (lows, gaps[~is_hold]):
+        tally.phases += len(phases)
+        tally.regular_phases += _count_regular(phases)
+        tally.short_phases += int(np.count_nonzero(phases < times.least_legal(wire.SHORTEST_NS)))
+    tally.pulses += len(falls)
+    if len(falls) > 1 and np.ptp(np.diff(falls)) <= 2 + np.diff(falls).min() * _ALIKE:
+        tally.steady_pulses += len(falls)
+
+    firsts = np.flatnonzero(np.append(True, is_hold))
+    longest = times.most_legal(wire.LONGEST_NS)
+    too_long = (lows > longest) | np.append((gaps > longest) & ~is_hold, False)
+    # A train with a fault is counted as one of no pulses, which is in no legal write.
+    counts = np.diff(firsts, append=len(falls)) * ~np.logical_or.reduceat(too_long, firsts)
+    counts = np.minimum(counts, len(legal) - 1)
+    in_time = gaps[is_hold] <= times.most_legal(wire.TIMEOUT_NS)
+    addresses = _paired(legal[counts[:-1], counts[1:]] & in_time)
+    tally.trains += len(firsts)
+    tally.writes.update(zip(counts[addresses].tolist(), counts[addresses + 1].tolist(), strict=True))
+    tally.first_write = tally.first_write or int(falls[firsts[addresses[0] if len(addresses) else 0]])
+
+
+def _count_regular(phases: Samples) -> int:
+    usual = int(np.partition(phases, len(phases) // 2)[len(phases) // 2]) if len(phases) else 0
+    if usual < _SAMPLES_TO_SEE_A_WIDTH:
+        return 0
+    return int(np.count_nonzero(abs(phases - usual) <= max(usual * _ALIKE, 1)))
+
+
+def _paired(could_be_address: NDArray[np.bool_]) -> Samples:
+    """The trains taken for addresses. After a train that fits no write, pairing starts afresh."""
+    candidates = np.flatnonzero(could_be_address)
+    run_starts = np.maximum.accumulate(np.where(np.diff(candidates, prepend=-2) > 1, candidates, 0))
+    return candidates.compress((candidates - run_starts) % 2 == 0)
