@@ -104,13 +104,6 @@ def _volts(value: object) -> float:
     return volts
 
 
-def _mux(value: object) -> int:
-    try:
-        return board.parse_address(_text(value), board.MUX_ADDRESSES)
-    except ValueError:
-        raise ValueError(f"'{value}' is not a multiplexer's 7-bit address; give one from 70 to 77") from None
-
-
 OPTIONS = {
     "chip": Option(_chips, "NAME[@ADDRESS]", f"A chip on the bus; repeatable. One of {', '.join(PARTS)}."),
     **{line: Option(_text, "CHANNEL", f"The channel of {line.upper()}.") for line in LINES},
@@ -121,7 +114,11 @@ OPTIONS = {
     "page": Option(
         lambda value: board.parse_page(_text(value)), "PAGE", "The page selected when the capture starts."
     ),
-    "mux": Option(_mux, "ADDRESS", "An I2C multiplexer, such as 70; each port then has its own chips."),
+    "mux": Option(
+        lambda value: board.parse_mux(_text(value)),
+        "ADDRESS",
+        "An I2C multiplexer, such as 70; each port then has its own chips.",
+    ),
     "from_reset": Option(_flag, "", "The chips are in their reset state when the capture starts."),
     "r_ref": Option(_ohms, "OHMS", f"R_REF of an LTC3209.  [default: {board.DEFAULT_R_REF}]"),
     "r_ext": Option(_ohms, "OHMS", f"R_EXT of an IS31FL3733.  [default: {board.DEFAULT_R_EXT}]"),

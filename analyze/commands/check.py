@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..buses.analysis import Analysis, Progress, analyse, opened
 from ..buses.i2c.run import I2cRun
 from ..errors import LedlintError, own_failure
-from ..models import chip, events, limits, timebase
+from ..models import PARTS, chip, events, i2c_silence, limits, timebase
 from ..readers import MAX_CHANNELS_AT_ONCE
 from ..results.catalogue import SEVERITIES
 from ..results.records import PASS, Bus, Checked, Device, Finding, Timing
@@ -48,15 +48,17 @@ def summarise(path: str, analysis: Analysis) -> Checked:
 
 def missing_chips(analysis: Analysis) -> Iterator[Finding]:
     buses = [run.bus for run in analysis.runs if isinstance(run, I2cRun)]
-    addresses = {address for bus in buses for address in bus.addresses}
+    calls = [bus.addresses for bus in buses]
     present = analysis.chips()
     for name, address in analysis.settings.chips:
         if not any(model.name == name and address in (None, model.address) for model in present):
-            missing = chip.chip_missing(chip.label(name, address), addresses, analysis.end)
-            yield replace(_finding(analysis, missing, None), chip=name, address=address)
+            possible = dict(PARTS[name].VARIANTS)[name] if address is None else (address,)
+            if missing := i2c_silence.chip_missing(chip.label(name, address), possible, calls, analysis.end):
+                yield replace(_finding(analysis, missing, None), chip=name, address=address)
     if not present and not analysis.settings.chips:
         candidates = [model for bus in buses for model in bus.unrecognised()]
-        yield _finding(analysis, chip.no_chip(addresses, candidates, analysis.end), None)
+        if none := i2c_silence.no_chip(calls, candidates, analysis.end):
+            yield _finding(analysis, none, None)
 
 
 def _finding(analysis: Analysis, finding: events.Finding, bus: int | None) -> Finding:

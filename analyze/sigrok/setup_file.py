@@ -40,6 +40,8 @@ def _attachment(run: Run, model: chip.Chip, named: bool) -> Attachment:
     else:
         options |= {"variant": model.name, "glitch_ns": facts.glitch_ns}
         options["address"] = f"{model.address:02X}" if named else "auto"
+        if facts.mux is not None:
+            options["mux"] = f"{facts.mux:02X}"
     texts = {
         "r_ref": f"{facts.r_ref / 1000:g}k",
         "r_ext": f"{facts.r_ext / 1000:g}k",

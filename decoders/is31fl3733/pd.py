@@ -12,7 +12,7 @@ import sigrokdecode as srd
 from ..common.ledlint.board import DEFAULT_R_EXT, I2C_MODES
 from ..common.ledlint.host.annotator import declare
 from ..common.ledlint.host.decoder import FROM_RESET
-from ..common.ledlint.host.i2c_decoder import GLITCH_NS, ROWS, I2cHost
+from ..common.ledlint.host.i2c_decoder import GLITCH_NS, MUX, ROWS, I2cHost
 from .chip import Is31fl3733
 
 _VARIANTS = tuple(name for name, _ in Is31fl3733.VARIANTS)
@@ -36,6 +36,7 @@ class Decoder(I2cHost, srd.Decoder):  # type: ignore[misc]
         {"id": "i2c_mode", "desc": "I2C timing table", "default": I2C_MODES[0], "values": I2C_MODES},
         GLITCH_NS,
         FROM_RESET,
+        MUX,
     )
     annotations, annotation_rows = declare(ROWS)
 

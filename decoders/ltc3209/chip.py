@@ -32,6 +32,7 @@ class Ltc3209(I2cChip):
     PINS = ("camhl",)
     BOARD_FACTS = ("r_ref", "fitted")
     RULES = rules.RULES
+    ANSWERS_READS = False
 
     def __init__(
         self, name: "str", address: "int | None", board: "Board", timebase: "Timebase | None", sink: "Sink"
@@ -43,14 +44,12 @@ class Ltc3209(I2cChip):
         self._held = []  # type: list[Access]
         self._camhl = None  # type: bool | None
         self._load = Load(self)
-        self._answers_reads = False
         self._r_ref_checked = False
 
     def recognise(self, message: "Message") -> "None":
-        self._answers_reads = self._answers_reads or (message.read and message.acked())
         super().recognise(message)
-        if self._answers_reads and self.naming == UNNAMED:
-            self.present = False
+        if message.read and message.acked() and self.naming == UNNAMED:
+            self.present, self.ruled_out = False, True
 
     def certain(self) -> "bool":
         return self.present and self.naming != UNNAMED

@@ -12,7 +12,7 @@ import sigrokdecode as srd
 from ..common.ledlint.board import DEFAULT_R_REF
 from ..common.ledlint.host.annotator import declare
 from ..common.ledlint.host.decoder import FITTED, FROM_RESET
-from ..common.ledlint.host.i2c_decoder import GLITCH_NS, ROWS, I2cHost
+from ..common.ledlint.host.i2c_decoder import GLITCH_NS, MUX, ROWS, I2cHost
 from .chip import Ltc3209
 
 _VARIANTS = tuple(name for name, _ in Ltc3209.VARIANTS)
@@ -33,6 +33,7 @@ class Decoder(I2cHost, srd.Decoder):  # type: ignore[misc]
         FITTED,
         GLITCH_NS,
         FROM_RESET,
+        MUX,
     )
     annotations, annotation_rows = declare(ROWS)
 

@@ -1,6 +1,6 @@
 """The rules of the capture as a whole."""
 
-from cases.table import LTC, case, ltc
+from cases.table import LTC, case, ltc, matrix
 from synth import MHZ, I2c, Matrix
 
 
@@ -27,4 +27,20 @@ case("capture.undersampled", "note", rate=lambda bad: (2 if bad else 12) * MHZ)(
 def _(bad):
     wave = ltc()
     wave.write(LTC, 0x80, 0, 0, stop=not bad)
+    return wave
+
+
+@case("capture.unrecognised", "note")
+def _(bad):
+    wave = matrix()
+    wave.write(0x53 if bad else 0x48, 0x10, 0x10)
+    return wave
+
+
+@case("capture.multiplexer", "note", options=lambda bad: {} if bad else {"mux": "70"})
+def _(bad):
+    wave = Matrix()
+    for port in (0, 1):
+        wave.write(0x70, 1 << port)
+        wave.power_up()
     return wave

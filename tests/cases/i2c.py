@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cases.table import LTC, case, ltc
+from cases.table import LTC, case, ltc, matrix
 from synth import MHZ, MS, I2cTiming
 
 
@@ -50,4 +50,12 @@ def _(bad):
 def _(bad):
     wave = ltc()
     wave.set("SCL", 0, (101 if bad else 99) * MS)
+    return wave
+
+
+@case("i2c.no-answer", "error")
+def _(bad):
+    wave = matrix()
+    for _ in range(2 + bad):
+        wave.write(0x53, acked=0)
     return wave

@@ -1,7 +1,7 @@
 """An I2C bus and its chip models, fed with whole messages."""
 
 from ...models import CHIPS, PARTS, chip, i2c_bus, i2c_chip, i2c_message, limits, timebase
-from ...settings import Settings
+from ...settings import NamedChip, Settings
 from ..recorder import Recorder
 from ..run import Run
 from ..wiring import Wiring
@@ -19,7 +19,8 @@ class MessageRun(Run):
         timed: bool = False,
     ) -> None:
         super().__init__(wiring, recorder)
-        self.bus = i2c_bus.I2cBus(_candidates(settings), settings.board, clock, recorder, timed)
+        candidates, parts = _candidates(settings.chips), _candidates(())
+        self.bus = i2c_bus.I2cBus(candidates, settings.board, clock, recorder, timed, parts)
 
     def deliver(self, message: i2c_message.Message) -> None:
         self.bus.message(message)
@@ -56,10 +57,10 @@ class MessageRun(Run):
         return min((sample for sample in waiting if sample is not None), default=None)
 
 
-def _candidates(settings: Settings) -> list[i2c_chip.Candidate]:
+def _candidates(named: tuple[NamedChip, ...]) -> list[i2c_chip.Candidate]:
     wanted = [
         (name, address, i2c_chip.PART_NAMED if address is None else i2c_chip.ADDRESS_NAMED)
-        for name, address in settings.chips
+        for name, address in named
     ] or [(model.VARIANTS[0][0], None, i2c_chip.UNNAMED) for model in CHIPS]
     candidates = []
     for name, address, naming in wanted:

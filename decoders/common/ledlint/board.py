@@ -90,3 +90,12 @@ def parse_address(text: "str", possible: "tuple[int, ...]") -> "int":
             return address
     choices = ", ".join("{:02X}h".format(address) for address in possible)
     raise ValueError("'{}' is not an address of this chip; its 7-bit addresses are {}".format(text, choices))
+
+
+def parse_mux(text: "str") -> "int":
+    try:
+        return parse_address(text, MUX_ADDRESSES)
+    except ValueError:
+        raise ValueError(
+            "'{}' is not a multiplexer's 7-bit address; give one from 70 to 77".format(text)
+        ) from None

@@ -2,11 +2,10 @@
 
 from . import rules
 from .events import Finding
-from .units import listed, seat
+from .units import seat
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
     from typing import Any  # novermin
 
     from .board import Board
@@ -97,25 +96,6 @@ class Chip:
 def label(name: "str", address: "int | None", port: "int | None" = None) -> "str":
     title = "SemPulse device" if name == "sempulse" else name.upper()
     return title if address is None else "{} at {}".format(title, seat(address, port))
-
-
-def _addresses_seen(addresses: "Iterable[int]") -> "str":
-    return listed(["{:02X}h".format(address) for address in sorted(addresses)], 16) or "none"
-
-
-def no_chip(addresses: "Iterable[int]", candidates: "Iterable[Chip]", end: "int") -> "Finding":
-    """`candidates` are chips whose address was used, but not in a way that marks the chip."""
-    options = {"--chip {}@{:02X}".format(chip.name, chip.address or 0) for chip in candidates}
-    hint = "No supported chip can have such an address, so --chip would only report it missing."
-    if options:
-        hint = "If it is one, {} checks its traffic as that chip's.".format(" or ".join(sorted(options)[:3]))
-    template = "I2C traffic, but no supported chip was recognised. Addresses seen: {}. {}"
-    return Finding(rules.NO_CHIP, (end, end), template, _addresses_seen(addresses), hint)
-
-
-def chip_missing(name: "str", addresses: "Iterable[int]", end: "int") -> "Finding":
-    template = "{} was named, but nothing in the capture talks to it. I2C addresses seen: {}."
-    return Finding(rules.CHIP_MISSING, (end, end), template, name, _addresses_seen(addresses))
 
 
 def truncated(span: "tuple[int, int]", side: "str", what: "str") -> "Finding":

@@ -49,7 +49,7 @@ NO_CHIP = Rule(
 CHIP_MISSING = Rule(
     "capture.chip-missing",
     ERROR,
-    "A named chip is never addressed",
+    "A named chip is not in the capture",
     reason="A capture without the chip must not pass as a check of that chip.",
     source=OWN,
     cause="The wrong address (an 8-bit form, or other ADDR straps), the wrong bus, or firmware that "
@@ -82,6 +82,36 @@ TRUNCATED = Rule(
     source=OWN,
     cause="A trigger on the first edge, or a full sample buffer.",
     cure="Record some idle time before and after the traffic.",
+)
+UNRECOGNISED = Rule(
+    "capture.unrecognised",
+    NOTE,
+    "An address that may be a supported chip's was not checked",
+    reason="A pass says nothing about a chip that was not recognised, or not named with the others.",
+    source=OWN,
+    cause="Another kind of device has that address, or the capture lacks the traffic that marks the chip.",
+    cure="If it is a supported chip, name it with its address.",
+)
+MULTIPLEXER = Rule(
+    "capture.multiplexer",
+    NOTE,
+    "An I2C multiplexer seems to switch between chips at one address",
+    reason="Several chips that are taken for one break rules that none of them breaks, so from there on "
+    "their findings are warnings.",
+    source=OWN,
+    cause="A TCA9548A, or another switch that opens one port for each bit of a byte.",
+    cure="Give its address with --mux, so that each port has its own chips.",
+)
+NO_ANSWER = Rule(
+    "i2c.no-answer",
+    ERROR,
+    "An address is called three times or more, and never answers",
+    reason="Nothing that was sent there arrived. It is an error if nothing on the bus answers, or if a part "
+    "that was named or recognised can have the address; a warning if another supported chip can. Address "
+    "scans do not count.",
+    source="LTC3209, Acknowledge; IS31FL3733, I2C Interface",
+    cause="No supply, other ADDR straps, a reset pin that is held, or an address in the wrong form.",
+    cure="Check the supply, the ADDR straps and the reset pins, and whether the driver takes 7 or 8 bits.",
 )
 F_SCL = Rule(
     "i2c.f-scl",

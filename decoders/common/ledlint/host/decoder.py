@@ -1,6 +1,6 @@
 """What the three sigrok decoders do alike. Each `pd.py` mixes this into sigrok's own Decoder class."""
 
-from ..board import DEFAULT_R_EXT, DEFAULT_R_REF, MAX_GLITCH_NS, Board, parse_fitted
+from ..board import DEFAULT_R_EXT, DEFAULT_R_REF, MAX_GLITCH_NS, Board, parse_fitted, parse_mux
 from ..rules import ERROR
 from ..timebase import Timebase
 from ..units import parse_ohms
@@ -59,6 +59,8 @@ class Host:
         )
         if "i2c_mode" in options:
             board.i2c_mode = self.choice("i2c_mode")
+        if options.get("mux", "none").lower() != "none":
+            board.mux = parse_mux(options["mux"])
         board.glitch_ns = options.get("glitch_ns", 0)
         if not 0 <= board.glitch_ns <= MAX_GLITCH_NS:
             raise ValueError("glitch_ns must be 0 to {}".format(MAX_GLITCH_NS))

@@ -1,10 +1,11 @@
 """The sigrok side of an I2C chip's decoder: on raw samples, or stacked on sigrok's `i2c`."""
 
 from ..board import DEFAULT_GLITCH_NS, parse_address
-from ..chip import chip_missing, label, no_chip
+from ..chip import label
 from ..i2c.bus import SCL, SDA, I2cBus
 from ..i2c.chip import ADDRESS_NAMED, PART_NAMED, UNNAMED, I2cChip
 from ..i2c.framer import Framer, GlitchFilter, Listener
+from ..i2c.silence import chip_missing, no_chip
 from ..limits import undersampled
 from .annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator
 from .decoder import END_OF_SESSION, Host
@@ -14,6 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # novermin
 
+    from ..events import Finding
     from ..i2c.message import Message
 
 CHANNELS = (
@@ -21,6 +23,7 @@ CHANNELS = (
     {"id": "sda", "name": "SDA", "desc": "I2C data"},
 )
 GLITCH_NS = {"id": "glitch_ns", "desc": "Drop spikes up to (ns)", "default": DEFAULT_GLITCH_NS}
+MUX = {"id": "mux", "desc": "Multiplexer (none, or hex)", "default": "none"}
 _WIRE = (
     ("condition", "START or STOP"),
     ("address", "Address"),
@@ -109,7 +112,8 @@ class I2cHost(Host):
             self.refuse("Nothing was checked: {}.".format(error), sample)
             return False
         self._candidates = self.model.candidates(variant, address, self._naming)
-        self._bus = I2cBus(self._candidates, board, self.timebase, self._annotator)
+        parts = self.model.candidates(variant, None, UNNAMED)
+        self._bus = I2cBus(self._candidates, board, self.timebase, self._annotator, parts=parts)
         self._wire_row = WireRow(self._annotator, self._bus)
         return True
 
@@ -186,12 +190,15 @@ class I2cHost(Host):
     def _finish(self, end: "int") -> "None":
         bus, annotator = self._bus, self._annotator
         self._framer.finish(end)
-        if not bus.present() and self._naming == ADDRESS_NAMED:
-            named = self._candidates[0]
-            annotator.finding(chip_missing(label(named.name, named.address), bus.addresses, end))
-        elif not bus.present():
-            annotator.finding(no_chip(bus.addresses, bus.unrecognised(), end))
-        note = undersampled(bus.gauges(), end)
-        if note:
-            annotator.finding(note)
+        for finding in (self._absence(end), undersampled(bus.gauges(), end)):
+            if finding:
+                annotator.finding(finding)
         annotator.finish(end)
+
+    def _absence(self, end: "int") -> "Finding | None":
+        bus, named = self._bus, self._candidates[0]
+        if bus.present():
+            return None
+        if self._naming == ADDRESS_NAMED:
+            return chip_missing(label(named.name, named.address), [named.address], [bus.addresses], end)
+        return no_chip([bus.addresses], bus.unrecognised(), end)

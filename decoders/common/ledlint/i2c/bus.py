@@ -1,6 +1,7 @@
 """One I2C bus: hands messages to the chips, and checks what concerns the bus as a whole."""
 
 from .. import rules
+from ..board import MUX_ADDRESSES
 from ..chip import truncated
 from ..events import Finding
 from ..timebase import MS
@@ -8,9 +9,10 @@ from ..units import counted
 from .census import Census
 from .chip import ADDRESS_NAMED
 from .message import CLOCKS_PER_BYTE, END_OF_CAPTURE, STOP
-from .multiplexer import Multiplexer, ports_in
+from .multiplexer import Multiplexer, Suspects, ports_in
 from .roster import Roster
-from .timing import BusTiming
+from .silence import Silence
+from .timing import SPEEDS, BusTiming
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from ..timebase import Timebase
     from .chip import Candidate, I2cChip
     from .message import Message
+    from .timing import Table
 
 SCL = 1
 SDA = 2
@@ -36,7 +39,10 @@ _NOTHING_LOST = "no edge fell between two samples, which this sample rate does n
 
 
 class I2cBus:
-    """Without `timed`, its messages come from another decoder, and there are no edges to judge."""
+    """Without `timed`, its messages come from another decoder, and there are no edges to judge.
+
+    `parts` are all that the host has models of, whether they are `candidates` or not.
+    """
 
     def __init__(
         self,
@@ -45,12 +51,20 @@ class I2cBus:
         timebase: "Timebase | None",
         sink: "Sink",
         timed: "bool" = True,
+        parts: "Sequence[Candidate]" = (),
     ) -> "None":
         self.roster = Roster(candidates, board, timebase, sink)
         self.multiplexer = None if board.mux is None else Multiplexer(board.mux, board.from_reset)
         self.timing = BusTiming(self.roster, timebase, sink) if timebase and timed else None
         self.glitch_samples = timebase.floor(board.glitch_ns) if timebase else 0
-        self._census = Census(each.address for each in candidates if each.naming == ADDRESS_NAMED)
+        self._candidates = candidates
+        self._parts = parts
+        self._named = [each.address for each in candidates if each.naming == ADDRESS_NAMED]
+        self._census = Census(self._named)
+        # With a multiplexer, by the mask of its open ports.
+        self._census_behind = {}  # type: dict[int, Census]
+        self._suspects = Suspects()
+        self._suspect_addresses = frozenset(MUX_ADDRESSES) - {board.mux}
         self.addresses = self._census.addresses
         self._timebase = timebase
         self._timed = timed
@@ -105,6 +119,7 @@ class I2cBus:
         self.advance(end)
         for chip in self._addressed:
             chip.finish(end, self._cut_short)
+        self._tell_silence()
         if not self._timed:
             return
         if not self._timebase:
@@ -132,6 +147,12 @@ class I2cBus:
 
     def _deliver(self, address: "int", message: "Message") -> "None":
         in_scan = self._census.count(address, message)
+        if self.multiplexer:
+            if message.ports not in self._census_behind:
+                self._census_behind[message.ports] = Census(self._named)
+            self._census_behind[message.ports].count(address, message)
+        if address in self._suspect_addresses:
+            self._suspects.hear(address, message)
         chips = self._settled.get((address, message.ports))
         if in_scan:
             for chip in self._addressed:
@@ -139,6 +160,8 @@ class I2cBus:
                     chip.probed(message)
             return
         for chip in self._recognise(address, message) if chips is None else chips:
+            if self._suspects.bytes:
+                self._suspects.transfer(chip, message)
             if chip.refusals.awaited:
                 chip.refusals.follow(message)
             chip.advance(message.end)
@@ -152,6 +175,7 @@ class I2cBus:
                 if chip not in self._addressed:
                     self._addressed.append(chip)
                     self._doubt_if_undersampled(chip)
+                    self._suspects.transfer(chip, message)
                 chip.recognise(message)
                 if chip.certain():
                     break
@@ -159,6 +183,19 @@ class I2cBus:
         if all(chip.certain() for chip in chips):
             self._settled[address, message.ports] = chips
         return chips
+
+    def _tell_silence(self) -> "None":
+        silence = Silence(self._parts, self._candidates, self.roster.models)
+        is_dead = not any(traffic.answered for traffic in self.addresses.values())
+        for ports, census in sorted((self._census_behind or {0: self._census}).items()):
+            for finding in silence.unanswered(census.addresses, ports, is_dead):
+                if self._may_have_lost_edges(SPEEDS[-1]):
+                    finding.assume(_NOTHING_LOST)
+                if finding.severity == rules.ERROR:
+                    self.addresses[finding.address or 0].failed_as_silent = True
+                self._sink.finding(finding)
+        for finding in silence.unrecognised(self.addresses):
+            self._sink.finding(finding)
 
     def _malformed(self, message: "Message") -> "None":
         bits, clocks = message.broken_bits(), message.clocks
@@ -176,12 +213,13 @@ class I2cBus:
                 self._doubt_if_undersampled(chip)
 
     def _doubt_if_undersampled(self, chip: "I2cChip") -> "None":
-        if (
-            self._doubt_sampling
-            and self._timebase
-            and not self._timebase.floor(chip.timing_table().shortest_phase)
-        ):
+        if self._may_have_lost_edges(chip.timing_table()):
             chip.doubt = _NOTHING_LOST
+
+    def _may_have_lost_edges(self, table: "Table") -> "bool":
+        return bool(
+            self._doubt_sampling and self._timebase and not self._timebase.floor(table.shortest_phase)
+        )
 
     def _truncated(self, span: "tuple[int, int]", side: "str") -> "None":
         self._sink.finding(truncated(span, side, "an I2C transfer"))

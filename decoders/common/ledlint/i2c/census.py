@@ -21,11 +21,14 @@ class Traffic:
     def __init__(self) -> "None":
         self.messages = 0
         self.answered = 0
+        self.writes = 0
         self.in_scans = 0
         # Whether it ever took or gave data, outside a scan.
         self.has_data = False
         # Where its address byte is, in the first message outside a scan.
         self.first = None  # type: tuple[int, int] | None
+        # Whether `i2c.no-answer` is an error for it, which makes other findings on its absence needless.
+        self.failed_as_silent = False
 
     def tries(self) -> "int":
         return self.messages - self.in_scans
@@ -49,11 +52,14 @@ class Census:
             traffic.first = message.span(-1)
         answered = not message.nacks[0]
         traffic.answered += answered
+        traffic.writes += not message.read
         if len(message.data) <= message.read:
             if self._probe(address):
                 return True
-        elif self._run and (address != self._last or len(self._run) < _SCAN_ADDRESSES):
-            # Otherwise it is a scan that stops to ask what it has found.
+        elif len(self._run) >= _SCAN_ADDRESSES and abs(address - self._last) <= _SCAN_STEP:
+            # A scan that sends a byte to whoever answers, or stops to ask what it has found.
+            self._last = address
+        elif self._run:
             self._run = {}
         if answered and message.data:
             traffic.has_data = True

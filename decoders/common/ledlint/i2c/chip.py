@@ -34,11 +34,14 @@ class I2cChip(Chip):
     """A model runs on its address from the first message on; its events count only if it is `present`."""
 
     BUS = "i2c"
+    ANSWERS_READS = True
 
     present = False
     naming = UNNAMED
     # Set once the traffic proves that it is not there. It then gets no more messages.
     ruled_out = False
+    # Set once the traffic suggests that this model stands for the chips of several ports.
+    behind_multiplexer = False
     # The start of the earliest access that is not yet known to be applied or ignored.
     undecided_since = None  # type: int | None
 

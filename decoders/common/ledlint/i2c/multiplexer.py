@@ -1,9 +1,12 @@
 """A TCA9548A or a relative: each bit of the last byte written to it opens one port, at the next STOP."""
 
+from .. import rules
+from ..events import Finding
 from .message import STOP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from .chip import I2cChip
     from .message import Message
 
 PORTS = range(8)
@@ -37,3 +40,40 @@ class Multiplexer:
 
     def power_lost(self) -> "None":
         self._open = self._chosen = None
+
+
+class Suspects:
+    """Devices that act like a multiplexer, though the user has named none at their address."""
+
+    def __init__(self) -> "None":
+        # The last byte that each has got.
+        self.bytes = {}  # type: dict[int, int]
+        self._cleared = set()  # type: set[int]
+        self._at_last_transfer = {}  # type: dict[I2cChip, dict[int, int]]
+
+    def hear(self, address: "int", message: "Message") -> "None":
+        """Sensors and displays have these addresses too. They take or give more than that one byte."""
+        data = message.data
+        if address in self._cleared or not (data and message.acked()):
+            return
+        if len(data) > 1 or (message.read and self.bytes.get(address, data[0]) != data[0]):
+            self._cleared.add(address)
+            self.bytes.pop(address, None)
+        else:
+            self.bytes[address] = data[0]
+
+    def transfer(self, chip: "I2cChip", message: "Message") -> "None":
+        """A chip is in doubt once it is called with other ports open than the last time."""
+        if chip.behind_multiplexer or (self.bytes and not any(self.bytes.values())):
+            return
+        then = self._at_last_transfer.get(chip, self.bytes)
+        self._at_last_transfer[chip] = dict(self.bytes)
+        switched = [each for each in sorted(self.bytes) if then.get(each) != self.bytes[each]]
+        if switched and switched[0] != chip.address:
+            template = (
+                "one-byte writes to {0:02X}h lie between its transfers, as to a multiplexer, so this may be "
+                "several chips. With --mux {0:02X}, each port has its own."
+            )
+            chip.report(Finding(rules.MULTIPLEXER, message.span(-1), template, switched[0]))
+            chip.behind_multiplexer = True
+            chip.doubt = "it is one chip, whatever is written to {:02X}h".format(switched[0])

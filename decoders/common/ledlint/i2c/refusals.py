@@ -38,6 +38,9 @@ class Nack(Finding):
         self._refusals = refusals
         self._effect = effect
 
+    def stands(self) -> "bool":
+        return super().stands() and not self._refusals.never_answers
+
     def is_repeated_by(self, message: "Message") -> "bool":
         # A master that stopped at the address may begin its retry with a write that sets the register.
         return not self.sent or (not message.read and message.data.startswith(self.sent))
@@ -76,6 +79,8 @@ class Refusals:
 
     def __init__(self) -> "None":
         self.awaited = []  # type: list[Nack]
+        # Set at the end, when `i2c.no-answer` says it all.
+        self.never_answers = False
         # By the findings' subject.
         self.made_good = Counter()  # type: Counter[object]
 

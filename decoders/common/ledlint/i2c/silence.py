@@ -1,0 +1,180 @@
+"""What could be a chip of ours and was not checked: calls that nobody answers, and chips not recognised."""
+
+from .. import rules
+from ..chip import label
+from ..events import Finding
+from ..units import counted, listed, seat
+from .chip import UNNAMED
+from .multiplexer import ports_in
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator, Sequence
+
+    from .census import Traffic
+    from .chip import Candidate, I2cChip
+
+# Firmware looks for an optional part once or twice.
+_LEAST_TRIES = 3
+# The others are reserved: master codes, the START byte and the like, which need no answer.
+_DEVICE_ADDRESSES = range(0x08, 0x7C)
+_MOST_OPTIONS = 3
+_MOST_ADDRESSES = 16
+
+
+class Silence:
+    """`parts` are all that the host has models of; `candidates` those that ran, and `models` their models."""
+
+    def __init__(
+        self, parts: "Sequence[Candidate]", candidates: "Sequence[Candidate]", models: "Sequence[I2cChip]"
+    ) -> "None":
+        self._parts = parts
+        self._models = models
+        self._present = [chip for chip in models if chip.present]
+        expected = [(each.model, each.name) for each in candidates if each.naming != UNNAMED]
+        expected += [(type(chip), chip.name) for chip in self._present]
+        self._expected = [each for model, name in expected for each in model.candidates(name, None, UNNAMED)]
+        self._checked = {each.address for each in candidates}
+
+    def unanswered(
+        self, calls: "dict[int, Traffic]", ports: "int", bus_is_dead: "bool"
+    ) -> "Iterator[Finding]":
+        """`calls` are those that went to one mask of the multiplexer's ports."""
+        port = ports_in(ports)[0]
+        for address, traffic in sorted(calls.items()):
+            if traffic.answered or traffic.tries() < _LEAST_TRIES or address not in _DEVICE_ADDRESSES:
+                continue
+            chips = [chip for chip in self._present if (chip.address, chip.port) == (address, port)]
+            if not traffic.writes and not all(chip.ANSWERS_READS for chip in chips):
+                continue
+            severity, whose = self._gravity(address, bus_is_dead)
+            if severity:
+                assert traffic.first
+                where = "" if port is None else " on port {}".format(port)
+                facts = (traffic.tries(), where, " ".join(filter(None, whose)))
+                finding = Finding(
+                    rules.NO_ANSWER, traffic.first, "called {} times{}, and never answers. {}", *facts
+                )
+                finding.severity, finding.address, finding.subject = severity, address, (address, ports)
+                for chip in chips:
+                    chip.refusals.never_answers = True
+                yield finding
+
+    def unrecognised(self, calls: "dict[int, Traffic]") -> "Iterator[Finding]":
+        """Where no chip was recognised at all, `no_chip` says the same."""
+        taken = {chip.address for chip in self._present}
+        for address, traffic in sorted(calls.items()):
+            if not taken or address in taken or not traffic.has_data:
+                continue
+            possible = [each.name for each in self._parts if each.address == address]  # type: list[str]
+            why = "the chips were named, and none for this address"
+            if address in self._checked:
+                possible = [
+                    chip.name for chip in self._models if chip.address == address and not chip.ruled_out
+                ]
+                why = "nothing in it marks a supported chip"
+            if possible:
+                assert traffic.first
+                template = "the traffic of this address ({}) was not checked: {}. {}"
+                hint = _how_to_name((name, address) for name in possible)
+                finding = Finding(
+                    rules.UNRECOGNISED,
+                    traffic.first,
+                    template,
+                    counted(traffic.tries(), "message"),
+                    why,
+                    hint,
+                )
+                finding.address = finding.subject = address
+                yield finding
+
+    def _gravity(self, address: "int", bus_is_dead: "bool") -> "tuple[str | None, list[str]]":
+        """The severity, if it is a finding at all, and sentences on who may be meant."""
+        dead = "Nothing on this bus answers." if bus_is_dead else ""
+        if any(each.address == address for each in self._expected):
+            return rules.ERROR, [dead, _owners(address, self._expected)]
+        taken = {chip.address for chip in self._present if not chip.refusals.never_answers}
+        slip = _slip(address, [each for each in self._expected if each.address not in taken])
+        owners = _owners(address, self._parts)
+        if bus_is_dead or (slip and not self._present):
+            return rules.ERROR, [dead, slip or _slip(address, self._parts), owners]
+        if owners:
+            return rules.WARNING, [slip or _slip(address, self._parts), owners]
+        return None, []
+
+
+def _owners(address: "int", parts: "Iterable[Candidate]") -> "str":
+    names = _names(each for each in parts if each.address == address)
+    return "It is an address of the {}.".format(names) if names else ""
+
+
+def _names(parts: "Iterable[Candidate]") -> "str":
+    return " or ".join(sorted({label(each.name, None) for each in parts}))
+
+
+def _slip(address: "int", parts: "Sequence[Candidate]") -> "str":
+    """One library takes a 7-bit address and the next the address byte, so it gets shifted wrongly."""
+    doubled = () if address & 1 else (address >> 1, address >> 1 | 0x40)
+    slips = (
+        ((address << 1, address << 1 | 1), "right: a 7-bit address was given where the 8-bit form is wanted"),
+        (doubled, "left: the 8-bit form was given where a 7-bit address is wanted"),
+    )
+    for meant, how in slips:
+        found = [each for each in parts if each.address in meant]
+        if found:
+            lowest = min(each.address for each in found)
+            names = _names(each for each in found if each.address == lowest)
+            return "{} may be {} ({}) shifted {}.".format(seat(address), seat(lowest), names, how)
+    return ""
+
+
+def _how_to_name(chips: "Iterable[tuple[str, int]]") -> "str":
+    options = sorted({"--chip {}@{:02X}".format(*each) for each in chips})
+    return "If it is one, {} checks its traffic as that chip's.".format(" or ".join(options[:_MOST_OPTIONS]))
+
+
+def _seen(addresses: "Iterable[int]") -> "str":
+    return listed([seat(address) for address in sorted(set(addresses))], _MOST_ADDRESSES) or "none"
+
+
+def no_chip(
+    buses: "Sequence[dict[int, Traffic]]", candidates: "Sequence[I2cChip]", end: "int"
+) -> "Finding | None":
+    """`candidates` are chips whose address was used, but not in a way that marks the chip."""
+    called = [traffic for calls in buses for traffic in calls.values() if traffic.tries()]
+    if called and all(traffic.failed_as_silent for traffic in called):
+        return None
+    hint = "None of it can be a supported chip's."
+    if candidates:
+        hint = _how_to_name((chip.name, chip.address or 0) for chip in candidates)
+    template = "I2C traffic, but no supported chip was recognised. Addresses seen: {}. {}"
+    return Finding(
+        rules.NO_CHIP, (end, end), template, _seen(address for calls in buses for address in calls), hint
+    )
+
+
+def chip_missing(
+    name: "str", possible: "Iterable[int]", buses: "Sequence[dict[int, Traffic]]", end: "int"
+) -> "Finding | None":
+    """For a named chip that can have the `possible` addresses. None where `i2c.no-answer` has said why."""
+    own = [(address, calls[address]) for address in possible for calls in buses if address in calls]
+    if any(traffic.failed_as_silent for _, traffic in own):
+        return None
+    answering = [address for address, traffic in own if traffic.answered]
+    called = [address for address, traffic in own if traffic.tries()]
+    if any(traffic.has_data for _, traffic in own):
+        what = "the traffic of {} was not recognised as its own; give its address too".format(
+            _seen(answering)
+        )
+    elif answering:
+        what = "{} only answers to its address, and gets no data".format(_seen(answering))
+    elif called:
+        what = "{} is called and does not answer".format(_seen(called))
+    elif own:
+        what = "only an address scan calls it, and gets no answer"
+    else:
+        what = "nothing in the capture talks to it"
+    seen = _seen(address for calls in buses for address in calls)
+    return Finding(
+        rules.CHIP_MISSING, (end, end), "{} was named, but {}. I2C addresses seen: {}.", name, what, seen
+    )
