@@ -68,21 +68,26 @@ class Analysis:
     def channel_names(self, wiring: Wiring) -> dict[str, str]:
         return {line: self.capture.channels[channel] for line, channel in wiring.lines.items()}
 
-    def run(self, until: int | None = None) -> "Analysis":
-        for _ in self.steps(until):
+    def run(self) -> "Analysis":
+        for _ in self.steps():
             pass
         return self
 
-    def steps(self, until: int | None = None) -> Iterator[None]:
-        """Pauses after each block, and after the end. `until` is the last sample to take."""
-        for blocks in self._released(until):
-            for block in blocks:
-                self.end = block.end
-                self._feed(block)
-            yield
+    def steps(self) -> Iterator[None]:
+        """Pauses after each block, and after the end."""
+        yield from self._fed(None)
         for run in self.runs:
             run.finish(self.end)
         yield
+
+    def again_until(self, sample: int) -> "Analysis":
+        """A second pass, which stops after this sample."""
+        second = self.again()
+        for _ in second._fed(sample):
+            pass
+        for run, whole in zip(second.runs, self.runs, strict=True):
+            run.stop(second.end, whole)
+        return second
 
     def again(self, recorder: Callable[[], Recorder] = Recorder) -> "Analysis":
         """A fresh pass over the buses that this one found."""
@@ -96,6 +101,13 @@ class Analysis:
             for model, twin in zip(run.models(), again.models(), strict=True)
             if model.present
         ]
+
+    def _fed(self, until: int | None) -> Iterator[None]:
+        for blocks in self._released(until):
+            for block in blocks:
+                self.end = block.end
+                self._feed(block)
+            yield
 
     def _released(self, until: int | None) -> Iterator[list[Edges]]:
         """The first blocks wait until the search has seen enough to choose. It goes on to the end."""

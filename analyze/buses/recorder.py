@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from ..models import events, i2c_message, wire
+from ..models import events, i2c_message, trains
 
 
-class Recorder(events.Sink, wire.Listener):
+class Recorder(events.Sink, trains.Listener):
     def __init__(self) -> None:
         self._findings: dict[object, events.Finding] = {}
 

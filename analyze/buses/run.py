@@ -20,6 +20,10 @@ class Run(ABC):
     @abstractmethod
     def finish(self, end: int) -> None: ...
 
+    def stop(self, end: int, whole: "Run") -> None:
+        """Bring the models up to `end`, though the capture goes on. `whole` has seen all of it."""
+        self.finish(end)
+
     @abstractmethod
     def models(self) -> list[chip.Chip]:
         """Every model that runs, present or not."""

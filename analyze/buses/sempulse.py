@@ -43,6 +43,10 @@ class SemPulseRun(Run):
     def finish(self, end: int) -> None:
         self._wire.finish(end)
 
+    def stop(self, end: int, whole: Run) -> None:
+        assert isinstance(whole, SemPulseRun)
+        self._wire.stop(end, whole._wire)
+
     def models(self) -> list[chip.Chip]:
         return [self._chip]
 
@@ -50,7 +54,7 @@ class SemPulseRun(Run):
         return self._wire.gauges()
 
     def has_traffic(self) -> bool:
-        return self._wire.pulses > 0
+        return self._wire.has_result()
 
     def unsettled_since(self) -> int | None:
         return self._wire.unsettled_since()

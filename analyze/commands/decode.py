@@ -34,6 +34,9 @@ class _Log(Recorder):
         if self._bus_level:
             self._log.append((write.start, write))
 
+    def overflow(self, write: trains.Write) -> None:
+        self.write(write)
+
 
 def in_order(first: Analysis, bus_level: bool) -> Iterator[tuple[int, Event]]:
     """A second pass, since only the end of the first shows which chips are there."""

@@ -30,7 +30,7 @@ def snapshot(first: Analysis, at_s: float | None) -> dict[str, Any]:
     sample, chips = first.end, first.chips()
     if at_s is not None:
         sample = _sample_at(first, at_s)
-        chips = first.twins(first.again().run(until=sample))
+        chips = first.twins(first.again_until(sample))
     return {
         "time_s": first.seconds(sample) if at_s is None else at_s,
         "devices": [_device(each, sample) for each in chips],

@@ -35,10 +35,11 @@ def attachments(analysis: Analysis) -> list[Attachment]:
 def _attachment(run: Run, model: chip.Chip, named: bool) -> Attachment:
     facts, decoder = model.board, decoder_id(type(model))
     options: dict[str, str | int] = {"from_reset": "yes" if facts.from_reset else "no"}
+    options["glitch_ns"] = facts.glitch_ns
     if model.address is None:
         options["chip"] = model.name
     else:
-        options |= {"variant": model.name, "glitch_ns": facts.glitch_ns}
+        options["variant"] = model.name
         options["address"] = f"{model.address:02X}" if named else "auto"
         if facts.mux is not None:
             options["mux"] = f"{facts.mux:02X}"

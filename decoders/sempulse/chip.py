@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from ..common.ledlint.timebase import Timebase
     from .trains import Write
 
+_UNCERTAIN = "uncertain"
+
 
 class SemPulseChip(Chip):
     BUS = "sempulse"
@@ -31,12 +33,21 @@ class SemPulseChip(Chip):
 
     def write(self, write: "Write") -> "None":
         access = Access(self, "write", None, write.register, bytes((write.value,)), write)
+        access.context = _UNCERTAIN if write.uncertain else None
         if write.undefined:
+            access.ignored = "sent before the start-up time, to an effect that is not defined"
             self.forget(write.end)
         else:
             access.ignored = self.apply(write)
         self.sink.access(access)
         self.sink.outputs(self, write.span(0))
+
+    def ignore(self, write: "Write", register: "int | None", too_long: "str") -> "None":
+        """A write whose address or data overflowed. Numbers beyond a byte are shown as FFh."""
+        register = None if register is None else min(register, 0xFF)
+        access = Access(self, "write", None, register, bytes((min(write.value, 0xFF),)), write)
+        access.ignored = too_long + " are too many"
+        self.sink.access(access)
 
     def apply(self, write: "Write") -> "str | None":
         """Returns why the write is ignored, if it is."""
@@ -65,7 +76,15 @@ class SemPulseChip(Chip):
     def describe(
         self, page: "int | None", register: "int | None", value: "int", context: "Any"
     ) -> "tuple[str, str]":
-        return "Register {:02X}h".format(register or 0), ""
+        if register is None:
+            return "No register", ""
+        name, meaning = self.meaning(register, value)
+        if context == _UNCERTAIN:
+            meaning = "{} ({})".format(meaning or "{:02X}h".format(value), _UNCERTAIN)
+        return name, meaning
+
+    def meaning(self, register: "int", value: "int") -> "tuple[str, str]":
+        return "Register {:02X}h".format(register), ""
 
     def registers(self) -> "list[tuple[int | None, int, int]]":
         return [(None, register, value) for register, value in sorted(self.values.items())]

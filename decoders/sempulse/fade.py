@@ -9,9 +9,20 @@ _SURE_SHARE = 0.9
 
 
 class Fade:
-    """`origin` is None where the current before the fade is not known; it then lasts as long as it could."""
+    """`origin` is None where the current before the fade is not known; it then lasts as long as it could.
 
-    def __init__(self, origin: "int | None", target: "int", start: "int", step_samples: "float") -> "None":
+    One that `follows_unknown` began while such a fade may still have been running.
+    """
+
+    def __init__(
+        self,
+        origin: "int | None",
+        target: "int",
+        start: "int",
+        step_samples: "float",
+        follows_unknown: "bool" = False,
+    ) -> "None":
+        self.follows_unknown = follows_unknown
         self.origin = origin
         self.target = target
         self.steps = max(target, len(CURRENTS_MA) - 1 - target) if origin is None else abs(target - origin)

@@ -11,11 +11,13 @@ import sigrokdecode as srd
 
 from ..common.ledlint.host.annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator, declare
 from ..common.ledlint.host.decoder import END_OF_SESSION, FITTED, FROM_RESET, Host
+from ..common.ledlint.host.i2c_decoder import GLITCH_NS
 from ..common.ledlint.limits import undersampled
 from ..common.ledlint.rules import NO_SAMPLERATE
 from .chip import SemPulseChip
 from .sc644 import Sc644
-from .wire import Listener, Wire
+from .trains import Listener
+from .wire import Wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -75,6 +77,7 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
             "values": tuple(sorted(_CHIPS)),
         },
         FITTED,
+        GLITCH_NS,
         FROM_RESET,
     )
     annotations, annotation_rows = declare(

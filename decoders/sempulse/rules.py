@@ -43,6 +43,27 @@ T_HOLDA = Rule(
     cause="An interrupt split a train in two, or the driver sleeps between address and data.",
     cure=_NO_INTERRUPTS,
 )
+SPLIT_TRAIN = Rule(
+    "sempulse.split-train",
+    ERROR,
+    "A pause splits a train, and the writes after it go wrong",
+    reason="A high of 500 us ends a train, so the chip takes one as two. It then takes data for addresses "
+    "and addresses for data, until the line rests for 5 ms. Where an address is left over then, this is told "
+    "as sempulse.t-holda.",
+    source="SC644, Multiple Writes; Timing Example 2",
+    cause="An interrupt inside a train, among writes that follow each other closely.",
+    cure=_NO_INTERRUPTS,
+)
+GLITCH = Rule(
+    "sempulse.glitch",
+    WARNING,
+    "A spike or ringing on SPIF",
+    reason="ledlint drops a lone pulse that is within the glitch width and far shorter than the line's own. "
+    "The datasheet names no input filter, so the chip may have counted it.",
+    source=_TIMING,
+    cause="A long wire, crosstalk, a slow edge at the analyzer's threshold, or a long ground lead.",
+    cure="Look at the line with an oscilloscope; a series resistor at the driver damps ringing.",
+)
 T_HOLDD = Rule(
     "sempulse.t-holdd",
     WARNING,

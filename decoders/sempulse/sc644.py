@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .trains import Write
 
 _PINS = range(1, reg.BACKLIGHTS + 1)
+_MAYBE_FADING = "unless the fade was over, so the current is unknown"
 
 
 def _enabled(value: "int") -> "list[int]":
@@ -49,8 +50,9 @@ class Sc644(SemPulseChip):
             return "no such register"
         for finding in layout.breaches(value, span, rules.RESERVED_BITS, rules.RESERVED_CODE):
             self._flag(finding, write)
-        if register in reg.BANKS and not self._set_current(write):
-            return "the bank is still fading"
+        refusal = self._set_current(write) if register in reg.BANKS else None
+        if refusal:
+            return refusal
         self.values[register] = value
         self._assumptions[register] = write.assumption
         if register == reg.FADE:
@@ -81,12 +83,10 @@ class Sc644(SemPulseChip):
             self.sink.outputs(self, (step, step))
         self._now = max(self._now, sample)
 
-    def describe(
-        self, page: "int | None", register: "int | None", value: "int", context: "Any"
-    ) -> "tuple[str, str]":
-        layout = reg.REGISTERS.get(register or 0)
+    def meaning(self, register: "int", value: "int") -> "tuple[str, str]":
+        layout = reg.REGISTERS.get(register)
         if layout is None:
-            return super().describe(page, register, value, context)
+            return super().meaning(register, value)
         if register == reg.ENABLE:
             return layout.name, numbered("BL", _enabled(value)) + " on" if value else "all off"
         return layout.name, layout.describe(value).replace(", at", " at")
@@ -127,8 +127,9 @@ class Sc644(SemPulseChip):
         ldos = [
             "{name} {voltage_v:.1f} V".format(**ldo) for ldo in self.outputs(sample) if ldo.get("voltage_v")
         ]
+        fading = "; fading" if self._fades else ""
         return [
-            ", ".join(lit + ldos) + "; fading" * bool(self._fades),
+            ", ".join(lit + ldos) + fading,
             ", ".join(lit),
             "/".join(currents) or "sleep",
             "/".join(currents).replace(" mA", "").replace("unknown", "?") or "0",
@@ -140,7 +141,9 @@ class Sc644(SemPulseChip):
 
     def _flag(self, finding: "Finding", write: "Write", *rests_on: "int") -> "None":
         earlier = [self._assumptions.get(register) for register in rests_on]
-        self.report(finding, write.assumption or next(filter(None, earlier), None), write.register)
+        finding.assume(write.assumption or next(filter(None, earlier), None))
+        finding.subject = write.register
+        write.findings.append(finding)
 
     def _step_samples(self, bank: "int") -> "float | None":
         """None unless the bank's fade is known to be enabled."""
@@ -157,39 +160,61 @@ class Sc644(SemPulseChip):
             else:
                 del self._fades[bank]
 
-    def _set_current(self, write: "Write") -> "bool":
+    def _set_current(self, write: "Write") -> "str | None":
+        """Returns why the write is not taken, if it is not."""
         bank, target = write.register, reg.CURRENT.code(write.value)
         before, fade = self.values.get(bank), self._fades.get(bank)
+        if fade and fade.steps_done(write.end + 1) >= fade.steps:
+            fade = None
         origin = None if before is None else reg.CURRENT.code(before)
+        if fade and fade.origin is not None:
+            return self._interrupt(fade, write)
+        if fade:
+            # That fade may have been over. The driver has the benefit of the doubt, so the next one is known.
+            origin = fade.target
         if target == origin:
-            return True
-        if fade and fade.origin is None:
-            origin = None
-        elif fade and fade.steps_done(write.end + 1) < fade.steps:
-            self._report_interruption(fade, write)
-            return False
+            return None
         self._fades.pop(bank, None)
         step_samples = self._step_samples(bank)
         if step_samples:
-            self._fades[bank] = Fade(origin, target, write.end, step_samples)
+            self._fades[bank] = Fade(origin, target, write.end, step_samples, follows_unknown=bool(fade))
             if origin is not None and target > origin:
                 self._check_fade_in(origin, write)
-        return True
+        return None
 
-    def _report_interruption(self, fade: "Fade", write: "Write") -> "None":
+    def _interrupt(self, fade: "Fade", write: "Write") -> "str | None":
+        bank, target = write.register, reg.CURRENT.code(write.value)
+        if target == fade.target:
+            return None if bank in self.values else _MAYBE_FADING
+        sure = fade.surely_running(write.end)
+        self._report_interruption(fade, write, sure)
+        if sure and not fade.follows_unknown:
+            return "the bank is still fading"
+        self.values.pop(bank, None)
+        step_samples = self._step_samples(bank)
+        if step_samples and not sure:
+            self._fades[bank] = Fade(None, target, write.end, step_samples)
+        return _MAYBE_FADING
+
+    def _report_interruption(self, fade: "Fade", write: "Write", sure: "bool") -> "None":
         assert self.timebase
         elapsed, total = write.end - fade.start, fade.sample_of(fade.steps) - fade.start
-        sure = fade.surely_running(write.end)
+        if not sure:
+            effect = ". The fade may just have ended, so the current is unknown."
+        elif fade.follows_unknown:
+            effect = ", unless the write before it came during a fade itself. Either way one was ignored."
+        else:
+            effect = ", and is taken as ignored."
         finding = Finding(
             rules.WRITE_DURING_FADE,
             write.span(0),
-            "{} <- {:02X}h came {} into a fade of {} ({} steps), and is taken as ignored.{}",
+            "{} <- {:02X}h came {} into a fade of {} ({} steps){}",
             reg.REGISTERS[write.register].name,
             write.value,
             self.timebase.text(elapsed),
             self.timebase.text(total),
             fade.steps,
-            "" if sure else " The fade may just have ended.",
+            effect,
         )
         finding.measure((fade.start, write.end), self.timebase)
         finding.limit_s = self.timebase.seconds(total)
@@ -218,10 +243,12 @@ class Sc644(SemPulseChip):
         return sorted({reg.MAIN_CURRENT if pin <= size else reg.SUB_CURRENT for size in sizes})
 
     def _bank_current(self, bank: "int", sample: "int") -> "float | None":
+        value = self.values.get(bank)
+        if value is None:
+            return None
         if bank in self._fades:
             return self._fades[bank].current_ma(sample)
-        value = self.values.get(bank)
-        return None if value is None else reg.CURRENTS_MA[reg.CURRENT.code(value)]
+        return reg.CURRENTS_MA[reg.CURRENT.code(value)]
 
     def _pin_current(self, pin: "int", sample: "int") -> "float | None":
         enabled = self.values.get(reg.ENABLE)

@@ -1,104 +1,77 @@
-"""From pulse trains to writes: trains alternate between address and data."""
-
-from collections import deque
-
-from ..common.ledlint.events import Finding
-from . import rules
-from .guess import meant_write
+"""What travels on a SemPulse line: trains of pulses, and the writes that pairs of them make."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..common.ledlint.rules import Rule
-    from .chip import SemPulseChip
+    from ..common.ledlint.events import Finding  # noqa: F401
 
 MAX_ADDRESS = 31
 MAX_DATA = 63
-_REMEMBERED = 64
-_FIRST_IS_ADDRESS = "the first whole train of the capture is an address"
-_RESETS_AT_HOLD = "the bus was reset by the hold after the overlong address"
 
 
 class Train:
     """From its first fall to its last rise. N + 1 pulses are the number N."""
 
+    # It may have begun before the capture did.
+    partial = False
+    # The capture ends before its hold is over.
+    cut_off = False
+    # Its pulses went on, and were no longer counted.
+    endless = False
+    # A fault that has been reported leaves open what the driver meant by it.
+    damaged = False
+
     def __init__(self, start: "int", hold_before: "int") -> "None":
         self.start = start
         self.end = start
+        self.held_until = start
         self.hold_before = hold_before
+        self.longest_high = 0
         self.number = -1
 
 
 class Write:
-    """It takes effect at `end`. One that is `undefined` came when the chip may not have been listening."""
+    """It takes effect at `end`. An address that is too long may have no data, and is then given as both."""
 
-    def __init__(
-        self, address: "Train", data: "Train", end: "int", assumption: "str | None", undefined: "bool"
-    ) -> "None":
+    # What its register and value rest on, if the capture does not prove them.
+    assumption = None  # type: str | None
+    # Another reading of the capture is as good as this one.
+    uncertain = False
+    # It came when the chip may not have been listening.
+    undefined = False
+
+    def __init__(self, address: "Train", data: "Train") -> "None":
         self.register = address.number
         self.value = data.number
         self.start = address.start
-        self.end = end
-        self.assumption = assumption
-        self.undefined = undefined
+        self.end = data.held_until
+        # What the chip's model holds against it.
+        self.findings = []  # type: list[Finding]
 
     def span(self, index: "int") -> "tuple[int, int]":
         return self.start, self.end
 
+    def text(self) -> "str":
+        return write_text(self.register, self.value)
 
-class Pairing:
-    """A run is the trains between two moments at which the chip is sure to expect an address."""
 
-    def __init__(self, chip: "SemPulseChip", in_step: "bool") -> "None":
-        self._chip = chip
-        self.address = None  # type: Train | None
-        self.assumption = None if in_step else _FIRST_IS_ADDRESS  # type: str | None
-        # An assumption on which every count rests.
-        self.doubt = None  # type: str | None
-        # A fault in this run has been reported that explains a train left over.
-        self.excused = False
-        self.undefined = False
-        self._run = deque(maxlen=_REMEMBERED)  # type: deque[Train]
-        self._holds = deque(maxlen=_REMEMBERED)  # type: deque[int]
+def write_text(register: "int", value: "int") -> "str":
+    return "{:02X}h <- {:02X}h".format(register, value)
 
-    def train(self, train: "Train", held_until: "int") -> "Write | None":
-        if self._run:
-            self._holds.append(train.hold_before)
-        self._run.append(train)
-        address, self.address = self.address, None
-        if address is None and train.number > MAX_ADDRESS:
-            self._overflow(rules.ADDRESS_OVERFLOW, train, "address", MAX_ADDRESS)
-            self.assumption = self.assumption or _RESETS_AT_HOLD
-        elif address is None:
-            self.address = train
-        elif train.number > MAX_DATA:
-            self._overflow(rules.DATA_OVERFLOW, train, "data for {:02X}h".format(address.number), MAX_DATA)
-        else:
-            return Write(address, train, held_until, self.assumption or self.doubt, self.undefined)
-        return None
 
-    def end_run(self, sample: "int", how: "str") -> "Finding | None":
-        """Returns the finding on an address that was left over, if it is a fault of its own."""
-        address, finding = self.address, None
-        if address and not self.excused:
-            trains = list(self._run)
-            # The oldest trains may have been dropped, and the first one left must be an address.
-            guess = meant_write(trains[1 - len(trains) % 2 :], self._holds, self._chip)
-            template = "address {:02X}h got no data {}, and was dropped.{}"
-            finding = Finding(rules.T_HOLDA, (address.start, sample), template, address.number, how, guess)
-            self._chip.report(finding, self.assumption or self.doubt)
-        if address and self.assumption:
-            self._chip.forget(sample)
-        self.address = self.assumption = None
-        self.excused = self.undefined = False
-        self._run.clear()
-        return finding
+class Listener:
+    """Hears of the wire as it is decoded."""
 
-    def _overflow(self, rule: "Rule", train: "Train", what: "str", most: "int") -> "None":
-        if not self.excused:
-            template = "{} pulses give {} as the {}, and the most is {}. The chip ignored the write."
-            finding = Finding(
-                rule, (train.start, train.end), template, train.number + 1, train.number, what, most
-            )
-            # Too long for either role, it is a fault whichever it was.
-            self._chip.report(finding, self.assumption if train.number <= MAX_DATA else None)
-        self.excused = True
+    def pulse(self, span: "tuple[int, int]", count: "int") -> "None":
+        pass
+
+    def train(self, train: "Train", role: "str", held_until: "int") -> "None":
+        """`role` is address, data, or partial for a train that began before the capture."""
+
+    def level(self, span: "tuple[int, int]", meaning: "str") -> "None":
+        """A long level: shutdown, start-up or standby."""
+
+    def write(self, write: "Write") -> "None":
+        pass
+
+    def overflow(self, write: "Write") -> "None":
+        """A write that the chip ignores, since its address or its data is too long."""

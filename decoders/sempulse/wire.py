@@ -7,15 +7,19 @@ The line idles high. A high of 500 us ends a train, one of more than 5 ms ends a
 from ..common.ledlint.chip import truncated
 from ..common.ledlint.events import Finding
 from ..common.ledlint.limits import Breach, Gauge, Limit
+from ..common.ledlint.rules import ERROR
 from ..common.ledlint.timebase import MS, SECOND, US
 from . import rules
-from .trains import Pairing, Train
+from .pairing import Pairing
+from .spikes import NEVER, SpikeFilter, Widths
+from .trains import MAX_ADDRESS, MAX_DATA, Train
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..common.ledlint.rules import Rule
+    from ..common.ledlint.timebase import Timebase
     from .chip import SemPulseChip
-    from .trains import Write
+    from .trains import Listener
 
 SHORTEST_NS = 750
 LONGEST_NS = 250 * US
@@ -32,23 +36,18 @@ _LIMITS = (
     Limit(rules.T_HOLDD.id, "data hold time", HOLD_NS),
 )
 _NO_PULSE_LOST = "no pulse fell between two samples, which this sample rate does not ensure"
-_NEVER = 2**62
+_NO_SPIKE_COUNTED = "every pulse of one sample is the driver's, and no spike"
+# A train is given up at this many pulses, since PulseView may never say that the capture has ended.
+_ENDLESS = 1024
+_BEAT_SAMPLES = 3
 
 
-class Listener:
-    """Hears of the wire as it is decoded."""
-
-    def pulse(self, span: "tuple[int, int]", count: "int") -> "None":
-        pass
-
-    def train(self, train: "Train", role: "str", held_until: "int") -> "None":
-        """`role` is address, data, or partial for a train that began before the capture."""
-
-    def level(self, span: "tuple[int, int]", meaning: "str") -> "None":
-        """A long level: shutdown, start-up or standby."""
-
-    def write(self, write: "Write") -> "None":
-        pass
+def _barely_seen(timebase: "Timebase") -> "int":
+    """A level of at most this many samples suggests that others fell between two samples."""
+    if not timebase.doubt or timebase.floor(SHORTEST_NS):
+        return 0
+    # Where a sample is about as long as a whole legal period, the two beat, and make levels of a few samples.
+    return 1 if timebase.floor(SHORTEST_NS * 3 // 2) else _BEAT_SAMPLES
 
 
 class Wire:
@@ -60,49 +59,117 @@ class Wire:
         self._listener = listener
         self._gauges = [Gauge(limit, timebase, "SemPulse", chip) for limit in _LIMITS]
         self._t_su, self._t_hi, self._t_lo, self._t_holda, self._t_holdd = self._gauges
-        self._pairing = Pairing(chip, in_step=chip.board.from_reset)
-        self._may_lose_pulses = timebase.floor(SHORTEST_NS) == 0
+        widths = Widths(timebase, chip.board.glitch_ns, self._t_lo.least_legal, self._t_lo.most_legal)
+        self._spikes = SpikeFilter(high, widths, self._t_holda.most_legal)
+        self._pairing = Pairing(chip, listener, self._report, self._t_holda, self._t_holdd)
+        self._barely_seen = _barely_seen(timebase)
+        self._loses_pulses = False
         self._shutdown_samples = timebase.least_legal(SHUTDOWN_NS)
         self._high = high
         self._since = 0
         self._last_high = (0, 0)
-        # The gauge of the present or last high, if it is neither within a train nor idle.
-        self._hold = None  # type: Gauge | None
         self._timed_out = None  # type: Finding | None
-        self._train = None if high else Train(0, 0)  # type: Train | None
-        self._partial = not high
+        self._train = None  # type: Train | None
         self._asleep = False
+        self._waking = False
         self._run_ended = False
-        self.pulses = 0
-        self._due = _NEVER
-        if not high and chip.board.from_reset:
-            self._shut_down(0)
+        self._has_error = False
+        self._due = NEVER
+        if not high:
+            self._train = Train(0, 0)
+            self._train.partial = True
+            if chip.board.from_reset:
+                self._shut_down(0)
         self._schedule()
 
     def edge(self, sample: "int") -> "None":
-        if sample >= self._due:
-            self.advance(sample)
-        since, self._since = self._since, sample
-        self._high = not self._high
-        if not self._high:
-            self._fall(since, sample)
-        elif self._asleep:
-            self._asleep, self._hold = False, self._t_su
-            self._chip.wake(sample)
-        else:
-            self._rise(since, sample)
-        self._schedule()
+        if sample >= self._spikes.due:
+            self._release()
+        self._spikes.add(sample)
 
     def deadline(self) -> "int | None":
+        if self._spikes.held:
+            return self._spikes.due
         fade = self._chip.deadline()
         due = self._due if fade is None else min(self._due, fade)
-        return None if due == _NEVER else due
+        return None if due == NEVER else due
 
     def advance(self, sample: "int") -> "None":
         """The line has kept its level up to `sample`."""
+        if sample >= self._spikes.due:
+            self._release()
+        held = self._spikes.held
+        self._pass_time(held[0] if held else sample)
+
+    def finish(self, end: "int") -> "None":
+        self._release()
+        self._pass_time(end)
+        if self._high:
+            self._close_timeout(self._since, end)
+        train = self._train
+        start = train.start if train and train.number >= 0 and not train.endless else None
+        if train and start is not None:
+            stopped = end - self._since > self._t_hi.most_legal or self._pairing.has_stopped(
+                train, end - self._since
+            )
+            if self._overflows(train) or (self._high and stopped):
+                train.cut_off = True
+                self._end_train(train, end)
+        address = self._pairing.cut_run()
+        if address or start is not None:
+            span = (address.start if address else start or 0, end)
+            self._chip.sink.finding(truncated(span, "ends", "a SemPulse write"))
+        self._chip.advance(end)
+
+    def stop(self, end: "int", whole: "Wire") -> "None":
+        """Bring the chip up to `end`, though the capture goes on. `whole` has seen all of it."""
+        self._release()
+        self._pass_time(end)
+        self._pairing.open_with(whole._pairing.skipped)
+        self._chip.advance(end)
+
+    def has_result(self) -> "bool":
+        """Whether there was a write to check, or else a proven fault."""
+        return self._pairing.writes > 0 or self._has_error
+
+    def unsettled_since(self) -> "int | None":
+        """The start of the earliest traffic whose events are still to come."""
+        since = self._pairing.unsettled_since()
+        if since is not None:
+            return since
+        if self._train and not self._train.endless:
+            return self._train.start
+        return self._spikes.held[0] if self._spikes.held else None
+
+    def gauges(self) -> "list[Gauge]":
+        return [gauge for gauge in self._gauges if gauge.used()]
+
+    def _release(self) -> "None":
+        edges, stretch = self._spikes.release()
+        if stretch:
+            if stretch.unsure:
+                self._pairing.doubt_counts(_NO_SPIKE_COUNTED)
+            for span, width in stretch.noise:
+                self._report_glitch(span, width)
+                self._mind_the_rate(width)
+        for sample in edges:
+            if sample >= self._due:
+                self._pass_time(sample)
+            since, self._since = self._since, sample
+            self._high = not self._high
+            if not self._high:
+                self._fall(since, sample)
+            elif self._asleep:
+                self._asleep, self._waking = False, True
+                self._chip.wake(sample)
+            else:
+                self._rise(since, sample)
+            self._schedule()
+
+    def _pass_time(self, sample: "int") -> "None":
         while sample >= self._due:
             due = self._due
-            self._chip.advance(due)
+            self._pairing.advance(due)
             if not self._high:
                 self._shut_down(due)
             elif self._train:
@@ -113,34 +180,19 @@ class Wire:
                 self._chip.standby = True
                 self._listener.level((self._since + self._t_su.least_legal + 1, due), "idle, then standby")
             self._schedule()
-        self._chip.advance(sample)
-
-    def finish(self, end: "int") -> "None":
-        self.advance(end)
-        if self._high:
-            self._close_timeout(self._since, end)
-        if (self._train and self._train.number >= 0) or self._pairing.address:
-            self._truncated((self.unsettled_since() or 0, end), "ends")
-
-    def unsettled_since(self) -> "int | None":
-        """The start of a write that is still under way."""
-        train = self._pairing.address or self._train
-        return train.start if train else None
-
-    def gauges(self) -> "list[Gauge]":
-        return [gauge for gauge in self._gauges if gauge.used()]
+        self._pairing.advance(sample)
 
     def _schedule(self) -> "None":
         if not self._high:
             # No legal pulse is that long, so a capture that starts like this starts in shutdown.
             wait = self._shutdown_samples if self._since else self._t_lo.most_legal + 1
-            self._due = _NEVER if self._asleep else self._since + wait
+            self._due = NEVER if self._asleep else self._since + wait
         elif self._train:
             self._due = self._since + max(self._t_holdd.least_legal, 1)
         elif not self._run_ended:
             self._due = self._since + self._t_holda.most_legal + 1
         else:
-            self._due = _NEVER if self._chip.standby else self._since + self._timebase.ceil(_STANDBY_NS)
+            self._due = NEVER if self._chip.standby else self._since + self._timebase.ceil(_STANDBY_NS)
 
     def _fall(self, since: "int", sample: "int") -> "None":
         self._last_high = (since, sample)
@@ -148,22 +200,34 @@ class Wire:
             return
         self._close_timeout(since, sample)
         self._train = Train(sample, sample - since)
-        self._partial = not (since or self._chip.board.from_reset or sample > self._t_hi.most_legal)
+        self._train.partial = not (since or self._chip.board.from_reset or sample > self._t_hi.most_legal)
         self._run_ended = self._chip.standby = False
 
     def _rise(self, since: "int", sample: "int") -> "None":
         train = self._train
         assert train
-        if train.number >= 0:
-            self._judge_pulse(rules.T_HI, self._t_hi, self._last_high)
-        elif self._hold:
-            self._judge_hold(self._hold)
         if since:
             self._judge_pulse(rules.T_LO, self._t_lo, (since, sample))
+        if train.number >= 0:
+            self._judge_pulse(rules.T_HI, self._t_hi, self._last_high)
+            high = since - self._last_high[0]
+            if high > self._t_hi.most_legal:
+                train.damaged = True
+            elif high > train.longest_high:
+                train.longest_high = high
+        elif self._waking:
+            self._judge_start_up()
+        else:
+            self._pairing.held(train.hold_before)
+        if train.endless:
+            return
         train.number += 1
         train.end = sample
-        self.pulses += 1
         self._listener.pulse((since, sample), train.number + 1)
+        if train.number + 1 == _ENDLESS and not train.damaged:
+            train.endless, train.held_until = True, sample
+            self._pairing.train(train)
+            self._pairing.cut_run()
 
     def _judge_pulse(self, rule: "Rule", gauge: "Gauge", span: "tuple[int, int]") -> "None":
         length = span[1] - span[0]
@@ -171,49 +235,55 @@ class Wire:
         if length > gauge.most_legal:
             too_short_for = "a hold" if gauge is self._t_hi else "a shutdown"
             effect = "That is too short for {}, so the chip is taken to go on counting.".format(too_short_for)
-            self._breach(Breach(rule, gauge, span, length, effect))
-            self._pairing.excused = self._pairing.excused or gauge is self._t_hi
+            breach = Breach(rule, gauge, span, length, effect)
+            # Two legal levels look like one if the pulse between them is lost.
+            breach.assume(_NO_PULSE_LOST if self._loses_pulses else None)
+            self._report(breach)
         elif length < gauge.least_legal:
-            self._breach(
+            self._report(
                 Breach(rule, gauge, span, length, "The chip may miss the pulse; it is counted here.")
             )
-        elif length == 1 and self._may_lose_pulses:
-            self._pairing.doubt = _NO_PULSE_LOST
+        else:
+            self._mind_the_rate(length)
 
-    def _judge_hold(self, gauge: "Gauge") -> "None":
-        self._hold = None
-        start, end = self._last_high
+    def _mind_the_rate(self, length: "int") -> "None":
+        if length <= self._barely_seen:
+            self._loses_pulses = True
+            self._pairing.doubt_counts(_NO_PULSE_LOST)
+
+    def _judge_start_up(self) -> "None":
+        self._waking = False
+        gauge, (start, end) = self._t_su, self._last_high
         gauge.note(end - start, end - start)
-        if gauge is not self._t_su:
-            return
         self._listener.level((start, min(end, start + gauge.least_legal + 1)), "start-up")
         if end - start < gauge.least_legal:
             effect = "What the chip makes of the pulses up to the next 5 ms of high is not defined."
-            self._breach(Breach(rules.T_SU, gauge, self._last_high, end - start, effect))
-            self._pairing.excused = self._pairing.undefined = True
+            self._report(Breach(rules.T_SU, gauge, self._last_high, end - start, effect))
+            self._pairing.undefined = True
 
-    def _breach(self, breach: "Breach") -> "None":
-        self._chip.report(breach, subject=breach.subject)
+    def _report(self, finding: "Finding") -> "None":
+        self._chip.report(finding, subject=finding.subject)
+        self._has_error = self._has_error or finding.severity == ERROR
+
+    def _report_glitch(self, span: "tuple[int, int]", width: "int") -> "None":
+        template = "a spike or ringing of {} on SPIF was dropped. The chip may have counted it as a pulse."
+        finding = Finding(rules.GLITCH, span, template, self._timebase.text(width))
+        finding.measure(span, self._timebase)
+        finding.measured_s = self._timebase.seconds(width)
+        self._report(finding)
+
+    def _overflows(self, train: "Train") -> "bool":
+        """Whether a train is too long already, however it would have gone on."""
+        return train.number > (MAX_ADDRESS if self._pairing.expects_address() else MAX_DATA)
 
     def _end_train(self, train: "Train", sample: "int") -> "None":
         self._train = None
-        if self._partial:
-            self._partial = False
-            self._listener.train(train, "partial", sample)
-            self._truncated((train.start, train.end), "starts")
-            return
-        role = "data" if self._pairing.address else "address"
-        write = self._pairing.train(train, sample)
-        self._hold = self._t_holda if self._pairing.address else self._t_holdd
-        if write:
-            self._chip.write(write)
-            self._listener.write(write)
-        self._listener.train(train, role, sample)
+        if not train.endless:
+            train.held_until = sample
+            self._pairing.train(train)
 
     def _end_run(self, sample: "int") -> "None":
         self._run_ended = True
-        if self._hold is self._t_holda:
-            self._hold = None
         self._timed_out = self._pairing.end_run(sample, "within 5 ms")
         if self._timed_out:
             self._timed_out.limit_s = TIMEOUT_NS / SECOND
@@ -228,7 +298,20 @@ class Wire:
 
     def _shut_down(self, sample: "int") -> "None":
         train, start = self._train, self._since
-        if train and train.number >= 0 and not self._partial and not self._pairing.excused:
+        if train and train.number >= 0 and not train.endless:
+            self._cut_by_shutdown(train, start)
+            self._pairing.cut_run()
+        else:
+            self._pairing.end_run(start, "before the shutdown")
+        self._train = None
+        self._asleep = True
+        self._listener.level((start, sample), "shutdown")
+        self._chip.shut_down((start, sample))
+
+    def _cut_by_shutdown(self, train: "Train", start: "int") -> "None":
+        if self._overflows(train):
+            self._end_train(train, start)
+        elif not (train.partial or train.damaged or self._pairing.undefined):
             held = self._last_high[1] - self._last_high[0]
             self._t_holdd.note(held, held)
             template = (
@@ -237,13 +320,4 @@ class Wire:
             finding = Finding(rules.T_HOLDD, self._last_high, template, self._timebase.text(held))
             finding.measure(self._last_high, self._timebase)
             finding.limit_s = HOLD_NS / SECOND
-            self._chip.report(finding)
-            self._pairing.excused = True
-        self._pairing.end_run(start, "before the shutdown")
-        self._train = self._hold = None
-        self._asleep, self._partial = True, False
-        self._listener.level((start, sample), "shutdown")
-        self._chip.shut_down((start, sample))
-
-    def _truncated(self, span: "tuple[int, int]", side: "str") -> "None":
-        self._chip.sink.finding(truncated(span, side, "a SemPulse write"))
+            self._report(finding)

@@ -22,10 +22,31 @@ case("sempulse.data-overflow", "error")(lambda bad: sc644((0, 63 + bad)))
 
 @case("sempulse.t-holdd", "warning")
 def _(bad):
-    wave = sc644()
+    wave = sc644((6, 1))
     wave.pulses(6, wave.hold)
     wave.pulses(4, (240 if bad else 500) * US)
     wave.shut_down()
+    return wave
+
+
+@case("sempulse.split-train", "error")
+def _(bad):
+    """Two pauses, so that no address is left over."""
+    wave = sc644((5, 1))
+    for value in range(20, 26):
+        wave.pulses(2, wave.hold)
+        wave.pulses(12, (50 * value if bad and value in (21, 25) else 240) * US)
+        wave.pulses(value - 11, wave.hold)
+    return wave
+
+
+@case("sempulse.glitch", "warning", rate=50 * MHZ)
+def _(bad):
+    wave = sc644((5, 3))
+    if bad:
+        wave.set("SPIF", 0, 40)
+        wave.set("SPIF", 1, wave.hold)
+    wave.write(6, 1)
     return wave
 
 
