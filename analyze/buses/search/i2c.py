@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...models import i2c_message, timebase
 from ...readers.edges.capture import Samples
-from .traces import Line
+from .traces import Line, alike
 
 BYTE = i2c_message.CLOCKS_PER_BYTE
 
@@ -29,16 +29,28 @@ _HOPELESS_FAULTS = 2000
 _STARTS_KEPT = 256
 # Bytes are counted by their value and their place in the message, modulo this.
 _PLACES = 16
+# The end of a stretch may cut a message of one copy and not of the other: a rare byte in a long capture.
+_BYTES_TO_A_CUT_ONE = 1000
+# Enough edges to see how long a clock's phases are.
+_EDGES_TO_SEE_A_SPEED = 1000
+# A START's high phase holds a set-up and a hold time, each about as long as a bit's high phase.
+_REST_TO_A_BIT = 1.5
+# Under a name, this share of the clocks must lie in something like a message. SPI gives next to none.
+_FRAMED_UNDER_A_NAME = 0.25
+# A clock's high phases are mostly alike. Those of a data line last one bit only half of the time.
+_MOSTLY = 0.75
 
 
 @dataclass
 class I2cTally:
     whole: int = 0  # messages of whole bytes, to a possible address, with acknowledges in a possible order
+    ended: int = 0  # those of them whose end is in the capture
     whole_clocks: int = 0
     broken: int = 0  # STARTs that led to anything else
     framed_clocks: int = 0  # clocks in any message that has an address, and is not in SPI's eights
     answers: int = 0  # acknowledged bytes in whole messages; not 00h, since a low line spells that
     pauses: bool = False  # an I2C clock rests for a START; an oscillator does not
+    alike_highs: int = 0  # in the address bytes that follow `starts`
     starts: list[int] = field(default_factory=list)
     byte_samples: int = 0  # how long an address byte takes
     # How often each byte was sent by the master, and how often it was not acknowledged.
@@ -50,11 +62,12 @@ class I2cTally:
         faults = self.broken + (1 if unexplained > 1 else 0)
         tidy = faults * _WHOLE_TO_A_FAULT <= self.whole
         outweighed = faults * _ANSWERS_TO_A_FAULT <= self.answers
-        if not self.pauses:
+        if not self.pauses or (faults and not self.ended):
             return False
         if tidy and self.answers >= _CONVINCING_ANSWERS:
             return True
-        return (tidy or outweighed) and 2 * unexplained <= clocks
+        is_even = self.alike_highs >= _MOSTLY * BYTE * len(self.starts)
+        return is_even and (tidy or outweighed) and 2 * unexplained <= clocks
 
     def is_hopeless(self) -> bool:
         return self.broken > _HOPELESS_FAULTS + self.answers
@@ -65,7 +78,7 @@ class I2cTally:
 
     def may_be_bus(self, clocks: int) -> bool:
         """For lines that a name or an option points to: however broken, it is not plainly something else."""
-        return self.framed_clocks > 0 and 4 * self.framed_clocks >= clocks
+        return self.framed_clocks > 0 and self.framed_clocks >= _FRAMED_UNDER_A_NAME * clocks
 
     def in_step_with(self, other: "I2cTally") -> bool:
         """Whether most of its messages start within an address byte of one of the other's."""
@@ -81,8 +94,7 @@ class I2cTally:
         differing = (self.sent - other.sent).total()
         if self.answers:
             differing += (self.refused - other.refused).total()
-        # The end of a stretch may cut a message of one and not of the other: a rare byte in a long capture.
-        return differing <= self.sent.total() // 1000 and self.in_step_with(other)
+        return differing <= self.sent.total() // _BYTES_TO_A_CUT_ONE and self.in_step_with(other)
 
 
 def noise_width(clock: Line, times: timebase.Timebase | None, glitch_ns: int) -> int:
@@ -91,7 +103,7 @@ def noise_width(clock: Line, times: timebase.Timebase | None, glitch_ns: int) ->
         return 0
     surely = times.floor(glitch_ns)
     perhaps = surely + times.doubt
-    phases = np.diff(clock.edges[:1000])
+    phases = np.diff(clock.edges[:_EDGES_TO_SEE_A_SPEED])
     for side in (phases[::2], phases[1::2]):
         real = side[side > surely]
         if 2 * np.count_nonzero(real >= _FAR_SHORTER * perhaps) <= len(real):
@@ -134,16 +146,17 @@ class _Messages:
         bits = data.levels_at(rises).astype(np.uint8)[first_bits[:, None] + np.arange(BYTE)]
         self._values, self._acked = np.packbits(bits[:, :-1]), bits[:, -1] == 0
 
+        spare = clocks % BYTE
         addresses = self._values[first_byte] >> 1
         self._reads = self._values[first_byte] & 1 == 1
         self._addressed = (addresses >= _DEVICE_ADDRESSES.start) & (addresses < _DEVICE_ADDRESSES.stop)
-        # SMBus devices answer the general call.
-        self._addressed |= (addresses == 0) & (lengths > 1) & self._acked[first_byte]
         after_refusal = np.append(False, ~self._acked[:-1]) & (self._places > 0)
         in_order = ~np.logical_or.reduceat(self._acked & after_refusal, first_byte)
         self._answers = np.add.reduceat(self._acked & (self._values > 0), first_byte, dtype=np.int64)
+        # SMBus devices answer the general call. A line that is low while a bus is busy spells it with zeros.
+        has_ones = np.logical_or.reduceat(self._values > 0, first_byte)
+        self._addressed |= (addresses == 0) & self._acked[first_byte] & has_ones & (spare == 1)
         # One more clock sets up the STOP. Some masters spend none or two, which counts if bytes are answered.
-        spare = clocks % BYTE
         ends_well = (spare == 1) | (spare <= 2) & (self._answers > 1)
         # A message that is cut off has no end to show, so it must show more answers.
         self.whole = self._addressed & in_order & np.where(is_open, self._answers > 2, ends_well)
@@ -151,7 +164,9 @@ class _Messages:
     def add_to(self, tally: I2cTally) -> None:
         whole, clocks = self.whole, self._clocks
         tally.whole += int(whole.sum())
-        tally.broken -= int(np.count_nonzero(whole & ~self._is_open))
+        ended = int(np.count_nonzero(whole & ~self._is_open))
+        tally.ended += ended
+        tally.broken -= ended
         tally.whole_clocks += int(clocks[whole].sum())
         tally.answers += int(self._answers[whole].sum())
         like_spi = (clocks % _SPI_BYTE == 0) & ~whole
@@ -171,5 +186,10 @@ def _note_times(tally: I2cTally, clock: Line, starts: Samples) -> None:
     # From the fall that ends a START's high phase, the edges are those of the address byte.
     edges, fall = clock.edges, clock.edges.searchsorted(starts)
     rest = edges[fall] - np.where(fall > 0, edges[fall - 1], 0)
-    tally.pauses = tally.pauses or bool((rest > 1.5 * (edges[fall + 2] - edges[fall + 1])).any())
+    rises = fall[:, None] + np.arange(1, 2 * BYTE, 2)
+    # The capture may end before the acknowledge's clock falls.
+    highs = edges[np.minimum(rises + 1, len(edges) - 1)] - edges[rises]
+    usual = np.median(highs, axis=1)
+    tally.pauses = tally.pauses or bool((rest > _REST_TO_A_BIT * usual).any())
+    tally.alike_highs += int(np.count_nonzero(alike(highs, usual[:, None])))
     tally.byte_samples = int(np.median(edges[fall + 2 * BYTE - 1] - edges[fall]))

@@ -12,14 +12,13 @@ from numpy.typing import NDArray
 
 from ...models import timebase, wire
 from ...readers.edges.capture import Samples
-from .traces import Line
+from .traces import ALIKE, Line, alike
 
 # By the number of pulses in the address and in the data: whether the chip has such a write.
 Legal = NDArray[np.bool_]
 
 _A_GOOD_PART, _HALF, _MOSTLY, _NEARLY_ALL = 0.25, 0.5, 0.75, 0.9
-# Regular pulses are within this share of their median. It takes a few samples to see that.
-_ALIKE = 0.25
+# Pulses of fewer samples all look alike.
 _SAMPLES_TO_SEE_A_WIDTH = 3
 # An interrupt makes three trains of one write, which is most of a short capture.
 _TRAINS_OF_A_SPLIT_WRITE = 3
@@ -27,8 +26,8 @@ _TRAINS_OF_A_SPLIT_WRITE = 3
 _LONG_TRAIN = 4
 # With fewer pulses, no line is plainly another protocol.
 _MANY_PULSES = 200
-# The clocks of SPI and I2C are regular too, and come in bytes: 8 n and 9 n + 1 pulses.
-_CLOCK_BURSTS = ((8, 0), (9, 1))
+# Regular too, and in bytes: the clocks of SPI (8 n pulses) and I2C (9 n + 1), and a UART's 55h (5 n).
+_CLOCK_BURSTS = ((8, 0), (9, 1), (5, 0))
 
 
 @dataclass
@@ -44,7 +43,8 @@ class SemPulseTally:
 
     def is_bus(self) -> bool:
         telling = [write for write in self.writes if _is_telling(*write)]
-        if not telling or 2 * sum(self.writes[write] for write in telling) < _A_GOOD_PART * self.trains:
+        told = sum(self.writes[write] for write in telling)
+        if not told or 2 * told < _A_GOOD_PART * self.trains:
             return False
         # Keep-alives, strobes and interrupts are single pulses, and make a write of whatever follows them.
         is_varied = sum(min(write) > 1 for write in telling) > 1
@@ -52,7 +52,9 @@ class SemPulseTally:
         is_well_timed = self.phases - self.short_phases >= _NEARLY_ALL * self.phases
         nearly_all_legal = self._legal_share() >= _NEARLY_ALL
         if is_regular and is_well_timed:
-            one_split = self.trains - 2 * self.writes.total() <= _TRAINS_OF_A_SPLIT_WRITE
+            strays = self.trains - 2 * self.writes.total()
+            others = sum(min(write) > 1 and not _is_clock(*write) for write in self.writes.keys() - telling)
+            one_split = strays <= _TRAINS_OF_A_SPLIT_WRITE and told + others > 1
             return nearly_all_legal or one_split or (is_varied and self._legal_share() >= _HALF)
         return (is_regular or is_well_timed) and nearly_all_legal and is_varied
 
@@ -74,8 +76,11 @@ class SemPulseTally:
 
 def _is_telling(address: int, data: int) -> bool:
     """Trains that are equal, or one pulse apart, are what any repeating signal gives."""
-    is_clock = any(address % byte == data % byte == spare for byte, spare in _CLOCK_BURSTS)
-    return abs(address - data) > 1 and max(address, data) >= _LONG_TRAIN and not is_clock
+    return abs(address - data) > 1 and max(address, data) >= _LONG_TRAIN and not _is_clock(address, data)
+
+
+def _is_clock(address: int, data: int) -> bool:
+    return any(address % byte == data % byte == spare for byte, spare in _CLOCK_BURSTS)
 
 
 def read_as_sempulse(line: Line, times: timebase.Timebase, legal: Legal, tally: SemPulseTally) -> None:
@@ -93,7 +98,7 @@ def read_as_sempulse(line: Line, times: timebase.Timebase, legal: Legal, tally: 
         tally.regular_phases += _count_regular(phases)
         tally.short_phases += int(np.count_nonzero(phases < times.least_legal(wire.SHORTEST_NS)))
     tally.pulses += len(falls)
-    if len(falls) > 1 and np.ptp(np.diff(falls)) <= 2 + np.diff(falls).min() * _ALIKE:
+    if len(falls) > 1 and np.ptp(np.diff(falls)) <= 2 + np.diff(falls).min() * ALIKE:
         tally.steady_pulses += len(falls)
 
     firsts = np.flatnonzero(np.append(True, is_hold))
@@ -113,7 +118,7 @@ def _count_regular(phases: Samples) -> int:
     usual = int(np.partition(phases, len(phases) // 2)[len(phases) // 2]) if len(phases) else 0
     if usual < _SAMPLES_TO_SEE_A_WIDTH:
         return 0
-    return int(np.count_nonzero(abs(phases - usual) <= max(usual * _ALIKE, 1)))
+    return int(np.count_nonzero(alike(phases, usual)))
 
 
 def _paired(could_be_address: NDArray[np.bool_]) -> Samples:

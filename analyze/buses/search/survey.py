@@ -15,6 +15,8 @@ from .sempulse import Legal, SemPulseTally, read_as_sempulse
 from .traces import STRETCH_EDGES, Line, Trace
 
 Pair = tuple[int, int]  # the channels of a clock and of its data
+# The clocks of half a stretch, in whole messages, prove a bus for good.
+_PROVING_CLOCKS = STRETCH_EDGES // 4
 
 
 class Survey:
@@ -125,7 +127,7 @@ class Survey:
     def _prove(self) -> None:
         buses = {pair: tally for pair, tally in self.i2c.items() if tally.is_sound()}
         for pair, tally in buses.items():
-            if pair in self._proven or 4 * tally.whole_clocks < STRETCH_EDGES or not self.is_i2c(pair):
+            if pair in self._proven or tally.whole_clocks < _PROVING_CLOCKS or not self.is_i2c(pair):
                 continue
             if not any(other.in_step_with(tally) for other in buses.values() if other is not tally):
                 self._proven.add(pair)

@@ -3,12 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ...readers.edges.capture import Samples
 
 # A line is judged in stretches of about this many edges. That bounds the memory, and holds 1800 I2C bytes,
 # so that few messages are cut.
 STRETCH_EDGES = 2**15
+# Software makes its pulses alike to within this share, and sampling to within one sample.
+ALIKE = 0.25
+
+
+def alike(widths: Samples, usual: ArrayLike) -> NDArray[np.bool_]:
+    return np.less_equal(abs(widths - np.asarray(usual)), np.maximum(np.multiply(usual, ALIKE), 1))
 
 
 class Line(NamedTuple):
