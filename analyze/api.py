@@ -41,6 +41,8 @@ class CheckResult:
     summary: pd.DataFrame
     warnings: list[str]
     _text: str
+    channels: pd.DataFrame
+    addresses: pd.DataFrame
 
     def __bool__(self) -> bool:
         return self.ok
@@ -61,6 +63,7 @@ class DiffResult:
     same: bool
     writes: pd.DataFrame
     state: pd.DataFrame
+    left_out: list[str]
 
 
 def check(
@@ -91,6 +94,8 @@ def check(
         tables.summary_table(batch.captures),
         batch.warnings,
         "\n".join(render_batch(batch, colour=False, verbose=False)),
+        tables.channels_table(batch.captures),
+        tables.addresses_table(batch.captures),
     )
 
 
@@ -118,7 +123,7 @@ def diff(a: Path, b: Path, *, final: bool = False, config: Path | bool = True, *
     """How the chips' writes and final registers differ; with `final`, the registers alone."""
     found = compare_files([(_path(path), _settings(path, config, options)) for path in (a, b)], final)
     writes = tables.table(found["writes"], WRITE_FIELDS)
-    return DiffResult(found["same"], writes, tables.table(found["state"], STATE_FIELDS))
+    return DiffResult(found["same"], writes, tables.table(found["state"], STATE_FIELDS), found["left_out"])
 
 
 def _path(path: Any) -> str:

@@ -13,11 +13,11 @@ from ..settings import BUS_LINES, Settings
 from .i2c.run import I2cRun
 from .recorder import Recorder
 from .run import Run
-from .search.account import Channel, account
+from .search.account import account
 from .search.choice import Chooser
 from .search.survey import Survey
 from .sempulse import SemPulseRun
-from .wiring import BY_OPTION, Wiring, list_channels
+from .wiring import BY_OPTION, Channel, Wiring, list_channels
 
 Progress = Callable[[float], None]
 
@@ -220,7 +220,12 @@ def _no_bus(capture: Capture, survey: Survey) -> LedlintError:
 
 
 @contextmanager
-def surveyed(path: str, settings: Settings, progress: Progress | None = None) -> Iterator[Analysis]:
+def surveyed(
+    path: str,
+    settings: Settings,
+    progress: Progress | None = None,
+    recorder: Callable[[], Recorder] = Recorder,
+) -> Iterator[Analysis]:
     """A finished first pass, over a capture that can be read again. Errors within name the file."""
     try:
         # A Saleae binary export is a folder that holds one capture.
@@ -228,6 +233,6 @@ def surveyed(path: str, settings: Settings, progress: Progress | None = None) ->
         if more:
             raise LedlintError(f"this folder holds {len(more) + 1} captures; name one of them")
         with closing(spooled(opened(only, settings))) as capture:
-            yield analyse(capture, settings, progress)
+            yield analyse(capture, settings, progress, recorder)
     except LedlintError as error:
         raise LedlintError(f"{path}: {error}") from None

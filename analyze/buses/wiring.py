@@ -1,4 +1,4 @@
-"""Which channel is which line: the wiring of a bus, and finding the channel that an option names."""
+"""Which channel is which line: by a bus's wiring, by the search's account, or by an option."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -8,6 +8,7 @@ from ..errors import LedlintError
 from ..models import units
 
 BY_OPTION, BY_NAME, BY_SIGNAL = "option", "name", "signal"
+IN_BUS, COPY, LEFT_OUT = "bus", "copy", "left-out"
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,18 @@ class Wiring:
     bus: str
     lines: dict[str, int]
     found_by: str
+
+
+@dataclass
+class Channel:
+    """What became of a channel that has edges. The fields are those of the JSON report."""
+
+    name: str
+    edges: int | None
+    role: str
+    bus: int | None = None  # an index into the capture's buses
+    line: str | None = None  # which line it is or copies; if it is left out, which it is named as
+    reason: str | None = None
 
 
 def list_channels(names: list[str]) -> str:

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..buses.analysis import Analysis, Progress, analyse, opened
-from ..buses.i2c.run import I2cRun
+from ..buses.i2c.messages import MessageRun
+from ..buses.search.account import BY_CHOICE
+from ..buses.wiring import LEFT_OUT, Channel
 from ..errors import LedlintError, own_failure
-from ..models import PARTS, chip, events, i2c_silence, limits, timebase
-from ..readers import MAX_CHANNELS_AT_ONCE
-from ..results.catalogue import SEVERITIES
-from ..results.records import PASS, Bus, Checked, Device, Finding, Timing
+from ..models import PARTS, chip, events, i2c_silence, limits, rules, timebase, units
+from ..results.catalogue import SEVERITIES, UNCHECKED
+from ..results.records import PASS, Address, Bus, Checked, Device, Finding, Timing
 from ..settings import BUS_LINES, Settings
+
+_MOST_LINES_NAMED = 6
 
 
 def check_file(path: str, settings: Settings, progress: Progress | None = None) -> Checked:
@@ -28,26 +31,51 @@ def summarise(path: str, analysis: Analysis) -> Checked:
     checked = Checked(path, PASS, format=capture.format, assumptions=list(capture.assumptions))
     if clock:
         checked.samplerate_hz, checked.duration_s = clock.rate, clock.seconds(analysis.end)
-    if not any(line in analysis.settings.channels for lines in BUS_LINES.values() for line in lines):
-        checked.channels_not_searched = max(len(capture.channels) - MAX_CHANNELS_AT_ONCE, 0)
+    if analysis.survey and not analysis.survey.names.chosen_buses():
+        checked.channels_not_searched = len(analysis.survey.unsearched())
+    checked.channels = analysis.channels
     for index, run in enumerate(analysis.runs):
         names = analysis.channel_names(run.wiring)
         checked.buses.append(Bus(run.wiring.bus, names, run.wiring.found_by))
         for model in run.chips():
             own = {line: name for line, name in names.items() if line in (*BUS_LINES[model.BUS], *model.PINS)}
             checked.devices.append(Device(model.name, model.address, own, model.port))
+        if isinstance(run, MessageRun):
+            checked.addresses += _addresses(run, index)
         gauges = run.gauges()
         checked.findings += [_finding(analysis, finding, index) for finding in run.recorder.findings()]
         if note := limits.undersampled(gauges, analysis.end):
             checked.findings.append(_finding(analysis, note, index))
         checked.timing += [_timing(gauge, index) for gauge in gauges]
-    checked.findings += missing_chips(analysis)
+    checked.findings += [*missing_chips(analysis), *_unchecked(analysis)]
     checked.findings.sort(key=lambda each: (each.start_sample, SEVERITIES.index(each.severity), each.rule))
     return checked
 
 
+def _addresses(run: MessageRun, bus: int) -> Iterator[Address]:
+    chips = {model.address: model.name for model in run.chips()}
+    for address, traffic in sorted(run.bus.addresses.items()):
+        yield Address(bus, address, chips.get(address), traffic.messages, traffic.answered)
+
+
+def _unchecked(analysis: Analysis) -> Iterator[Finding]:
+    """One finding for all the named lines that were left out for one reason."""
+    by_reason: dict[str | None, list[Channel]] = {}
+    for channel in analysis.channels:
+        if channel.role == LEFT_OUT and channel.line:
+            by_reason.setdefault(channel.reason, []).append(channel)
+    for reason, channels in by_reason.items():
+        names = units.listed([channel.name for channel in channels], _MOST_LINES_NAMED)
+        verb = "has edges and was" if len(channels) == 1 else "have edges and were"
+        end = (analysis.end, analysis.end)
+        finding = events.Finding(UNCHECKED, end, "{} {} not checked: {}.", names, verb, reason)
+        if reason == BY_CHOICE:
+            finding.severity = rules.NOTE
+        yield _finding(analysis, finding, None)
+
+
 def missing_chips(analysis: Analysis) -> Iterator[Finding]:
-    buses = [run.bus for run in analysis.runs if isinstance(run, I2cRun)]
+    buses = [run.bus for run in analysis.runs if isinstance(run, MessageRun)]
     calls = [bus.addresses for bus in buses]
     present = analysis.chips()
     for name, address in analysis.settings.chips:

@@ -6,20 +6,30 @@ only select a page, are left out; a reset counts.
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
-from itertools import islice, zip_longest
+from itertools import islice
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..buses.analysis import Analysis, Progress, surveyed
+from ..buses.analysis import Progress, surveyed
 from ..buses.recorder import Recorder
 from ..errors import LedlintError
-from ..models import chip, events
+from ..models import chip, events, units
 from ..settings import Settings
+from .alignment import (
+    IGNORED_SHIFT,
+    NO_PAGE,
+    NO_REGISTER,
+    PAGE_SHIFT,
+    REGISTER_SHIFT,
+    RESET,
+    Place,
+    differences,
+    place_of,
+)
+from .check import summarise
 
 MAX_DIFFERENCES = 1000
 WRITE_FIELDS = (
@@ -37,76 +47,123 @@ WRITE_FIELDS = (
 )
 STATE_FIELDS = ("chip", "address", "page", "register", "name", "a_value", "b_value", "a_text", "b_text")
 
-_WINDOW = 256
-_SURE_RUN = 16
-_SMALL_EDITS = ((1, 1), (1, 0), (0, 1), (2, 0), (0, 2), (3, 0), (0, 3))
-_CHUNK = 2**14
-_RESET = -1
-_NO_PAGE, _NO_REGISTER = 7, 0x1FF
-_REGISTER_SHIFT, _PAGE_SHIFT, _IGNORED_SHIFT = 8, 17, 20
+_PAGE_UNKNOWN, _UNCHECKED_LINE = "capture.page-unknown", "capture.unchecked"
 
-Codes = NDArray[np.intc]
-Key = tuple[str, int, int]
+Key = tuple[str, int, int, int]
 
 
 @dataclass
 class Told:
     codes: "array[int]" = field(default_factory=lambda: array("i"))
     samples: "array[int]" = field(default_factory=lambda: array("q"))
+    # Each burst once: its page, first register and length.
+    written: set[tuple[int | None, int | None, int]] = field(default_factory=set)
+    read: set[tuple[int | None, int | None, int]] = field(default_factory=set)
+    was_reset: bool = False
+
+
+def _places(bursts: set[tuple[int | None, int | None, int]]) -> set[Place]:
+    return {
+        (page, None if first is None else first + offset & 0xFF)
+        for page, first, length in bursts
+        for offset in range(length)
+    }
 
 
 class _Writes(Recorder):
-    def __init__(self, told: dict[chip.Chip, Told]) -> None:
+    def __init__(self, told: dict[chip.Chip, Told], each_write: bool) -> None:
         super().__init__()
         self._told = told
+        self._each_write = each_write
 
     def access(self, access: events.Access) -> None:
-        if access.op != "write" or access.chip.is_plumbing(access.register or 0):
+        if access.chip.is_plumbing(access.register or 0):
             return
-        told, page = self._told[access.chip], _NO_PAGE if access.page is None else access.page
-        base = bool(access.ignored) << _IGNORED_SHIFT | page << _PAGE_SHIFT
+        told = self._told[access.chip]
+        if not access.ignored:
+            bursts = told.written if access.op == "write" else told.read
+            bursts.add((access.page, access.register, len(access.data)))
+        if access.op != "write" or not self._each_write:
+            return
+        page = NO_PAGE if access.page is None else access.page
+        base = bool(access.ignored) << IGNORED_SHIFT | page << PAGE_SHIFT
         for index, value in enumerate(access.data):
             register = access.register_at(index)
             told.codes.append(
-                base | (_NO_REGISTER if register is None else register) << _REGISTER_SHIFT | value
+                base | (NO_REGISTER if register is None else register) << REGISTER_SHIFT | value
             )
             told.samples.append(access.span(index)[0])
 
     def reset(self, chip: chip.Chip, sample: int) -> None:
-        self._told[chip].codes.append(_RESET)
-        self._told[chip].samples.append(sample)
+        told = self._told[chip]
+        told.was_reset = True
+        if self._each_write:
+            told.codes.append(RESET)
+            told.samples.append(sample)
 
 
 class Side:
     """One capture's chips, their writes, and their final registers."""
 
-    def __init__(self, first: Analysis, with_writes: bool) -> None:
+    def __init__(self, path: str, settings: Settings, final: bool, progress: Progress | None) -> None:
         told: dict[chip.Chip, Told] = defaultdict(Told)
-        models = first.twins(first.again(lambda: _Writes(told)).run()) if with_writes else first.chips()
-        self.seconds = first.seconds
+        with surveyed(path, settings, progress, lambda: _Writes(told, each_write=not final)) as analysis:
+            self.checked = summarise(path, analysis)
+        self.named = settings.chips
+        self.seconds = analysis.seconds
         self.chips: dict[Key, tuple[chip.Chip, Told]] = {}
-        seen: Counter[tuple[str, int]] = Counter()
-        for model in models:
-            identity = (model.BUS, model.address or 0)
+        seen: Counter[tuple[str, int, int]] = Counter()
+        for model in analysis.chips():
+            identity = (model.BUS, *model.place())
             seen[identity] += 1
             self.chips[(*identity, seen[identity])] = model, told[model]
+
+    def took_something(self, final: bool) -> bool:
+        """Whether a chip took a write. For `final`, it must also be known where that went."""
+        for model, told in self.chips.values():
+            written = _places(told.written)
+            if final:
+                written &= {(page, register) for page, register, _ in model.registers()}
+            if written or told.was_reset:
+                return True
+        return False
 
 
 def compare_files(
     captures: list[tuple[str, Settings]], final: bool, progress: Progress | None = None
 ) -> dict[str, Any]:
-    sides = []
-    for path, settings in captures:
-        with surveyed(path, settings, progress) as first:
-            sides.append(Side(first, with_writes=not final))
-    return _compare(*sides)
+    a, b = (Side(path, settings, final, progress) for path, settings in captures)
+    left_out = list(_left_out(a, b, final))
+    found = _compare(a, b) | {"left_out": left_out}
+    if found["same"] and not (a.took_something(final) or b.took_something(final)):
+        if not a.chips:
+            cause = "neither capture holds a supported chip, so nothing was compared; name it with --chip"
+        elif final:
+            cause = "no write reached a known register in either capture, so nothing was compared"
+        else:
+            cause = "no chip took a write in either capture, so nothing was compared"
+        raise LedlintError(" ".join([f"{cause}.", *left_out]))
+    return found
+
+
+def _left_out(a: Side, b: Side, final: bool) -> Iterator[str]:
+    sides = {"A": a, "B": b}
+    devices = [*a.checked.devices, *b.checked.devices]
+    for name, address in dict.fromkeys([*a.named, *b.named]):
+        if not any(each.chip == name and address in (None, each.address) for each in devices):
+            yield f"{chip.label(name, address)} was named, and is in neither capture."
+    rows = [*a.checked.addresses, *b.checked.addresses]
+    others = {row.address for row in rows} - {row.address for row in rows if row.chip}
+    if others:
+        listed = units.listed([f"{address:02X}h" for address in sorted(others)])
+        yield f"The traffic to {listed} was not compared: no supported chip was recognised there."
+    for letter, side in sides.items():
+        for finding in side.checked.findings:
+            if finding.rule == _UNCHECKED_LINE or (final and finding.rule == _PAGE_UNKNOWN):
+                yield f"In {letter}, {finding.message}"
 
 
 def _compare(a: Side, b: Side) -> dict[str, Any]:
-    if not a.chips and not b.chips:
-        raise LedlintError(
-            "neither capture holds a supported chip, so nothing was compared; name it with --chip"
-        )
     state: list[dict[str, Any]] = []
     writes, only, compared = [], [], [0, 0]
     for key in sorted(a.chips.keys() | b.chips.keys()):
@@ -119,8 +176,9 @@ def _compare(a: Side, b: Side) -> dict[str, Any]:
         compared = [total + len(each.codes) for total, each in zip(compared, told, strict=True)]
         codes_a, codes_b = (np.frombuffer(each.codes, np.intc) for each in told)
         for places in islice(differences(codes_a, codes_b), MAX_DIFFERENCES + 1):
-            writes.append(_write_row(model, (a, b), told, places))
-        state += _state_rows(model, models)
+            writes.append(_write_row([each or model for each in models], (a, b), told, places))
+        only_read = _places(told[0].read | told[1].read) - _places(told[0].written | told[1].written)
+        state += _state_rows(model, models, only_read)
     writes.sort(key=lambda row: (row["a_time_s"] if row["a_time_s"] is not None else row["b_time_s"]) or 0)
     return {
         "same": not (writes or state or only),
@@ -132,89 +190,41 @@ def _compare(a: Side, b: Side) -> dict[str, Any]:
     }
 
 
-def _agreeing(a: Codes, b: Codes) -> int:
-    length = min(len(a), len(b))
-    for start in range(0, length, _CHUNK):
-        end = min(start + _CHUNK, length)
-        unequal = a[start:end] != b[start:end]
-        if unequal.any():
-            return start + int(unequal.argmax())
-    return length
-
-
-def differences(a: Codes, b: Codes) -> Iterator[tuple[int | None, int | None]]:
-    """Places of changed, removed and added writes. Only a window after each parting is aligned."""
-    i = j = _agreeing(a, b)
-    common_end = _agreeing(a[i:][::-1], b[j:][::-1])
-    a, b = a[: len(a) - common_end], b[: len(b) - common_end]
-    while i < len(a) or j < len(b):
-        steps = _align(a[i : i + _WINDOW], b[j : j + _WINDOW])
-        for kind, i1, i2, j1, j2 in steps:
-            if kind != "equal":
-                yield from _paired(a, b, range(i + i1, i + i2), range(j + j1, j + j2))
-        i, j = i + steps[-1][2], j + steps[-1][4]
-        same = _agreeing(a[i:], b[j:])
-        i, j = i + same, j + same
-
-
-def _align(left: Codes, right: Codes) -> Sequence[tuple[str, int, int, int, int]]:
-    """The first edits between two windows that differ at their start, as difflib gives them."""
-    # Firmware repeats itself, which misleads a search for the longest match. So small edits are tried first.
-    runs = {edit: _agreeing(left[edit[0] :], right[edit[1] :]) + max(edit) for edit in _SMALL_EDITS}
-    removed, added = max(runs, key=runs.__getitem__)
-    if runs[removed, added] >= _SURE_RUN:
-        return [("replace", 0, removed, 0, added)]
-    steps = SequenceMatcher(None, left.tolist(), right.tolist(), autojunk=False).get_opcodes()
-    # What differs at a window's end may only be cut off by it.
-    cut_off = len(steps) > 1 and steps[-1][0] != "equal" and _WINDOW in (len(left), len(right))
-    return steps[:-1] if cut_off else steps
-
-
-def _paired(a: Codes, b: Codes, left: range, right: range) -> Iterator[tuple[int | None, int | None]]:
-    for i, j in zip_longest(left, right):
-        if i is None or j is None or _place(int(a[i])) == _place(int(b[j])):
-            yield i, j
-        else:
-            yield from ((i, None), (None, j))
-
-
-def _place(code: int) -> tuple[int | None, int | None]:
-    page, register = code >> _PAGE_SHIFT & _NO_PAGE, code >> _REGISTER_SHIFT & _NO_REGISTER
-    return None if page == _NO_PAGE else page, None if register == _NO_REGISTER else register
-
-
 def _write_row(
-    model: chip.Chip, sides: tuple[Side, Side], told: list[Told], places: tuple[int | None, int | None]
+    models: list[chip.Chip], sides: tuple[Side, Side], told: list[Told], places: tuple[int | None, int | None]
 ) -> dict[str, Any]:
-    row: dict[str, Any] = dict.fromkeys(WRITE_FIELDS) | {"chip": model.name, "address": model.address}
-    for prefix, side, each, place in zip("ab", sides, told, places, strict=True):
+    row: dict[str, Any] = dict.fromkeys(WRITE_FIELDS) | {"chip": models[0].name, "address": models[0].address}
+    for prefix, model, side, each, place in zip("ab", models, sides, told, places, strict=True):
         if place is None:
             continue
         code = each.codes[place]
         row[f"{prefix}_time_s"] = side.seconds(each.samples[place])
-        if code == _RESET:
+        if code == RESET:
             row["name"], row[f"{prefix}_text"] = "Reset", "all registers to their defaults"
             continue
-        row["page"], row["register"] = _place(code)
+        row["page"], row["register"] = place_of(code)
         row["name"], text = model.describe(row["page"], row["register"], code & 0xFF, None)
         row[f"{prefix}_value"], row[f"{prefix}_text"] = (
             code & 0xFF,
-            "ignored" if code >> _IGNORED_SHIFT else text,
+            "ignored" if code >> IGNORED_SHIFT else text,
         )
     return row
 
 
-def _state_rows(model: chip.Chip, models: list[chip.Chip | None]) -> Iterator[dict[str, Any]]:
+def _state_rows(
+    model: chip.Chip, models: list[chip.Chip | None], only_read: set[Place]
+) -> Iterator[dict[str, Any]]:
+    """What a chip answered is not what it was told, so a register that was only read does not count."""
     a, b = (
         {(page, register): value for page, register, value in each.registers()} if each else {}
         for each in models
     )
     for place in sorted(a.keys() | b.keys(), key=lambda place: (place[0] is None, place[0], place[1])):
-        if a.get(place) != b.get(place):
+        if a.get(place) != b.get(place) and place not in only_read:
             row = dict.fromkeys(STATE_FIELDS) | {"chip": model.name, "address": model.address}
             row["page"], row["register"] = place
-            for prefix, values in (("a", a), ("b", b)):
-                if place in values:
+            for prefix, values, own in zip("ab", (a, b), models, strict=True):
+                if own and place in values:
                     row[f"{prefix}_value"] = values[place]
-                    row["name"], row[f"{prefix}_text"] = model.describe(*place, values[place], None)
+                    row["name"], row[f"{prefix}_text"] = own.describe(*place, values[place], None)
             yield row

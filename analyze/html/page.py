@@ -11,7 +11,7 @@ from ..batch.running import Batch, Job
 from ..buses.analysis import Analysis, Progress, analyse, opened
 from ..errors import LedlintError
 from ..models import units
-from ..output import text
+from ..output import scope, text
 from ..output.style import moment, printable
 from ..results.catalogue import RULES, SEVERITIES
 from ..results.records import PASS, Checked, Finding
@@ -24,6 +24,7 @@ _MOST_FINDINGS = 600
 _DRAWING_BYTES = 700_000
 _TEXT_BYTES = 700_000
 _POINTS = 3000
+_ACCOUNT_ROWS = 1500
 
 
 @dataclass
@@ -43,7 +44,9 @@ def render_page(batch: Batch, progress: Progress) -> str:
         Entry(number, *pair) for number, pair in enumerate(zip(batch.jobs, batch.captures, strict=True))
     ]
     entries.sort(key=lambda entry: (entry.checked.status == PASS, not entry.checked.findings))
-    thinned = [f"Only the first {_MOST_CAPTURES} captures are listed."] * (len(entries) > _MOST_CAPTURES)
+    thinned = []
+    if len(entries) > _MOST_CAPTURES:
+        thinned.append(f"Only the first {_MOST_CAPTURES} captures are listed.")
     entries = entries[:_MOST_CAPTURES]
     findings = [(entry, finding) for entry in entries for finding in entry.checked.findings]
     findings.sort(key=lambda pair: (pair[1].expected, SEVERITIES.index(pair[1].severity)))
@@ -77,6 +80,7 @@ def render_page(batch: Batch, progress: Progress) -> str:
         entries=entries,
         findings=findings,
         thinned=[*batch.warnings, *thinned],
+        most_rows=_ACCOUNT_ROWS // max(len(detailed), 1),
         data={entry.number: entry.details for entry in entries if entry.details},
     )
 
@@ -99,7 +103,7 @@ def _add_details(entry: Entry, most_points: int, text_budget: int, progress: Pro
         ],
         "timing": [
             [
-                text.timing_title(row),
+                text.timing_title(checked, row),
                 row.rule,
                 row.min_s,
                 row.max_s,
@@ -139,7 +143,7 @@ def _drop_drawings(findings: list[tuple[Entry, Finding]]) -> list[str]:
             if size > _DRAWING_BYTES:
                 del entry.drawings[id(finding)]
                 dropped += 1
-    return [f"The last {dropped} findings have no drawing."] * bool(dropped)
+    return [f"The last {dropped} findings have no drawing."] if dropped else []
 
 
 def _template() -> jinja2.Template:
@@ -152,7 +156,14 @@ def _template() -> jinja2.Template:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters["printable"] = printable
-    environment.globals |= {"id": id, "moment": moment, "text": text, "units": units, "RULES": RULES}
+    environment.globals |= {
+        "id": id,
+        "moment": moment,
+        "text": text,
+        "scope": scope,
+        "units": units,
+        "RULES": RULES,
+    }
     environment.globals |= {
         "WIDTH": WIDTH,
         "LINE_HEIGHT": LINE_HEIGHT,

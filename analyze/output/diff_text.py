@@ -13,6 +13,7 @@ def render_diff(found: dict[str, Any], a: str, b: str, final: bool) -> Iterator[
     yield from (f"A: {printable(a)}", f"B: {printable(b)}")
     for device in found["only_in_one"]:
         yield f"{_label(device)} is only in {device['capture'].upper()}."
+    yield from map(printable, found["left_out"])
     writes, state = found["writes"], found["state"]
     if writes:
         places = [
@@ -21,7 +22,8 @@ def render_diff(found: dict[str, Any], a: str, b: str, final: bool) -> Iterator[
             if writes[0][f"{side}_time_s"] is not None
         ]
         yield f"They first part at {' and '.join(places) or writes[0]['name']}."
-        yield f"Differing writes: {'more than ' * found['more_writes_differ']}{len(writes)}"
+        more = "more than " if found["more_writes_differ"] else ""
+        yield f"Differing writes: {more}{len(writes)}"
         rows = [
             (moment(row["a_time_s"]), moment(row["b_time_s"]), *_cells(row, "-")) for row in writes[:_SHOWN]
         ]
@@ -45,7 +47,10 @@ def _cells(row: dict[str, Any], absent: str) -> tuple[str, ...]:
     sides = []
     for side in "ab":
         value, text = row[f"{side}_value"], row[f"{side}_text"]
-        sides.append(text or absent if value is None else f"{value:02X}h" + f" ({text})" * bool(text))
+        if value is None:
+            sides.append(text or absent)
+        else:
+            sides.append(f"{value:02X}h ({text})" if text else f"{value:02X}h")
     return _label(row), row["name"], *sides
 
 

@@ -10,6 +10,7 @@ from ..models import rules
 from ..policy.verdict import IGNORE
 from ..results.catalogue import RULES, SEVERITIES
 from ..results.records import UNREADABLE, Finding
+from .scope import bus_name
 from .style import moment, printable
 from .text import circumstances, told, verdicts
 
@@ -29,7 +30,7 @@ class _Item(NamedTuple):
     cure: str = ""
 
 
-def _item(path: str, finding: Finding, fails: bool, cure: str) -> _Item:
+def _item(path: str, finding: Finding, fails: bool, cure: str, bus: str = "") -> _Item:
     if fails:
         level = "error"
     elif finding.expected or finding.severity == rules.NOTE:
@@ -38,7 +39,8 @@ def _item(path: str, finding: Finding, fails: bool, cure: str) -> _Item:
         level = "warning"
     gravity = "expected" if finding.expected else finding.severity
     time = moment(finding.time_s, finding.start_sample)
-    return _Item(level, gravity, path, finding.rule, time, told(finding), cure)
+    message = f"[{bus}] {told(finding)}" if bus else told(finding)
+    return _Item(level, gravity, path, finding.rule, time, message, cure)
 
 
 def _items(batch: Batch) -> list[_Item]:
@@ -54,7 +56,8 @@ def _items(batch: Batch) -> list[_Item]:
             items.append(_Item("error", UNREADABLE, checked.path, "ledlint", "", checked.error))
         for finding in checked.findings:
             cure = "(Expected.)" if finding.expected else RULES[finding.rule].cure
-            items.append(_item(checked.path, finding, job.policy.fails(finding), cure))
+            bus = bus_name(checked, finding.bus)
+            items.append(_item(checked.path, finding, job.policy.fails(finding), cure, bus))
     turns: Counter[tuple[str, ...]] = Counter()
 
     def rank(item: _Item) -> tuple[int, int, int]:

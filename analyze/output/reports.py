@@ -2,16 +2,26 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, fields
+from typing import Any
 
 from ..batch.running import Batch
 from ..results.catalogue import SEVERITIES
-from ..results.records import FAIL, Finding
+from ..results.records import FAIL, Checked, Finding
 from .github import annotations
 from .records import csv_lines, json_document
 from .style import printable
 from .text import circumstances, render_capture, render_config, tally
 
 _CSV_FIELDS = ("path", "status", *(field.name for field in fields(Finding) if field.name != "bus"))
+
+
+def _capture(checked: Checked) -> dict[str, Any]:
+    """Only a chip behind a multiplexer has a port."""
+    capture = asdict(checked)
+    for device in capture["devices"]:
+        if device["port"] is None:
+            del device["port"]
+    return capture
 
 
 def _json(batch: Batch) -> Iterator[str]:
@@ -22,7 +32,7 @@ def _json(batch: Batch) -> Iterator[str]:
         {
             "summary": summary,
             "warnings": batch.warnings,
-            "captures": [*map(asdict, batch.captures)],
+            "captures": [*map(_capture, batch.captures)],
             "configs": [*map(asdict, batch.configs)],
             "passed_over": [{"path": path, "reason": reason} for path, reason in batch.passed_over.items()],
         }

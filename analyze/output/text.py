@@ -5,14 +5,12 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from ..batch.running import Batch
-from ..buses.wiring import BY_SIGNAL
 from ..models import chip, rules, units
 from ..results.catalogue import RULES
-from ..results.records import FAIL, Bus, Checked, ConfigUse, Finding, Timing
-from ..settings import BUS_LINES
+from ..results.records import FAIL, PASS, Checked, ConfigUse, Finding, Timing
+from .scope import bus_name, covered, describe_bus, left_aside
 from .style import columns, moment, paint, printable, shown_path
 
-_BUS_TITLES = {"i2c": "I2C", "sempulse": "SemPulse"}
 _MOST_PATHS_NAMED = 5
 
 
@@ -72,30 +70,20 @@ def circumstances(batch: Batch) -> Iterator[str]:
 def render_capture(checked: Checked, colour: bool, with_timing: bool) -> Iterator[str]:
     for bus in checked.buses:
         yield "  " + describe_bus(checked, bus)
+    if with_timing:
+        yield from ("  " + line for line in left_aside(checked))
     for assumption in checked.assumptions:
         yield "  " + printable(assumption)
     if checked.channels_not_searched:
         yield f"  {checked.channels_not_searched} channels were not searched; name a bus among them by option"
     for finding in checked.findings:
-        yield from _finding(finding, colour)
+        yield from _finding(finding, bus_name(checked, finding.bus), colour)
     for ignored in checked.ignored:
         reason = f": {printable(ignored.reason)}" if ignored.reason else ""
         yield f"  ignored {ignored.rule} ({units.counted(ignored.count, 'time')}){reason}"
     if with_timing:
-        yield from _timing(checked.timing)
-    yield f"  {paint(checked.status.upper(), checked.status, colour)}: {printable(tally(checked))}"
-
-
-def describe_bus(checked: Checked, bus: Bus) -> str:
-    lines = ", ".join(f"{line.upper()}={printable(name)}" for line, name in bus.channels.items())
-    options = " and ".join(f"--{line}" for line in BUS_LINES[bus.bus])
-    how = f" (found from the signals; {options} to override)" if bus.found_by == BY_SIGNAL else ""
-    chips = [
-        chip.label(each.chip, each.address)
-        for each in checked.devices
-        if each.channels.items() <= bus.channels.items()
-    ]
-    return f"{_BUS_TITLES[bus.bus]} on {lines}{how}: {', '.join(chips) or 'no supported chip'}"
+        yield from _timing(checked)
+    yield f"  {paint(checked.status.upper(), checked.status, colour)}: {printable(outcome(checked))}"
 
 
 def tally(checked: Checked) -> str:
@@ -108,22 +96,28 @@ def tally(checked: Checked) -> str:
     return ", ".join(counts) or "no findings"
 
 
+def outcome(checked: Checked) -> str:
+    """A pass also says what it covers."""
+    return f"{tally(checked)} ({covered(checked)})" if checked.status == PASS else tally(checked)
+
+
 def told(finding: Finding) -> str:
     return finding.message + (f" ({finding.count} times; this is the first.)" if finding.count > 1 else "")
 
 
-def _finding(finding: Finding, colour: bool) -> Iterator[str]:
+def _finding(finding: Finding, bus: str, colour: bool) -> Iterator[str]:
     place = f"  {moment(finding.time_s, finding.start_sample):>11}  "
     if finding.expected:
         severity = paint(f"{finding.severity} (expected)", "pass", colour)
     else:
         severity = paint(finding.severity, finding.severity, colour)
     fact, *consequences = re.split(r"(?<=\.) (?=[A-Z(])", told(finding))
-    yield f"{place}{severity}  {finding.rule}  {fact}"
+    on_bus = f"[{bus}] " if bus else ""
+    yield f"{place}{severity}  {finding.rule}  {on_bus}{printable(fact)}"
     if finding.severity != rules.NOTE and not finding.expected and finding.rule != rules.NO_CHIP.id:
         consequences.append(RULES[finding.rule].cure)
     for sentence in consequences:
-        yield " " * len(place) + sentence
+        yield " " * len(place) + printable(sentence)
 
 
 def limit_text(row: Timing) -> str:
@@ -139,14 +133,16 @@ def margin_text(margin_s: float | None) -> str:
     return f"+{units.duration(margin_s)}" if margin_s > 0 else units.duration(margin_s)
 
 
-def timing_title(row: Timing) -> str:
+def timing_title(checked: Checked, row: Timing) -> str:
     whose = chip.label(row.chip, row.address) if row.chip else "other devices"
+    if bus := bus_name(checked, row.bus):
+        whose += f" on {bus}"
     known = f"known to {units.duration(row.resolution_s)}" if row.resolution_s else "exact"
     return f"{whose}, against {row.table} (each time is {known})"
 
 
-def _timing(timing: list[Timing]) -> Iterator[str]:
-    for (_, title), group in groupby(timing, lambda row: (row.bus, timing_title(row))):
+def _timing(checked: Checked) -> Iterator[str]:
+    for (_, title), group in groupby(checked.timing, lambda row: (row.bus, timing_title(checked, row))):
         yield f"  Timing of {title}"
         rows = [
             (

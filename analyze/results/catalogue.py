@@ -1,8 +1,19 @@
-"""Every rule by its ID: those of the models, and those that only a configuration can raise."""
+"""Every rule by its ID: those of the models, and those that only the checker can raise."""
 
 from ..errors import unknown
 from ..models import CHIPS, rules
 
+UNCHECKED = rules.Rule(
+    "capture.unchecked",
+    rules.WARNING,
+    "A line named SCL, SDA or SPIF was left out",
+    reason="It has edges, and the verdict says nothing about them. Where options chose other lines, it is a "
+    "note.",
+    source=rules.OWN,
+    cause="A loose probe on it or on its partner, a name left over from another recording, or a bus too "
+    "broken to be recognised.",
+    cure="Check the probes. To have it checked as it is, name it with --scl and --sda, or --spif.",
+)
 EXPECTED_MISSING = rules.Rule(
     "capture.expected-missing",
     rules.ERROR,
@@ -40,11 +51,11 @@ UNRESOLVED = rules.Rule(
     cure="Sample faster, or give the firmware some margin.",
 )
 
-_CONFIGURED = (EXPECTED_MISSING, EXPECTED_WORSE, DEAD_GLOB, UNRESOLVED)
+_OF_THE_CHECKER = (UNCHECKED, EXPECTED_MISSING, EXPECTED_WORSE, DEAD_GLOB, UNRESOLVED)
 RULES = {
     rule.id: rule
     for rule in sorted(
-        [*rules.RULES, *_CONFIGURED, *(rule for model in CHIPS for rule in model.RULES)],
+        [*rules.RULES, *_OF_THE_CHECKER, *(rule for model in CHIPS for rule in model.RULES)],
         key=lambda rule: rule.id,
     )
 }

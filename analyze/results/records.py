@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from ..buses.wiring import Channel
 from .catalogue import SEVERITIES
 
 PASS, FAIL, UNREADABLE = "pass", "fail", "unreadable"
@@ -56,6 +57,17 @@ class Device:
 
 
 @dataclass
+class Address:
+    """An I2C address that was called."""
+
+    bus: int
+    address: int
+    chip: str | None
+    messages: int
+    answered: int
+
+
+@dataclass
 class Ignored:
     rule: str
     count: int
@@ -74,6 +86,8 @@ class Checked:
     assumptions: list[str] = field(default_factory=list)
     buses: list[Bus] = field(default_factory=list)
     devices: list[Device] = field(default_factory=list)
+    channels: list[Channel] = field(default_factory=list)
+    addresses: list[Address] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     ignored: list[Ignored] = field(default_factory=list)
     timing: list[Timing] = field(default_factory=list)

@@ -6,14 +6,18 @@ from typing import Any
 
 import pandas as pd
 
+from ..buses.wiring import Channel
 from .catalogue import SEVERITIES
-from .records import FAIL, PASS, UNREADABLE, Checked, Finding, Timing
+from .records import FAIL, PASS, UNREADABLE, Address, Checked, Finding, Timing
 
 _WHOLE = ("address", "page", "register", "value", "_sample", "count", "errors", "warnings", "notes")
+_COUNTS = ("edges", "messages", "answered")
 _FLAGS = ("applied", "expected", "read", "acked")
 
 FINDING_COLUMNS = ("path", *(field.name for field in fields(Finding) if field.name != "bus"))
 TIMING_COLUMNS = ("path", *(field.name for field in fields(Timing) if field.name != "bus"))
+CHANNEL_COLUMNS = ("path", *(field.name for field in fields(Channel)))
+ADDRESS_COLUMNS = ("path", *(field.name for field in fields(Address)))
 SUMMARY_COLUMNS = ("path", "status", "error", "errors", "warnings", "notes", "samplerate_hz", "duration_s")
 
 
@@ -22,8 +26,10 @@ def _dtype(column: str) -> str:
         return "float64"
     if column == "data":
         return "object"
+    if column.endswith(_WHOLE) or column in _COUNTS:
+        return "Int64"
     # Python's own strings, since a file's name need not be valid Unicode.
-    return "Int64" if column.endswith(_WHOLE) else "boolean" if column in _FLAGS else "string[python]"
+    return "boolean" if column in _FLAGS else "string[python]"
 
 
 def table(rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
@@ -40,6 +46,16 @@ def findings_table(captures: list[Checked]) -> pd.DataFrame:
 
 def timing_table(captures: list[Checked]) -> pd.DataFrame:
     return table(({"path": c.path, **vars(each)} for c in captures for each in c.timing), TIMING_COLUMNS)
+
+
+def channels_table(captures: list[Checked]) -> pd.DataFrame:
+    rows = ({"path": c.path, **vars(each)} for c in captures for each in c.channels)
+    return table(rows, CHANNEL_COLUMNS).astype({"bus": "Int64"})
+
+
+def addresses_table(captures: list[Checked]) -> pd.DataFrame:
+    rows = ({"path": c.path, **vars(each)} for c in captures for each in c.addresses)
+    return table(rows, ADDRESS_COLUMNS).astype({"bus": "Int64"})
 
 
 def summary_table(captures: list[Checked]) -> pd.DataFrame:

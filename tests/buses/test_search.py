@@ -27,12 +27,10 @@ def square(period, high, until=40 * MS, start=0):
 
 def uart(chooser):
     wave, bit = Wave(line=1), 1e9 / chooser.choice([9600, 115200, 460800, 1000000])
-    alphabet = chooser.choice([range(256), b"AT+OK\r\n0123", b"\x55", b"\x00\xff", b"\x55\xff\xfd\xf5"])
+    alphabet = chooser.choice([range(256), b"AT+OK\r\n0123", b"\x55", b"\x00\xff"])
     for _ in range(chooser.randrange(2, 40)):
         wave.wait(chooser.choice([0.6, 0.6, 1, 3, 8]) * MS)
-        for value in chooser.choices(
-            alphabet[:2] if len(alphabet) == 4 else alphabet, k=chooser.randrange(1, 9)
-        ):
+        for value in chooser.choices(alphabet, k=chooser.randrange(1, 9)):
             for level in (0, *(value >> shift & 1 for shift in range(8)), 1):
                 wave.set("line", level, bit)
     return wave
@@ -165,7 +163,7 @@ def test_a_clock_or_pwm_called_spif_is_no_bus(period, high):
 
 
 def test_several_buses_even_if_they_run_in_step():
-    capture = together(matrix(), ltc(1, 0, 0), ltc(2, 0, 0x10), matrix())
+    capture = together(matrix(), ltc(1, 0, 0), ltc(2, 0, 0x10), matrix(gcc=1))
     assert buses(capture) == [("D0", "D1"), ("D2", "D3"), ("D4", "D5"), ("D6", "D7")]
     assert [(each.rule, each.bus) for each in checked(capture).findings] == [("ltc3209.test-mode", 2)]
 

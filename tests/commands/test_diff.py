@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cases.table import ltc, sc644
-from ledlint.commands.diff import differences
+from ledlint.commands.alignment import differences
 from synth import FAST, FAST_PLUS, MHZ, I2c, Matrix
 
 FRAME = [dot * 7 % 256 for dot in range(192)]
@@ -106,3 +106,50 @@ def test_what_is_not_listed_as_different_is_the_same(data):
 def test_one_more_write_among_identical_sets_is_one_difference():
     a = np.tile(np.array([0x040, 0x100, 0x200], np.intc), 1000)
     assert list(differences(a, np.insert(a, [500, 600, 2000], 7))) == [(None, 500), (None, 601), (None, 2002)]
+
+
+def unpaged(value):
+    wave = Matrix()
+    wave.send(0x00, *[value] * 16)
+    return wave
+
+
+def dead():
+    wave = Matrix()
+    for _ in range(3):
+        wave.send(0xFE, 0xC5, acked=0)
+    return wave
+
+
+def test_a_final_state_with_the_page_unknown_is_not_the_same(diff):
+    result = diff(unpaged(1), unpaged(2), "--final", "--chip", "is31fl3733")
+    assert (result.returncode, "nothing was compared" in result.stderr) == (2, True)
+    assert diff(unpaged(1), unpaged(2), "--chip", "is31fl3733").returncode == 1
+
+
+@pytest.mark.parametrize("more", [(), ("--final",), ("--final", "--from-reset")])
+@pytest.mark.parametrize("chip", [(), ("--chip", "is31fl3733@50")])
+def test_two_dead_chips_are_not_the_same(diff, chip, more):
+    result = diff(dead(), dead(), *chip, *more)
+    assert (result.returncode, "nothing was compared" in result.stderr) == (2, True)
+
+
+def test_it_says_what_it_left_out(diff):
+    a, b = frames(FRAME), frames(FRAME)
+    a.write(0x48, 1, 2)
+    result = diff(a, b, "--chip", "is31fl3733", "--chip", "ltc3209")
+    assert result.returncode == 0
+    assert result.found["left_out"] == [
+        "LTC3209-1 was named, and is in neither capture.",
+        "The traffic to 48h was not compared: no supported chip was recognised there.",
+    ]
+    assert all(line in result.stdout for line in result.found["left_out"])
+
+
+@pytest.mark.parametrize("more", [(), ("--final",)])
+def test_a_read_is_no_difference(diff, more):
+    a, b = frames(FRAME), frames(FRAME)
+    a.page(0)
+    a.fetch(0x18, *[0x11] * 24)
+    a.fetch(0xF1, 0x01)
+    assert diff(a, b, *more).returncode == 0

@@ -82,7 +82,7 @@ class Chooser:
             pairs = [
                 pair
                 for pair in pairs
-                if pair[1] not in best and pair[0] != best[1] and not self._is_copy(pair, best)
+                if pair[1] not in best and pair[0] != best[1] and not self._follows(pair, best)
             ]
         return buses
 
@@ -97,6 +97,11 @@ class Chooser:
         ]
         return [max(fitting, key=lambda pair: (pair in pairs, self._merit(pair, [])))] if fitting else []
 
+    def _follows(self, pair: Pair, bus: Pair) -> bool:
+        is_named = pair[1] in self._names.plain["sda"]
+        tallies = self._survey.i2c
+        return self._is_copy(pair, bus) or (not is_named and tallies[pair].is_shadow_of(tallies[bus]))
+
     def _is_copy(self, pair: Pair, bus: Pair) -> bool:
         return self._survey.i2c[pair].is_copy_of(self._survey.i2c[bus])
 
@@ -104,6 +109,7 @@ class Chooser:
         """Of copies, the wire itself has the acknowledges and the plainest name."""
         (clock, data), names, tally = pair, self._names, self._survey.i2c[pair]
         return (
+            tally.to_devices > 0,
             tally.answers > 0,
             (clock in names.plain["scl"]) + (data in names.plain["sda"]),
             self._same_suffix(pair),

@@ -44,6 +44,7 @@ _MOSTLY = 0.75
 @dataclass
 class I2cTally:
     whole: int = 0  # messages of whole bytes, to a possible address, with acknowledges in a possible order
+    to_devices: int = 0  # those of them that are no general call
     ended: int = 0  # those of them whose end is in the capture
     whole_clocks: int = 0
     broken: int = 0  # STARTs that led to anything else
@@ -88,6 +89,11 @@ class I2cTally:
         if not len(ours) or not len(theirs):
             return False
         return bool(np.median(abs(ours[:, None] - theirs).min(axis=1)) <= self.byte_samples)
+
+    def is_shadow_of(self, other: "I2cTally") -> bool:
+        """A design's flags move with its bus, and so spell something like messages whenever that does."""
+        is_tidy = self.broken * _WHOLE_TO_A_FAULT <= self.to_devices
+        return not (self.to_devices and is_tidy) and self.in_step_with(other)
 
     def is_copy_of(self, other: "I2cTally") -> bool:
         """A master's own drive of SDA lacks the acknowledges, and is a copy all the same."""
@@ -149,13 +155,14 @@ class _Messages:
         spare = clocks % BYTE
         addresses = self._values[first_byte] >> 1
         self._reads = self._values[first_byte] & 1 == 1
-        self._addressed = (addresses >= _DEVICE_ADDRESSES.start) & (addresses < _DEVICE_ADDRESSES.stop)
+        self._to_device = (addresses >= _DEVICE_ADDRESSES.start) & (addresses < _DEVICE_ADDRESSES.stop)
         after_refusal = np.append(False, ~self._acked[:-1]) & (self._places > 0)
         in_order = ~np.logical_or.reduceat(self._acked & after_refusal, first_byte)
         self._answers = np.add.reduceat(self._acked & (self._values > 0), first_byte, dtype=np.int64)
         # SMBus devices answer the general call. A line that is low while a bus is busy spells it with zeros.
         has_ones = np.logical_or.reduceat(self._values > 0, first_byte)
-        self._addressed |= (addresses == 0) & self._acked[first_byte] & has_ones & (spare == 1)
+        to_all = (addresses == 0) & self._acked[first_byte] & has_ones & (spare == 1)
+        self._addressed = self._to_device | to_all
         # One more clock sets up the STOP. Some masters spend none or two, which counts if bytes are answered.
         ends_well = (spare == 1) | (spare <= 2) & (self._answers > 1)
         # A message that is cut off has no end to show, so it must show more answers.
@@ -164,6 +171,7 @@ class _Messages:
     def add_to(self, tally: I2cTally) -> None:
         whole, clocks = self.whole, self._clocks
         tally.whole += int(whole.sum())
+        tally.to_devices += int(np.count_nonzero(whole & self._to_device))
         ended = int(np.count_nonzero(whole & ~self._is_open))
         tally.ended += ended
         tally.broken -= ended

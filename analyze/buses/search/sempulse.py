@@ -52,10 +52,7 @@ class SemPulseTally:
         is_well_timed = self.phases - self.short_phases >= _NEARLY_ALL * self.phases
         nearly_all_legal = self._legal_share() >= _NEARLY_ALL
         if is_regular and is_well_timed:
-            strays = self.trains - 2 * self.writes.total()
-            others = sum(min(write) > 1 and not _is_clock(*write) for write in self.writes.keys() - telling)
-            one_split = strays <= _TRAINS_OF_A_SPLIT_WRITE and told + others > 1
-            return nearly_all_legal or one_split or (is_varied and self._legal_share() >= _HALF)
+            return nearly_all_legal or self._has_one_split() or (is_varied and self._legal_share() >= _HALF)
         return (is_regular or is_well_timed) and nearly_all_legal and is_varied
 
     def may_be_bus(self) -> bool:
@@ -69,6 +66,12 @@ class SemPulseTally:
     def is_copy_of(self, other: "SemPulseTally", hold_samples: int) -> bool:
         same = (self.pulses, self.writes) == (other.pulses, other.writes)
         return same and abs(self.first_write - other.first_write) < hold_samples
+
+    def _has_one_split(self) -> bool:
+        """Whether it could be whole writes and a split one, or one that the capture cuts."""
+        strays = self.trains - 2 * self.writes.total()
+        in_bytes = any(_is_clock(*write) for write in self.writes)
+        return strays <= _TRAINS_OF_A_SPLIT_WRITE <= self.trains - 2 and not in_bytes
 
     def _legal_share(self) -> float:
         return 2 * self.writes.total() / self.trains

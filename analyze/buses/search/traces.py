@@ -15,7 +15,8 @@ ALIKE = 0.25
 
 
 def alike(widths: Samples, usual: ArrayLike) -> NDArray[np.bool_]:
-    return np.less_equal(abs(widths - np.asarray(usual)), np.maximum(np.multiply(usual, ALIKE), 1))
+    within: NDArray[np.bool_] = abs(widths - np.asarray(usual)) <= np.maximum(np.multiply(usual, ALIKE), 1)
+    return within
 
 
 class Line(NamedTuple):

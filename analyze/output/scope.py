@@ -1,0 +1,61 @@
+"""What a verdict covers and what it leaves out, in words."""
+
+from collections.abc import Iterator
+
+from ..buses.wiring import BY_SIGNAL, COPY, LEFT_OUT
+from ..models import chip, units
+from ..results.records import Address, Bus, Checked
+from ..settings import BUS_LINES
+from .style import printable
+
+_BUS_TITLES = {"i2c": "I2C", "sempulse": "SemPulse"}
+_MOST_NAMED = 6
+
+
+def describe_bus(checked: Checked, bus: Bus) -> str:
+    lines = ", ".join(f"{line.upper()}={printable(name)}" for line, name in bus.channels.items())
+    options = " and ".join(f"--{line}" for line in BUS_LINES[bus.bus])
+    how = f" (found from the signals; {options} to override)" if bus.found_by == BY_SIGNAL else ""
+    chips = [
+        chip.label(each.chip, each.address, each.port)
+        for each in checked.devices
+        if each.channels.items() <= bus.channels.items()
+    ]
+    place = f" on {lines}" if lines else ""
+    return f"{_BUS_TITLES[bus.bus]}{place}{how}: {', '.join(chips) or 'no supported chip'}"
+
+
+def bus_name(checked: Checked, index: int | None) -> str:
+    """Tells one of several buses from the others; it is empty where there is only one."""
+    if index is None or len(checked.buses) < 2:
+        return ""
+    bus = checked.buses[index]
+    names = [printable(bus.channels[line]) for line in BUS_LINES[bus.bus] if line in bus.channels]
+    return "/".join(names) or _BUS_TITLES[bus.bus]
+
+
+def covered(checked: Checked) -> str:
+    if not checked.devices:
+        what = "bus timing only" if checked.timing else "framing and answers only"
+        return f"{what}: no supported chip"
+    chips = units.counted(len(checked.devices), "chip")
+    if checked.timing:
+        return f"registers and timing of {chips}"
+    return f"registers of {chips} only: no bus timing"
+
+
+def left_aside(checked: Checked) -> Iterator[str]:
+    """The addresses and channels that the verdict is not about."""
+    for index in range(len(checked.buses)):
+        others = [each for each in checked.addresses if each.bus == index and not each.chip]
+        others.sort(key=lambda each: (not each.answered, -each.messages))
+        if others:
+            place = f" on {name}" if (name := bus_name(checked, index)) else ""
+            yield f"Other addresses{place}: {units.listed([*map(_address, others)], _MOST_NAMED)}"
+    for title, role in (("Copies", COPY), ("Left out", LEFT_OUT)):
+        if names := [printable(each.name) for each in checked.channels if each.role == role]:
+            yield f"{title}: {units.listed(names, _MOST_NAMED)}"
+
+
+def _address(row: Address) -> str:
+    return f"{row.address:02X}h ({row.answered} of {row.messages} answered)"
