@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from decoders.common.ledlint.i2c import bus as i2c_bus
     from decoders.common.ledlint.i2c import chip as i2c_chip
     from decoders.common.ledlint.i2c import message as i2c_message
+    from decoders.common.ledlint.i2c import multiplexer as i2c_multiplexer
     from decoders.common.ledlint.i2c import silence as i2c_silence
     from decoders.common.ledlint.i2c import timing as i2c_timing
     from decoders.is31fl3733.chip import Is31fl3733
@@ -20,6 +21,7 @@ else:
     from ledlint_decoders.common.ledlint.i2c import bus as i2c_bus
     from ledlint_decoders.common.ledlint.i2c import chip as i2c_chip
     from ledlint_decoders.common.ledlint.i2c import message as i2c_message
+    from ledlint_decoders.common.ledlint.i2c import multiplexer as i2c_multiplexer
     from ledlint_decoders.common.ledlint.i2c import silence as i2c_silence
     from ledlint_decoders.common.ledlint.i2c import timing as i2c_timing
     from ledlint_decoders.is31fl3733.chip import Is31fl3733
@@ -40,6 +42,7 @@ __all__ = [
     "i2c_bus",
     "i2c_chip",
     "i2c_message",
+    "i2c_multiplexer",
     "i2c_silence",
     "i2c_timing",
     "limits",

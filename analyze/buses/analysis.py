@@ -7,10 +7,11 @@ import numpy as np
 
 from ..errors import LedlintError
 from ..models import chip, timebase
-from ..readers import Capture, Edges, find_captures, open_capture, spooled
+from ..readers import Capture, Edges, Log, find_captures, open_capture, spooled
 from ..readers.edges.rows import Selection
 from ..settings import BUS_LINES, Settings
 from .i2c.run import I2cRun
+from .logged import LogPass, wirings_of
 from .recorder import Recorder
 from .run import Run
 from .search.account import account
@@ -103,10 +104,21 @@ class Analysis:
         ]
 
     def _fed(self, until: int | None) -> Iterator[None]:
-        for blocks in self._released(until):
-            for block in blocks:
-                self.end = block.end
-                self._feed(block)
+        if isinstance(self.capture, Log):
+            yield from self._log_steps(self.capture, until)
+        else:
+            for blocks in self._released(until):
+                for block in blocks:
+                    self.end = block.end
+                    self._feed(block)
+                yield
+
+    def _log_steps(self, log: Log, until: int | None) -> Iterator[None]:
+        logged = LogPass(log, self.wirings, self.settings, self.clock, self._recorder)
+        self.runs = logged.runs
+        for self.end in logged.ends(until):
+            if self._progress:
+                self._progress(log.progress)
             yield
 
     def _released(self, until: int | None) -> Iterator[list[Edges]]:
@@ -175,6 +187,8 @@ def analyse(
     recorder: Callable[[], Recorder] = Recorder,
 ) -> Analysis:
     """Find the buses and run their models to the end. A capture with no traffic to check is an error."""
+    if isinstance(capture, Log):
+        return _analyse_log(Analysis(capture, settings, wirings_of(capture), recorder, progress).run())
     analysis = Analysis(spooled(capture, _MOST_SPOOLED_BYTES), settings, None, recorder, progress).run()
     survey = analysis.survey
     assert survey
@@ -194,6 +208,14 @@ def analyse(
     if not runs:
         raise _no_bus(capture, survey)
     analysis.channels = account(capture, survey, choice, analysis.wirings)
+    return analysis
+
+
+def _analyse_log(analysis: Analysis) -> Analysis:
+    analysis.runs = [run for run in analysis.runs if run.has_traffic()]
+    analysis.wirings = [run.wiring for run in analysis.runs]
+    if not analysis.runs:
+        raise LedlintError("the log holds no SemPulse pulse; check that the mock pin prints each level")
     return analysis
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..buses.analysis import Analysis, Progress, analyse, opened
 from ..buses.i2c.messages import MessageRun
+from ..buses.logged import LOG
 from ..buses.search.account import BY_CHOICE
 from ..buses.wiring import LEFT_OUT, Channel
 from ..errors import LedlintError, own_failure
@@ -38,7 +39,8 @@ def summarise(path: str, analysis: Analysis) -> Checked:
         names = analysis.channel_names(run.wiring)
         checked.buses.append(Bus(run.wiring.bus, names, run.wiring.found_by))
         for model in run.chips():
-            own = {line: name for line, name in names.items() if line in (*BUS_LINES[model.BUS], *model.PINS)}
+            own_lines = (*BUS_LINES[model.BUS], *model.PINS, LOG)
+            own = {line: name for line, name in names.items() if line in own_lines}
             checked.devices.append(Device(model.name, model.address, own, model.port))
         if isinstance(run, MessageRun):
             checked.addresses += _addresses(run, index)

@@ -9,6 +9,7 @@ import jinja2
 
 from ..batch.running import Batch, Job
 from ..buses.analysis import Analysis, Progress, analyse, opened
+from ..buses.logged import LOG
 from ..errors import LedlintError
 from ..models import units
 from ..output import scope, text
@@ -125,7 +126,7 @@ def _draw(entry: Entry, analysis: Analysis) -> None:
         (bus, event.rule.id, event.start): event
         for bus, run in enumerate(analysis.runs)
         for event in run.recorder.findings()
-        if event.end > event.start
+        if event.end > event.start and LOG not in run.wiring.lines
     }
     for finding in entry.findings:
         if finding.bus is not None and (

@@ -1,15 +1,17 @@
-"""Capture files as streams of edges. `docs/formats.md` describes the formats."""
+"""Capture files as streams of edges, or of messages. `docs/formats.md` describes the formats."""
 
 from .detect import open_capture
 from .discovery import find_captures
 from .edges.capture import MAX_CHANNELS_AT_ONCE, Capture, Edges
 from .edges.rates import parse_samplerate
 from .edges.spool import spooled
+from .logs.log import Log
 
 __all__ = [
     "MAX_CHANNELS_AT_ONCE",
     "Capture",
     "Edges",
+    "Log",
     "find_captures",
     "open_capture",
     "parse_samplerate",

@@ -11,6 +11,7 @@ from ..errors import LedlintError
 from .discovery import EXTENSIONS
 from .edges.capture import Capture
 from .edges.rates import MAX_SAMPLERATE
+from .logs.log import Log
 from .lookalikes import refuse_lookalike
 from .saleae import files_of_export
 from .sources.compressed import compression, no_room, unpack, unpacking
@@ -140,12 +141,12 @@ def _open_archive(path: str, options: _Options) -> Capture:
 
 def _open_text(path: str, options: _Options) -> Capture:
     text = TextFile(path, options.progress)
-    capture = _text_reader(text, options)
+    capture = _text_reader(text, path, options)
     text.on_progress = None  # later passes are followed through `Capture.progress`
     return capture
 
 
-def _text_reader(text: TextFile, options: _Options) -> Capture:
+def _text_reader(text: TextFile, path: str, options: _Options) -> Capture:
     start = text.start()
     if b"\0" in start[:1024]:
         raise LedlintError(UNKNOWN)
@@ -154,6 +155,10 @@ def _text_reader(text: TextFile, options: _Options) -> Capture:
         from .vcd.reader import Vcd
 
         return Vcd(text, options.samplerate)
+    from .logs.kinds import parser_for
+
+    if parser := parser_for(text, start, path):
+        return Log(parser, options.samplerate, options.address_bits)
     from .csv.reader import CsvCapture
 
     return CsvCapture(text, options.samplerate)

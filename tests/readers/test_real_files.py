@@ -10,7 +10,7 @@ from ledlint.readers import open_capture
 from readers import writers
 from readers.writers import random_wave, read, saved
 
-REFUSED = {"decoded-not-raw": "decoded results", "logicdata": r"Logic 1\.x session"}
+REFUSED = {"decoded-not-raw": "log of messages and has no waveform", "logicdata": r"Logic 1\.x session"}
 
 
 def manifest(folder):

@@ -1,6 +1,7 @@
 """An I2C bus and its chip models, fed with whole messages."""
 
-from ...models import CHIPS, PARTS, chip, i2c_bus, i2c_chip, i2c_message, limits, timebase
+from ...models import CHIPS, PARTS, chip, i2c_bus, i2c_chip, i2c_message, i2c_multiplexer, limits, timebase
+from ...readers import Edges
 from ...settings import NamedChip, Settings
 from ..recorder import Recorder
 from ..run import Run
@@ -8,7 +9,7 @@ from ..wiring import Wiring
 
 
 class MessageRun(Run):
-    """A subclass's `feed` makes the messages. Unless they are `timed` from edges, no timing is judged."""
+    """A log delivers them, or a subclass makes them from edges. Only then are they `timed`."""
 
     def __init__(
         self,
@@ -22,20 +23,38 @@ class MessageRun(Run):
         candidates, parts = _candidates(settings.chips), _candidates(())
         self.bus = i2c_bus.I2cBus(candidates, settings.board, clock, recorder, timed, parts)
 
-    def deliver(self, message: i2c_message.Message) -> None:
+    def feed(self, block: Edges) -> None:
+        """A log has no edges of SCL and SDA."""
+
+    def deliver(self, message: i2c_message.Message, missed: int = 0, doubt: str | None = None) -> None:
+        """It went on for `missed` bytes that the log leaves out. What is found in it rests on `doubt`."""
+        if doubt and message.address is not None:
+            for port in self._ports():
+                for model in self.bus.roster.at(message.address, port):
+                    model.doubt = doubt
         self.bus.message(message)
+        if missed and not message.read and message.address is not None:
+            for port in i2c_multiplexer.ports_in(message.ports):
+                for model in self.bus.roster.possible(message.address, port):
+                    model.missed(missed)
         self.recorder.message(message)
+
+    def lose_track(self, sample: int) -> None:
+        """Anything may have been sent before `sample`, so as little is known as after a loss of power."""
+        if self.bus.multiplexer:
+            self.bus.multiplexer.power_lost()
+        for model in self.bus.roster.models:
+            model.power_lost(sample)
 
     def finish(self, end: int) -> None:
         self.bus.finish(end)
 
     def models(self) -> list[chip.Chip]:
         roster = self.bus.roster
-        ports = [None, *range(8)] if self.bus.multiplexer else [None]
         return [
             model
             for address in sorted(roster.candidates)
-            for port in ports
+            for port in self._ports()
             for model in roster.at(address, port)
         ]
 
@@ -55,6 +74,9 @@ class MessageRun(Run):
     def unsettled_since(self) -> int | None:
         waiting = (model.undecided_since for model in self.bus.roster.models)
         return min((sample for sample in waiting if sample is not None), default=None)
+
+    def _ports(self) -> list[int | None]:
+        return [None, *i2c_multiplexer.PORTS] if self.bus.multiplexer else [None]
 
 
 def _candidates(named: tuple[NamedChip, ...]) -> list[i2c_chip.Candidate]:

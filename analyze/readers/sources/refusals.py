@@ -6,7 +6,7 @@ ANALOG_ONLY = (
     "or convert them to logic levels in the analyzer's software and export those"
 )
 DECODED_TABLE = (
-    "it is a table of decoded results, not a capture of the lines; "
+    "it is a table of decoded results, but no I2C table in a known form; "
     "export the raw digital channels instead (in Logic 2: File > Export Raw Data)"
 )
 LOGICDATA = (
@@ -16,5 +16,5 @@ LOGICDATA = (
 ANALOG_LINES = "sigrok-cli printed analog values into it; give the .sr file, or choose logic channels with -C"
 UNKNOWN = (
     "not a capture in a known format; give a sigrok .sr, DSView .dsl, Saleae .sal or digital_N.bin, "
-    "CSV or VCD file, or pipe raw samples to standard input (-)"
+    "CSV or VCD file or a log of I2C messages, or pipe raw samples to standard input (-)"
 )

@@ -37,7 +37,7 @@ class TextFile:
 
     def start(self) -> bytes:
         with opened(self._path) as file, unpacking(file) as content:
-            return next(_utf8(content), b"").replace(b"\r", b"\n")
+            return next(_unix_line_ends(_utf8(content)), b"")
 
     def blocks(self) -> Generator[tuple[int, bytes], None, None]:
         """Whole lines, with the number of the first. The last line gets an end if it has none."""

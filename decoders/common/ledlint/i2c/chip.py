@@ -96,6 +96,9 @@ class I2cChip(Chip):
     def power_lost(self, sample: "int") -> "None":
         """The supply may have been off until `sample`, so nothing is known of the registers."""
 
+    def missed(self, count: "int") -> "None":
+        """The write just received went on for `count` bytes, of which a log does not give the values."""
+
     def probed(self, message: "Message") -> "None":
         """An address scan passed by."""
 

@@ -1,0 +1,158 @@
+"""A log as a capture. Its channels are its buses, and only a SemPulse line among them has edges."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple, overload
+
+import numpy as np
+
+from ...errors import LedlintError
+from ...models import i2c_message
+from ..edges.capture import Capture, Edges, level_type
+from .addresses import AddressWidth
+from .entries import NANOSECONDS, Entry, Level, Loss, Parser
+from .survey import Survey
+
+SPIF = "SPIF"
+
+_ITEMS_IN_A_BLOCK = 4096
+# As for a simulator: far below the narrowest pulse that any rule knows.
+_COARSEST_EXACT_TICKS = 10
+
+
+class Logged(NamedTuple):
+    """A message of the bus `channel`, or None where messages were lost."""
+
+    channel: int
+    sample: int
+    message: i2c_message.Message | None
+    missed: int = 0  # further bytes, which the log leaves out
+
+
+class Stretch(NamedTuple):
+    messages: list[Logged]
+    spif: Edges
+
+
+class Log(Capture):
+    """Opening reads the whole file, since any address may tell how many bits they all have."""
+
+    def __init__(self, parser: Parser, samplerate: Fraction | None, address_bits: int | None) -> None:
+        self._parser = parser
+        self.format, self.exact = parser.format, parser.exact
+        self._survey = survey = Survey(parser)
+        self.i2c_channels = range(len(survey.buses))
+        self.spif_channel = None if survey.spif_starts_high is None else len(survey.buses)
+        self.spif_starts_high = survey.spif_starts_high is not False
+        self.channels = [*survey.buses] if self.spif_channel is None else [*survey.buses, SPIF]
+        self.doubt = parser.doubt
+        self._origin, self._period = 0, 1
+        self.samplerate = samplerate if parser.counts_samples else None
+        if parser.tick_rate:
+            self._origin, self._period = survey.first, self._resolution()
+            self.samplerate = parser.tick_rate / self._period
+            self.origin_s = 0.0 if parser.is_dated else float(survey.first / parser.tick_rate)
+        self.assumptions = [self._unchecked(), *parser.assumptions()] if survey.buses else []
+        self._address_bits = self._settle_bits(survey.addresses, address_bits)
+
+    def stretches(self) -> Iterator[Stretch]:
+        """The whole log, in blocks."""
+        numbers = {name: number for number, name in enumerate(self._survey.buses)}
+        messages: list[Logged] = []
+        high = self.spif_starts_high
+        samples, levels = [0], [high]
+        edge = now = last_end = 0
+        for count, item in enumerate(self._survey.kept or self._parser.items(), 1):
+            if isinstance(item, Entry):
+                message = self._message(item)
+                messages.append(Logged(numbers[item.bus], message.start, message, item.missed))
+                now, last_end = max(now, message.start), max(last_end, message.end)
+            elif isinstance(item, Loss):
+                messages += [Logged(channel, last_end, None) for channel in self.i2c_channels]
+            elif isinstance(item, Level) and item.high != high:
+                # A pulse of no length is still a pulse.
+                edge, high = max(self._sample(item.time), edge + 1), item.high
+                samples.append(edge)
+                levels.append(high)
+            if count % _ITEMS_IN_A_BLOCK == 0:
+                self.progress = max(now, edge) / max(self._sample(self._survey.last), edge, 1)
+                yield Stretch(messages, _edges(samples, levels, max(now, edge + 1)))
+                messages, samples, levels = [], [], []
+        self.progress = 1.0
+        yield Stretch(messages, _edges(samples, levels, max(self._sample(self._survey.last), edge) + 1))
+
+    def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
+        if any(channel != self.spif_channel for channel in channels):
+            raise LedlintError("it is a log of messages and has no waveform; `ledlint decode` lists it")
+        return (stretch.spif for stretch in self.stretches())
+
+    def _resolution(self) -> int:
+        """The ticks of the last decimal that any time has."""
+        coarsest = _COARSEST_EXACT_TICKS if self.exact else int(NANOSECONDS)
+        period = 1
+        while period < coarsest and self._survey.divisor % (10 * period) == 0:
+            period *= 10
+        return period
+
+    def _unchecked(self) -> str:
+        if self.samplerate:
+            return "It is a log of messages, so I2C bus timing was not checked."
+        unchecked = "so I2C bus timing was not checked, nor any rule that needs time"
+        if self._parser.counts_samples:
+            return f"It is a log of messages with no sample rate, {unchecked}. --samplerate gives it times."
+        return f"It is a log of messages with no times, {unchecked}. #N is line N."
+
+    def _settle_bits(self, widths: AddressWidth, given: int | None) -> int:
+        if self._parser.address_bits:
+            widths.require(self._parser.address_bits, "print it shifted right by one, without the direction")
+            return self._parser.address_bits
+        if given:
+            widths.require(given, "check --address-bits")
+            sentence = f"Addresses are taken to have {given} bits, as given."
+        else:
+            given, clue = widths.guess(self._parser.usual_address_bits)
+            widths.require(given, f"but {clue}, so check that the log has one form of address")
+            sentence = f"Addresses are taken to have {given} bits: {clue}. --address-bits settles it."
+        self.assumptions = [*self.assumptions, sentence]
+        return given
+
+    def _sample(self, time: int) -> int:
+        return (time - self._origin) // self._period
+
+    def _message(self, entry: Entry) -> i2c_message.Message:
+        address = entry.address if entry.has_seven_bits or self._address_bits == 7 else entry.address >> 1
+        return i2c_message.Message(
+            self._sample(entry.start),
+            self._sample(entry.end),
+            entry.ending,
+            bytes([address << 1 | entry.read]) + entry.data,
+            bytes(entry.nacks),
+            _Clocks(entry, self._origin, self._period),
+        )
+
+
+def _edges(samples: list[int], levels: list[bool], end: int) -> Edges:
+    return Edges(np.array(samples, np.int64), np.array(levels, level_type(1)), end)
+
+
+class _Clocks(Sequence[int]):
+    """A log has at best the first and the last clock of a byte. Those between are put at the first."""
+
+    def __init__(self, entry: Entry, origin: int, period: int) -> None:
+        self._entry, self._origin, self._period = entry, origin, period
+
+    def __len__(self) -> int:
+        return i2c_message.CLOCKS_PER_BYTE * len(self._entry.firsts)
+
+    @overload
+    def __getitem__(self, index: int) -> int: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[int]: ...
+
+    def __getitem__(self, index: int | slice) -> int | Sequence[int]:
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
+        octet, clock = divmod(index, i2c_message.CLOCKS_PER_BYTE)
+        times = self._entry.lasts if clock == i2c_message.CLOCKS_PER_BYTE - 1 else self._entry.firsts
+        return (times[octet] - self._origin) // self._period

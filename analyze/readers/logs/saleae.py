@@ -1,0 +1,230 @@
+"""What Saleae's I2C analyzer decoded: Logic 2's data table, the analyzer's export, and Logic 1's results."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from ...models import i2c_message
+from ..sources.files import quoted
+from ..sources.text import TextFile
+from .assembly import Assembler
+from .entries import NO_STOPS, UNNAMED_BUS, Item, Parser, trouble
+from .table import EXPORT_AGAIN, SEPARATORS, Heading, Table, cells_of
+
+_TIME = r"time(?:[\[(]s[\])])?"
+_ACKS = {"ack": True, "nak": False, "nack": False, "missing ack/nak": False}
+_DIRECTIONS = {"write": False, "read": True}
+_TRUTHS = {"true": True, "false": False, "1": True, "0": False}
+_SETUP = re.compile(r"Setup (Write|Read) to \[(.+)\] ?\+ ?(ACK|NAK|Missing ACK/NAK)", re.IGNORECASE)
+_RESULT = re.compile(r"(.+?) ?\+ ?(ACK|NAK|Missing ACK/NAK)", re.IGNORECASE)
+
+_HEX = re.compile(r"0x([0-9a-f]{1,16})|.*\(0x([0-9a-f]{2})\)", re.IGNORECASE)
+_BINARY = re.compile(r"0b([01 ]{1,24})")
+_DECIMAL = re.compile(r"'([0-9]{1,3})'|([0-9]{1,3})")
+_ESCAPE = re.compile(r"\\x([0-9a-f]{2})", re.IGNORECASE)
+_CHARACTERS = {"' '": 0x20, "COMMA": 0x2C, r"\0": 0, r"\t": 9, r"\n": 10, r"\r": 13}
+# Between two messages lies an address byte, and so at least twice the time that lies between two bytes.
+_BYTES_BETWEEN_MESSAGES = 1.9
+
+
+def saleae_parser(text: TextFile, lines: list[str]) -> Parser | None:
+    if heading := Heading.find(lines, "starttime", "type", "address", "read"):
+        return DataTable(text, heading)
+    if heading := Heading.find(lines, "packetid", _TIME, "address", "data", "read/write", "ack/nac?k"):
+        return AnalyzerExport(text, heading)
+    if heading := Heading.find(lines, "analyzername", _TIME, "decodedprotocolresult"):
+        return Results(text, heading)
+    for line in filter(_SETUP.search, lines):
+        for separator in reversed(SEPARATORS):
+            if len(cells := cells_of(line, separator)) > 2 and _SETUP.fullmatch(cells[2]):
+                return Results(text, Heading(0, separator, ["time", "analyzername", "decodedprotocolresult"]))
+    return None
+
+
+def _byte(line: int, cell: str, is_text: bool) -> int:
+    """In the radix that the user chose. In a table of characters, 4 is 34h and the number four is '4'."""
+    value = _CHARACTERS.get(cell)
+    if match := _HEX.fullmatch(cell) or _ESCAPE.fullmatch(cell):
+        value = int(match[match.lastindex or 1], 16)
+    elif is_text and len(cell) == 1 and cell.isascii():
+        value = ord(cell)
+    elif match := _DECIMAL.fullmatch(cell):
+        value = int(match[1] or match[2])
+    elif match := _BINARY.fullmatch(cell):
+        value = int(match[1].replace(" ", ""), 2)
+    if value is None or value > 0xFF:
+        raise trouble(line, f"{quoted(cell)} is not a byte; export the table in hexadecimal")
+    return value
+
+
+def _word(line: int, cell: str, words: dict[str, bool]) -> bool:
+    if cell.lower() not in words:
+        first, second = list(words)[:2]
+        raise trouble(line, f"{quoted(cell)} is neither {first} nor {second}; {EXPORT_AGAIN}")
+    return words[cell.lower()]
+
+
+def _is_text(addresses: Iterator[str]) -> bool:
+    """In any other radix, an address has more than one character and no quotes."""
+    return not any(re.fullmatch(r"[0-9][0-9a-fx ]+", cell, re.IGNORECASE) for cell in addresses)
+
+
+class DataTable(Table):
+    """It may hold several analyzers, of any protocol."""
+
+    format = "Saleae Logic 2 data table"
+
+    def items(self) -> Iterator[Item]:
+        buses: dict[str, Assembler] = {}
+        for line, (time, kind, name, duration, address, read, ack, data) in self._rows():
+            name = name or UNNAMED_BUS
+            if name not in self._analyzers:
+                continue
+            bus = buses.get(name) or buses.setdefault(name, Assembler(name, self._analyzers[name]))
+            first = self.time(line, time)
+            last = first + max(self.time(line, duration or "0"), 0)
+            if kind == "start":
+                yield from bus.start(first)
+            elif kind == "stop":
+                yield from bus.close(i2c_message.STOP, first)
+            elif kind == "address":
+                yield from bus.address(
+                    line, _byte(line, address, False), _word(line, read, _TRUTHS), first, last
+                )
+                bus.acknowledge(_word(line, ack or "false", _TRUTHS))
+            elif kind != "data":
+                raise trouble(line, f"{quoted(kind)} is not start, address, data or stop; {EXPORT_AGAIN}")
+            elif bus.open:
+                bus.byte(line, _byte(line, data, False), first, last)
+                bus.acknowledge(_word(line, ack or "false", _TRUTHS))
+            elif ack and bus.has_begun:
+                raise trouble(line, "the data follows no address; export the table with all its rows")
+        for bus in buses.values():
+            yield from bus.finish()
+
+    def assumptions(self) -> list[str]:
+        return [] if all(self._analyzers.values()) else [NO_STOPS]
+
+    @cached_property
+    def _analyzers(self) -> dict[str, bool]:
+        """Those of I2C, and whether each shows STOP. A table that was filtered may not."""
+        kinds = defaultdict(set)
+        for _, (_, kind, name, _, _, read, _, _) in self._rows():
+            if kind == "stop" or (kind == "address" and read):
+                kinds[name or UNNAMED_BUS].add(kind)
+        return {name: "stop" in seen for name, seen in kinds.items() if "address" in seen}
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        if self.heading.column("ack") is None:
+            raise trouble(self.heading.line, "the table has no column 'ack'; export it with all its columns")
+        return self.rows("starttime", "type", "name", "duration", "address", "read", "ack", "data", needed=2)
+
+
+class _Row(NamedTuple):
+    line: int
+    time: int
+    packet: str
+    target: tuple[str, bool]  # the address and the direction
+    data: str
+    acked: bool
+
+
+class AnalyzerExport(Table):
+    """A row for each data byte, and for each address that nobody acknowledged."""
+
+    format = "Saleae I2C export"
+
+    def items(self) -> Iterator[Item]:
+        is_text, longest_step = self._manner
+        bus = Assembler(UNNAMED_BUS, shows_stops=False)
+        before: _Row | None = None
+        for row in self._rows():
+            if not (before and _goes_on(before, row, longest_step)):
+                address = _byte(row.line, row.target[0], is_text)
+                yield from bus.address(row.line, address, row.target[1], row.time, row.time)
+            if row.data:
+                bus.byte(row.line, _byte(row.line, row.data, is_text), row.time, row.time)
+            bus.acknowledge(row.acked)
+            before = row
+        yield from bus.finish()
+
+    def assumptions(self) -> list[str]:
+        if self._manner[1] is None:
+            return [NO_STOPS]
+        return [
+            NO_STOPS,
+            "Its Packet IDs are all alike, so messages are told apart by the pauses between them. "
+            "Logic 2's data table leaves no such doubt.",
+        ]
+
+    @cached_property
+    def _manner(self) -> tuple[bool, float | None]:
+        """Whether bytes are characters; and, unless packets are numbered, the longest step within one."""
+        is_text = _is_text(row.target[0] for row in self._rows())
+        shortest = None
+        for before, row in pairwise(each for each in self._rows() if each.data):
+            if row.packet != before.packet:
+                return is_text, None
+            if row.time > before.time:
+                shortest = min(row.time - before.time, shortest or row.time - before.time)
+        if shortest is None:
+            return is_text, None
+        longest = _BYTES_BETWEEN_MESSAGES * shortest
+        if not any(row.time - before.time > longest for before, row in pairwise(self._rows())):
+            return is_text, None
+        self.doubt = "each pause in the log parts two messages"
+        return is_text, longest
+
+    def _rows(self) -> Iterator[_Row]:
+        titles = (_TIME, "packetid", "address", "data", "read/write", "ack/nac?k")
+        for line, (time, packet, address, data, direction, ack) in self.rows(*titles, needed=len(titles)):
+            target = address, _word(line, direction, _DIRECTIONS)
+            yield _Row(line, self.time(line, time), packet, target, data, _word(line, ack, _ACKS))
+
+
+def _goes_on(before: _Row, row: _Row, longest_step: float | None) -> bool:
+    if not row.data or row.target != before.target:
+        return False
+    if not before.data:
+        # A master may go on after its address was refused. But then nobody acknowledges a write.
+        return before.acked or (not row.acked and not row.target[1])
+    if row.target[1] and not before.acked:
+        return False
+    return row.packet == before.packet and (longest_step is None or row.time - before.time <= longest_step)
+
+
+class Results(Table):
+    """The list of decoded results, which may hold several analyzers, of any protocol."""
+
+    format = "Saleae Logic 1 results"
+
+    def items(self) -> Iterator[Item]:
+        buses: dict[str, Assembler] = {}
+        for line, (cell, name, result) in self._rows():
+            name = name or UNNAMED_BUS
+            if setup := _SETUP.fullmatch(result):
+                bus, time = buses.setdefault(name, Assembler(name, shows_stops=False)), self.time(line, cell)
+                address = _byte(line, setup[2], self._is_text)
+                yield from bus.address(line, address, _DIRECTIONS[setup[1].lower()], time, time)
+                bus.acknowledge(_ACKS[setup[3].lower()])
+            elif name in buses:
+                data, time = _RESULT.fullmatch(result), self.time(line, cell)
+                if not data:
+                    raise trouble(line, f"{quoted(result)} is no result of the I2C analyzer; {EXPORT_AGAIN}")
+                buses[name].byte(line, _byte(line, data[1], self._is_text), time, time)
+                buses[name].acknowledge(_ACKS[data[2].lower()])
+        for bus in buses.values():
+            yield from bus.finish()
+
+    def assumptions(self) -> list[str]:
+        return [NO_STOPS]
+
+    @cached_property
+    def _is_text(self) -> bool:
+        return _is_text(setup[2] for _, row in self._rows() if (setup := _SETUP.fullmatch(row[2])))
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        return self.rows(_TIME, "analyzername", "decodedprotocolresult", needed=3)

@@ -1,0 +1,96 @@
+"""The annotations of sigrok's own `i2c` decoder, as sigrok-cli prints them or PulseView exports them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+
+from ...models import i2c_message
+from ..sources.files import quoted
+from ..sources.text import TextFile
+from .assembly import Assembler
+from .entries import NO_ACKNOWLEDGES, NO_STOPS, Item, Parser, trouble
+
+_CURE = "run sigrok-cli again with -P i2c -A i2c=addr-data"
+_LINE = re.compile(
+    r"\s*(?:([0-9]{1,18})-([0-9]{1,18})\s+)?(i2c(?:-[0-9]{1,4})?|I.{1,2}C[^:]{0,40}(?=: (?:Address/|Bits)))"
+    r"(?:: (?:Address/[Dd]ata|Bits))?: ?\"?([^\"]*).*"
+)
+_BYTE = re.compile(r"(Address|Data) (read|write): ([0-9A-Fa-f]{2})")
+_ENDINGS = {"Start": i2c_message.STOP, "Start repeat": i2c_message.REPEATED_START}
+_WITHOUT_NEWS = ("0", "1", "Read", "Write")
+
+
+def sigrok_parser(text: TextFile, lines: list[str]) -> Parser | None:
+    first = next(filter(None, map(_LINE.fullmatch, lines)), None)
+    return Annotations(text, numbered=bool(first[1])) if first else None
+
+
+class Annotations(Parser):
+    """Lines of other decoders are passed over. `-A` may have left out any class of annotations."""
+
+    format = "sigrok I2C annotations"
+    if_empty = f"the log holds no address; {_CURE}"
+    tick_rate = None
+
+    def __init__(self, text: TextFile, numbered: bool) -> None:
+        super().__init__(text)
+        self.counts_samples = numbered
+
+    def items(self) -> Iterator[Item]:
+        buses = {
+            name: Assembler(name, "Stop" in shown, not shown.isdisjoint(("ACK", "NACK")))
+            for name, shown in self._shown.items()
+        }
+        awaiting: set[str] = set()  # the buses whose latest byte has not had its acknowledge
+        for line, name, first, last, words in self._annotations():
+            bus = buses[name]
+            if byte := _BYTE.fullmatch(words):
+                value, read = int(byte[3], 16), byte[2] == "read"
+                if byte[1] == "Address":
+                    yield from bus.address(line, value, read, first, last)
+                elif bus.open and bus.open.read == read:
+                    bus.byte(line, value, first, last)
+                elif bus.has_begun:
+                    raise trouble(line, f"the data follows no address; {_CURE}")
+                awaiting.add(name)
+            elif words in ("ACK", "NACK"):
+                if bus.open and name in awaiting:
+                    bus.acknowledge(words == "ACK", first)
+                awaiting.discard(name)
+            elif words in _ENDINGS:
+                yield from bus.start(first, _ENDINGS[words])
+            elif words == "Stop":
+                yield from bus.close(i2c_message.STOP, first)
+            else:
+                raise trouble(line, f"{quoted(words)} is no annotation of the i2c decoder; {_CURE}")
+        for bus in buses.values():
+            yield from bus.finish()
+
+    def assumptions(self) -> list[str]:
+        return [
+            sentence
+            for sentence, classes in (
+                (NO_STOPS, ("Stop", "Start repeat")),
+                (NO_ACKNOWLEDGES, ("ACK", "NACK")),
+            )
+            if any(shown.isdisjoint(classes) for shown in self._shown.values())
+        ]
+
+    @cached_property
+    def _shown(self) -> dict[str, set[str]]:
+        """For each instance of the decoder, the conditions that it shows."""
+        shown = defaultdict(set)
+        for _, name, _, _, words in self._annotations():
+            shown[name].add(words if words in ("Stop", "Start repeat", "ACK", "NACK") else "")
+        return shown
+
+    def _annotations(self) -> Iterator[tuple[int, str, int, int, str]]:
+        for number, line in self.lines():
+            match = _LINE.fullmatch(line)
+            if not match or (words := match[4].strip()) in _WITHOUT_NEWS:
+                continue
+            if bool(match[1]) != self.counts_samples:
+                raise trouble(number, f"only some lines have sample numbers; {_CURE}")
+            first, last = (int(match[1]), int(match[2])) if match[1] else (number, number)
+            yield number, match[3], first, max(first, last), words

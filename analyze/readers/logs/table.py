@@ -1,0 +1,96 @@
+"""The rows and cells of a decoded table, as its analyzer or a spreadsheet saved it."""
+
+import csv
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime
+
+from ..sources.files import quoted
+from ..sources.text import TextFile
+from .entries import Parser, trouble
+
+SEPARATORS = ",;\t|"
+EXPORT_AGAIN = "export the table again"
+
+_SECONDS = re.compile(r"[-+]?(?:[0-9]{1,12}(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[-+]?[0-9]{1,2})?", re.IGNORECASE)
+_DATE = re.compile(
+    r"([0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})(?:[.,]([0-9]+))?(Z|[-+][0-9]{2}:?[0-9]{2})?"
+)
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    """A quote that is never closed is a character: Saleae prints the byte 22h as one."""
+    cells = line.split(separator)
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True))
+        except csv.Error:
+            cells = [re.sub(r'^\s*"(.+)"\s*$', r"\1", cell) for cell in cells]
+    return [cell.strip() for cell in cells]
+
+
+def plain_title(cell: str) -> str:
+    return re.sub(r"[\s_]", "", cell).lower()
+
+
+class Heading:
+    """The row of titles, among the first lines."""
+
+    def __init__(self, line: int, separator: str, titles: list[str]) -> None:
+        self.line, self.separator, self.titles = line, separator, titles
+
+    @classmethod
+    def find(cls, lines: list[str], *wanted: str) -> "Heading | None":
+        """`wanted` are patterns of plain titles, which must all be there."""
+        for number, line in enumerate(lines, 1):
+            if re.search(wanted[0], plain_title(line)):
+                for separator in SEPARATORS:
+                    heading = cls(number, separator, list(map(plain_title, cells_of(line, separator))))
+                    if all(heading.column(title) is not None for title in wanted):
+                        return heading
+        return None
+
+    def column(self, pattern: str) -> int | None:
+        return next((index for index, title in enumerate(self.titles) if re.fullmatch(pattern, title)), None)
+
+
+class Table(Parser):
+    def __init__(self, text: TextFile, heading: Heading) -> None:
+        super().__init__(text)
+        self.heading = heading
+
+    def rows(self, *titles: str, needed: int) -> Iterator[tuple[int, list[str]]]:
+        """The cells under some titles. The first is the time, and a row must have the first `needed`.
+
+        People leave remarks between the rows. They begin with a word, and fill few of the cells.
+        """
+        columns = [self.heading.column(title) for title in titles]
+        width = max(column or 0 for column in columns[:needed]) + 1
+        for number, line in self.lines():
+            if number <= self.heading.line:
+                continue
+            cells = cells_of(line, self.heading.separator)
+            row = ["" if column is None or column >= len(cells) else cells[column] for column in columns]
+            if not _SECONDS.fullmatch(row[0]) and self._is_remark(cells, row):
+                continue
+            if len(cells) < width:
+                raise trouble(number, f"the row is cut short of its {width} cells; {EXPORT_AGAIN}")
+            yield number, row
+
+    def time(self, line: int, cell: str) -> int:
+        if _SECONDS.fullmatch(cell):
+            return round(float(cell.replace(",", ".")) * 1e9)
+        try:
+            if date := _DATE.fullmatch(cell):
+                moment = datetime.fromisoformat(date[1] + (date[3] or ""))
+                self.is_dated = True
+                whole = int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
+                return whole * 10**9 + int((date[2] or "").ljust(9, "0")[:9])
+        except ValueError:
+            pass
+        raise trouble(line, f"{quoted(cell)} is not a time in seconds or ISO 8601; {EXPORT_AGAIN}")
+
+    def _is_remark(self, cells: list[str], row: list[str]) -> bool:
+        if list(map(plain_title, cells)) == self.heading.titles:
+            return True
+        return not any(re.search("[0-9]", cell) for cell in row[1:]) and not _DATE.fullmatch(row[0])

@@ -1,0 +1,53 @@
+"""The bus table of a Tektronix oscilloscope: a row for each message."""
+
+import re
+from collections.abc import Iterator
+
+from ..sources.files import quoted
+from ..sources.text import TextFile
+from .entries import NACK, NO_STOPS, UNNAMED_BUS, Item, Parser, trouble, whole_entry
+from .table import Heading, Table
+
+_CURE = "save the table again, with the bus shown in hexadecimal"
+_ADDRESS = re.compile(r"([0-3]?[0-9a-f]{2})h ?: ?([RW])", re.IGNORECASE)
+_BYTE = re.compile(r"([0-9a-f]{2})h", re.IGNORECASE)
+# The numbers count the bytes on the wire from 1. With none, it is the address.
+_NAK = re.compile(r"\bNak: ?(?:\(([0-9, ]{1,400})\))?", re.IGNORECASE)
+
+
+def tektronix_parser(text: TextFile, lines: list[str]) -> Parser | None:
+    heading = Heading.find(lines, "starttime", "index", "address", "data")
+    return BusTable(text, heading) if heading else None
+
+
+class BusTable(Table):
+    format = "Tektronix bus table"
+    usual_address_bits = 8
+
+    def items(self) -> Iterator[Item]:
+        for line, (cell, address, data, error) in self.rows(
+            "starttime", "address", "data", "error", needed=3
+        ):
+            time, target = self.time(line, cell), _ADDRESS.fullmatch(address)
+            if not target:
+                raise trouble(line, f"{quoted(address)} is not an address such as A0h:W; {_CURE}")
+            values = bytes(_byte(line, word) for word in data.split())
+            read, ten_bits = target[2].upper() == "R", len(target[1]) > 2
+            entry = whole_entry(line, UNNAMED_BUS, int(target[1], 16), read, values, time, time, ten_bits)
+            refused = {
+                int(place) for nak in _NAK.findall(error) for place in re.findall("[0-9]+", nak) or "1"
+            }
+            entry.nacks = bytes(
+                NACK if place in refused else nack for place, nack in enumerate(entry.nacks, 1)
+            )
+            yield entry
+
+    def assumptions(self) -> list[str]:
+        return [NO_STOPS]
+
+
+def _byte(line: int, word: str) -> int:
+    match = _BYTE.fullmatch(word)
+    if not match:
+        raise trouble(line, f"{quoted(word)} is not a byte such as 2Eh; {_CURE}")
+    return int(match[1], 16)
