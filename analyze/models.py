@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from decoders.common.ledlint.i2c import multiplexer as i2c_multiplexer
     from decoders.common.ledlint.i2c import silence as i2c_silence
     from decoders.common.ledlint.i2c import timing as i2c_timing
-    from decoders.is31fl3733.chip import Is31fl3733
+    from decoders.common.ledlint.matrix import picture
+    from decoders.common.ledlint.matrix.chip import MatrixChip
     from decoders.sempulse import trains, wire
     from decoders.sempulse.chip import SemPulseChip
 else:
@@ -24,7 +25,8 @@ else:
     from ledlint_decoders.common.ledlint.i2c import multiplexer as i2c_multiplexer
     from ledlint_decoders.common.ledlint.i2c import silence as i2c_silence
     from ledlint_decoders.common.ledlint.i2c import timing as i2c_timing
-    from ledlint_decoders.is31fl3733.chip import Is31fl3733
+    from ledlint_decoders.common.ledlint.matrix import picture
+    from ledlint_decoders.common.ledlint.matrix.chip import MatrixChip
     from ledlint_decoders.sempulse import trains, wire
     from ledlint_decoders.sempulse.chip import SemPulseChip
 
@@ -33,7 +35,7 @@ __all__ = [
     "DECODERS_FOLDER",
     "PARTS",
     "SIDE_PINS",
-    "Is31fl3733",
+    "MatrixChip",
     "SemPulseChip",
     "board",
     "chip",
@@ -46,6 +48,7 @@ __all__ = [
     "i2c_silence",
     "i2c_timing",
     "limits",
+    "picture",
     "rules",
     "timebase",
     "trains",
@@ -64,7 +67,7 @@ _MODELS = (
 CHIPS: tuple[type[chip.Chip], ...] = tuple(resolve_name(f"ledlint_decoders.{name}") for name in _MODELS)
 
 PARTS = {name: model for model in CHIPS for name, _ in model.VARIANTS}
-SIDE_PINS = tuple(pin for model in CHIPS for pin in model.PINS)
+SIDE_PINS = tuple(dict.fromkeys(pin for model in CHIPS for pin in model.PINS))
 DECODERS_FOLDER = Path(rules.__file__).parents[2]
 
 

@@ -121,7 +121,7 @@ OPTIONS = {
     ),
     "from_reset": Option(_flag, "", "The chips are in their reset state when the capture starts."),
     "r_ref": Option(_ohms, "OHMS", f"R_REF of an LTC3209.  [default: {board.DEFAULT_R_REF}]"),
-    "r_ext": Option(_ohms, "OHMS", f"R_EXT of an IS31FL3733.  [default: {board.DEFAULT_R_EXT}]"),
+    "r_ext": Option(_ohms, "OHMS", "R_EXT or R_ISET of an LED matrix driver.  [default: its datasheet's]"),
     "fitted": Option(
         lambda value: board.parse_fitted(",".join(map(_text, as_list(value)))),
         "OUTPUTS",

@@ -211,20 +211,26 @@ def _write_row(
     return row
 
 
+def _final_values(model: chip.Chip) -> dict[tuple[int | None, int], tuple[int, str]]:
+    return {
+        (page, register): (value, model.pending(page, register))
+        for page, register, value in model.registers()
+    }
+
+
 def _state_rows(
     model: chip.Chip, models: list[chip.Chip | None], only_read: set[Place]
 ) -> Iterator[dict[str, Any]]:
     """What a chip answered is not what it was told, so a register that was only read does not count."""
-    a, b = (
-        {(page, register): value for page, register, value in each.registers()} if each else {}
-        for each in models
-    )
+    a, b = (_final_values(each) if each else {} for each in models)
     for place in sorted(a.keys() | b.keys(), key=lambda place: (place[0] is None, place[0], place[1])):
         if a.get(place) != b.get(place) and place not in only_read:
             row = dict.fromkeys(STATE_FIELDS) | {"chip": model.name, "address": model.address}
             row["page"], row["register"] = place
             for prefix, values, own in zip("ab", (a, b), models, strict=True):
                 if own and place in values:
-                    row[f"{prefix}_value"] = values[place]
-                    row["name"], row[f"{prefix}_text"] = own.describe(*place, values[place], None)
+                    value, wait = values[place]
+                    row["name"], text = own.describe(*place, value, None)
+                    row[f"{prefix}_value"] = value
+                    row[f"{prefix}_text"] = f"{text}; {wait}" if wait else text
             yield row

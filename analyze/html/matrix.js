@@ -1,6 +1,8 @@
 // The LED matrix, replayed.
 
 const UNKNOWN_DOT = 255;
+const [FINISHED_DARK, FINISHED_ON] = [-1, -2];
+const MOST_ROOMY_COLUMNS = 20;
 const SHORTEST_PLAY_S = 4;
 
 const bytesOf = (base64) => Uint8Array.from(atob(base64), (char) => char.charCodeAt(0));
@@ -16,26 +18,38 @@ function paintLed(cell, level, text, title) {
 }
 
 function matrixGrid(device) {
-  const names = device.leds.map(([, name]) => name.split("/"));
-  const columns = names.filter(([row]) => row === names[0][0]).map(([, column]) => html("span", {}, column));
+  const count = device.columns.length;
   const cells = device.leds.map(([, name]) => html("div", { class: "led", "data-name": name }));
-  const style = `grid-template-columns: 34px repeat(${columns.length}, minmax(0, 1fr)); max-width: ${50 + 39 * columns.length}px`;
-  const rows = cells.flatMap((cell, index) => (index % columns.length ? [cell] : [html("span", {}, names[index][0]), cell]));
-  return [html("div", { class: "matrix", style }, html("span"), columns, rows), cells];
+  const style = `grid-template-columns: 34px repeat(${count}, minmax(0, 1fr)); max-width: ${50 + 39 * count}px`
+    + (count > MOST_ROOMY_COLUMNS ? "; gap: 2px; font-size: 7px" : "");
+  const rows = device.rows.map((row, index) => [html("span", {}, row), ...cells.slice(index * count, (index + 1) * count)]);
+  const heads = device.columns.map((column) => html("span", {}, column));
+  return [html("div", { class: "matrix", style }, html("span"), heads, rows.flat()), cells];
+}
+
+// An LED that changes by itself. One that blinks keeps its PWM value; one that breathes has none.
+function paintCourse(cell, [mark, title], level, pwm) {
+  if (level === FINISHED_ON) paintLed(cell, 1, "on", "finished, and left on");
+  else if (level === FINISHED_DARK) paintLed(cell, 0, "", "finished, and dark");
+  else if (pwm) paintLed(cell, ((level ?? 1) * pwm) / 255, `${mark}${pwm}`, `PWM ${pwm}, ${title}`);
+  else paintLed(cell, level ?? 0, mark, title);
 }
 
 function drawFrame(capture, device, cells, sample) {
-  const [values, kindIndex, stepMa] = device.frames[indexAt(device.times, sample)];
-  const [pwm, kinds] = [bytesOf(values), bytesOf(device.kinds[kindIndex])];
-  const breath = device.breath[Math.round((sample / capture.end) * (device.breath.length - 1))];
+  const [values, kindIndex, stepMa, gainIndex] = device.frames[indexAt(device.times, sample)];
+  const [pwm, kinds] = [bytesOf(values), bytesOf(device.planes[kindIndex])];
+  const gains = gainIndex === null ? null : bytesOf(device.planes[gainIndex]);
+  const levels = device.levels[Math.round((sample / capture.end) * (device.levels.length - 1))];
   let total = 0;
   device.leds.forEach(([dot], index) => {
     const [cell, kind] = [cells[index], kinds[dot]];
-    cell.classList.toggle("breathing", kind > 0 && kind !== UNKNOWN_DOT);
+    const course = device.courses[kind - 1];
+    const current = pwm[dot] * stepMa * (gains ? gains[dot] / 256 : 1);
+    cell.classList.toggle("breathing", Boolean(course) && !(levels[kind - 1] < 0));
     if (kind === UNKNOWN_DOT) paintLed(cell, 0, "?", "unknown");
-    else if (kind) paintLed(cell, breath[kind - 1] ?? 0, `~${kind}`, `breathing in ABM-${kind}`);
-    else paintLed(cell, pwm[dot] / 255, pwm[dot] || "", pwm[dot] ? `PWM ${pwm[dot]}, ${rounded(pwm[dot] * stepMa, 3)} mA` : "dark");
-    total += pwm[dot] * stepMa;
+    else if (course) paintCourse(cell, course, levels[kind - 1], pwm[dot]);
+    else paintLed(cell, pwm[dot] / 255, pwm[dot] || "", pwm[dot] ? `PWM ${pwm[dot]}, ${rounded(current, 3)} mA` : "dark");
+    if (!kind) total += current;
   });
   return total;
 }
@@ -85,10 +99,11 @@ function matrixReplay(capture, device) {
   const [button, pace] = playButton(capture, slider, show);
   const ticks = capture.faults.map(([sample, severity, rule]) =>
     html("i", { class: severity, title: rule, style: `left: calc(7px + (100% - 16px) * ${sample / capture.end})` }));
+  const marks = device.courses.slice(0, 1).map(([mark, title]) => `${mark} is ${title}, `).join("");
   const frameRate = device.frameRate ? `${rounded(device.frameRate, 3)} a second` : "under two frames";
   return html("div", { class: "replay" },
     html("div", { class: "player" }, grid,
       html("div", { class: "controls" }, button, html("div", { class: "slider" }, ticks, slider), clock),
-      html("p", { class: "quiet" }, `${pace}The arrow keys step from change to change. Numbers are PWM values, ~1 is breath mode 1, and ? is unknown.`)),
+      html("p", { class: "quiet" }, `${pace}The arrow keys step from change to change. Numbers are PWM values, ${marks}and ? is unknown.`)),
     html("dl", { class: "figures" }, figure("Frame rate", frameRate), usageFigures(device), current));
 }

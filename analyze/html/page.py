@@ -88,9 +88,9 @@ def render_page(batch: Batch, progress: Progress) -> str:
 
 def _add_details(entry: Entry, most_points: int, text_budget: int, progress: Progress) -> None:
     checked, settings = entry.checked, entry.job.settings
-    addresses = {device.address for device in checked.devices}
+    chips = {(device.chip, device.address) for device in checked.devices}
     capture = opened(checked.path, settings)
-    analysis = analyse(capture, settings, progress, lambda: Replay(addresses, most_points, text_budget))
+    analysis = analyse(capture, settings, progress, lambda: Replay(chips, most_points, text_budget))
     replays = [run.recorder for run in analysis.runs if isinstance(run.recorder, Replay)]
     _draw(entry, analysis)
     entry.details = {

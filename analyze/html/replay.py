@@ -8,10 +8,11 @@ from typing import Any
 
 from ..buses.analysis import Analysis
 from ..buses.recorder import Recorder
-from ..models import Is31fl3733, chip, events, i2c_message, trains
+from ..models import MatrixChip, chip, events, i2c_message, picture, trains
 from ..output.traffic import event_lines
 
-_BREATH_POINTS = 600
+_COURSE_POINTS = 600
+_FINISHED_DARK, _FINISHED_ON = -1, -2
 _ROW_OVERHEAD = 30
 _UNKNOWN = -1
 
@@ -56,20 +57,21 @@ class Usage:
             self._page(page)[register] = value
 
     def write(self, access: events.Access, register: int) -> None:
-        beyond = register + len(access.data)
+        model, beyond = access.chip, register + len(access.data)
         self.writes += len(access.data)
         if access.ignored:
             self.idle_writes += len(access.data)
-        elif access.page is not None or not isinstance(access.chip, Is31fl3733):
+        elif access.page is not None or not isinstance(model, MatrixChip):
             page = self._page(access.page)
             self.idle_writes += sum(map(eq, page[register:beyond], access.data))
             page[register:beyond] = access.data
         # A frame is one pass up through the PWM registers.
-        if isinstance(access.chip, Is31fl3733) and access.page == access.chip.FRAME_PAGE:
-            if register < self.frame_position:
+        position = model.pwm_index(access.page, register) if isinstance(model, MatrixChip) else None
+        if position is not None:
+            if position < self.frame_position:
                 self.frames, self.last_frame = self.frames + 1, access.span(0)[0]
                 self.first_frame = self.first_frame or self.last_frame
-            self.frame_position = beyond
+            self.frame_position = position + len(access.data)
 
     def _page(self, page: int | None) -> list[int]:
         if page not in self.shadow:
@@ -78,16 +80,17 @@ class Usage:
 
 
 class Replay(Recorder):
-    """`addresses` are those of the chips that the check recognised; None stands for SemPulse."""
+    """`chips` are the names and addresses of those that the check recognised."""
 
-    def __init__(self, addresses: set[int | None], most_points: int, text_budget: int) -> None:
+    def __init__(self, chips: set[tuple[str, int | None]], most_points: int, text_budget: int) -> None:
         super().__init__()
         self.usage: dict[chip.Chip, Usage] = {}
         self.rows: list[tuple[int, str, str, str, bool]] = []
         self.transactions = 0
         self.listed = 0
         self.busy_samples = 0
-        self._addresses = addresses
+        self._chips = chips
+        self._addresses = {address for _, address in chips}
         self._most_points = most_points
         self._text_budget = text_budget
 
@@ -101,7 +104,7 @@ class Replay(Recorder):
 
     def access(self, access: events.Access) -> None:
         model, register = access.chip, access.register
-        if model.address not in self._addresses:
+        if (model.name, model.address) not in self._chips:
             return
         self._list(access.span(0)[0], model.label(), access, access.data, bool(access.ignored))
         if access.op == "write" and register is not None and not model.is_plumbing(register):
@@ -111,7 +114,7 @@ class Replay(Recorder):
         self.usage_of(chip).learn(chip)
 
     def outputs(self, chip: chip.Chip, span: tuple[int, int]) -> None:
-        if chip.address in self._addresses:
+        if (chip.name, chip.address) in self._chips:
             self.usage_of(chip).timeline.add(span[1], _state(chip, span[1]))
 
     def usage_of(self, model: chip.Chip) -> Usage:
@@ -137,8 +140,8 @@ class Replay(Recorder):
 
 
 def _state(model: chip.Chip, sample: int) -> object:
-    if isinstance(model, Is31fl3733):
-        return model.frame()
+    if isinstance(model, MatrixChip):
+        return model.frame(sample)
     return [output.get("current_ma", output.get("voltage_v")) for output in model.outputs(sample)]
 
 
@@ -162,7 +165,7 @@ def devices(analysis: Analysis) -> Iterator[dict[str, Any]]:
                 "times": [sample for sample, _ in timeline.points],
                 **(
                     _matrix(model, timeline, analysis.end)
-                    if isinstance(model, Is31fl3733)
+                    if isinstance(model, MatrixChip)
                     else _series(model, timeline)
                 ),
             }
@@ -178,28 +181,46 @@ def _series(model: chip.Chip, timeline: Timeline) -> dict[str, Any]:
     return {"series": series}
 
 
-def _matrix(model: Is31fl3733, timeline: Timeline, end: int) -> dict[str, Any]:
-    kinds: dict[bytes, int] = {}
+def _matrix(model: MatrixChip, timeline: Timeline, end: int) -> dict[str, Any]:
+    """A frame's kinds and gains seldom change, so each such plane is sent once."""
+    planes: dict[bytes, int] = {}
     frames = [
         [
             base64.b64encode(frame.pwm).decode(),
-            kinds.setdefault(frame.kinds, len(kinds)),
+            planes.setdefault(frame.kinds, len(planes)),
             round(frame.step_ma, 9),
+            planes.setdefault(frame.gains, len(planes)) if frame.gains else None,
         ]
         for _, frame in timeline.points
     ]
-    breath = []
-    if any(0 < kind < 0xFF for each in kinds for kind in each):
-        points = list(timeline.points)
-        count = min(_BREATH_POINTS, 4 * timeline.most)
-        for sample in (end * step // count for step in range(count, -1, -1)):
-            while points[-1][0] > sample:
-                points.pop()
-            levels = (course.at(sample)["level"] for course in points[-1][1].courses)
-            breath.append([None if level is None else round(level, 2) for level in levels])
+    courses = max((frame.courses for _, frame in timeline.points), key=len)
     return {
-        "leds": sorted(model.part.leds.items()),
+        "rows": model.GRID.rows,
+        "columns": model.GRID.columns,
+        "leds": model.GRID.leds(),
         "frames": frames,
-        "kinds": [base64.b64encode(each).decode() for each in kinds],
-        "breath": breath[::-1],
+        "planes": [base64.b64encode(each).decode() for each in planes],
+        "courses": [[course.mark, course.title] for course in courses],
+        "levels": _levels(timeline, end),
     }
+
+
+def _levels(timeline: Timeline, end: int) -> list[list[float | None]]:
+    """Of the LEDs that change by themselves, at even steps in time; negative once they have finished."""
+    points = list(timeline.points)
+    kinds = {kind for plane in {frame.kinds for _, frame in points} for kind in plane}
+    if kinds <= {0, picture.UNKNOWN_KIND}:
+        return []
+    levels = []
+    count = min(_COURSE_POINTS, 4 * timeline.most)
+    for sample in (end * step // count for step in range(count, -1, -1)):
+        while points[-1][0] > sample:
+            points.pop()
+        levels.append([_level(course.at(sample)) for course in points[-1][1].courses])
+    return levels[::-1]
+
+
+def _level(state: dict[str, Any]) -> float | None:
+    if state["phase"] == picture.FINISHED:
+        return _FINISHED_ON if state["level"] else _FINISHED_DARK
+    return None if state["level"] is None else round(float(state["level"]), 2)

@@ -1,25 +1,25 @@
 """`state` as text. A matrix of outputs is drawn as a grid."""
 
+import re
 from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from ..models import chip, units
+from ..models import chip, picture, units
 from .style import columns, moment
 
 _UNKNOWN = "unknown"
 _DUMP_WIDTH = 16
+_MARKS = (("~N", "breathing in mode N"), ("on", "after its last breath"), ("*", "blinking"))
 
 
 def render_state(state: dict[str, Any]) -> Iterator[str]:
     for device in state["devices"]:
         when = "the end" if state["time_s"] is None else moment(state["time_s"])
         yield f"{chip.label(device['chip'], device['address'])}, at {when}: {device['summary']}"
-        yield from columns(
-            ((name.replace("_", " "), _value(value)) for name, value in device["settings"].items()), "<<"
-        )
+        yield from columns((_setting(*each) for each in device["settings"].items()), "<<")
         outputs = device["outputs"]
-        if outputs and "/" in outputs[0]["name"]:
+        if outputs and "pwm" in outputs[0]:
             yield from _grid(outputs)
         elif outputs:
             yield "Outputs"
@@ -27,11 +27,16 @@ def render_state(state: dict[str, Any]) -> Iterator[str]:
         yield from _registers(device["registers"])
 
 
+def _setting(name: str, value: object) -> tuple[str, str]:
+    no_resistor = name.endswith("_ohm") and value == 0
+    return name.replace("_", " "), "none" if no_resistor else _value(value)
+
+
 def _value(value: object) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{name} {_value(each)}" for name, each in value.items())
     if isinstance(value, list):
-        return ", ".join(value) or "none"
+        return ", ".join(map(_value, value)) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     return _UNKNOWN if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
@@ -48,25 +53,33 @@ def _quantity(output: dict[str, Any]) -> str:
 
 
 def _grid(outputs: list[dict[str, Any]]) -> Iterator[str]:
-    yield "LED currents in mA (. dark, ? unknown, ~N breathing in mode N)"
-    rows = [
-        (name, list(row)) for name, row in groupby(outputs, lambda output: output["name"].partition("/")[0])
-    ]
-    header = ["", *(output["name"].partition("/")[2] for output in rows[0][1])]
+    cells = [_dot(output) for output in outputs]
+    legend = [f"{mark} {meaning}" for mark, meaning in _MARKS if any(mark[0] in cell for cell in cells)]
+    yield f"LED currents in mA ({', '.join(['. dark', '? unknown', *legend])})"
+    rows = [(name, list(row)) for name, row in groupby(outputs, lambda output: _row_and_column(output)[0])]
+    header = ["", *(_row_and_column(output)[1] for output in rows[0][1])]
     yield from columns(
         [header, *([name, *map(_dot, row)] for name, row in rows)], "<" + ">" * len(header[1:])
     )
     for fault in ("open", "short"):
-        names = [output["name"] for output in outputs if output[fault]]
+        names = [output["name"] for output in outputs if output.get(fault)]
         if names:
             yield f"Read as {fault}: {', '.join(names)}"
 
 
+def _row_and_column(output: dict[str, Any]) -> list[str]:
+    return re.split("[/-]", output["name"])
+
+
 def _dot(output: dict[str, Any]) -> str:
+    if output.get("phase") == picture.FINISHED:
+        return "on" if output["level"] else "."
     if "phase" in output:
         return "~" + str(output["mode"][-1])
     current = output["current_ma"]
-    return "?" if current is None else f"{max(current, 0.01):.2f}" if current else "."
+    if not current:
+        return "?" if current is None else "."
+    return f"{'*' if output.get('blink') else ''}{max(current, 0.01):.2f}"
 
 
 def _registers(registers: list[dict[str, Any]]) -> Iterator[str]:

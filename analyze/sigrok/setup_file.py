@@ -45,11 +45,14 @@ def _attachment(run: Run, model: chip.Chip, named: bool) -> Attachment:
             options["mux"] = f"{facts.mux:02X}"
     texts = {
         "r_ref": f"{facts.r_ref / 1000:g}k",
-        "r_ext": f"{facts.r_ext / 1000:g}k",
         "i2c_mode": facts.i2c_mode,
+        "fitted": board.fitted_text(facts.fitted),
     }
-    texts["fitted"] = board.fitted_text(facts.fitted)
-    options |= {name: texts[name] for name in model.BOARD_FACTS}
+    if facts.r_ext:
+        texts["r_ext"] = f"{facts.r_ext / 1000:g}k"
+    if facts.page is not None:
+        texts["page"] = f"{facts.page:02X}h"
+    options |= {name: texts[name] for name in model.BOARD_FACTS if name in texts}
     lines = {line: run.wiring.lines.get(line) for line in (*BUS_LINES[model.BUS], *model.PINS)}
     return Attachment(decoder, model.label() if named else chip.label(model.name, None), lines, options)
 

@@ -1,6 +1,6 @@
 """
 The IS31FL3733 drives a matrix of 12 x 16 LEDs and is set up over I2C. This
-decoder also knows the IS31FL3733B, IS31FL3736 and IS31FL3737.
+decoder also knows the IS31FL3736, the IS31FL3737, and the B part of each.
 
 It shows each register access in real units, what the LEDs then do, and each
 breach of the datasheet. 'ledlint rules ID' explains a finding.
@@ -10,7 +10,7 @@ on 'i2c', where it checks no bus timing.
 
 Other devices share the addresses 50h to 5Fh. With the address 'auto', a chip
 is recognised by its unlock or page select. If the capture holds neither, give
-the address, or 'all'.
+the address, or 'all', and the page that was selected.
 """
 
 if not __package__ or "." not in __package__:

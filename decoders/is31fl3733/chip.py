@@ -1,296 +1,290 @@
-"""The IS31FL3733 and its family: what each transfer does to the registers.
+"""The IS31FL3733 and its family."""
 
-A message is cut into runs of bytes that lie in one region of the map, so that a burst costs one slice.
-"""
-
-from ..common.ledlint.events import Access, Finding
-from ..common.ledlint.i2c.chip import I2cChip
-from ..common.ledlint.i2c.timing import Table
-from ..common.ledlint.units import counted
+from ..common.ledlint.events import Finding
+from ..common.ledlint.fields import set_bits
+from ..common.ledlint.i2c.chip import UNNAMED
+from ..common.ledlint.matrix.chip import MatrixChip, lumissil_tables
+from ..common.ledlint.matrix.detection import Detection
+from ..common.ledlint.matrix.layout import RESULT, Bits
+from ..common.ledlint.matrix.memory import Plane, flags_of, values_of
+from ..common.ledlint.matrix.picture import Picture
+from ..common.ledlint.matrix.transfers import selected_page, unlocks
+from ..common.ledlint.units import milliamps
+from . import breath, rules
 from . import registers as reg
-from . import rules, wording
-from .functions import Functions
-from .matrix import Frame, Matrix
-from .memory import Memory
-from .paging import Paging
+from .detection import Coverage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any  # novermin
 
     from ..common.ledlint.board import Board
-    from ..common.ledlint.events import Sink
+    from ..common.ledlint.events import Access, Sink
+    from ..common.ledlint.fields import Register
     from ..common.ledlint.i2c.message import Message
+    from ..common.ledlint.i2c.timing import Table
+    from ..common.ledlint.matrix.layout import Block, Named
     from ..common.ledlint.timebase import Timebase
 
-_TABLES = {
-    "fast": Table("IS31FL3733 Fast-mode", 2500, 1300, 700, 1300, 600, 600, 600, 100, 300, 300),
-    "fast-plus": Table("IS31FL3733 Fast-mode Plus", 1000, 500, 260, 500, 260, 260, 260, 50, 120, 120),
-}
+_TABLES = lumissil_tables("IS31FL3733")
 _PARTS = {part.name: part for part in reg.PARTS}
-_UNLOCK = bytes((reg.LOCK, reg.KEY))
-_UNPAGED = (reg.STATUS, reg.MASK, reg.SELECT, reg.UNLOCK)
-_FOREVER = 2**62
+# Selected with no unlock, this marks a driver for the IS31FL3731's kind of chip.
+_FRAME_CHIPS_PAGE = 0x0B
+_NO_UPDATE = "no time update yet"
+_MODE_NUMBERS = bytes(map(reg.MODE.code, range(256)))
 
 
-class Is31fl3733(I2cChip):
+class Is31fl3733(MatrixChip):
     VARIANTS = tuple((part.name, part.addresses) for part in reg.PARTS)
     PINS = ("sdb", "iicrst", "intb")
-    BOARD_FACTS = ("r_ext", "i2c_mode")
+    BOARD_FACTS = ("r_ext", "i2c_mode", "page")
     RULES = rules.RULES
+    SHARED = rules.SHARED
     INPUT_SHARES = (0.2, 0.75)
-    FRAME_PAGE = reg.PWM_PAGE
+    R_EXT = 20000.0
+    SYNC_REGISTER = reg.CONFIGURATION
 
     def __init__(
         self, name: "str", address: "int | None", board: "Board", timebase: "Timebase | None", sink: "Sink"
     ) -> "None":
-        super().__init__(name, address, board, timebase, sink)
         self.part = _PARTS[name]
-        self.memory = Memory()
-        self.matrix = Matrix(self.part, self.memory, board.r_ext)
-        self._paging = Paging(self, board.from_reset)
-        self._pointer = None  # type: int | None
-        self._intb = None  # type: bool | None
-        self._bus_reset = (_FOREVER, _FOREVER)
-        self._first_pwm = None  # type: tuple[int, int] | None
-        self._may_have_lit = False
-        self._start_over(known=board.from_reset)
+        self.GRID, self.MAP = reg.tables(self.part)
+        self._on_off, self._open, self._short = self.MAP.pages[reg.CONTROL_PAGE].blocks
+        (self._per_dot,) = self.MAP.pages[reg.PWM_PAGE].blocks
+        self._ever_answered = False
+        super().__init__(name, address, board, timebase, sink)
+
+    def recognise(self, message: "Message") -> "None":
+        if self.naming == UNNAMED and not self.present and selected_page(message) == _FRAME_CHIPS_PAGE:
+            self.ruled_out = True
+        else:
+            super().recognise(message)
 
     def is_signature(self, message: "Message") -> "bool":
-        data = message.data
-        selects = len(data) == 2 and data[0] == reg.COMMAND and data[1] < len(reg.PAGE_SIZES)
-        return not message.read and (selects or data[:2] == _UNLOCK)
+        return unlocks(message) or selected_page(message) in self.MAP.pages
 
     def timing_table(self) -> "Table":
         return _TABLES[self.board.i2c_mode]
 
-    def receive(self, message: "Message") -> "None":
-        data = message.data
-        taken, refusal = self._taken(message)
-        first = 0 if message.read else 1
-        if taken and not message.read:
-            self._pointer = data[0]
-        if taken > first:
-            self._walk(message, first, taken, self._read if message.read else self._write)
-        if len(data) > max(taken, first):
-            rest = max(taken, first)
-            register = self._pointer if taken or message.read else data[0]
-            page = None if register is None or register >= reg.INTERRUPT_MASK else self._paging.page
-            access = self._access(message, page, register, rest, len(data))
-            access.ignored = refusal
-            self.sink.access(access)
-
-    def probed(self, message: "Message") -> "None":
-        if message.data:
-            self._pointer = None
-
     def pin(self, name: "str", sample: "int", high: "bool") -> "None":
         if name == "iicrst":
-            self._bus_reset = (sample, _FOREVER) if high else (self._bus_reset[0], sample)
-            return
-        if name == "sdb":
-            self.matrix.sdb = high
+            self._deafen(sample, high, "IICRST is high")
         else:
-            self._intb = high
-        self._outputs_changed((sample, sample))
+            super().pin(name, sample, high)
 
     def finish(self, end: "int", cut_short: "bool") -> "None":
-        if cut_short:
-            return
-        self.functions.breathing.finish()
-        # Writes that went astray are told with the page select that failed.
-        if self._first_pwm and not (self._may_have_lit or self._paging.went_astray):
-            reasons = self.matrix.blanked() + ["on/off bits 0"] * self.matrix.dots_are_switched_off()
-            template = "PWM values were set, but no LED ever lit: {}."
-            why = ", ".join(reasons) or "they were cleared before the LEDs were switched on"
-            self.report(Finding(rules.LEFT_DARK, self._first_pwm, template, why))
+        super().finish(end, cut_short)
+        for finding in self._unfinished():
+            if self._is_final((finding.start, finding.end), end, cut_short):
+                self._report_unless_astray(finding)
 
-    def flag(self, finding: "Finding", assumption: "str | None" = None, subject: "object" = None) -> "None":
-        """Report a finding that depends on the page."""
-        if not self._paging.astray:
-            self.report(finding, self._paging.assumption or assumption, subject)
+    def context(self) -> "tuple[int | None, int | None]":
+        return self.memory.function(reg.CONFIGURATION), self.memory.function(reg.GCC)
 
     def describe(
         self, page: "int | None", register: "int | None", value: "int", context: "Any"
     ) -> "tuple[str, str]":
-        return wording.describe(self.part, self.board.r_ext, page, register, value, context or (None, None))
-
-    def is_plumbing(self, register: "int") -> "bool":
-        return register in (reg.COMMAND, reg.LOCK)
+        name, meaning = super().describe(page, register, value, context)
+        if page == reg.MODE_PAGE and register in self.GRID.places:
+            meaning = reg.MODE.describe(value)
+        elif (page, register) == (reg.FUNCTION_PAGE, reg.GCC):
+            meaning = "{} a CS pin".format(milliamps(reg.output_current_ma(value, self.r_ext)))
+        return name, meaning
 
     def registers(self) -> "list[tuple[int | None, int, int]]":
-        known = [row for row in self.memory.listing() if row[:2] != (reg.FUNCTION_PAGE, reg.TIME_UPDATE)]
-        return (
-            known
-            if self.functions.mask is None
-            else known + [(None, reg.INTERRUPT_MASK, self.functions.mask)]
+        return [row for row in super().registers() if row[:2] != (reg.FUNCTION_PAGE, reg.TIME_UPDATE)]
+
+    def pending(self, page: "int | None", register: "int") -> "str":
+        return _NO_UPDATE if page == reg.FUNCTION_PAGE and self._breathing.pending(register) else ""
+
+    def sync(self) -> "str | None":
+        configuration = self.memory.function(reg.CONFIGURATION)
+        return None if configuration is None else reg.SYNC.meaning(configuration)
+
+    def picture(self, sample: "int") -> "Picture":
+        memory, gcc = self.memory, self.memory.function(reg.GCC)
+        switches = (
+            ("SDB low", self.sdb is not False),
+            ("software shutdown (SSD 0)", memory.flag(reg.CONFIGURATION, reg.SSD)),
+            ("GCC 0", None if gcc is None else gcc > 0),
         )
+        gates = [("on/off bits 0", memory.bit_plane(reg.CONTROL_PAGE, self._on_off))]
+        pwm, step_ma = memory.plane(reg.PWM_PAGE, self._per_dot), reg.step_ma(gcc or 0, self.r_ext)
+        modes = None if memory.flag(reg.CONFIGURATION, reg.B_EN) is False else self._modes()
+        return Picture(self.GRID, pwm, switches, gates, step_ma, None, modes, self._breathing.courses())
 
     def outputs(self, sample: "int") -> "list[dict[str, Any]]":
-        return self.matrix.outputs([course.at(sample) for course in self.functions.breathing.courses()])
-
-    def frame(self) -> "Frame":
-        return self.matrix.frame(self.functions.breathing.courses())
-
-    def settings(self, sample: "int") -> "dict[str, Any]":
-        found, unlocked = self.functions.settings(), self._paging.unlocked
-        found.update(
-            shutdown=self.matrix.sdb is False or found["shutdown"],
-            page=self._paging.page,
-            locked=None if unlocked is None else not unlocked,
-            interrupt_pending=None if self._intb is None else not self._intb,
-        )
+        found, frame = super().outputs(sample), self.frame(sample)
+        states = {mode: course.at(sample) for mode, course in zip(breath.MODES, frame.courses)}
+        for output, (dot, _) in zip(found, self.GRID.leds()):
+            output.update(states.get(frame.kinds[dot], ()))
         return found
 
-    def summary(self, sample: "int") -> "list[str]":
-        forms = self.matrix.summary()
-        forms[0] += "; no time update yet" * self.functions.breathing.waiting() + "; INTB low" * (
-            self._intb is False
-        )
-        return forms
+    def _led_facts(self, sample: "int") -> "list[tuple[str, list[Any]]]":
+        blocks = (self._on_off, self._open, self._short)
+        on, broken, shorted = (flags_of(self.memory.bit_plane(reg.CONTROL_PAGE, each)) for each in blocks)
+        modes = [None if mode is None else reg.MODE.meaning(mode) for mode in values_of(self._modes())]
+        return [("on", on), ("mode", modes), ("open", broken), ("short", shorted)]
 
-    def _start_over(self, known: "bool") -> "None":
-        self.memory.clear(known)
-        self.functions = Functions(self, known)
+    def _settings(self, sample: "int") -> "dict[str, Any]":
+        memory, mask = self.memory, self.memory.get(None, reg.INTERRUPT_MASK)
+        found = {
+            "shutdown": memory.field(reg.CONFIGURATION, reg.SSD, (True, False)),
+            "gcc": memory.function(reg.GCC),
+            "sync": self.sync(),
+            "pull_up_ohm": memory.field(reg.PULL_UP, reg.PULL, self.part.pull_ups),
+            "pull_down_ohm": memory.field(reg.PULL_DOWN, reg.PULL, self.part.pull_downs),
+            "interrupts": None if mask is None else set_bits(mask, reg.MASK_BITS),
+            "breathing": memory.flag(reg.CONFIGURATION, reg.B_EN),
+        }  # type: dict[str, Any]
+        if self.part.has_pfs:
+            found["pwm_khz"] = memory.field(reg.CONFIGURATION, reg.PFS, reg.PWM_KHZ)
+        found.update(("abm{}".format(mode), self._breathing.settings(mode)) for mode in breath.MODES)
+        return found
 
-    def _taken(self, message: "Message") -> "tuple[int, str]":
-        """How many of the data bytes count, and why the others do not."""
-        rose, fell = self._bus_reset
-        taken = len(message.data) if message.read and message.acked() else message.accepted()
-        if rose < message.end and fell > message.start:
-            if rose < message.span(-1)[1]:
-                template = "addressed while IICRST is high; the chip took nothing of this transfer."
-                self.report(Finding(rules.BUS_RESET, message.span(-1), template))
-            return sum(message.span(index)[1] < rose for index in range(taken)), "IICRST is high"
-        if taken < len(message.data) or not message.acked():
-            self.report_nack(rules.NACK, message)
-        return taken, "not acknowledged"
+    def _remarks(self, sample: "int") -> "list[str]":
+        return [_NO_UPDATE] if self._breathing.waiting() else []
 
-    def _access(
-        self, message: "Message", page: "int | None", register: "int | None", first: "int", beyond: "int"
-    ) -> "Access":
-        op = "read" if message.read else "write"
-        access = Access(self, op, page, register, message.data[first:beyond], message, first)
-        access.context = self.functions.context
-        return access
+    def _step_ma(self, dot: "int", context: "Any") -> "float | None":
+        return None if context[1] is None else reg.step_ma(context[1], self.r_ext)
 
-    def _walk(
-        self, message: "Message", first: "int", beyond: "int", handle: "Callable[[Access, int, int], None]"
-    ) -> "None":
-        if self._pointer is None:
-            self._unseen_access(self._paging.page in (None, reg.FUNCTION_PAGE))
-            self.sink.access(self._access(message, None, None, first, beyond))
+    def _layout(self, block: "Named", register: "int", context: "Any") -> "Register":
+        if register in breath.REGISTERS:
+            configuration, _ = context or self.context()
+            return reg.breath_layouts(self.part.breath_scale(configuration))[register - reg.BREATH]
+        return super()._layout(block, register, context)
+
+    def _start_over(self, fresh: "bool") -> "None":
+        flag, timebase = self.paging.flag, self.timebase
+        self._breathing = breath.Breathing(self.part, self.memory, flag, timebase, self._modes_in_use, fresh)
+        self._detection = Detection("OSD", rules.SHARED, self._flag_set_up, timebase, fresh)
+        self._coverage = Coverage(self.GRID.places)
+        # Where each test register got a value other than 00h.
+        self._tampered = {}  # type: dict[int, tuple[int, int]]
+
+    def _next_change(self, sample: "int") -> "int | None":
+        ends = [each.ends for each in self._breathing.courses() if each.ends and each.ends > sample]
+        return min(ends) if ends else None
+
+    def _take(self, message: "Message") -> "None":
+        self._ever_answered = self._ever_answered or message.acked()
+        super()._take(message)
+
+    def _refused(self, message: "Message", taken: "int") -> "None":
+        # A chip that keeps silent bears out what its pins seem to say.
+        if self.board.pins_seem_high and not self._ever_answered:
+            self._unheard(message, message.start)
+        else:
+            super()._refused(message, taken)
+
+    def _unheard(self, message: "Message", since: "int") -> "None":
+        if since < message.span(-1)[1]:
+            template = "addressed while IICRST is high; the chip took nothing of this transfer."
+            self.report(Finding(rules.BUS_RESET, message.span(-1), template))
+
+    def _store(self, access: "Access", block: "Block", register: "int") -> "None":
+        if register in reg.TEST_DATA and self.memory.function(reg.TEST_ENABLE) == 0:
+            access.ignored = "test mode is off"
             return
-        while first < beyond:
-            register, page = self._pointer, self._paging.page
-            kind, region_end = reg.REGIONS[page][register]
-            last = min(beyond, first + region_end - register)
-            access = self._access(message, None if kind in _UNPAGED else page, register, first, last)
-            handle(access, register, kind)
-            self.sink.access(access)
-            self._pointer = min(register + last - first, 0x100)
-            first = last
-
-    def _unseen_access(self, may_change_registers: "bool") -> "None":
-        if may_change_registers and self.memory.anything_known:
-            mask = self.functions.mask
-            self._start_over(known=False)
-            self.functions.mask = mask
-
-    def _write(self, access: "Access", register: "int", kind: "int") -> "None":
-        if kind in (reg.WRITE_ONLY, reg.STORAGE):
-            self._store(access, register)
-        elif kind == reg.UNLOCK:
-            self._paging.write_lock(access)
-        elif kind == reg.SELECT:
-            self._paging.select(access)
-        elif kind == reg.MASK:
-            self.functions.write_mask(access.data[0], access.span(0))
-        elif kind == reg.UNKNOWN:
-            self._unseen_access(True)
-        else:
-            self._refuse(access, register, kind)
-        astray = self._paging.astray
-        if astray and kind not in _UNPAGED:
-            astray.landed += len(access.data)
-            astray.lost += len(access.data) * bool(access.ignored)
-
-    def _refuse(self, access: "Access", register: "int", kind: "int") -> "None":
-        missing = kind == reg.NOTHING
-        access.ignored = "no such register" if missing else "read-only"
-        finding = Finding(
-            rules.NO_SUCH_REGISTER if missing else rules.READ_ONLY,
-            access.whole_span(),
-            "{} written to {}, {}; the chip ignores that.",
-            counted(len(access.data), "byte"),
-            _place(access.page, register),
-            "where no register is" if missing else "which can only be read",
-        )
-        (self.flag if register < reg.DOTS else self.report)(finding, subject=access.page)
-
-    def _store(self, access: "Access", register: "int") -> "None":
-        page, data = access.page, access.data
-        assert page is not None
-        if page == reg.FUNCTION_PAGE:
-            for index, value in enumerate(data):
-                self.functions.write(register + index, value, access.span(index))
-            access.context = self.functions.context
-            if register == reg.TIME_UPDATE and len(data) == 1 and data[0]:
-                access.ignored = "only 00h loads the breath times"
-        else:
-            self.memory.store(page, register, data)
-        if page == reg.MODE_PAGE and max(data) > reg.MODE.mask:
+        super()._store(access, block, register)
+        is_lone_update = (access.page, register, len(access.data)) == (reg.FUNCTION_PAGE, reg.TIME_UPDATE, 1)
+        if access.page == reg.MODE_PAGE and max(access.data) > reg.MODE.mask:
             self._check_modes(access, register)
-        elif page == reg.PWM_PAGE and not self._first_pwm:
-            lit = (index for index, value in enumerate(data) if value and register + index in self.part.leds)
-            self._first_pwm = next((access.span(index) for index in lit), None)
-        self._outputs_changed(access.whole_span())
+        elif block is self._on_off and self._detection.running(access.span(0)[1]):
+            self._coverage.widen(self._maybe_on())
+        elif is_lone_update and access.data[0]:
+            access.ignored = "only 00h loads the breath times"
+
+    def _set(self, register: "int", before: "int | None", value: "int", span: "tuple[int, int]") -> "None":
+        if register == reg.CONFIGURATION:
+            self._configure(before, value, span)
+        elif register == reg.GCC:
+            self._detection.set_up_changed(span[1], self._detection_flaw())
+        elif register in breath.REGISTERS:
+            self._breathing.time_written(register, value, span)
+        elif register == reg.TIME_UPDATE and value == 0:
+            self._breathing.update(span)
+        elif register in reg.TEST_DATA and value:
+            self._tampered.setdefault(register, span)
+        elif register in reg.TEST_DATA:
+            self._tampered.pop(register, None)
+
+    def _configure(self, before: "int | None", value: "int", span: "tuple[int, int]") -> "None":
+        if reg.OSD.code(value) and not reg.OSD.code(before or 0):
+            self._report_unless_astray(self._coverage.conclude())
+            self._coverage = Coverage(self._maybe_on())
+            takes_ns = reg.DETECTION_NS[self.part.pfs(value)]
+            self._detection.start(span[1], takes_ns, self._detection_flaw(), was_off=before is not None)
+            self.memory.forget(reg.CONTROL_PAGE, self._open.first, self._short.beyond)
+        if self._breathing.never_started() and not reg.B_EN.code(value):
+            self._report_unless_astray(self._breathing.missed_update())
+        self._breathing.configured(before, span)
+        if reg.PFS.code(value) and not self.part.has_pfs:
+            template = "Configuration <- {:02X}h sets D5:D3, the PWM frequency of the {}B."
+            self.paging.flag(Finding(rules.B_ONLY, span, template, value, self.name.upper()))
+
+    def _fetch(self, access: "Access", block: "Block", register: "int") -> "None":
+        registers, span = range(register, register + len(access.data)), access.whole_span()
+        if block.role == RESULT and isinstance(block, Bits) and self._detection.results_read(registers, span):
+            dots = [dot for each in registers for dot in block.leds(each)]
+            self._report_unless_astray(self._coverage.read(dots, span))
+        super()._fetch(access, block, register)
+        if (access.page, register) == (reg.FUNCTION_PAGE, reg.RESET):
+            for finding in self._unfinished():
+                self._report_unless_astray(finding)
+            self._reset(span, "a reset by 11h")
+
+    def _refuse_read(self, access: "Access", block: "Block", register: "int", hint: "str" = "") -> "None":
+        if register == reg.RESET:
+            hint = " The read of 11h that resets the chip is on page 3."
+        super()._refuse_read(access, block, register, hint)
+
+    def _read_unplaced(self, register: "int | None", count: "int") -> "None":
+        if register is None:
+            may_reset = self.paging.page in (None, reg.FUNCTION_PAGE)
+        else:
+            may_reset = register <= reg.RESET < register + count
+        if may_reset and self.memory.any_page_known:
+            self._forget()
+
+    def _unfinished(self) -> "list[Finding]":
+        """What is wrong if nothing more is to come."""
+        found = [
+            self._coverage.conclude(),
+            self._breathing.missed_update() if self._breathing.waiting() else None,
+        ]
+        for register, span in sorted(self._tampered.items())[:1]:
+            template = "the test register {:02X}h was written with {:02X}h, and not set back to 00h."
+            found.append(Finding(rules.TEST_MODE, span, template, register, self.memory.function(register)))
+        return [finding for finding in found if finding]
+
+    def _report_unless_astray(self, finding: "Finding | None") -> "None":
+        """For one that rests on what the function page was told earlier."""
+        if finding and not self.paging.went_astray(reg.FUNCTION_PAGE):
+            self.report(finding)
+
+    def _detection_flaw(self) -> "str | None":
+        gcc = self.memory.function(reg.GCC)
+        return None if gcc in (None, reg.DETECTION_GCC) else "GCC {:02X}h".format(gcc or 0)
+
+    def _maybe_on(self) -> "list[int]":
+        on = flags_of(self.memory.bit_plane(reg.CONTROL_PAGE, self._on_off))
+        return [dot for dot in self.GRID.places if on[dot] is not False]
+
+    def _modes(self) -> "Plane":
+        values, known = self.memory.plane(reg.MODE_PAGE, self._per_dot)
+        return Plane(values.translate(_MODE_NUMBERS), known)
+
+    def _modes_in_use(self) -> "set[int]":
+        modes = self._modes().values
+        return {modes[dot] for dot in self.GRID.places}
 
     def _check_modes(self, access: "Access", register: "int") -> "None":
         for index, value in enumerate(access.data):
-            if value > reg.MODE.mask and register + index in self.part.leds:
+            name = self.GRID.name(register + index)
+            if value > reg.MODE.mask and name:
                 template = "Mode {} <- {:02X}h sets unused bits; only D1:D0 count, which select {}."
-                facts = (self.part.leds[register + index], value, reg.MODE.meaning(value))
-                self.flag(Finding(rules.RESERVED_BITS, access.span(index), template, *facts), subject="mode")
+                facts = (name, value, reg.MODE.meaning(value))
+                finding = Finding(rules.SHARED["reserved-bits"], access.span(index), template, *facts)
+                self.paging.flag(finding, subject="mode")
                 return
-
-    def _read(self, access: "Access", register: "int", kind: "int") -> "None":
-        span, data = access.whole_span(), access.data
-        if kind == reg.RESULT:
-            self.functions.detection.results_read(register, len(data), span)
-            self.memory.store(reg.CONTROL_PAGE, register, data)
-        elif kind == reg.STORAGE:
-            for offset, value in enumerate(data, register):
-                if self.memory.get(reg.CONTROL_PAGE, offset) is None:
-                    self.memory.store(reg.CONTROL_PAGE, offset, bytes((value,)))
-        elif kind == reg.UNLOCK:
-            self._paging.read_lock(data[0])
-        elif kind == reg.RESETTER:
-            self._reset(span)
-        elif kind == reg.UNKNOWN:
-            self._unseen_access(register <= reg.RESET < register + len(data))
-        elif kind != reg.STATUS:
-            missing = kind == reg.NOTHING
-            access.ignored = "no such register" if missing else "write-only"
-            rule = rules.UNDEFINED_READ if missing else rules.WRITE_ONLY
-            template = "read of {}, {}; the value means nothing."
-            what = "where no register is" if missing else "which can only be written"
-            finding = Finding(rule, span, template, _place(access.page, register), what)
-            (self.flag if register < reg.DOTS else self.report)(finding, subject=access.page)
-
-    def _reset(self, span: "tuple[int, int]") -> "None":
-        self.functions.breathing.finish()
-        self._start_over(known=True)
-        self._paging.reset()
-        self.sink.reset(self, span[0])
-        self._outputs_changed(span)
-
-    def _outputs_changed(self, span: "tuple[int, int]") -> "None":
-        if self._first_pwm and not self._may_have_lit:
-            self._may_have_lit = not self.matrix.blanked() and self.matrix.any_dot_may_shine()
-        self.sink.outputs(self, span)
-
-
-def _place(page: "int | None", register: "int") -> "str":
-    return "{:02X}h{}".format(register, "" if page is None else " on page {}".format(page))

@@ -70,6 +70,34 @@ _then("is31fl3733.osd-wait", "warning", lambda wave, bad: _detect(wave, wait=(32
 _then("is31fl3733.osd-stale", "warning", lambda wave, bad: _detect(wave, again=0x19 - bad))
 
 
+@case("is31fl3733.osd-off", "warning")
+def _(bad):
+    wave = matrix(0)
+    wave.send(0x00, 0x00 if bad else 0x01)
+    wave.page(3)
+    _detect(wave)
+    return wave
+
+
+_then(
+    "is31fl3733.test-mode",
+    "warning",
+    lambda wave, bad: _breathe(wave, (0xE0, 1), (0xE1, 0), (0xE2, bad), (0xE3, 0), (0xE0, 0)),
+)
+_then("is31fl3733.sync-no-master", "note", lambda wave, bad: wave.send(0x00, 0x81 if bad else 0x41))
+
+
+@case(
+    "capture.page-unknown",
+    "warning",
+    options=lambda bad: {"chip": "is31fl3733@50"} | ({} if bad else {"page": 1}),
+)
+def _(bad):
+    wave = Matrix()
+    wave.send(0x00, 0x10, 0x20)
+    return wave
+
+
 @case("is31fl3733.sync-conflict", "warning")
 def _(bad):
     wave = matrix(configuration=0x41)

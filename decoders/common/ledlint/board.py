@@ -4,7 +4,6 @@ import re
 
 I2C_MODES = ("fast-plus", "fast")
 DEFAULT_R_REF = "24.3k"
-DEFAULT_R_EXT = "20k"
 DEFAULT_GLITCH_NS = 50
 MAX_GLITCH_NS = 10000
 # Those of a TCA9548A and its relatives.
@@ -17,7 +16,7 @@ class Board:
     def __init__(
         self,
         r_ref: "float" = 24300.0,
-        r_ext: "float" = 20000.0,
+        r_ext: "float | None" = None,
         fitted: "frozenset[tuple[str, int]]" = frozenset(),
         i2c_mode: "str" = I2C_MODES[0],
         glitch_ns: "int" = DEFAULT_GLITCH_NS,
@@ -26,6 +25,7 @@ class Board:
         mux: "int | None" = None,
     ) -> "None":
         self.r_ref = r_ref
+        # Without it, each chip has the resistor of its datasheet's application circuit.
         self.r_ext = r_ext
         self.fitted = fitted
         self.i2c_mode = i2c_mode
@@ -35,6 +35,8 @@ class Board:
         self.page = page
         # The address of an I2C multiplexer.
         self.mux = mux
+        # The side pins all read high, but may be unused inputs that sigrok-cli connected by position.
+        self.pins_seem_high = False
 
     def fitted_of(self, **pins: "int") -> "dict[str, list[int]]":
         """The fitted pin numbers in each of a chip's groups. A list that names none of them means all."""

@@ -80,6 +80,10 @@ class Chip:
         """Page, register and value of all that is known."""
         raise NotImplementedError
 
+    def pending(self, page: "int | None", register: "int") -> "str":
+        """Why a register's value is not in force yet, if it is not."""
+        return ""
+
     def outputs(self, sample: "int") -> "list[dict[str, Any]]":
         """Each output's `name`, with `current_ma` or `voltage_v`."""
         raise NotImplementedError

@@ -35,10 +35,12 @@ class Field:
 
 
 class Register:
-    def __init__(self, name: "str", *fields: "Field") -> "None":
+    """`spare` bits are in no field, but a 1 in them is no breach of this register."""
+
+    def __init__(self, name: "str", *fields: "Field", spare: "int" = 0) -> "None":
         self.name = name
         self.fields = fields
-        self.used_bits = sum(field.mask for field in fields)
+        self.used_bits = sum(field.mask for field in fields) | spare
 
     def reserved_codes(self, value: "int") -> "list[Field]":
         return [field for field in self.fields if field.meaning(value) is None]
@@ -47,22 +49,43 @@ class Register:
         return ", ".join(field.describe(value) for field in self.fields)
 
     def breaches(
-        self, value: "int", span: "tuple[int, int]", for_bits: "Rule", for_codes: "Rule"
+        self, value: "int", span: "tuple[int, int]", for_bits: "Rule | None", for_codes: "Rule | None"
     ) -> "list[Finding]":
         """Of a write: a 1 in an unused bit, and a reserved code."""
         found = []
-        if value & ~self.used_bits:
+        if for_bits and value & ~self.used_bits:
             bits = numbered("D", [bit for bit in range(8) if (value & ~self.used_bits) >> bit & 1])
             template = "{} <- {:02X}h sets {}, which must be 0. The other bits mean: {}."
             found.append(Finding(for_bits, span, template, self.name, value, bits, self.describe(value)))
         codes = ", ".join(field.describe(value) for field in self.reserved_codes(value))
-        if codes:
+        if for_codes and codes:
             template = "{} <- {:02X}h: {}. What the chip does with it is not defined."
             found.append(Finding(for_codes, span, template, self.name, value, codes))
         return found
 
 
+class Flags(Register):
+    """Status bits, from D0 up. Only those that are set are told."""
+
+    def __init__(self, name: "str", *flags: "str") -> "None":
+        super().__init__(name)
+        self._flags = flags
+
+    def describe(self, value: "int") -> "str":
+        return ", ".join(set_bits(value, self._flags)) or "nothing pending"
+
+
 OFF_ON = ("off", "on")
+
+
+def set_bits(value: "int", names: "Sequence[str]") -> "list[str]":
+    return [name for bit, name in enumerate(names) if name and value >> bit & 1]
+
+
+def resistors(ohms: "Sequence[int]", always: "Sequence[int]" = ()) -> "list[str]":
+    """The meanings of a pull resistor's codes. Those in `always` pull also while the LEDs are driven."""
+    texts = ["{:g} kOhm".format(each / 1000) if each else "none" for each in ohms]
+    return [text + " all the time" if code in always else text for code, text in enumerate(texts)]
 
 
 def numbered(prefix: "str", numbers: "Sequence[int]") -> "str":

@@ -1,6 +1,6 @@
 """What the three sigrok decoders do alike. Each `pd.py` mixes this into sigrok's own Decoder class."""
 
-from ..board import DEFAULT_R_EXT, DEFAULT_R_REF, MAX_GLITCH_NS, Board, parse_fitted, parse_mux
+from ..board import DEFAULT_R_REF, MAX_GLITCH_NS, Board, parse_fitted, parse_mux, parse_page
 from ..rules import ERROR
 from ..timebase import Timebase
 from ..units import parse_ohms
@@ -16,6 +16,8 @@ FROM_RESET = {
     "default": "no",
     "values": ("no", "yes"),
 }
+_UNKNOWN = "unknown"
+PAGE = {"id": "page", "desc": "Page selected at the start", "default": _UNKNOWN}
 FITTED = {"id": "fitted", "desc": "Fitted outputs", "default": "all"}
 
 # When the session closes, wait() fails with SystemError in libsigrokdecode 0.5.3, and EOFError in later ones.
@@ -53,10 +55,13 @@ class Host:
         options = self.options
         board = Board(
             r_ref=parse_ohms(options.get("r_ref", DEFAULT_R_REF)),
-            r_ext=parse_ohms(options.get("r_ext", DEFAULT_R_EXT)),
             fitted=parse_fitted(options.get("fitted", "")),
             from_reset=self.choice("from_reset") == "yes",
         )
+        if "r_ext" in options:
+            board.r_ext = parse_ohms(options["r_ext"])
+        if options.get("page", _UNKNOWN).lower() not in (_UNKNOWN, ""):
+            board.page = parse_page(options["page"])
         if "i2c_mode" in options:
             board.i2c_mode = self.choice("i2c_mode")
         if options.get("mux", "none").lower() != "none":

@@ -111,6 +111,7 @@ class I2cHost(Host):
             self._refused = True
             self.refuse("Nothing was checked: {}.".format(error), sample)
             return False
+        self._board = board
         self._candidates = self.model.candidates(variant, address, self._naming)
         parts = self.model.candidates(variant, None, UNNAMED)
         self._bus = I2cBus(self._candidates, board, self.timebase, self._annotator, parts=parts)
@@ -128,6 +129,7 @@ class I2cHost(Host):
         # level, which a working chip's pins do not, so they count only once one of them has moved.
         levels = [pins[index] for index, _ in self._side_pins]
         self._pins_in_doubt = len(levels) == len(self.model.PINS) > 1 and len(set(levels)) == 1
+        self._board.pins_seem_high = self._pins_in_doubt and all(levels)
         if not self._pins_in_doubt:
             self._set_pins(0, ~0)
         spikes = GlitchFilter(self._bus, self._edge_or_pin if self._side_pins else self._framer.edge)
@@ -174,7 +176,7 @@ class I2cHost(Host):
 
     def _edge_or_pin(self, sample: "int", changed: "int") -> "None":
         if changed > _BOTH and self._pins_in_doubt:
-            self._pins_in_doubt = False
+            self._pins_in_doubt = self._board.pins_seem_high = False
             self._set_pins(sample, ~0)
         self._levels ^= changed
         if changed > _BOTH:

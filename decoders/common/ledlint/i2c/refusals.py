@@ -52,9 +52,9 @@ class Nack(Finding):
         sentences = ["the chip did not acknowledge {}, and took nothing from there on.".format(what)]
         if self._went_on:
             sentences.append("The master went on, where it should have sent STOP.")
-        sentences.append(self._outcome())
-        if self._effect:
-            sentences.append(self._effect())
+        effect = self._effect() if self._effect else ""
+        # Where the bytes were never sent, what followed says more than a guess at a retry.
+        sentences += [self._outcome() if self.sent or not effect else "", effect]
         made_good = self._refusals.made_good[self.subject]
         if self.count > 1 and made_good:
             sentences.append("A retry made good {} of the {}.".format(min(made_good, self.count), self.count))

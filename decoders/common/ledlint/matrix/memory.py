@@ -1,0 +1,108 @@
+"""A chip's registers, and which of them the capture has shown."""
+
+from collections import namedtuple
+
+from .layout import OFF_THE_MAP
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any  # novermin
+
+    from ..fields import Field
+    from .layout import Block, RegisterMap
+
+# A byte for each dot in both. An unknown value is 0 in both, and `known` is not 0 for any other.
+Plane = namedtuple("Plane", "values known")
+
+_KNOWN = b"\xff"
+_SPREAD = [bytes(value >> bit & 1 for bit in range(8)) for value in range(256)]
+
+
+def unknown_plane(size: "int") -> "Plane":
+    return Plane(bytes(size), bytes(size))
+
+
+def values_of(plane: "Plane") -> "list[int | None]":
+    return [value if known else None for value, known in zip(*plane)]
+
+
+def flags_of(plane: "Plane") -> "list[bool | None]":
+    return [bool(value) if known else None for value, known in zip(*plane)]
+
+
+class Memory:
+    """Page None holds the registers that are on no page."""
+
+    def __init__(self, register_map: "RegisterMap") -> "None":
+        self._map = register_map
+        self._pages = sorted(register_map.pages) + [None]  # type: Sequence[int | None]
+        self._values = {page: bytearray(OFF_THE_MAP) for page in self._pages}
+        self._known = {page: bytearray(OFF_THE_MAP) for page in self._pages}
+        self.any_page_known = False
+
+    def reset(self) -> "None":
+        for page in self._pages:
+            self.forget(page)
+            for block in self._map.unpaged if page is None else self._map.pages[page].blocks:
+                if block.defaults:
+                    self.store(page, block.first, block.defaults)
+
+    def forget(self, page: "int | None", first: "int" = 0, beyond: "int" = OFF_THE_MAP) -> "None":
+        self._values[page][first:beyond] = self._known[page][first:beyond] = bytes(beyond - first)
+
+    def forget_pages(self) -> "None":
+        for page in self._map.pages:
+            self.forget(page)
+        self.any_page_known = False
+
+    def store(self, page: "int | None", register: "int", data: "bytes") -> "None":
+        beyond = register + len(data)
+        self._values[page][register:beyond] = data
+        self._known[page][register:beyond] = _KNOWN * len(data)
+        if page is not None:
+            self.any_page_known = True
+
+    def observe(self, page: "int | None", register: "int", data: "bytes") -> "None":
+        """The chip gave these values. What is known already stands."""
+        for place, value in enumerate(data, register):
+            if not self._known[page][place]:
+                self.store(page, place, bytes((value,)))
+
+    def get(self, page: "int | None", register: "int") -> "int | None":
+        return self._values[page][register] if self._known[page][register] else None
+
+    def function(self, register: "int") -> "int | None":
+        return self.get(self._map.function_page, register)
+
+    def field(self, register: "int", field: "Field", meanings: "Sequence[Any] | None" = None) -> "Any":
+        """A function register's field: its code, or its entry in `meanings`. None if unknown or reserved."""
+        value = self.function(register)
+        if value is None or field.meaning(value) is None:
+            return None
+        return field.code(value) if meanings is None else meanings[field.code(value)]
+
+    def flag(self, register: "int", field: "Field") -> "bool | None":
+        value = self.function(register)
+        return None if value is None else bool(field.code(value))
+
+    def plane(self, page: "int", block: "Block") -> "Plane":
+        place = slice(block.first, block.beyond)
+        return Plane(bytes(self._values[page][place]), bytes(self._known[page][place]))
+
+    def bit_plane(self, page: "int", block: "Block") -> "Plane":
+        """Of a block with eight dots to a register."""
+        values, known = self.plane(page, block)
+        return Plane(
+            b"".join([_SPREAD[value] for value in values]),
+            b"".join([_SPREAD[each] for each in known]),
+        )
+
+    def listing(self) -> "list[tuple[int | None, int, int]]":
+        """Page, register and value of all that is known."""
+        return [
+            (page, register, self._values[page][register])
+            for page in self._pages
+            for register, known in enumerate(self._known[page])
+            if known
+        ]

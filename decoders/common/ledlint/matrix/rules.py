@@ -1,0 +1,181 @@
+"""The rules that LED matrix drivers share. Each has one text, and an ID and a source for each chip."""
+
+from ..rules import ERROR, NOTE, OWN, WARNING, Rule
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    RuleSet = dict[str, Rule]
+
+PAGE_UNKNOWN = Rule(
+    "capture.page-unknown",
+    WARNING,
+    "Writes to an unknown page",
+    reason="What a register address means depends on the page, so these writes were not checked. "
+    "It is a note if other writes were.",
+    source=OWN,
+    cause="The capture starts after the page select, or the device is another chip, which has no pages.",
+    cure="Capture from power-up, or give the page at the start with --page.",
+)
+
+# Severity, summary, reason, usual cause and cure.
+_SHARED = {
+    "locked-write": (
+        ERROR,
+        "A page select while the command register is locked",
+        "FDh takes one write after each unlock. A locked write leaves the page as it was.",
+        "The driver unlocks once at start-up, or skips the unlock on one path.",
+        "Write C5h to FEh before every page select; the lock closes after each one.",
+    ),
+    "unlock-not-seen": (
+        WARNING,
+        "A page select with no unlock in the capture",
+        "If FEh was not unlocked before the capture began, the chip ignored the page select.",
+        "The capture starts between the unlock and the page select, or the unlock is missing.",
+        "Start the capture earlier, and write C5h to FEh before every page select.",
+    ),
+    "bad-key": (
+        WARNING,
+        "FEh written with neither C5h nor 00h",
+        "Only C5h unlocks the command register.",
+        "A mistyped constant, or FDh and FEh mixed up.",
+        "Write C5h to FEh.",
+    ),
+    "reserved-page": (
+        ERROR,
+        "A page that the chip does not have is selected",
+        "Where later writes go is not defined.",
+        "A driver for another chip of the family, or pages counted from 1.",
+        "Write the number of one of this chip's pages to FDh.",
+    ),
+    "no-such-register": (
+        ERROR,
+        "A write where no register is",
+        "The value is lost. A burst does not go on into the next page.",
+        "The wrong page is selected, or a burst is too long.",
+        "Select the right page, and stop each burst at the end of its page.",
+    ),
+    "read-only": (
+        ERROR,
+        "A write to a read-only register",
+        "The value is lost.",
+        "Data sent while another page is selected, or a burst that is too long.",
+        "Select the right page first, and leave out the registers that can only be read.",
+    ),
+    "write-only": (
+        WARNING,
+        "A read of a write-only register",
+        "The read returns nothing of use.",
+        "A read-modify-write, or a read on the wrong page.",
+        "Keep a copy of the register in the driver, and select the right page before a read.",
+    ),
+    "undefined-read": (
+        NOTE,
+        "A read where no register is",
+        "The value means nothing. Some drivers read like this to see whether the chip answers.",
+        "A presence test, or a burst that is too long.",
+        "Do not use the value.",
+    ),
+    "reserved-bits": (
+        WARNING,
+        "A 1 in an unused bit",
+        "Unused bits default to 0, and a 1 there often means that the value was meant for another register.",
+        "PWM values sent to the wrong page, or a field shifted wrongly.",
+        "Write 0 to unused bits.",
+    ),
+    "reserved-code": (
+        ERROR,
+        "A code that the register's table leaves out",
+        "What the chip does with it is not defined.",
+        "A field shifted wrongly, or a quantity given as such and not as its code.",
+        "Use a code from the register's table.",
+    ),
+    "nack": (
+        ERROR,
+        "An address or a written byte is not acknowledged",
+        "The chip acknowledges its address and each byte that it takes.",
+        "No power, other address straps, a chip held in reset, or bus timing that it cannot follow.",
+        "Check the supply, the address pins and any reset pin, and have the driver retry.",
+    ),
+    "left-dark": (
+        WARNING,
+        "PWM values are set, but nothing ever lights",
+        "An LED needs more than its PWM value: it must be switched on, get a current, and the chip must "
+        "be out of software and hardware shutdown.",
+        "One step of the set-up is missing: all of these are off after a reset.",
+        "Add the step that the finding names, and drive SDB high.",
+    ),
+    "osd-current": (
+        WARNING,
+        "Open/short results were taken at the wrong current",
+        "The results are right only with the set-up that the datasheet gives.",
+        "Detection runs at the display's brightness, or GCC is restored too early.",
+        "Write the datasheet's GCC before starting a detection, and keep it until that is over.",
+    ),
+    "osd-wait": (
+        WARNING,
+        "Open/short results are read too soon",
+        "Detection takes two scans of the matrix.",
+        "No delay between starting a detection and reading.",
+        "Wait for two scans after starting a detection.",
+    ),
+    "osd-stale": (
+        WARNING,
+        "Open/short results are read without a new detection",
+        "Detection runs once each time that its field in the configuration is set.",
+        "The field is never set, or is left set between detections.",
+        "Clear the field and set it again before each read.",
+    ),
+    "sync-conflict": (
+        WARNING,
+        "Two chips are SYNC masters",
+        "A master drives its SYNC pin. Where the pins are joined, two masters fight.",
+        "Every chip gets the same configuration.",
+        "Make one chip the master and the others slaves.",
+    ),
+    "sync-no-master": (
+        NOTE,
+        "SYNC slaves, and no master on this bus",
+        "A slave scans by the clock on its SYNC pin, and shows nothing without one.",
+        "Every chip gets the same configuration, or the master is on another bus.",
+        "Make one chip the master.",
+    ),
+    "wrong-id": (
+        WARNING,
+        "The ID register reads another value",
+        "This chip would not give that answer.",
+        "Another chip at this address, or a bus fault.",
+        "Check the part number, and the pull-ups.",
+    ),
+    "reset-key": (
+        WARNING,
+        "The reset register is written with another value than AEh",
+        "Only AEh resets the chip.",
+        "A mistyped constant, or a value that was meant for another page.",
+        "Write AEh to the reset register.",
+    ),
+    "page-after-reset": (
+        NOTE,
+        "A write relies on the page from before a reset",
+        "The datasheet does not say whether a reset returns to page 0. The function page is taken to stay.",
+        "The driver remembers the page, and skips the page select.",
+        "Select the page again after a reset.",
+    ),
+    "look-alike": (
+        NOTE,
+        "The traffic also fits a smaller relative",
+        "That part has the same addresses, lock and pages, and is not modelled.",
+        "The board has the smaller part, or uses only six scan lines.",
+        "Check the part number. Naming the chip with --chip drops this note.",
+    ),
+}
+
+
+def shared(prefix: "str", sources: "dict[str, str]", proven: "bool" = True) -> "RuleSet":
+    """By name, those that have a source. Without a datasheet nothing is `proven`, so none is an error."""
+    found = {"page-unknown": PAGE_UNKNOWN}
+    for name, source in sources.items():
+        severity, summary, reason, cause, cure = _SHARED[name]
+        if severity == ERROR and not proven:
+            severity = WARNING
+        found[name] = Rule("{}.{}".format(prefix, name), severity, summary, reason, source, cause, cure)
+    return found
