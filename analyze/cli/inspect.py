@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ..output import rule_text
-from ..output.records import csv_lines, json_document, json_lines
+from ..output.records import csv_lines, json_document, json_lines, json_rows
 from ..results.catalogue import RULES, find_rule
 from .console import complain, emit, progress_bar
 from .options import Reading, choose_format, reading, writing
@@ -15,7 +15,7 @@ from .options import Reading, choose_format, reading, writing
 @click.command()
 @click.argument("file")
 @click.option("--bus", is_flag=True, help="Show the I2C messages or SemPulse writes, whatever the device.")
-@writing("jsonl", "csv")
+@writing("jsonl", "json", "csv")
 @reading
 def decode(file: str, bus: bool, form: str | None, output: str | None, **options: Any) -> int:
     """List a capture's register accesses."""
@@ -38,7 +38,7 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
             lines = csv_lines(rows(first, bus), BUS_FIELDS if bus else ACCESS_FIELDS)
         else:
             lines = json_lines(rows(first, bus))
-        emit(lines, output)
+        emit(json_rows(lines) if form == "json" else lines, output)
     return 0
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ..buses.analysis import Analysis, Progress, analyse, opened
 from ..buses.i2c.messages import MessageRun
 from ..buses.logged import LOG
+from ..buses.run import Run
 from ..buses.search.account import BY_CHOICE
 from ..buses.wiring import LEFT_OUT, Channel
 from ..errors import LedlintError, own_failure
@@ -45,13 +46,25 @@ def summarise(path: str, analysis: Analysis) -> Checked:
         if isinstance(run, MessageRun):
             checked.addresses += _addresses(run, index)
         gauges = run.gauges()
-        checked.findings += [_finding(analysis, finding, index) for finding in run.recorder.findings()]
+        checked.findings += [_finding(analysis, finding, index) for finding in _own_findings(analysis, run)]
         if note := limits.undersampled(gauges, analysis.end):
             checked.findings.append(_finding(analysis, note, index))
         checked.timing += [_timing(gauge, index) for gauge in gauges]
     checked.findings += [*missing_chips(analysis), *_unchecked(analysis)]
     checked.findings.sort(key=lambda each: (each.start_sample, SEVERITIES.index(each.severity), each.rule))
     return checked
+
+
+def _own_findings(analysis: Analysis, run: Run) -> Iterator[events.Finding]:
+    """On a shared clock, the clocks before a data line's first START may be a whole message of another."""
+    clock = run.wiring.lines.get("scl")
+    sharing = [each for each in analysis.runs if clock is not None and each.wiring.lines.get("scl") == clock]
+    is_explained = any(not any(map(_is_cut_start, each.recorder.findings())) for each in sharing)
+    return (each for each in run.recorder.findings() if not (is_explained and _is_cut_start(each)))
+
+
+def _is_cut_start(finding: events.Finding) -> bool:
+    return finding.rule is rules.TRUNCATED and finding.subject == "starts"
 
 
 def _addresses(run: MessageRun, bus: int) -> Iterator[Address]:
@@ -123,4 +136,5 @@ def _timing(gauge: limits.Gauge, bus: int) -> Timing:
         clock.seconds(clock.doubt),
         gauge.verdict(),
         bus,
+        gauge.chip.port if gauge.chip else None,
     )

@@ -55,6 +55,7 @@ def _device(model: chip.Chip, sample: int) -> dict[str, Any]:
     return {
         "chip": model.name,
         "address": model.address,
+        **({} if model.port is None else {"port": model.port}),
         "summary": model.summary(sample)[0],
         "settings": model.settings(sample),
         "registers": registers,

@@ -17,6 +17,19 @@ def json_lines(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
     return map(json.JSONEncoder().encode, rows)
 
 
+def json_rows(lines: Iterable[str]) -> Iterator[str]:
+    """JSON lines as one document, without holding them all."""
+    yield f'{{"schema": {SCHEMA}, "rows": ['
+    before = None
+    for line in lines:
+        if before is not None:
+            yield before + ","
+        before = line
+    if before is not None:
+        yield before
+    yield "]}"
+
+
 def csv_lines(rows: Iterable[Mapping[str, Any]], fields: Sequence[str]) -> Iterator[str]:
     line = io.StringIO()
     writer = csv.writer(line)

@@ -18,9 +18,9 @@ _CSV_FIELDS = ("path", "status", *(field.name for field in fields(Finding) if fi
 def _capture(checked: Checked) -> dict[str, Any]:
     """Only a chip behind a multiplexer has a port."""
     capture = asdict(checked)
-    for device in capture["devices"]:
-        if device["port"] is None:
-            del device["port"]
+    for row in (*capture["devices"], *capture["timing"]):
+        if row["port"] is None:
+            del row["port"]
     return capture
 
 

@@ -134,7 +134,7 @@ def margin_text(margin_s: float | None) -> str:
 
 
 def timing_title(checked: Checked, row: Timing) -> str:
-    whose = chip.label(row.chip, row.address) if row.chip else "other devices"
+    whose = chip.label(row.chip, row.address, row.port) if row.chip else "other devices"
     if bus := bus_name(checked, row.bus):
         whose += f" on {bus}"
     known = f"known to {units.duration(row.resolution_s)}" if row.resolution_s else "exact"

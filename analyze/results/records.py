@@ -39,6 +39,7 @@ class Timing:
     resolution_s: float
     verdict: str | None
     bus: int
+    port: int | None = None
 
 
 @dataclass

@@ -15,7 +15,7 @@ _COUNTS = ("edges", "messages", "answered")
 _FLAGS = ("applied", "expected", "read", "acked")
 
 FINDING_COLUMNS = ("path", *(field.name for field in fields(Finding) if field.name != "bus"))
-TIMING_COLUMNS = ("path", *(field.name for field in fields(Timing) if field.name != "bus"))
+TIMING_COLUMNS = ("path", *(field.name for field in fields(Timing) if field.name not in ("bus", "port")))
 CHANNEL_COLUMNS = ("path", *(field.name for field in fields(Channel)))
 ADDRESS_COLUMNS = ("path", *(field.name for field in fields(Address)))
 SUMMARY_COLUMNS = ("path", "status", "error", "errors", "warnings", "notes", "samplerate_hz", "duration_s")

@@ -5,10 +5,11 @@ import multiprocessing
 import os
 import shutil
 import socket
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
 
 import ledlint
 from ledlint.batch import cluster
@@ -21,8 +22,8 @@ FORK = multiprocessing.get_context("fork")
 def die_on_poison():
     from ledlint.commands import check as checking
 
-    real = checking.open_capture
-    checking.open_capture = lambda path, *more: os._exit(9) if "poison" in path else real(path, *more)
+    real = checking.opened
+    checking.opened = lambda path, *more: os._exit(9) if "poison" in path else real(path, *more)
 
 
 @pytest.fixture
@@ -34,7 +35,7 @@ def poisoned(tmp_path):
 
 @pytest.fixture
 def poison_in_children(monkeypatch):
-    monkeypatch.setattr(checking, "open_capture", checking.open_capture)
+    monkeypatch.setattr(checking, "opened", checking.opened)
     monkeypatch.setattr(multiprocessing, "Process", FORK.Process)
     die_on_poison()
 
@@ -91,6 +92,28 @@ def test_a_dask_worker_that_dies(poisoned):
         cluster.Cluster(running.scheduler_address) as executor,
     ):
         assert_only_the_poison_is_lost(ledlint.check(poisoned, executor=executor))
+
+
+def test_dasks_own_executor_checks_a_new_recording_anew(tmp_path):
+    capture = tmp_path / "a.sr"
+    with local_cluster(n_workers=1) as running, Client(running) as client:
+        # Dask keeps a result for as long as anyone holds its future.
+        held, submit = [], client.submit
+        client.submit = lambda *args, **how: held.append(submit(*args, **how)) or held[-1]
+        for executor in (client.get_executor(), client):
+            for name, ok in (("ltc3209_clean.sr", True), ("ltc3209_read_bit.sr", False)):
+                shutil.copy(CAPTURES / name, capture)
+                assert ledlint.check(capture, executor=executor, fail_on="warning").ok == ok
+
+
+def test_a_scheduler_that_dies_is_not_blamed_on_memory(monkeypatch):
+    monkeypatch.setattr(cluster, "PATIENCE_S", 3)
+    with local_cluster(n_workers=0) as running, cluster.Cluster(running.scheduler_address) as executor:
+        stop = threading.Timer(0.3, running.sync, [running.scheduler.close])
+        stop.start()
+        errors = ledlint.check(CORPUS[:2], executor=executor).summary["error"]
+        stop.join()
+    assert [("stopped answering" in error, "memory" in error) for error in errors] == [(True, False)] * 2
 
 
 def test_a_cluster_with_no_workers_does_not_hang(monkeypatch, cli):

@@ -1,20 +1,35 @@
-"""Hardware recordings of other people's I2C buses, none of which holds one of our chips."""
+"""Hardware recordings of other people's buses, none of which holds one of our chips, and simulations."""
 
 import csv
+import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
-from ledlint.readers import open_capture
-from support import checked, json_lines
+from cases.table import matrix
+from ledlint.commands.check import check_file
+from ledlint.readers import Edges, open_capture
+from ledlint.settings import Settings, parse_options
+from support import RATE, InMemory, checked, json_lines
+from synth import merge
+
+NO_OPTIONS = Settings.of(parse_options({}))
+# Its manifest lacks this I2C: a controller that keeps its colour in an EEPROM at 50h.
+UNLISTED_I2C = "led/5050rgbset_led_strip/"
+
+
+def manifest(folder):
+    rows = csv.DictReader((folder / "MANIFEST.tsv").read_text().splitlines(), delimiter="\t")
+    return [row | {"path": folder / row["file"]} for row in rows]
 
 
 @pytest.fixture(scope="module")
 def recordings(real_data):
-    rows = list(csv.DictReader((real_data / "i2c" / "MANIFEST.tsv").read_text().splitlines(), delimiter="\t"))
+    rows = manifest(real_data / "i2c")
     assert len(rows) == 82
-    return [row | {"path": real_data / "i2c" / row["file"]} for row in rows]
+    return rows
 
 
 def stock_messages(sigrok_cli, row):
@@ -77,3 +92,66 @@ def test_of_files_in_other_formats_only_those_with_i2c_have_a_bus(real_data, cli
             assert max(seen, key=seen.count) == addresses[path.name]
         else:
             assert (result.returncode, result.stdout) == (2, ""), path.name
+
+
+def test_other_signals_hold_no_chip_and_no_bus_but_real_i2c(real_data):
+    rows = manifest(real_data / "other")
+    assert len(rows) == 483
+    for row in rows:
+        result = check_file(str(row["path"]), NO_OPTIONS)
+        assert result.devices == [], row["file"]
+        if row["file"].startswith(UNLISTED_I2C) and result.buses:
+            assert [each.address for each in result.addresses] == [0x50], row["file"]
+        elif row["i2c"] == "no":
+            assert result.error.startswith("no I2C or SemPulse bus found"), row["file"]
+        else:
+            assert [bus.bus for bus in result.buses] == ["i2c"], row["file"]
+
+
+def beside(wave, other, most_edges=4000):
+    """One capture of the waveform, and of the first edges of the other's six first moving lines."""
+    block = next(iter(other.edges(list(range(min(len(other.channels), 64))))))
+    times = (block.samples * float(RATE / (other.samplerate or RATE))).astype(np.int64) + 1
+    edges, length = wave.sampled(RATE)
+    lines = list(zip(wave.first.values(), edges, strict=True))
+    for bit in range(min(len(other.channels), 64)):
+        levels = block.levels >> block.levels.dtype.type(bit) & 1
+        if len(moves := times[1:][levels[1:] != levels[:-1]][:most_edges]) and len(lines) < 8:
+            lines.append((int(levels[0]), moves))
+    samples, levels = merge(0, lines)
+    rows = Edges(samples, levels, max(length, int(samples[-1]) + 1))
+    return InMemory([f"D{index}" for index in range(len(lines))], RATE, rows)
+
+
+def test_a_clean_capture_keeps_its_verdict_beside_any_of_them(real_data):
+    clean = matrix()
+    for row in manifest(real_data / "other"):
+        if row["i2c"] == "no" and not row["file"].startswith(UNLISTED_I2C):
+            result = checked(beside(clean, open_capture(str(row["path"]))))
+            found = (len(result.buses), len(result.devices), result.findings)
+            assert found == (1, 1, []), row["file"]
+
+
+def test_a_simulation_gives_one_bus_its_bytes_and_its_true_breaches(real_data, cli):
+    rows = [row for row in manifest(real_data / "simulated") if not row["sent"].startswith("SemPulse")]
+    assert len(rows) == 8
+    for row in rows:
+        result = check_file(str(row["path"]), NO_OPTIONS)
+        assert len(result.buses) == 1, row["file"]
+        messages = json_lines(cli("decode", row["path"], "--bus", "--format", "jsonl").stdout)
+        sent = [f"{m['address']:02X}{'R' if m['read'] else 'W'} {bytes(m['data']).hex()}" for m in messages]
+        truth = row["sent"]
+        if "never acknowledges" in row["true_breaches"]:
+            # Nobody drives the line in a read.
+            truth = truth.replace("50R 00", "50R ff")
+        assert " | ".join(sent) == truth, row["file"]
+        true_breaches = {
+            (f"i2c.{rule}", int(address, 16), int(time))
+            for address, rule, time in re.findall(r"(\w\w)h ([\w-]+) (\d+)<", row["true_breaches"])
+        }
+        breaches = {
+            (each.rule, each.address, round(each.measured_s * 1e9))
+            for each in result.findings
+            if each.limit_s
+        }
+        assert breaches == true_breaches, row["file"]

@@ -1,12 +1,20 @@
-"""The rules of ledlint.toml."""
+"""The rules that only the checker has, most of them those of ledlint.toml."""
 
 from dataclasses import replace
 
 from cases.table import ltc
 from synth import FAST, MHZ
 
-# These come of ledlint.toml, which the decoders do not read. Each is what the file says of a.sr.
+
+def beside_spif(moves):
+    wave = ltc(SPIF=1)
+    wave.set("SPIF", int(not moves), 1000)
+    return wave
+
+
+# A decoder reads no ledlint.toml, and sees only its own lines. Each is what the file says of a.sr.
 CONFIGURED = {
+    "capture.unchecked": lambda bad: ('fail-on = "warning"', beside_spif(bad), 12 * MHZ),
     "capture.expected-missing": lambda bad: (
         'expect = ["ltc3209.test-mode"]',
         ltc(1, 0, 0 if bad else 0x10),

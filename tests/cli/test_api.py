@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 import ledlint
@@ -74,6 +75,19 @@ def test_check():
     assert not ledlint.check("gone.sr").ok
 
 
+def test_a_column_serves_as_a_list():
+    found = ledlint.check([CLEAN, FAULTY], config=False)
+    again = ledlint.check(
+        found.summary["path"],
+        config=False,
+        ignore=found.findings["rule"],
+        require_resolved=found.findings["rule"].unique(),
+        exclude=pd.Series([], dtype="string"),
+        jobs=found.summary["errors"].max(),
+    )
+    assert (found.ok, again.ok, len(again.summary)) == (False, True, 2)
+
+
 def test_decode_state_and_diff():
     assert ledlint.decode(CLEAN)["value"].tolist()[:3] == [0x20, 0x00, 0x01]
     assert ledlint.decode(CLEAN, bus=True)["data"][0] == [0x20, 0x00, 0x01]
@@ -91,6 +105,10 @@ def test_there_is_one_exception_type(tmp_path):
         (lambda: ledlint.check([]), "no captures were given"),
         (lambda: ledlint.check(3), "is not a path"),
         (lambda: ledlint.check(CLEAN, rref="24k"), "did you mean 'r_ref'"),
+        (lambda: ledlint.check(CLEAN, executor="tcp://127.0.0.1:1"), "give a concurrent.futures.Executor"),
+        (lambda: ledlint.check(CLEAN, fail_on=pd.Series(["error", "note"])), "unknown severity"),
+        (lambda: ledlint.check(CLEAN, ignore=pd.Series([pd.NA])), "unknown rule"),
+        (lambda: ledlint.check(CLEAN, exclude=3), "exclude takes patterns"),
         (lambda: ledlint.check(CLEAN, jobs=0), "give 1 or more"),
         (lambda: ledlint.check(CLEAN, config="gone.toml"), "gone.toml: cannot read it"),
     ):

@@ -14,7 +14,7 @@ import pytest
 from cases.table import ltc, matrix, sc644
 from ledlint.readers import Edges
 from ledlint.sigrok.session_file import write_session
-from support import CAPTURES, LEDLINT, json_lines, run
+from support import CAPTURES, CORPUS, LEDLINT, json_lines, run
 from synth import MHZ, MS
 
 CLEAN, FAULTY = CAPTURES / "ltc3209_clean.sr", CAPTURES / "is31fl3733_locked_write.sr"
@@ -181,6 +181,60 @@ def test_a_failure_leaves_the_old_output_as_it_was(cli, tmp_path):
     assert ((tmp_path / "out.csv").read_text(), len(os.listdir(tmp_path))) == ("before", 2)
 
 
+def test_an_extension_is_honoured_or_refused(cli, tmp_path):
+    assert cli("decode", CLEAN, "-o", tmp_path / "d.json").returncode == 0
+    assert json.loads((tmp_path / "d.json").read_text())["rows"][0]["value"] == 0x20
+    for command, name, cure in (("state", "s.csv", "--format"), ("check", "r.html", "ledlint report")):
+        result = cli(command, CLEAN, "-o", tmp_path / name)
+        assert (result.returncode, cure in result.stderr, (tmp_path / name).exists()) == (2, True, False)
+    assert cli("state", CLEAN, "-o", tmp_path / "s.csv", "--format", "text").returncode == 0
+
+
+def test_the_settings_are_never_overwritten(cli, tmp_path):
+    (tmp_path / "ledlint.toml").write_text("version = 1")
+    assert "it holds your settings" in cli("check", CLEAN, "-o", tmp_path / "ledlint.toml").stderr
+
+
+@pytest.mark.parametrize(
+    ("target", "stream"), [("/dev/stdout", "stdout"), ("/dev/stderr", "stderr"), ("/dev/fd/{}", None)]
+)
+def test_output_to_an_open_log_is_added_to_it(tmp_path, target, stream):
+    log = tmp_path / "log"
+    log.write_text("before\n")
+    with log.open("a") as file:
+        how = {stream: file} if stream else {"pass_fds": [file.fileno()]}
+        subprocess.run(
+            [*LEDLINT, "check", CLEAN, "--format", "csv", "-o", target.format(file.fileno())], **how
+        )
+        file.write("after\n")
+    assert [line.split(",")[0] for line in log.read_text().splitlines()] == [
+        "before",
+        "path",
+        str(CLEAN),
+        "after",
+    ]
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_leaves_no_draft(tmp_path, number):
+    """The signal comes while the output is half written."""
+    script = f"""
+import os, signal, ledlint.cli, ledlint.output.rule_text as text
+def lines(rules):
+    yield "half"
+    print(os.listdir(), flush=True)
+    signal.raise_signal({int(number)})
+signal.signal({int(number)}, signal.SIG_DFL)
+text.render_list = lines
+ledlint.cli.main()
+"""
+    result = subprocess.run(
+        [sys.executable, "-c", script, "rules", "-o", "out"], cwd=tmp_path, capture_output=True
+    )
+    assert (b".part" in result.stdout, result.stderr) == (True, b"")
+    assert (result.returncode, os.listdir(tmp_path)) == (-number, [])
+
+
 @pytest.mark.parametrize("arguments", [["--help"], ["rules"], ["decode", CLEAN], ["check", CLEAN]])
 def test_these_never_import_pandas(arguments):
     imports = run(*arguments, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
@@ -284,4 +338,4 @@ def test_on_a_terminal_a_trouble_is_told_once():
 def test_a_command_for_one_capture_takes_a_folder_only_if_it_holds_one(cli, tmp_path):
     shutil.copy(CLEAN, tmp_path)
     assert cli("decode", tmp_path).stdout == cli("decode", CLEAN).stdout != ""
-    assert "holds 13 captures; name one" in cli("decode", CAPTURES).stderr
+    assert f"holds {len(CORPUS)} captures; name one" in cli("decode", CAPTURES).stderr

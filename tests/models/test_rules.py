@@ -57,8 +57,10 @@ def test_sigrok_finds_the_same(rule, bad, sigrok, tmp_path):
 def test_rules_of_the_configuration(rule, bad, cli, tmp_path):
     line, wave, rate = CONFIGURED[rule](bad)
     (tmp_path / "ledlint.toml").write_text(f"version = 1\n{line}\n")
-    result = cli("check", wave.save(tmp_path / "a.sr", rate), "--format", "json")
-    found = {each["rule"] for each in json.loads(result.stdout)["captures"][0]["findings"]}
+    wave.save(tmp_path / "a.sr", rate)
+    result = cli("check", tmp_path, "--format", "json")
+    report = json.loads(result.stdout)
+    found = {each["rule"] for part in (*report["captures"], *report["configs"]) for each in part["findings"]}
     assert (rule in found, result.returncode) == (bad, int(bad))
 
 

@@ -3,6 +3,7 @@ import io
 import json
 import os
 import re
+import shutil
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -10,6 +11,7 @@ import pytest
 from junitparser import Error, Failure, JUnitXml
 
 from cases.table import ltc
+from ledlint.output import github
 from support import CAPTURES, run
 from synth import MHZ, I2c
 
@@ -24,6 +26,11 @@ BATCH = [
     CAPTURES / f"{name}.sr"
     for name in ("ltc3209_clean", "ltc3209_clock_low_too_short", "is31fl3733_left_dark")
 ]
+
+
+@pytest.fixture(autouse=True)
+def no_job_summary(monkeypatch):
+    monkeypatch.delenv("GITHUB_STEP_SUMMARY", raising=False)
 
 
 @pytest.fixture
@@ -50,6 +57,33 @@ def test_github_annotations(cli):
     assert lines[0].startswith(f"::error file={BATCH[1]},title=i2c.t-low::")
     assert lines[1].startswith(f"::warning file={BATCH[2]},title=is31fl3733.left-dark::")
     assert cli("check", BATCH[1], "--format", "github").stdout.startswith("::notice ")
+
+
+def test_github_gets_the_worst_first_and_all_in_the_job_summary(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("GITHUB_STEP_SUMMARY", "summary.md")
+    for number in range(12):
+        shutil.copy(BATCH[2], f"a{number}.sr")
+    shutil.copy(BATCH[1], "y|<b>.sr")
+    Path("z.sr").touch()
+    Path("summary.md").write_text("earlier\n")
+    arguments = ("check", ".", "-j1", "--format", "github", "--fail-on", "warning")
+    titles = re.findall(r"^::error .*title=(.*?)::", cli(*arguments).stdout, re.MULTILINE)
+    assert titles == ["ledlint", "i2c.t-low", *["is31fl3733.left-dark"] * 12]
+    summary = Path("summary.md").read_text()
+    rows = [line for line in summary.splitlines() if line.startswith("| yes")]
+    assert (summary.startswith("earlier\n"), len(rows), "<b>" in summary) == (True, 14, False)
+    assert {row.count("|") for row in rows} == {7}
+
+    Path("summary.md").unlink()
+    monkeypatch.setattr(github, "MOST_SUMMARY_BYTES", 1000)
+    cli(*arguments)
+    summary = Path("summary.md").read_bytes()
+    assert (len(summary) <= 1000, b"more do not fit here" in summary) == (True, True)
+
+    monkeypatch.setenv("GITHUB_STEP_SUMMARY", "gone/summary.md")
+    result = cli("check", BATCH[0], "--format", "github")
+    assert (result.returncode, "cannot add the job summary" in result.stderr) == (0, True)
 
 
 def test_csv_has_a_row_for_each_finding_or_clean_capture(cli):

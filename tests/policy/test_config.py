@@ -134,6 +134,10 @@ def test_a_glob_that_matches_nothing_is_reported(check):
         ("scl = [1]", "not a single text"),
         ("captures = 3", "is not a table"),
         ("expect = [{ rule = 'i2c.glitch', count = 0 }]", "count must be a whole number"),
+        ("expect = [{ rule = 'i2c.glitch', count = 1, max-count = 2 }]", "not both"),
+        ("expect = [{ rule = 'i2c.t-low', shortest = 1.2 }]", "a time with its unit"),
+        ("expect = [{ rule = 'i2c.t-low', severity = 'warn' }]", "did you mean 'warning'?"),
+        ('[[captures]]\nglob = "*"\nexclude = "a"', "move it above the first table"),
         ("fail-on = ", "not valid TOML"),
     ],
 )

@@ -47,7 +47,7 @@ class I2cTally:
     to_devices: int = 0  # those of them that are no general call
     ended: int = 0  # those of them whose end is in the capture
     whole_clocks: int = 0
-    broken: int = 0  # STARTs that led to anything else
+    broken: int = 0  # STARTs that led to anything else, and STOPs after which the clock ran on
     framed_clocks: int = 0  # clocks in any message that has an address, and is not in SPI's eights
     answers: int = 0  # acknowledged bytes in whole messages; not 00h, since a low line spells that
     pauses: bool = False  # an I2C clock rests for a START; an oscillator does not
@@ -79,7 +79,8 @@ class I2cTally:
 
     def may_be_bus(self, clocks: int) -> bool:
         """For lines that a name or an option points to: however broken, it is not plainly something else."""
-        return self.framed_clocks > 0 and self.framed_clocks >= _FRAMED_UNDER_A_NAME * clocks
+        is_spi = not self.whole and clocks % _SPI_BYTE == 0
+        return not is_spi and self.framed_clocks > 0 and self.framed_clocks >= _FRAMED_UNDER_A_NAME * clocks
 
     def in_step_with(self, other: "I2cTally") -> bool:
         """Whether most of its messages start within an address byte of one of the other's."""
@@ -132,7 +133,7 @@ def read_as_i2c(clock: Line, data: Line, noise: int, tally: I2cTally | None) -> 
     if not len(chosen) and tally is None:
         return None
     tally = tally or I2cTally()
-    tally.broken += int(np.count_nonzero(is_start & ~is_open))
+    tally.broken += int(np.count_nonzero(np.where(is_start, ~is_open, clocks > 1)))
     if len(chosen):
         messages = _Messages(rises, data, first_rise[chosen], clocks[chosen], is_open[chosen])
         messages.add_to(tally)
