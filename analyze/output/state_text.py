@@ -16,7 +16,8 @@ _MARKS = (("~N", "breathing in mode N"), ("on", "after its last breath"), ("*", 
 def render_state(state: dict[str, Any]) -> Iterator[str]:
     for device in state["devices"]:
         when = "the end" if state["time_s"] is None else moment(state["time_s"])
-        yield f"{chip.label(device['chip'], device['address'])}, at {when}: {device['summary']}"
+        label = chip.label(device["chip"], device["address"], device.get("port"))
+        yield f"{label}, at {when}: {device['summary']}"
         yield from columns((_setting(*each) for each in device["settings"].items()), "<<")
         outputs = device["outputs"]
         if outputs and "pwm" in outputs[0]:

@@ -16,8 +16,6 @@ from support import RATE, InMemory, checked, json_lines
 from synth import merge
 
 NO_OPTIONS = Settings.of(parse_options({}))
-# Its manifest lacks this I2C: a controller that keeps its colour in an EEPROM at 50h.
-UNLISTED_I2C = "led/5050rgbset_led_strip/"
 
 
 def manifest(folder):
@@ -100,9 +98,7 @@ def test_other_signals_hold_no_chip_and_no_bus_but_real_i2c(real_data):
     for row in rows:
         result = check_file(str(row["path"]), NO_OPTIONS)
         assert result.devices == [], row["file"]
-        if row["file"].startswith(UNLISTED_I2C) and result.buses:
-            assert [each.address for each in result.addresses] == [0x50], row["file"]
-        elif row["i2c"] == "no":
+        if row["i2c"] == "no":
             assert result.error.startswith("no I2C or SemPulse bus found"), row["file"]
         else:
             assert [bus.bus for bus in result.buses] == ["i2c"], row["file"]
@@ -126,7 +122,7 @@ def beside(wave, other, most_edges=4000):
 def test_a_clean_capture_keeps_its_verdict_beside_any_of_them(real_data):
     clean = matrix()
     for row in manifest(real_data / "other"):
-        if row["i2c"] == "no" and not row["file"].startswith(UNLISTED_I2C):
+        if row["i2c"] == "no":
             result = checked(beside(clean, open_capture(str(row["path"]))))
             found = (len(result.buses), len(result.devices), result.findings)
             assert found == (1, 1, []), row["file"]
