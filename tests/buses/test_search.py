@@ -183,6 +183,12 @@ def test_legal_sempulse_with_jitter_and_interrupts_is_found(seed, name):
     assert [(row["register"], row["value"]) for row in rows] == [(0, 0x3F), *writes]
 
 
+@pytest.mark.parametrize("rate", [1 * MHZ, 2 * MHZ, 4 * MHZ])
+@pytest.mark.parametrize("writes", [[(0, 0x3F), (1, 20)], [(1, 10)] * 4])
+def test_a_few_writes_are_found_at_a_low_rate_with_no_name(rate, writes):
+    assert buses(captured(sc644(*writes), rate, names=["D0"])) == [("D0",)]
+
+
 def test_swapped_names_do_not_mislead():
     (bus,) = checked(captured(matrix(), names=["SDA", "SCL"])).buses
     assert (bus.channels, bus.found_by) == ({"scl": "SDA", "sda": "SCL"}, "signal")

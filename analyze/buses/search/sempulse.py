@@ -35,6 +35,7 @@ class SemPulseTally:
     pulses: int = 0
     phases: int = 0  # the lows, and the highs within trains
     regular_phases: int = 0
+    narrow_phases: int = 0  # alike, but too narrow for that to say much
     short_phases: int = 0
     steady_pulses: int = 0  # those in a stretch that has one period throughout
     trains: int = 0
@@ -47,12 +48,14 @@ class SemPulseTally:
         if not told or 2 * told < _A_GOOD_PART * self.trains:
             return False
         # Keep-alives, strobes and interrupts are single pulses, and make a write of whatever follows them.
-        is_varied = sum(min(write) > 1 for write in telling) > 1
+        is_varied = len(telling) > 1 and any(min(write) > 1 for write in telling)
         is_regular = self.regular_phases >= _NEARLY_ALL * self.phases
         is_well_timed = self.phases - self.short_phases >= _NEARLY_ALL * self.phases
         nearly_all_legal = self._legal_share() >= _NEARLY_ALL
         if is_regular and is_well_timed:
             return nearly_all_legal or self._has_one_split() or (is_varied and self._legal_share() >= _HALF)
+        if is_well_timed and self.regular_phases + self.narrow_phases >= _NEARLY_ALL * self.phases:
+            return nearly_all_legal and told > 1
         return (is_regular or is_well_timed) and nearly_all_legal and is_varied
 
     def may_be_bus(self) -> bool:
@@ -83,7 +86,7 @@ def _is_telling(address: int, data: int) -> bool:
 
 
 def _is_clock(address: int, data: int) -> bool:
-    return any(address % byte == data % byte == spare for byte, spare in _CLOCK_BURSTS)
+    return address > 1 and any(address % byte == data % byte == spare for byte, spare in _CLOCK_BURSTS)
 
 
 def read_as_sempulse(line: Line, times: timebase.Timebase, legal: Legal, tally: SemPulseTally) -> None:
@@ -98,7 +101,11 @@ def read_as_sempulse(line: Line, times: timebase.Timebase, legal: Legal, tally: 
     is_hold = gaps >= times.least_legal(wire.HOLD_NS)
     for phases in (lows, gaps[~is_hold]):
         tally.phases += len(phases)
-        tally.regular_phases += _count_regular(phases)
+        usual = int(np.partition(phases, len(phases) // 2)[len(phases) // 2]) if len(phases) else 0
+        if usual < _SAMPLES_TO_SEE_A_WIDTH:
+            tally.narrow_phases += int(np.count_nonzero(alike(phases, usual)))
+        else:
+            tally.regular_phases += int(np.count_nonzero(alike(phases, usual)))
         tally.short_phases += int(np.count_nonzero(phases < times.least_legal(wire.SHORTEST_NS)))
     tally.pulses += len(falls)
     if len(falls) > 1 and np.ptp(np.diff(falls)) <= 2 + np.diff(falls).min() * ALIKE:
@@ -115,13 +122,6 @@ def read_as_sempulse(line: Line, times: timebase.Timebase, legal: Legal, tally: 
     tally.trains += len(firsts)
     tally.writes.update(zip(counts[addresses].tolist(), counts[addresses + 1].tolist(), strict=True))
     tally.first_write = tally.first_write or int(falls[firsts[addresses[0] if len(addresses) else 0]])
-
-
-def _count_regular(phases: Samples) -> int:
-    usual = int(np.partition(phases, len(phases) // 2)[len(phases) // 2]) if len(phases) else 0
-    if usual < _SAMPLES_TO_SEE_A_WIDTH:
-        return 0
-    return int(np.count_nonzero(alike(phases, usual)))
 
 
 def _paired(could_be_address: NDArray[np.bool_]) -> Samples:
