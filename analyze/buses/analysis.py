@@ -10,6 +10,7 @@ from ..models import chip, timebase
 from ..readers import Capture, Edges, Log, find_captures, open_capture, spooled
 from ..readers.edges.rows import Selection
 from ..settings import BUS_LINES, Settings
+from .gaps import Feeder, recorded_until
 from .i2c.run import I2cRun
 from .logged import LogPass, wirings_of
 from .recorder import Recorder
@@ -55,7 +56,7 @@ class Analysis:
             self._channels = self.survey.channels
         else:
             self._channels = sorted({channel for wiring in wirings for channel in wiring.lines.values()})
-        self._selections: list[Selection] = []
+        self._feeders: list[tuple[Feeder, Selection]] = []
         self._recorder = recorder
         self._progress = progress
 
@@ -78,7 +79,7 @@ class Analysis:
         """Pauses after each block, and after the end."""
         yield from self._fed(None)
         for run in self.runs:
-            run.finish(self.end)
+            run.finish(recorded_until(self.capture, run.wiring, self.end))
         yield
 
     def again_until(self, sample: int) -> "Analysis":
@@ -87,7 +88,7 @@ class Analysis:
         for _ in second._fed(sample):
             pass
         for run, whole in zip(second.runs, self.runs, strict=True):
-            run.stop(second.end, whole)
+            run.stop(recorded_until(self.capture, run.wiring, second.end), whole)
         return second
 
     def again(self, recorder: Callable[[], Recorder] = Recorder) -> "Analysis":
@@ -136,8 +137,8 @@ class Analysis:
                 waiting = []
 
     def _feed(self, block: Edges) -> None:
-        for run, selection in zip(self.runs, self._selections, strict=True):
-            run.feed(selection.of(block))
+        for feeder, selection in self._feeders:
+            feeder.feed(selection.of(block))
         for wiring in self.wirings[len(self.runs) :]:
             self._start(wiring, block)
 
@@ -146,8 +147,9 @@ class Analysis:
         samples, levels, end = selection.of(first_block)
         run = _RUNS[wiring.bus](wiring, self._recorder(), self.settings, self.clock, int(levels[0]))
         self.runs.append(run)
-        self._selections.append(selection)
-        run.feed(Edges(samples[1:], levels[1:], end))
+        feeder = Feeder(self.capture, run, int(levels[0]))
+        self._feeders.append((feeder, selection))
+        feeder.feed(Edges(samples[1:], levels[1:], end))
 
     def _blocks(self, until: int | None) -> Iterator[tuple[Edges, bool]]:
         parts: list[Edges] = []
@@ -176,8 +178,22 @@ def _joined(parts: list[Edges]) -> Edges:
     return Edges(np.concatenate(samples), np.concatenate(levels), parts[-1].end)
 
 
-def opened(path: str, settings: Settings) -> Capture:
-    return open_capture(path, settings.samplerate, settings.unitsize, settings.vdd, settings.address_bits)
+def opened(
+    path: str, settings: Settings, progress: Progress | None = None
+) -> tuple[Capture, Progress | None]:
+    """Also gives the progress of what follows: text is read through on opening, which is half the work."""
+    spent = 0.0
+
+    def while_opening(share: float) -> None:
+        nonlocal spent
+        spent = max(spent, share / 2)
+        if progress:
+            progress(spent)
+
+    capture = open_capture(
+        path, settings.samplerate, settings.unitsize, settings.vdd, settings.address_bits, while_opening
+    )
+    return capture, (lambda share: progress(spent + share * (1 - spent))) if progress else None
 
 
 def analyse(
@@ -254,7 +270,8 @@ def surveyed(
         only, *more = find_captures([path])
         if more:
             raise LedlintError(f"this folder holds {len(more) + 1} captures; name one of them")
-        with closing(spooled(opened(only, settings))) as capture:
+        source, progress = opened(only, settings, progress)
+        with closing(spooled(source)) as capture:
             yield analyse(capture, settings, progress, recorder)
     except LedlintError as error:
         raise LedlintError(f"{path}: {error}") from None

@@ -9,10 +9,7 @@ from .i2c.messages import MessageRun
 from .recorder import Recorder
 from .run import Run
 from .sempulse import SemPulseRun
-from .wiring import BY_NAME, Wiring
-
-# An I2C bus has this one line, whose channel is the analyzer or the adapter that logged it.
-LOG = "log"
+from .wiring import BY_NAME, LOG, Wiring
 
 
 def wirings_of(log: Log) -> list[Wiring]:

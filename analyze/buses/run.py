@@ -20,6 +20,12 @@ class Run(ABC):
     @abstractmethod
     def finish(self, end: int) -> None: ...
 
+    def pause(self, sample: int) -> None:  # noqa: B027
+        """A gap in the recording begins."""
+
+    def resume(self, sample: int, levels: int) -> None:  # noqa: B027
+        """The gap is over. One at the start of the capture had no `pause`."""
+
     def stop(self, end: int, whole: "Run") -> None:
         """Bring the models up to `end`, though the capture goes on. `whole` has seen all of it."""
         self.finish(end)

@@ -43,6 +43,12 @@ class SemPulseRun(Run):
     def finish(self, end: int) -> None:
         self._wire.finish(end)
 
+    def pause(self, sample: int) -> None:
+        self._wire.pause(sample)
+
+    def resume(self, sample: int, levels: int) -> None:
+        self._wire.resume(sample, bool(levels))
+
     def stop(self, end: int, whole: Run) -> None:
         assert isinstance(whole, SemPulseRun)
         self._wire.stop(end, whole._wire)

@@ -8,6 +8,8 @@ from ..errors import LedlintError
 from ..models import units
 
 BY_OPTION, BY_NAME, BY_SIGNAL = "option", "name", "signal"
+# In a log, an I2C bus has this one line, whose channel is the analyzer or the adapter.
+LOG = "log"
 IN_BUS, COPY, LEFT_OUT = "bus", "copy", "left-out"
 
 

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 from ..buses.analysis import Analysis, Progress, analyse, opened
 from ..buses.i2c.messages import MessageRun
-from ..buses.logged import LOG
 from ..buses.run import Run
 from ..buses.search.account import BY_CHOICE
-from ..buses.wiring import LEFT_OUT, Channel
+from ..buses.wiring import LEFT_OUT, LOG, Channel
 from ..errors import LedlintError, own_failure
 from ..models import PARTS, chip, events, i2c_silence, limits, rules, timebase, units
 from ..results.catalogue import SEVERITIES, UNCHECKED
@@ -21,7 +20,8 @@ _MOST_LINES_NAMED = 6
 def check_file(path: str, settings: Settings, progress: Progress | None = None) -> Checked:
     """Never raises: one bad file does not stop a batch. A policy then gives the verdict."""
     try:
-        return summarise(path, analyse(opened(path, settings), settings, progress))
+        capture, progress = opened(path, settings, progress)
+        return summarise(path, analyse(capture, settings, progress))
     except LedlintError as error:
         return Checked(path, error=str(error))
     except Exception as error:

@@ -7,6 +7,7 @@ from typing import Any
 from ..buses.analysis import Analysis
 from ..errors import LedlintError
 from ..models import chip, units
+from ..readers import Log
 from .check import missing_chips
 
 _UNITS = {"": 1.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "\N{MICRO SIGN}s": 1e-6, "ns": 1e-9}
@@ -39,6 +40,8 @@ def snapshot(first: Analysis, at_s: float | None) -> dict[str, Any]:
 
 def _sample_at(analysis: Analysis, at_s: float) -> int:
     clock, origin = analysis.clock, analysis.capture.origin_s
+    if clock is None and isinstance(analysis.capture, Log):
+        raise LedlintError("the log has no times, or sample numbers with no --samplerate; leave out --at")
     if clock is None:
         raise LedlintError("the capture has no sample rate, so it has no times; give --samplerate")
     sample = math.floor((at_s - origin) * clock.rate + 1e-3)

@@ -9,7 +9,7 @@ import jinja2
 
 from ..batch.running import Batch, Job
 from ..buses.analysis import Analysis, Progress, analyse, opened
-from ..buses.logged import LOG
+from ..buses.wiring import LOG
 from ..errors import LedlintError
 from ..models import units
 from ..output import scope, text
@@ -89,8 +89,8 @@ def render_page(batch: Batch, progress: Progress) -> str:
 def _add_details(entry: Entry, most_points: int, text_budget: int, progress: Progress) -> None:
     checked, settings = entry.checked, entry.job.settings
     chips = {(device.chip, device.address) for device in checked.devices}
-    capture = opened(checked.path, settings)
-    analysis = analyse(capture, settings, progress, lambda: Replay(chips, most_points, text_budget))
+    capture, later = opened(checked.path, settings, progress)
+    analysis = analyse(capture, settings, later, lambda: Replay(chips, most_points, text_budget))
     replays = [run.recorder for run in analysis.runs if isinstance(run.recorder, Replay)]
     _draw(entry, analysis)
     entry.details = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..buses.wiring import BY_SIGNAL, COPY, LEFT_OUT
+from ..buses.wiring import BY_SIGNAL, COPY, LEFT_OUT, LOG
 from ..models import chip, units
 from ..results.records import Address, Bus, Checked
 from ..settings import BUS_LINES
@@ -21,7 +21,9 @@ def describe_bus(checked: Checked, bus: Bus) -> str:
         for each in checked.devices
         if each.channels.items() <= bus.channels.items()
     ]
-    place = f" on {lines}" if lines else ""
+    place = f" on {lines}"
+    if LOG in bus.channels:
+        place = "" if bus.channels[LOG] == _BUS_TITLES[bus.bus] else f" on {printable(bus.channels[LOG])}"
     return f"{_BUS_TITLES[bus.bus]}{place}{how}: {', '.join(chips) or 'no supported chip'}"
 
 
@@ -30,8 +32,8 @@ def bus_name(checked: Checked, index: int | None) -> str:
     if index is None or len(checked.buses) < 2:
         return ""
     bus = checked.buses[index]
-    names = [printable(bus.channels[line]) for line in BUS_LINES[bus.bus] if line in bus.channels]
-    return "/".join(names) or _BUS_TITLES[bus.bus]
+    names = [printable(bus.channels[line]) for line in (*BUS_LINES[bus.bus], LOG) if line in bus.channels]
+    return "/".join(names)
 
 
 def covered(checked: Checked) -> str:

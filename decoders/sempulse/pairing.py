@@ -116,6 +116,10 @@ class Pairing:
         self._start_run()
         return address
 
+    def lose_step(self) -> "None":
+        """The next train may be an address or data, as at the start of a capture."""
+        self._opening, self._hold = [], None
+
     def open_with(self, skipped: "int") -> "None":
         """Take the trains that were held back. The first after the `skipped` ones is an address."""
         trains, self._opening, self.skipped = self._opening or [], None, skipped

@@ -59,28 +59,44 @@ class Wire:
         self._listener = listener
         self._gauges = [Gauge(limit, timebase, "SemPulse", chip) for limit in _LIMITS]
         self._t_su, self._t_hi, self._t_lo, self._t_holda, self._t_holdd = self._gauges
-        widths = Widths(timebase, chip.board.glitch_ns, self._t_lo.least_legal, self._t_lo.most_legal)
-        self._spikes = SpikeFilter(high, widths, self._t_holda.most_legal)
+        self._widths = Widths(timebase, chip.board.glitch_ns, self._t_lo.least_legal, self._t_lo.most_legal)
         self._pairing = Pairing(chip, listener, self._report, self._t_holda, self._t_holdd)
         self._barely_seen = _barely_seen(timebase)
         self._loses_pulses = False
         self._shutdown_samples = timebase.least_legal(SHUTDOWN_NS)
+        self._has_error = False
+        self._begin(0, high, chip.board.from_reset)
+
+    def _begin(self, sample: "int", high: "bool", from_reset: "bool") -> "None":
+        self._began = sample
+        self._from_reset = from_reset
+        self._spikes = SpikeFilter(high, self._widths, self._t_holda.most_legal)
         self._high = high
-        self._since = 0
-        self._last_high = (0, 0)
+        self._since = sample
+        self._last_high = (sample, sample)
         self._timed_out = None  # type: Finding | None
         self._train = None  # type: Train | None
         self._asleep = False
         self._waking = False
         self._run_ended = False
-        self._has_error = False
         self._due = NEVER
         if not high:
-            self._train = Train(0, 0)
+            self._train = Train(sample, 0)
             self._train.partial = True
-            if chip.board.from_reset:
-                self._shut_down(0)
+            if from_reset:
+                self._shut_down(sample)
         self._schedule()
+
+    def pause(self, sample: "int") -> "None":
+        """A gap in the recording begins, in which anything may be sent."""
+        self.finish(sample)
+        self._pairing.lose_step()
+        self._chip.asleep = self._chip.standby = False
+        self._chip.forget(sample)
+        self._from_reset, self._due = False, NEVER
+
+    def resume(self, sample: "int", high: "bool") -> "None":
+        self._begin(sample, high, self._from_reset)
 
     def edge(self, sample: "int") -> "None":
         if sample >= self._spikes.due:
@@ -185,7 +201,7 @@ class Wire:
     def _schedule(self) -> "None":
         if not self._high:
             # No legal pulse is that long, so a capture that starts like this starts in shutdown.
-            wait = self._shutdown_samples if self._since else self._t_lo.most_legal + 1
+            wait = self._shutdown_samples if self._since > self._began else self._t_lo.most_legal + 1
             self._due = NEVER if self._asleep else self._since + wait
         elif self._train:
             self._due = self._since + max(self._t_holdd.least_legal, 1)
@@ -200,13 +216,15 @@ class Wire:
             return
         self._close_timeout(since, sample)
         self._train = Train(sample, sample - since)
-        self._train.partial = not (since or self._chip.board.from_reset or sample > self._t_hi.most_legal)
+        self._train.partial = not (
+            since > self._began or self._from_reset or sample - since > self._t_hi.most_legal
+        )
         self._run_ended = self._chip.standby = False
 
     def _rise(self, since: "int", sample: "int") -> "None":
         train = self._train
         assert train
-        if since:
+        if since > self._began:
             self._judge_pulse(rules.T_LO, self._t_lo, (since, sample))
         if train.number >= 0:
             self._judge_pulse(rules.T_HI, self._t_hi, self._last_high)

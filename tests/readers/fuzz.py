@@ -1,6 +1,7 @@
 """Fuzz a reader with atheris: `PYTHONPATH=tests python -m readers.fuzz csv -max_total_time=120`.
 
-The first argument is `sr`, `dsl`, `sal`, `zip`, `bin`, `csv` or `vcd`; the rest go to libFuzzer.
+The first argument is `sr`, `dsl`, `sal`, `zip`, `bin`, `csv`, `vcd` or `log`, or one kind of log, such as
+`log-linux`. The rest go to libFuzzer.
 """
 
 import contextlib
@@ -16,7 +17,7 @@ BORDER = b"<member>"
 
 @cache
 def seeds():
-    from readers import writers
+    from readers import logs, writers
 
     wave = writers.random_wave(edges=12, steps=(1, 9))
     sessions = {
@@ -24,6 +25,8 @@ def seeds():
         "dsl": writers.dsl_members(wave, 5),
         "sal-1": writers.sal_members(wave, 1, 40),
         "sal-2": writers.sal_members(wave, 2, 40),
+        "sal-3": writers.sal_members(wave, 3, 40, (5, 50), timeManager={"t0": {"type": "trigger"}}),
+        "sal-4": writers.sal_members(wave, 4, 40),
     }
     files = {f"bin-{version}": writers.saleae_binary(wave, 0, version) for version in (0, 1)}
     for name, data in writers.every_format(wave).items():
@@ -31,6 +34,12 @@ def seeds():
         files[f"{family}-{name}"] = data
     files["csv-counts"] = b"; Samplerate: 24 MHz\nnanoseconds,logic,logic\n41,1,0\n123,0,0\n164,0,1\n"
     files["csv-resaved"] = b'Title\r\n"Time [s]";A;B\r\n0;1;1\r\n1,65E-05;0;1\r\n;;\r\n0,0002671;0;0\r\n'
+    files["csv-gaps"] = b"Time [s],A,B\n0.0,X,1\n0.1,1,1\n0.2,0,X\n0.3,1,0\n0.4,X,X\n"
+    files["csv-hex"] = b"Time[s], Data[Hex]\n0.0, 3\n0.1, 1A\n0.25, 0\n"
+    files["vcd-gaps"] = files["vcd-vcd-1ns"] + b"$dumpoff xb x# $end #9000 $dumpon 1b 0# $end #9500 0b\n"
+    files |= {f"log-{name}": text.encode() for name, text in logs.every_kind(logs.TRAFFIC).items()}
+    files["log-buslog-levels"] = b"# buslog 1\nF 400000\nL 12000\nH\nD 1500\nL 2\nH 600\nW 1B! 01\nL\nH 600\n"
+    files["log-smbus"] = logs.SMBUS.encode()
     for name, members in sessions.items():
         parts = [part for member in members.items() for part in member]
         files[name] = b"".join(BORDER + (part.encode() if isinstance(part, str) else part) for part in parts)
@@ -38,7 +47,11 @@ def seeds():
 
 
 def read_or_refuse(folder, data):
+    from ledlint.buses.analysis import analyse
+    from ledlint.commands.check import summarise
     from ledlint.errors import LedlintError
+    from ledlint.readers import Log, open_capture
+    from ledlint.settings import Settings
     from readers import writers
 
     if data.startswith(BORDER):
@@ -46,7 +59,11 @@ def read_or_refuse(folder, data):
         names = (name[:200].decode("latin-1").partition("\0")[0] or "_" for name in parts[::2])
         data = dict(zip(names, parts[1::2], strict=False))
     with contextlib.suppress(LedlintError):
-        writers.read(writers.saved(folder, data))
+        capture = open_capture(str(writers.saved(folder, data)))
+        if isinstance(capture, Log):
+            summarise("log", analyse(capture, Settings.of({})))
+        else:
+            writers.read_capture(capture)
 
 
 def main(family, *options):

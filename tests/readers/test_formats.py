@@ -163,3 +163,24 @@ def test_compressed_saleae_binary_export(tmp_path):
     for bit in (0, 1):
         saved(tmp_path, gzip.compress(writers.saleae_binary(WAVE, bit)), f"digital_{bit}.bin.gz")
     assert read(tmp_path / "digital_1.bin.gz") == WAVE._replace(names=("Channel 0", "Channel 1"))
+
+
+@pytest.mark.parametrize(("t0", "origin_s"), [("trigger", -0.0001), ("startOfCapture", 0.0012)])
+def test_a_session_is_read_only_where_it_was_kept(tmp_path, t0, origin_s):
+    wave = writers.Wave(
+        [(0, 3), (700, 2), (1200, 0), (1500, 1), (2999, 3), (3000, 2), (4000, 0)], 5000, 10**6
+    )
+    meta = {"timeManager": {"t0": {"type": t0}}, "digitalTriggerTime": 0.0013}
+    capture = open_capture(str(saved(tmp_path, writers.sal_members(wave, 4, kept=(1200, 2999), **meta))))
+    assert writers.read_capture(capture) == writers.Wave([(0, 0), (300, 1), (1799, 3)], 1800, 10**6)
+    assert capture.origin_s == pytest.approx(origin_s)
+
+
+@pytest.mark.parametrize(
+    ("title", "spell"), [("Hex", "{:X}"), ("Hex", "0x{:04x}"), ("Dec", "{}"), ("Bin", "{:016b}")]
+)
+def test_logic_1_can_give_all_channels_as_one_number(tmp_path, title, spell):
+    wave = random_wave()
+    rows = [f"{at / wave.rate:.15f}, {spell.format(levels << 3 | 0x800)}\n" for at, levels in wave.rows]
+    got = read(saved(tmp_path, f"Time[s], Data[{title}]\n" + "".join(rows)), [3, 4])
+    assert (got.rows, got.rate, got.names[3]) == (wave.rows, wave.rate, "Channel 3")

@@ -47,6 +47,16 @@ def test_one_saleae_capture_in_four_formats(real_data):
     assert session._replace(rows=overlap, length=export.length) == export
 
 
+def test_a_trimmed_session_is_read_where_it_was_kept_and_timed_from_its_trigger(real_data):
+    (path,) = (real_data / "saleae").glob("*VINDSTYRKA*")
+    capture = open_capture(str(path))
+    wave = writers.read_capture(capture, [0])
+    # As its meta.json has them: kept from 0.69719925 s to 0.799844125 s, triggered by a fall of channel 0.
+    assert wave.length / wave.rate == pytest.approx(0.799844125 - 0.69719925, abs=1e-9)
+    assert capture.origin_s == pytest.approx(0.69719925 - 0.7024465625, abs=1e-9)
+    assert capture.origin_s + wave.flips(0)[0] / wave.rate == pytest.approx(0, abs=1e-7)
+
+
 def converted(sigrok_cli, source, output_format):
     return subprocess.run(
         [sigrok_cli, "-i", source, "-O", output_format], check=True, capture_output=True

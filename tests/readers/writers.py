@@ -104,9 +104,11 @@ def sal_run(samples):
     return bytes([number | (0x40 if later else 0), *later])
 
 
-def sal_channel(wave, bit, version, chunk_samples):
+def sal_channel(wave, bit, version, chunk_samples, kept=None):
     starts = range(0, wave.length, chunk_samples)
-    data = struct.pack("<8siiBdQdBBQ", b"<SALEAE>", version, 100, 1, wave.rate, 0, 0, 0, 0, len(starts))
+    data = struct.pack("<8siiBdQd", b"<SALEAE>", version, 100, 1, wave.rate, 0, 0)
+    data += struct.pack("<BQBQ", 1, kept[0], 1, kept[1]) if kept else bytes(2)
+    data += struct.pack("<Q", len(starts))
     flips = wave.flips(bit)
     for first in starts:
         end = min(first + chunk_samples, wave.length)
@@ -121,13 +123,13 @@ def sal_channel(wave, bit, version, chunk_samples):
     return data
 
 
-def sal_members(wave, version=1, chunk_samples=1000):
+def sal_members(wave, version=1, chunk_samples=1000, kept=None, **meta):
     bits = range(len(wave.names))
     rows = [{"name": wave.names[bit], "channel": {"type": "Digital", "deviceChannel": bit}} for bit in bits]
     files = [{"type": "Digital", "deviceChannel": bit, "file": f"./digital-{bit}.bin"} for bit in bits]
     return {
-        "meta.json": json.dumps({"version": 16, "binData": files, "data": {"rowsSettings": rows}}),
-        **{f"digital-{bit}.bin": sal_channel(wave, bit, version, chunk_samples) for bit in bits},
+        "meta.json": json.dumps({"version": 16, "binData": files, "data": {"rowsSettings": rows, **meta}}),
+        **{f"digital-{bit}.bin": sal_channel(wave, bit, version, chunk_samples, kept) for bit in bits},
     }
 
 
@@ -196,6 +198,8 @@ def every_format(wave):
         "dsl": zipped(dsl_members(wave)),
         "sal-1": zipped(sal_members(wave, 1)),
         "sal-2": zipped(sal_members(wave, 2)),
+        "sal-3": zipped(sal_members(wave, 3)),
+        "sal-4": zipped(sal_members(wave, 4)),
         "logic-2": timed_csv(wave).encode(),
         "logic-2-negative": timed_csv(wave, begin=-2.577828).encode(),
         "logic-2-iso": timed_csv(wave, iso_time).encode(),

@@ -29,14 +29,10 @@ class I2cRun(MessageRun):
         levels: int,
     ) -> None:
         super().__init__(wiring, recorder, settings, clock, timed=True)
-        self._levels = levels
         self._pins = list(wiring.lines)[_FIRST_PIN:]
-        self._pin_changes = deque(
-            (0, pin, bool(levels >> bit & 1)) for bit, pin in enumerate(self._pins, _FIRST_PIN)
-        )
-        self._spikes = SpikeFilter(self.bus, levels & _BOTH)
-        self._framer = BlockFramer(self.bus, levels & _BOTH, self._deliver)
-        self._settled = 0
+        self._pin_changes: deque[tuple[int, str, bool]] = deque()
+        self._levels = self._settled = 0
+        self.resume(0, levels)
 
     def feed(self, block: Edges) -> None:
         samples, levels = block.samples, block.levels.astype(np.uint8, copy=False)
@@ -46,15 +42,31 @@ class I2cRun(MessageRun):
         self._settled = block.end - self.bus.glitch_samples - 1
         self._set_pins(self._settled)
 
+    def pause(self, sample: int) -> None:
+        self._drain(sample)
+        self.lose_track(sample)
+
+    def resume(self, sample: int, levels: int) -> None:
+        self._levels = levels
+        self._pin_changes.extend(
+            (sample, pin, bool(levels >> bit & 1)) for bit, pin in enumerate(self._pins, _FIRST_PIN)
+        )
+        self._spikes = SpikeFilter(self.bus, levels & _BOTH)
+        self._framer = BlockFramer(self.bus, levels & _BOTH, self._deliver)
+        self._framer.last_edge = self._settled = sample
+
     def finish(self, end: int) -> None:
-        self._framer.feed(*self._spikes.filter(np.empty(0, np.int64), np.empty(0, np.uint8), None))
-        self._set_pins(end)
-        self._framer.finish(end)
+        self._drain(end)
         self.bus.finish(end, self._framer.levels, self._framer.last_edge)
 
     def unsettled_since(self) -> int | None:
         waiting = [self._framer.open_since(), super().unsettled_since()]
         return min([self._settled, *(sample for sample in waiting if sample is not None)])
+
+    def _drain(self, end: int) -> None:
+        self._framer.feed(*self._spikes.filter(np.empty(0, np.int64), np.empty(0, np.uint8), None))
+        self._set_pins(end)
+        self._framer.finish(end)
 
     def _take_pins(self, samples: Samples, levels: Lines) -> tuple[Samples, Lines]:
         changed = levels ^ before(levels, self._levels)

@@ -9,11 +9,12 @@ from ...errors import LedlintError
 from ..edges.capture import Samples
 from ..sources.files import SAVE_AGAIN, decoded, quoted
 from ..sources.refusals import ANALOG_LINES
-from ..sources.text import Bytes, whole_numbers
-from .layout import LEVEL, SIGROK, Layout
+from ..sources.text import Bytes, fields, whole_numbers
+from .layout import LEVEL, SIGROK, Layout, Word
 
 WORD_BITS = 32
 
+_LONGEST_WORD = WORD_BITS + 8  # in binary, with a prefix
 _NEWLINE = ord("\n")
 _COMMENT = re.compile(rb"^[#;] [A-Za-z].*", re.MULTILINE)  # but not a spreadsheet's #VALUE!
 
@@ -50,22 +51,23 @@ class Cells:
         """Where its cells start and end in `text`."""
         return self._before[:, index] + 1, self._ends[:, index]
 
-    def levels(self) -> Bytes:
-        """A row of bytes for each row, with a bit for each channel."""
-        if self._layout.word_column is not None:
-            words = whole_numbers(self.text, *self.column(self._layout.word_column))
-            self.require(
-                words >> WORD_BITS == 0, f"is not a word of levels; {SAVE_AGAIN}", self._layout.word_column
-            )
-            return words.astype("<u4").view(np.uint8).reshape(-1, 4)
-        packed = np.zeros((self.count, -(-len(self._layout.channels) // 8)), np.uint8)
+    def levels(self) -> tuple[Bytes, Bytes]:
+        """The high levels and the cells with X: a row of bytes for each row, with a bit for each channel."""
+        if self._layout.word:
+            highs = self._words(self._layout.word).astype("<u4").view(np.uint8).reshape(-1, 4)
+            return highs, np.zeros_like(highs)
+        highs, missing = np.zeros((2, self.count, -(-len(self._layout.channels) // 8)), np.uint8)
         for bit, column in enumerate(self._layout.channels):
             starts, ends = self.column(column)
             levels = self.text[starts] - np.uint8(ord("0"))
-            for row in np.flatnonzero((levels > 1) | (ends - starts != 1)).tolist():
-                levels[row] = self._spelled_level(row, column)
-            packed[:, bit // 8] |= levels * np.uint8(1 << bit % 8)
-        return packed
+            if len(others := np.flatnonzero((levels > 1) | (ends - starts != 1))):
+                is_x = (self.text[starts[others]] | 0x20 == ord("x")) & (ends[others] - starts[others] == 1)
+                missing[others[is_x], bit // 8] |= np.uint8(1 << bit % 8)
+                levels[others] = 0
+                for row in others[~is_x].tolist():
+                    levels[row] = self._spelled_level(row, column)
+            highs[:, bit // 8] |= levels * np.uint8(1 << bit % 8)
+        return highs, missing
 
     def require(self, sound: NDArray[np.bool_], trouble: str, column: int | None = None) -> None:
         if not sound.all():
@@ -75,6 +77,19 @@ class Cells:
         cell = "" if column is None else f"{quoted(self._cell(row, column))} "
         return LedlintError(f"line {self._first_line + self._lines[row]}: {cell}{trouble}")
 
+    def _words(self, word: Word) -> Samples:
+        starts, ends = self.column(word.column)
+        if word.radix == 10:
+            words = whole_numbers(self.text, starts, ends)
+        else:
+            spellings, places = np.unique(
+                fields(self.text, starts, ends - starts, _LONGEST_WORD).view(f"S{_LONGEST_WORD}").ravel(),
+                return_inverse=True,
+            )
+            words = np.array([_number(each, word.radix) for each in spellings.tolist()], np.int64)[places]
+        self.require(words >> WORD_BITS == 0, f"is not a word of levels; {SAVE_AGAIN}", word.column)
+        return words
+
     def _cell(self, row: int, column: int) -> bytes:
         return self._data[self._before[row, column] + 1 : self._ends[row, column]]
 
@@ -82,9 +97,17 @@ class Cells:
         cell = decoded(self._cell(row, column))
         if level := LEVEL.fullmatch(cell):
             return level[1] == "1" or bool(level[2])
-        cure = "export a time range in which every channel has data" if cell == "X" else SAVE_AGAIN
         name = quoted(self._layout.channels[column])
-        raise self.trouble(row, f"is not a level (0 or 1) for channel {name}; {cure}", column)
+        raise self.trouble(row, f"is not a level (0 or 1) for channel {name}; {SAVE_AGAIN}", column)
+
+
+def _number(text: bytes, radix: int) -> int:
+    """Like `whole_numbers`, it gives -1 for what is none."""
+    try:
+        number = int(text, radix) if text.isalnum() else -1
+    except ValueError:
+        return -1
+    return -1 if number >> WORD_BITS else number
 
 
 def _plain(data: bytes, separator: bytes) -> bytes:

@@ -6,17 +6,20 @@ from abc import ABC, abstractmethod
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...errors import LedlintError
 from ..edges.capture import Samples
 from ..edges.rates import stored_samplerate
 from ..edges.timeline import PICOSECOND, Timeline
 from ..sources.files import SAVE_AGAIN, quoted
-from ..sources.limits import MAX_SAMPLES
+from ..sources.limits import MAX_SAMPLES, check_length
 from ..sources.text import whole_numbers
 from .cells import Cells
 from .layout import DSVIEW, SIGROK, WAVEFORMS, Layout
 from .times import TimeParser
+
+Flags = NDArray[np.bool_]
 
 _UNITS = {
     **dict.fromkeys(("s", "sec", "second", "seconds"), 0),
@@ -39,8 +42,11 @@ class Clock(ABC):
     length = 0
 
     @abstractmethod
-    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
-        """The marks of the block after the mark `last`. Its rows `changed` differ from the row before."""
+    def read(self, cells: Cells, last: int | None, changed: Samples, sampled: Flags) -> Samples:
+        """The marks of the block after the mark `last`. Its rows `changed` differ from the row before.
+
+        A row that is not `sampled` tells where data begins or ends, which may be between two samples.
+        """
 
     def settle(self, ends_with_edge: bool) -> None:  # noqa: B027
         pass
@@ -101,7 +107,7 @@ class _RowClock(Clock):
     def __init__(self, samplerate: Fraction | None) -> None:
         self.samplerate = samplerate
 
-    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
+    def read(self, cells: Cells, last: int | None, changed: Samples, sampled: Flags) -> Samples:
         first = 0 if last is None else last + 1
         self.length = max(self.length, first + cells.count)
         return np.arange(first, first + cells.count)
@@ -113,7 +119,7 @@ class _CountClock(Clock):
         self._column, self._step = column, step
         self._first = 0
 
-    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
+    def read(self, cells: Cells, last: int | None, changed: Samples, sampled: Flags) -> Samples:
         starts, ends = cells.column(self._column)
         negative = cells.text[starts] == ord("-")
         counts = whole_numbers(cells.text, starts + negative, ends)
@@ -152,16 +158,18 @@ class _SecondsClock(Clock):
         self._parser, self._column, self._stated, self._forced = parser, column, stated, forced
         self._last_row_is_sample = layout.format in (DSVIEW, WAVEFORMS)
         self._timeline = Timeline(PICOSECOND)
+        self._last_tick = 0
         self._is_settled = False
         self._collisions: dict[int, LedlintError] = {}  # by kind of time
 
-    def read(self, cells: Cells, last: int | None, changed: Samples) -> Samples:
+    def read(self, cells: Cells, last: int | None, changed: Samples, sampled: Flags) -> Samples:
         ticks, kinds = self._parser.parse(cells)
         steps = np.diff(ticks, prepend=ticks[0] - 1 if last is None else last)
         cells.require(steps >= 0, _BACKWARDS, self._column)
         if not self._is_settled:
-            self._timeline.add(ticks, kinds)
-            ties = changed[steps[changed] == 0]
+            self._timeline.add(ticks[sampled], kinds[sampled])
+            self._last_tick = int(ticks[-1])
+            ties = changed[(steps[changed] == 0) & sampled[changed]]
             for kind, first in zip(*np.unique(kinds[ties], return_index=True), strict=True):
                 trouble = (
                     "is also the time of the row before: times were rounded so far that edges are lost, "
@@ -179,9 +187,10 @@ class _SecondsClock(Clock):
         self._grid = self._timeline.grid(
             ends_with_edge=ends_with_edge, roundings=roundings, stated=self._stated, forced=self._forced
         )
+        check_length((self._last_tick - self._grid.first) / self._grid.period)
         self.samplerate = self._grid.samplerate
         self.origin_s = self._parser.origin_s(self._grid.origin_s)
-        self.length = self._grid.sample(self._timeline.last) + self._last_row_is_sample
+        self.length = self._grid.sample(self._last_tick) + self._last_row_is_sample
         self._is_settled = True
 
     def samples(self, marks: Samples) -> Samples:

@@ -5,6 +5,7 @@ import re
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from ...errors import LedlintError
 from ..sources.files import decoded, quoted
@@ -27,7 +28,16 @@ _TIME_TITLE = re.compile(
 _DECODED = re.compile(
     r'packet id|analyzer name|decoded protocol|start_time|^"?id"?[,;\t] ?"?time', re.IGNORECASE
 )
+_RADIXES = {"data[hex]": 16, "data[dec]": 10, "data[bin]": 2}  # by the titles that Logic 1 gives
 _STATED_RATE = re.compile(r"[;#] ?Sample ?rate: ?([^,;\n]*(?:[,;] ?\d[^,;\n]*)?)", re.IGNORECASE)
+
+
+class Word(NamedTuple):
+    """A column that has all channels as the bits of one number."""
+
+    column: int
+    radix: int
+    channel_title: str
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,7 @@ class Layout:
     time_title: str
     first_times: list[str]
     channels: dict[int, str]  # by column
-    word_column: int | None  # has all channels as the bits of one number
+    word: Word | None
     stated_samplerate: str | None
     stated_rows: int | None
 
@@ -69,8 +79,8 @@ def read_layout(text: TextFile) -> Layout:
     time_column = _time_column(titles, columns)
     titles = _fitted(titles, names, width)
     channels = _channels(writer, titles, names, columns, time_column)
-    word_column = _word_column(writer, remarks, titles, columns)
-    if not channels and word_column is None:
+    word = _word(writer, remarks, titles, columns)
+    if not channels and not word:
         is_analog = all(_NUMBER.fullmatch(cell) for cell in rows[0] if cell)
         raise LedlintError(ANALOG_ONLY if is_analog else DECODED_TABLE)
     rate, count = _STATED_RATE.search(remarks), re.search(r"^#Samples: (\d{1,15})\b", remarks, re.MULTILINE)
@@ -82,8 +92,8 @@ def read_layout(text: TextFile) -> Layout:
         time_column=time_column,
         time_title="" if time_column is None else titles[time_column],
         first_times=[] if time_column is None else columns[time_column],
-        channels=channels if word_column is None else {},
-        word_column=word_column,
+        channels={} if word else channels,
+        word=word,
         stated_samplerate=re.sub(r"[,;] ?", ".", rate[1]) if rate else None,
         stated_rows=int(count[1]) if count else None,
     )
@@ -225,11 +235,17 @@ def _channels(
 
 def _holds_levels(cells: list[str], writer: str) -> bool:
     """A few other cells are damage, to be reported with their line. Many make a column of something else."""
-    levels = sum(bool(LEVEL.fullmatch(cell)) or (cell == "X" and writer == LOGIC_2) for cell in cells)
+    levels = sum(
+        bool(LEVEL.fullmatch(cell)) or (cell in ("X", "x") and writer != WAVEFORMS) for cell in cells
+    )
     others = len(cells) - levels - cells.count("")
     return levels > 0 and others <= (1 if writer == WAVEFORMS else max(1, len(cells) // 10))
 
 
-def _word_column(writer: str, remarks: str, titles: list[str], columns: list[list[str]]) -> int | None:
-    is_raw_data = writer == WAVEFORMS and ("Raw Data" in remarks or titles[-1] == "Data")
-    return 1 if is_raw_data and len(columns) == 2 and all(map(str.isdigit, columns[1])) else None
+def _word(writer: str, remarks: str, titles: list[str], columns: list[list[str]]) -> Word | None:
+    if len(columns) != 2:
+        return None
+    if radix := _RADIXES.get(titles[1].replace(" ", "").lower()):
+        return Word(1, radix, "Channel")
+    is_raw_data = writer == WAVEFORMS and ("Raw Data" in remarks or titles[1] == "Data")
+    return Word(1, 10, "DIO") if is_raw_data and all(map(str.isdigit, columns[1])) else None

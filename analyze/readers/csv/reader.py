@@ -6,7 +6,9 @@ from fractions import Fraction
 import numpy as np
 
 from ...errors import LedlintError
+from ...models import units
 from ..edges.capture import Capture, Edges, Samples
+from ..edges.gaps import NEVER, Gap
 from ..edges.rows import Rows, edges_of_rows
 from ..edges.samples import BitPicker
 from ..sources.files import SAVE_AGAIN
@@ -16,8 +18,10 @@ from ..sources.text import Bytes, TextFile
 from .cells import WORD_BITS, Cells
 from .clocks import clock_for
 from .layout import read_layout
+from .missing import Missing
 
 _MOST_KEPT_BYTES = 16 * MIB
+_MOST_NAMED = 6
 
 
 class CsvCapture(Capture):
@@ -27,20 +31,32 @@ class CsvCapture(Capture):
         self._text = text
         self._layout = layout = read_layout(text)
         self.format = layout.format
-        self.channels = list(layout.channels.values()) or [f"DIO {bit}" for bit in range(WORD_BITS)]
+        self.channels = list(layout.channels.values())
+        if layout.word:
+            self.channels = [f"{layout.word.channel_title} {bit}" for bit in range(WORD_BITS)]
         self._clock = clock_for(layout, samplerate)
         self._ends_with_edge = False
 
         # Most captures have few edges, and keeping those saves parsing the text again.
         self._kept: list[tuple[Samples, Bytes]] = []
         size = 0
-        for marks, levels in self._changes():
+        missing = Missing()
+        for marks, levels in self._changes(missing):
             size += marks.nbytes + levels.nbytes
             self._kept.append((marks, levels))
             if size > _MOST_KEPT_BYTES:
                 self._kept.clear()
         self._clock.settle(self._ends_with_edge)
         self.samplerate, self.origin_s = self._clock.samplerate, self._clock.origin_s
+        self._gaps = missing.gaps(self._clock.samples)
+        if broken := [
+            self.channels[each] for each, gaps in self._gaps.items() if gaps not in ([], [(0, NEVER)])
+        ]:
+            names = units.listed(broken, _MOST_NAMED)
+            self.assumptions = [f"A line is not checked where it has X, for no data: {names}."]
+
+    def gaps(self, channel: int) -> Sequence[Gap]:
+        return self._gaps.get(channel, ())
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
         for block in edges_of_rows(self._rows(BitPicker(channels)), self._clock.length):
@@ -48,24 +64,31 @@ class CsvCapture(Capture):
             yield block
 
     def _rows(self, picker: BitPicker) -> Iterator[Rows]:
-        for marks, levels in self._kept or self._changes():
+        for marks, levels in self._kept or self._changes(Missing()):
             yield self._clock.samples(marks), picker.pick(levels)
 
-    def _changes(self) -> Iterator[tuple[Samples, Bytes]]:
+    def _changes(self, missing: Missing) -> Iterator[tuple[Samples, Bytes]]:
         """The first row and those that change a level."""
         rows, last_mark, last_levels = 0, None, None
         for line, data in self._text.blocks_from(self._layout.body_offset):
             cells = Cells(line, data, self._layout)
             if not cells.count:
                 continue
-            levels = cells.levels()
+            levels, unknown = cells.levels()
+            missing.fill(levels, unknown, last_levels)
+            flips = missing.flips(unknown)
+            is_border = np.asarray(flips.any(axis=1))
+            sampled = ~is_border
+            sampled[0] |= last_mark is None
             differs = np.empty(cells.count, np.bool_)
             differs[0] = last_levels is None or (levels[0] != last_levels).any()
             differs[1:] = (levels[1:] != levels[:-1]).any(axis=1)
             changed = np.flatnonzero(differs)
-            marks = self._clock.read(cells, last_mark, changed)
+            marks = self._clock.read(cells, last_mark, changed, sampled)
+            missing.note(flips, marks, is_border)
             rows, last_mark, last_levels = rows + cells.count, int(marks[-1]), levels[-1]
-            self._ends_with_edge = bool(differs[-1])
+            if sampled.any():
+                self._ends_with_edge = bool(differs[sampled][-1])
             if len(changed):
                 yield marks[changed], levels[changed]
         if not rows:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import LedlintError
+from .gaps import Gap
 
 Samples = NDArray[np.int64]
 Levels = NDArray[np.unsignedinteger[Any]]
@@ -46,6 +47,10 @@ class Capture(ABC):
     def aliases(self, channel: int) -> Sequence[str]:
         """Every name of a channel: first the one in `channels`, then a simulator's paths, outermost first."""
         return (self.channels[channel],)
+
+    def gaps(self, channel: int) -> Sequence[Gap]:
+        """Where the channel was not recorded, in order. `edges` gives it a held level there."""
+        return ()
 
     @abstractmethod
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:

@@ -23,7 +23,7 @@ _VERSION = "1"
 _USUAL_HZ = 100_000
 _SLOWEST_HZ, _FASTEST_HZ = 1000, 5_000_000
 
-_STATEMENT = re.compile(r"[WR](?:\s+(?:0x)?[0-9a-f]{1,2}\b.*)|[DHLF]\s+[0-9.]+|[HL]", re.IGNORECASE)
+_STATEMENT = re.compile(r"[WR](?:\s+(?:0x)?[0-9a-f]{1,2}\b.*)|[DHLF]\s+[0-9.][0-9.e+-]*|[HL]", re.IGNORECASE)
 _VERSION_LINE = re.compile(r"\s*#\s*buslog\s+(?:version\s+|v)?([0-9]+)\s*", re.IGNORECASE)
 _PLAIN_BYTES = re.compile(r"(?: [0-9a-fA-F]{2})+")
 _BYTE = re.compile(r"(?:0x)?([0-9a-f]{1,2})(!?)", re.IGNORECASE)

@@ -1,7 +1,7 @@
 """Saleae Logic 2 `.sal` sessions: a zip with run lengths for each channel.
 
 Saleae does not document the layout and may change it. So every sum is verified, and whatever does not add up
-is refused.
+is refused. Versions 3 and 4 have the layout of version 2, and that is tried on any later one.
 """
 
 import json
@@ -9,7 +9,7 @@ import re
 import struct
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,9 +25,17 @@ from ..sources.limits import MAX_SAL_CHUNK_BYTES, MAX_SAL_HEADER_BYTES, MAX_SAMP
 from ..sources.refusals import ANALOG_ONLY, NO_SAMPLES
 
 _CURE = "open it in Logic 2 and export the digital channels as CSV (File > Export Raw Data)"
+_NOTHING_KEPT = f"the range that was kept holds none of its samples; {_CURE}"
 _RUN_BYTES_AT_A_TIME = 65536
 _LONGEST_RUN_BYTES = 8
 _INDEX_ENTRY = struct.Struct("<QQI")
+
+
+class _Head(NamedTuple):
+    rate: float
+    # Whole chunks are stored, but the user may have trimmed the capture to less.
+    first: int
+    beyond: int
 
 
 class SaleaeSession(Capture):
@@ -35,18 +43,24 @@ class SaleaeSession(Capture):
 
     def __init__(self, archive: Archive, samplerate: Fraction | None) -> None:
         self._archive = archive
-        names = _digital_members(archive)
+        names, trigger_s = _read_meta(archive)
         self._members, self.channels = list(names), list(names.values())
         with opened(archive.path) as file:
             heads = [_Member(archive, file, name).head() for name in self._members]
-        rate = heads[0][0]
+        rate = heads[0].rate
         if not samplerate and not 1 <= rate <= MAX_SAMPLERATE:
             raise nonsense_samplerate(str(rate), f"zip member {quoted(self._members[0])}")
-        if len({str(rate) for rate, _ in heads}) > 1:
+        if len({str(head.rate) for head in heads}) > 1:
             raise LedlintError(f"its channels differ in their sample rates; {_CURE}")
         self.samplerate = samplerate or Fraction(rate)
-        self._first_sample = max(first for _, first in heads)
-        self.origin_s = float(self._first_sample / self.samplerate)
+        self._first_sample, self._beyond = (
+            max(head.first for head in heads),
+            min(head.beyond for head in heads),
+        )
+        if self._beyond <= self._first_sample:
+            raise LedlintError(_NOTHING_KEPT)
+        trigger = trigger_s * rate if 1 <= rate <= MAX_SAMPLERATE else 0
+        self.origin_s = (self._first_sample - trigger) / float(self.samplerate)
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
         if not channels:  # only a channel's data tells the length
@@ -54,18 +68,20 @@ class SaleaeSession(Capture):
             return
         with opened(self._archive.path) as file:
             members = [_Member(self._archive, file, self._members[channel]) for channel in channels]
-            rows = merged([member.toggles(self._first_sample) for member in members], start=0)
+            rows = merged([member.toggles(self._first_sample, self._beyond) for member in members], start=0)
             end = 0
             for samples, levels, end in edges_of_rows(rows):
                 self.progress = members[0].progress
                 yield Edges(samples, levels, end)
-        length = max(member.end for member in members) - self._first_sample
+        length = min(max(member.end for member in members), self._beyond) - self._first_sample
+        if length <= 0:
+            raise LedlintError(_NOTHING_KEPT)
         self.progress = 1.0
         yield Edges(samples[:0], levels[:0], max(end, length))
 
 
-def _digital_members(archive: Archive) -> dict[str, str]:
-    """Each channel's name, by its member."""
+def _read_meta(archive: Archive) -> tuple[dict[str, str], float]:
+    """Each channel's name, by its member; and the second of the recording that Logic 2 shows as time 0."""
     numbers = {
         name: int(match[1])
         for name in archive.sizes
@@ -82,13 +98,22 @@ def _digital_members(archive: Archive) -> dict[str, str]:
             for row in meta["data"].get("rowsSettings", ())
             if row.get("channel", {}).get("type") == "Digital" and "deviceChannel" in row["channel"]
         }
+        trigger_s = _trigger_s(meta["data"])
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
         raise LedlintError(f"zip member 'meta.json' is damaged or of an unknown version; {_CURE}") from error
     if not numbers:
         raise LedlintError(ANALOG_ONLY if any("analog" in name for name in archive.sizes) else NO_SAMPLES)
     check_channel_count(len(numbers))
     ordered = sorted(numbers.items(), key=lambda item: item[1])
-    return {member: names.get(number) or f"Channel {number}" for member, number in ordered}
+    return {member: names.get(number) or f"Channel {number}" for member, number in ordered}, trigger_s
+
+
+def _trigger_s(data: dict[str, Any]) -> float:
+    """A capture that was stopped before its trigger came has -1."""
+    if ((data.get("timeManager") or {}).get("t0") or {}).get("type") != "trigger":
+        return 0.0
+    seconds = float(data.get("digitalTriggerTime") or 0)
+    return seconds if 0 < seconds < MAX_SAMPLES else 0.0
 
 
 class _Member:
@@ -98,23 +123,22 @@ class _Member:
         self.end = 0
         self.progress = 0.0
         self._name = name
+        self._version = 0
         self._blocks = archive.blocks(file, name)
         self._block = memoryview(b"")
         magic, self._version, kind, _, self._rate = self._unpack("<8siiBd16x")
-        if magic != b"<SALEAE>" or kind != 100 or self._version not in (1, 2):
-            raise self._unknown(f"has version {self._version}, type {kind}, which is not known")
-        for _ in range(2):  # optional fields, which seem to bound the part on display
-            (present,) = self._unpack("<B")
-            self._read(8 if present else 0)
+        if magic != b"<SALEAE>" or kind != 100 or self._version < 1:
+            raise self._unknown(f"has type {kind} or a version that is not known")
+        self._first_kept, self._last_kept = self._optional(0), self._optional(MAX_SAMPLES)
         (self._chunks,) = self._unpack("<Q")
         if not self._chunks:
             raise LedlintError(NO_SAMPLES)
 
-    def head(self) -> tuple[float, int]:
-        """The sample rate and the first sample."""
-        return self._rate, self._unpack("<Q")[0]
+    def head(self) -> _Head:
+        return _Head(self._rate, max(self._unpack("<Q")[0], self._first_kept), self._last_kept + 1)
 
-    def toggles(self, origin: int) -> Iterator[Toggles]:
+    def toggles(self, origin: int, beyond: int) -> Iterator[Toggles]:
+        """What was trimmed away is read too, as the sums prove the layout."""
         level = 0
         for number in range(self._chunks):
             first, end, starting_level, data = self._chunk()
@@ -123,7 +147,7 @@ class _Member:
                     f"lacks a chunk: one ends at sample {self.end} and the next starts at {first}"
                 )
             self.end, self.progress = end, number / self._chunks
-            if starting_level != level:
+            if starting_level != level and first < beyond:
                 level = starting_level
                 yield Toggles(np.array([max(first - origin, 0)]), max(first - origin, 0))
             position = first
@@ -135,7 +159,7 @@ class _Member:
                 position = int(times[-1])
                 times = times[times < end]
                 level ^= len(times) & 1
-                yield Toggles(np.maximum(times - origin, 0), max(position - origin, 0))
+                yield Toggles(np.maximum(times[times < beyond] - origin, 0), max(position - origin, 0))
             if position != end:
                 raise self._unknown(f"has runs that do not add up in the chunk at sample {first}")
         if len(self._block) or any(self._blocks):
@@ -154,6 +178,10 @@ class _Member:
         if level not in (0, 1) or not first <= end <= MAX_SAMPLES:
             raise self._unknown(f"has a chunk that makes no sense after sample {self.end}")
         return first, end, level, data
+
+    def _optional(self, default: int) -> int:
+        (present,) = self._unpack("<B")
+        return min(int(self._unpack("<Q")[0]), MAX_SAMPLES) if present else default
 
     def _unpack(self, layout: str) -> tuple[Any, ...]:
         return struct.unpack(layout, self._read(struct.calcsize(layout)))
@@ -174,7 +202,8 @@ class _Member:
 
     def _unknown(self, trouble: str) -> LedlintError:
         return LedlintError(
-            f"zip member {quoted(self._name)} {trouble}. Saleae does not document .sal files; {_CURE}"
+            f"zip member {quoted(self._name)}, of version {self._version}, {trouble}. "
+            f"Saleae does not document .sal files; {_CURE}"
         )
 
 

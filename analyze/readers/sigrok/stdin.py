@@ -27,7 +27,9 @@ _EXAMPLE = "sigrok-cli ... -O binary | ledlint check - --samplerate 24M"
 _FILE_FORMAT = re.compile(
     rb"PK\x03\x04|<SALEAE>|\x7f....Data save|\x1f\x8b\x08|\xff\xfe[T$;]\x00[ -~]\x00[a-zC]\x00"
     rb"|(?:\xef\xbb\xbf)?\s{0,8}\"?(?:\$(?:date|version|comment|timescale|scope|var)\s"
-    rb"|; CSV|logic[,\r\n]|[Tt]ime ?[\[(,;]|#Digilent|META samplerate|libsigrok )",
+    rb"|; CSV|logic[,\r\n]|[Tt]ime ?[\[(,;]|#Digilent|META samplerate|libsigrok "
+    rb"|# [a-zA-Z][ -~]{6}|[WR] [0-9A-F]{2}[ !\r\n]|[DFHL] [0-9.]+\r?\n|(?:[0-9]+-[0-9]+ )?i2c-[0-9]+: "
+    rb"|name,type,|Index,Start|[ -~]{0,99}(?:i2c|smbus)_(?:write|read): )",
     re.DOTALL,
 )
 
@@ -52,7 +54,7 @@ class StandardInput(Capture):
             raise LedlintError(f"standard input is empty; pipe samples in, as in: {_EXAMPLE}")
         if _FILE_FORMAT.match(self._start):
             raise LedlintError(
-                "standard input holds a file format, not raw samples; "
+                "standard input holds a file format or a log, not raw samples; "
                 "give the file by its name, or use sigrok-cli's -O binary"
             )
 

@@ -10,6 +10,7 @@ MAX_LINE_BYTES = 1 * MIB
 MAX_UNPACKED_BYTES = 4096 * MIB  # of a temporary copy; text is streamed, and has no limit
 MAX_SAMPLES = 1 << 50  # a float still tells such sample numbers apart
 
+MAX_GAPS = 65536
 MAX_LOG_BUSES = 256
 MAX_MESSAGE_BYTES = 65535  # the most that Linux can send in one
 

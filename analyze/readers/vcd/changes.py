@@ -43,6 +43,7 @@ class Changes(NamedTuple):
     signals: Samples
     highs: Words  # with a bit for each of the signal's, as has `known`
     known: Words
+    switches: list[tuple[int, bool]]  # each $dumpon and $dumpoff: its time, and whether it is the former
 
 
 class ChangeReader:
@@ -78,11 +79,14 @@ class ChangeReader:
 
     def _changes(self, tokens: "_Tokens") -> Changes:
         text, starts, ends, classes = tokens.text, tokens.starts, tokens.ends, tokens.classes
+        switches = {}
         for index in np.flatnonzero(classes >= _KEYWORD).tolist():
             if tokens.word(index).endswith(b":"):
                 raise tokens.trouble(index, "is no VCD", ANALOG_LINES)
             if tokens.word(index) not in _KEYWORDS:
                 raise tokens.trouble(index, "is neither a time nor a value change")
+            if tokens.word(index) in (b"$dumpon", b"$dumpoff"):
+                switches[index] = tokens.word(index) == b"$dumpon"
 
         is_mark = classes == _TIME
         marks = np.flatnonzero(is_mark)
@@ -105,8 +109,14 @@ class ChangeReader:
         values, found = values[wanted], found[wanted]
         highs, known = _levels(tokens, values)
         masks = self._masks[found]
+        epochs = np.cumsum(is_mark)
         return Changes(
-            times[1:], times[np.cumsum(is_mark)[values]], self._signals[found], highs & masks, known & masks
+            times[1:],
+            times[epochs[values]],
+            self._signals[found],
+            highs & masks,
+            known & masks,
+            [(int(times[epochs[index]]), is_on) for index, is_on in switches.items()],
         )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from ...errors import LedlintError
 from ...models import units
 from ..edges.capture import Capture, Edges, level_type
+from ..edges.gaps import NEVER, Gap, between, check_gap_count
 from ..edges.rates import stored_samplerate
 from ..edges.rows import Rows, edges_of_rows
 from ..edges.timeline import Timeline
@@ -41,9 +42,14 @@ class Vcd(Capture):
         timeline = Timeline(header.tick)
         self._survey = Survey(self._channels)
         last_change, divisor = -1, 0
+        borders: list[int] = []  # the times at which dumping stops and goes on, by turns
         for changes in ChangeReader(text, header, dict(enumerate(self._channels.signals))):
             timeline.add(changes.stamps)
             self._survey.add(changes)
+            for time, is_on in changes.switches:
+                if is_on == bool(len(borders) % 2):
+                    borders.append(time)
+            check_gap_count(len(borders))
             last_change = int(changes.times[-1]) if len(changes.times) else last_change
             if not divisor or (changes.stamps % divisor).any():
                 divisor = math.gcd(divisor, int(np.gcd.reduce(changes.stamps)))
@@ -62,6 +68,13 @@ class Vcd(Capture):
         self._length = self._grid.sample(timeline.last + rest)
         self.samplerate, self.origin_s, self.exact = self._grid.samplerate, self._grid.origin_s, reading.exact
         self.assumptions = [reading.assumption] if reading.assumption else []
+        samples = self._grid.samples(np.array(borders, np.int64))
+        samples[0::2] += samples[0::2] > 0  # a change at the very time of a $dumpoff still counts
+        self._gaps = between(samples.tolist())
+        if count := sum(gap.start > 0 and gap.end != NEVER for gap in self._gaps):
+            self.assumptions.append(
+                f"$dumpoff leaves {units.counted(count, 'gap')}. After a gap, nothing is known of the chips."
+            )
         if rest:
             self.assumptions.append(writers.rest_assumption())
         if count := self._channels.vectors_passed_over:
@@ -69,6 +82,9 @@ class Vcd(Capture):
 
     def aliases(self, channel: int) -> Sequence[str]:
         return list(dict.fromkeys([self.channels[channel], *self._channels.paths(channel)]))
+
+    def gaps(self, channel: int) -> Sequence[Gap]:
+        return self._gaps
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
         return edges_of_rows(self._rows(channels), self._length)

@@ -1,0 +1,47 @@
+"""Cells that hold X: Logic 2 writes it where it has no data for a channel."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..edges.capture import Samples
+from ..edges.gaps import Gap, between, check_gap_count
+from ..sources.text import Bytes
+
+
+class Missing:
+    """One pass over the rows. Like levels, `missing` has a row of bytes with a bit for each channel."""
+
+    def __init__(self) -> None:
+        self._last: Bytes | None = None
+        self._borders: dict[int, list[int]] = {}  # by channel, the marks at which X begins or ends
+        self._count = 0
+
+    def fill(self, levels: Bytes, missing: Bytes, before: Bytes | None) -> None:
+        """An X makes no edge: it gets the level that its channel last had, and at first a high."""
+        for byte in np.flatnonzero(missing.any(axis=0)).tolist():
+            for mask in (1 << bit for bit in range(8)):
+                known = np.append(True, missing[:, byte] & mask == 0)
+                history = np.append(np.uint8(mask) if before is None else before[byte], levels[:, byte])
+                latest = np.maximum.accumulate(np.where(known, np.arange(len(known)), 0))
+                levels[:, byte] |= history[latest[1:]] & mask
+
+    def flips(self, missing: Bytes) -> Bytes:
+        """The channels whose X begins or ends in each row."""
+        before = np.zeros_like(missing[0]) if self._last is None else self._last
+        self._last = missing[-1]
+        return missing ^ np.vstack((before, missing[:-1]))
+
+    def note(self, flips: Bytes, marks: Samples, rows: NDArray[np.bool_]) -> None:
+        bits = np.unpackbits(flips[rows], axis=1, bitorder="little")
+        self._count += int(np.count_nonzero(bits))
+        check_gap_count(self._count)
+        places, channels = bits.nonzero()
+        for mark, channel in zip(marks[rows][places].tolist(), channels.tolist(), strict=True):
+            self._borders.setdefault(channel, []).append(mark)
+
+    def gaps(self, samples: Callable[[Samples], Samples]) -> dict[int, list[Gap]]:
+        return {
+            channel: between(samples(np.array(marks)).tolist()) for channel, marks in self._borders.items()
+        }

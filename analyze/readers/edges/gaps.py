@@ -1,0 +1,37 @@
+"""Stretches in which a channel was not recorded."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ...errors import LedlintError
+from ..sources.limits import MAX_GAPS
+
+NEVER = 2**62
+
+
+class Gap(NamedTuple):
+    """From `start` on the levels mean nothing. At `end`, which may be `NEVER`, they are true again."""
+
+    start: int
+    end: int
+
+
+def united(gaps: Iterable[Gap]) -> list[Gap]:
+    """In order, and those that touch as one."""
+    joined: list[Gap] = []
+    for gap in sorted(gaps):
+        if joined and gap.start <= joined[-1].end + 1:
+            joined[-1] = Gap(joined[-1].start, max(gap.end, joined[-1].end))
+        elif gap.end > gap.start:
+            joined.append(gap)
+    return joined
+
+
+def between(borders: list[int]) -> list[Gap]:
+    """From the samples at which a recording stops and goes on, by turns."""
+    return united(map(Gap, borders[0::2], [*borders[1::2], NEVER]))
+
+
+def check_gap_count(borders: int) -> None:
+    if borders > 2 * MAX_GAPS:
+        raise LedlintError(f"it has more gaps than the limit of {MAX_GAPS}; record without a break")
