@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from decoders.common.ledlint.i2c import chip as i2c_chip
     from decoders.common.ledlint.i2c import message as i2c_message
     from decoders.common.ledlint.i2c import multiplexer as i2c_multiplexer
+    from decoders.common.ledlint.i2c import noise as i2c_noise
     from decoders.common.ledlint.i2c import silence as i2c_silence
     from decoders.common.ledlint.i2c import timing as i2c_timing
     from decoders.common.ledlint.matrix import picture
@@ -23,6 +24,7 @@ else:
     from ledlint_decoders.common.ledlint.i2c import chip as i2c_chip
     from ledlint_decoders.common.ledlint.i2c import message as i2c_message
     from ledlint_decoders.common.ledlint.i2c import multiplexer as i2c_multiplexer
+    from ledlint_decoders.common.ledlint.i2c import noise as i2c_noise
     from ledlint_decoders.common.ledlint.i2c import silence as i2c_silence
     from ledlint_decoders.common.ledlint.i2c import timing as i2c_timing
     from ledlint_decoders.common.ledlint.matrix import picture
@@ -45,6 +47,7 @@ __all__ = [
     "i2c_chip",
     "i2c_message",
     "i2c_multiplexer",
+    "i2c_noise",
     "i2c_silence",
     "i2c_timing",
     "limits",

@@ -47,6 +47,10 @@ class Wave:
     def wait(self, time: float) -> None:
         self.now += round(time)
 
+    def spike(self, name: str, start: int, width: int) -> None:
+        """Inverts a stretch of what has been drawn."""
+        self.edges[name] = sorted({*self.edges[name]} ^ {start, start + width})
+
     def sampled(self, rate: int, phase: Fraction = Fraction(0)) -> tuple[list[NDArray[np.int64]], int]:
         """For each line, the first sample after each edge; and the length. `phase` delays the waveform."""
         scale, offset = rate * phase.denominator, phase.numerator * SECOND
@@ -126,6 +130,7 @@ class I2c(Wave):
         self.stop()
 
     def _rise(self, data: int, then: int) -> None:
+        # With a set-up time longer than the low phase, SDA changes before SCL has fallen.
         self.wait(self.timing.low - self.timing.su_dat)
         self.set("SDA", data, self.timing.su_dat)
         self.set("SCL", 1, then)

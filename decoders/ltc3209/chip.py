@@ -84,7 +84,16 @@ class Ltc3209(I2cChip):
 
     def probed(self, message: "Message") -> "None":
         if message.acked() and not message.read:
+            if self._held:
+                template = "the set {} is lost: the chip was addressed again before any STOP."
+                shown = " ".join("{:02X}h".format(value) for value in self._held[0].data)
+                self.report(Finding(rules.LOST_SET, self._held[0].whole_span(), template, shown))
             self._release("addressed again before a STOP")
+
+    def power_lost(self, sample: "int") -> "None":
+        self._release("no STOP was seen")
+        self._values = None
+        self._outputs_changed((sample, sample))
 
     def stop(self, span: "tuple[int, int]") -> "None":
         self.advance(span[1])

@@ -41,6 +41,15 @@ EXTRA_BYTE = Rule(
     cause="A register number in front of the data, which shifts every byte into the wrong register.",
     cure="Send exactly three bytes.",
 )
+LOST_SET = Rule(
+    "ltc3209.lost-set",
+    WARNING,
+    "A whole set is lost before its STOP",
+    reason="Three bytes wait for a STOP. Once the chip is addressed again, they never take effect.",
+    source=_WRITE,
+    cause="A driver that joins its writes with repeated STARTs, or probes the chip before the STOP.",
+    cure="End each write of three bytes with a STOP.",
+)
 TEST_MODE = Rule(
     "ltc3209.test-mode",
     ERROR,

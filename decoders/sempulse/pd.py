@@ -10,7 +10,7 @@ OUTPUT_PYTHON is [kind, facts], with facts a dict:
 import sigrokdecode as srd
 
 from ..common.ledlint.host.annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator, declare
-from ..common.ledlint.host.decoder import END_OF_SESSION, FITTED, FROM_RESET, Host
+from ..common.ledlint.host.decoder import FITTED, FROM_RESET, Host
 from ..common.ledlint.host.i2c_decoder import GLITCH_NS
 from ..common.ledlint.limits import undersampled
 from ..common.ledlint.rules import NO_SAMPLERATE
@@ -103,7 +103,15 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
         level = self.wait()[0]
         wire = Wire(chip, bool(level), WireRows(annotator))
         deadline = None  # type: int | None
-        try:
+
+        def finish(end: "int") -> "None":
+            wire.finish(end)
+            note = undersampled(wire.gauges(), end)
+            if note:
+                annotator.finding(note)
+            annotator.finish(end)
+
+        with self.finishing(finish):
             while True:
                 # After the last deadline comes one early look, to draw the final state of a short capture.
                 was_waiting, deadline = deadline is not None, wire.deadline()
@@ -117,10 +125,3 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
                 wire.advance(self.samplenum)
                 if wire.unsettled_since() is None:
                     annotator.tick(self.samplenum)
-        except END_OF_SESSION:
-            wire.finish(self.samplenum)
-            note = undersampled(wire.gauges(), self.samplenum)
-            if note:
-                annotator.finding(note)
-            annotator.finish(self.samplenum)
-            raise

@@ -1,17 +1,21 @@
-"""I2C framing exists twice, edge by edge for sigrok and with numpy for the checker."""
+"""I2C framing exists twice, in plain Python for sigrok and with numpy for the checker."""
+
+import random
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ledlint.buses.i2c.run import I2cRun
 from ledlint.buses.recorder import Recorder
 from ledlint.buses.wiring import Wiring
-from ledlint.models import timebase
+from ledlint.models import i2c_noise, timebase
 from ledlint.readers import Edges
 from ledlint.settings import Settings, parse_options
-from ledlint_decoders.common.ledlint.i2c.framer import Framer, GlitchFilter, Listener
-from synth import MHZ, I2c, I2cTiming
+from ledlint_decoders.common.ledlint.host.spikes import SpikeFilter
+from ledlint_decoders.common.ledlint.i2c.framer import Framer, Listener
+from synth import FAST, FAST_PLUS, MHZ, SECOND, STANDARD, I2c, I2cTiming
 
 
 class Witness(Recorder, Listener):
@@ -39,8 +43,8 @@ def timings(draw):
 def traffic(draw):
     wave = I2c(draw(timings()), lead=draw(st.sampled_from([0, 1000])))
     octets = st.lists(st.sampled_from([0xFE, 0xC5, 0xFD, 0x01, 0x00, 0x11]) | st.integers(0, 255), max_size=4)
-    address = st.sampled_from([0x1B, 0x50, 0x51, 0x20])
-    for step in draw(st.lists(st.sampled_from("wwwwrstpbnn"), max_size=12)):
+    address = st.sampled_from([0x1B, 0x50, 0x51, 0x20, 0x04])
+    for step in draw(st.lists(st.sampled_from("wwwwrstpbnnh"), max_size=12)):
         if step == "w":
             wave.write(
                 draw(address),
@@ -52,6 +56,8 @@ def traffic(draw):
             wave.read(draw(address), *draw(octets), acked=draw(st.booleans()))
         elif step == "t":
             wave.timing = draw(timings())
+        elif step == "h":
+            wave.wait(SECOND // 9)
         elif step == "b":
             wave.bits(*draw(st.lists(st.integers(0, 1), max_size=10)))
         elif step == "n":
@@ -75,29 +81,63 @@ def outcome(run):
     return run.recorder.seen, findings, gauges, [chip.address for chip in run.chips()]
 
 
-@settings(max_examples=500)
+def in_both(wave, rate, borders, skipped=0, **options):
+    """Each framer gets the capture in the blocks that `borders` draws for it."""
+    samples, levels, end = wave.rows(rate)
+    skipped %= len(samples)
+    first, samples, levels = int(levels[skipped]), samples[skipped + 1 :], levels[skipped + 1 :]
+    changed = levels ^ np.append(first, levels)[:-1]
+    wiring, clock = Wiring("i2c", {"scl": 0, "sda": 1}, "option"), timebase.Timebase(rate)
+    by_edge, by_block = (
+        I2cRun(wiring, Witness(), Settings.of(parse_options(options)), clock, first) for _ in range(2)
+    )
+
+    def blocks():
+        start = 0
+        for border in [*sorted(borders(end)), end] if end else []:
+            beyond = int(samples.searchsorted(border))
+            yield slice(start, beyond), border
+            start = beyond
+
+    framer, spikes = Framer(by_edge.bus, first, by_edge.recorder), SpikeFilter(by_edge.bus, first)
+    for rows, border in [*blocks(), (slice(0), i2c_noise.NO_MORE_EDGES)]:
+        spikes.clock += samples[rows][changed[rows] & 1 != 0].tolist()
+        spikes.data += samples[rows][changed[rows] & 2 != 0].tolist()
+        framer.feed(*spikes.filter(border))
+        by_edge.bus.catch_up(min(spikes.settled, end), framer.open_since())
+    framer.finish(end)
+    by_edge.bus.finish(end)
+
+    for rows, border in blocks():
+        by_block.feed(Edges(samples[rows], levels[rows], border))
+    by_block.finish(end)
+    return outcome(by_block), outcome(by_edge)
+
+
+@settings(max_examples=400)
 @given(traffic(), st.sampled_from([1, 4, 24, 100]), st.sampled_from([0, 50, 200]), st.data())
 def test_they_agree_on_any_traffic_in_any_blocks(wave, megahertz, glitch_ns, data):
-    samples, levels, end = wave.rows(megahertz * MHZ)
-    skipped = data.draw(st.sampled_from([0, 0, 3, 10])) % len(samples)
-    first, samples, levels = int(levels[skipped]), samples[skipped + 1 :], levels[skipped + 1 :]
-    options = Settings.of(parse_options({"glitch_ns": glitch_ns}))
-    wiring, clock = Wiring("i2c", {"scl": 0, "sda": 1}, "option"), timebase.Timebase(megahertz * MHZ)
-    by_edge, by_block = (I2cRun(wiring, Witness(), options, clock, first) for _ in range(2))
+    def borders(end):
+        return data.draw(st.lists(st.integers(1, end), max_size=12))
 
-    framer = Framer(by_edge.bus, first, by_edge.recorder)
-    spikes = GlitchFilter(by_edge.bus, framer.edge)
-    for sample, changed in zip(
-        samples.tolist(), (levels ^ np.append(first, levels)[:-1]).tolist(), strict=True
-    ):
-        spikes.edge(sample, changed)
-    spikes.finish()
-    framer.finish(end)
+    skipped = data.draw(st.sampled_from([0, 0, 3, 10]))
+    by_block, by_edge = in_both(wave, megahertz * MHZ, borders, skipped, glitch_ns=glitch_ns)
+    assert by_block == by_edge
 
-    start = 0
-    for border in [*sorted(data.draw(st.lists(st.integers(1, end), max_size=12))), end] if end else []:
-        beyond = int(samples.searchsorted(border))
-        by_block.feed(Edges(samples[start:beyond], levels[start:beyond], border))
-        start = beyond
-    by_block.finish(end)
-    assert outcome(by_block) == outcome(by_edge)
+
+@pytest.mark.parametrize("seed", range(60))
+def test_they_agree_on_noise_that_lies_across_the_borders_of_blocks(seed):
+    chance, rate = random.Random(seed), [2, 4, 8, 16, 24, 100][seed % 6] * MHZ
+    wave = I2c(chance.choice([STANDARD, FAST, FAST_PLUS]))
+    for _ in range(4):
+        wave.write(chance.choice([0x1B, 0x50, 0x04]), *chance.randbytes(3), stop=chance.random() < 0.7)
+    edges = wave.edges["SCL"] + wave.edges["SDA"]
+    times = [chance.choice(edges) + chance.choice([-1, 1]) * chance.randrange(700) for _ in range(25)]
+    for time in times:
+        wave.spike(chance.choice(["SCL", "SDA"]), time, chance.choice([20, 50, 70, 130, 300, 550]))
+
+    def borders(end):
+        return [min(time * rate // SECOND + chance.randrange(rate // 10**6), end) for time in times]
+
+    by_block, by_edge = in_both(wave, rate, borders)
+    assert by_block == by_edge

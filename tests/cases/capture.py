@@ -1,7 +1,7 @@
 """The rules of the capture as a whole."""
 
 from cases.table import LTC, case, ltc, matrix
-from synth import MHZ, I2c, Matrix
+from synth import MHZ, MS, US, I2c, Matrix
 
 
 @case("capture.no-chip", "warning", options={"address": "auto"})
@@ -43,4 +43,14 @@ def _(bad):
     for port in (0, 1):
         wave.write(0x70, 1 << port)
         wave.power_up()
+    return wave
+
+
+@case("capture.power-loss", "note")
+def _(bad):
+    wave = ltc()
+    wave.set("SDA", 0, 5 * US)
+    wave.set("SCL", 0, (101 if bad else 99) * MS)
+    wave.set("SCL", 1, 5 * US)
+    wave.set("SDA", 1)
     return wave

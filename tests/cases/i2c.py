@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cases.table import LTC, case, ltc, matrix
-from synth import MHZ, MS, I2cTiming
+from synth import FAST, MHZ, MS, I2cTiming
 
 
 def _timing_case(rule, **limits):
@@ -12,7 +12,7 @@ def _timing_case(rule, **limits):
     def build(bad):
         roomy = I2cTiming(low=2000, high=2000, su_dat=1000)
         wave = ltc(timing=replace(roomy, **{name: value - 30 * bad for name, value in limits.items()}))
-        wave.write(LTC, 0x41, 0, 0, stop=False)
+        wave.write(LTC, stop=False)
         wave.write(LTC, 0x42, 0, 0)
         return wave
 
@@ -29,12 +29,20 @@ _timing_case("i2c.t-su-sto", su_sto=600)
 _timing_case("i2c.t-su-dat", su_dat=100)
 
 
-@case("i2c.glitch", "warning", rate=100 * MHZ)
-def _(bad):
+def _spiked(line, width, offset):
+    """In the 20th high phase of SCL, which lasts 1100 ns, or in the low phase before it."""
     wave = ltc()
-    wave.set("SCL", 0, 50 if bad else 60)
-    wave.set("SCL", 1)
+    wave.spike(line, wave.edges["SCL"][39] + offset, width)
     return wave
+
+
+case("i2c.glitch", "warning", rate=100 * MHZ)(lambda bad: _spiked("SDA", 50, 500 if bad else -500))
+case("i2c.spike", "error", rate=100 * MHZ)(lambda bad: _spiked("SDA", 120, 500 if bad else -500))
+
+
+@case("i2c.early-data", "warning", rate=100 * MHZ)
+def _(bad):
+    return ltc(timing=replace(FAST, su_dat=FAST.low + 20 * bad))
 
 
 @case("i2c.partial-byte", "warning")

@@ -38,3 +38,11 @@ def _(bad):
         wave.wait(seconds * SECOND)
         wave.write(LTC, 0, 0, 0)
     return wave
+
+
+@case("ltc3209.lost-set", "warning")
+def _(bad):
+    wave = ltc()
+    wave.write(LTC, 1, 0, 0, stop=not bad)
+    wave.write(LTC, 2, 0, 0)
+    return wave

@@ -66,7 +66,7 @@ def test_once_addressed_again_no_stop_counts_until_a_new_set_is_whole():
     wave.write(0x68, 0)
     assert values(wave) == [1, 2, 3]
     assert [row["applied"] for row in accesses(wave)] == [True] * 3 + [False] * 4
-    assert faults(wave) == {"ltc3209.short-write"}
+    assert faults(wave) == {"ltc3209.short-write", "ltc3209.lost-set"}
 
 
 def test_a_broken_byte_is_a_short_write():

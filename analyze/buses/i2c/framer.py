@@ -8,7 +8,7 @@ from ...errors import LedlintError
 from ...models import i2c_bus, i2c_message
 from ...readers.edges.capture import Samples
 from .intervals import Lead, judge
-from .segments import SDA, Indexes, Lines, Segments, before, conditions, count_rises
+from .segments import SCL, SDA, Indexes, Lines, Segments, before, conditions, count_rises
 
 # A message is framed whole. This is about 380 KB of data, more than the largest I2C EEPROM holds.
 MAX_MESSAGE_EDGES = 2**23
@@ -16,18 +16,19 @@ MAX_MESSAGE_EDGES = 2**23
 
 class BlockFramer:
     def __init__(
-        self, bus: i2c_bus.I2cBus, levels: int, deliver: Callable[[i2c_message.Message], None]
+        self, bus: i2c_bus.I2cBus, start: int, levels: int, deliver: Callable[[i2c_message.Message], None]
     ) -> None:
         self._bus = bus
         self._deliver = deliver
-        self.levels = levels
-        self.last_edge = 0
+        self._levels = levels
+        self._last_edge = start
         self._open: list[tuple[Samples, Lines]] = []
         self._open_rows = 0
         # What comes before the open message, or before the next condition.
         self._after_message = False
         self._since = -1
         self._stray = 0
+        self._stray_data = 0
         self._synchronised = False
 
     def open_since(self) -> int | None:
@@ -36,12 +37,18 @@ class BlockFramer:
     def feed(self, samples: Samples, levels: Lines) -> None:
         if not len(samples):
             return
-        previous = before(levels, self.levels)
-        self.levels, self.last_edge = int(levels[-1]), int(samples[-1])
+        previous = before(levels, self._levels)
+        self._note_rests(samples, previous)
         marks = conditions(levels, previous)
+        if early := self._early_data(samples, levels, previous, marks):
+            samples, levels = np.delete(samples, early), np.delete(levels, early)
+            previous = before(levels, self._levels)
+            marks = conditions(levels, previous)
+        self._levels, self._last_edge = int(levels[-1]), int(samples[-1])
         if not self._open:
             first = int(marks[0]) if len(marks) else len(samples)
             self._stray += count_rises(levels[:first], previous[:first])
+            self._stray_data += int(np.count_nonzero((levels[:first] ^ previous[:first]) & SDA))
             if not len(marks):
                 return
             self._synchronise(int(samples[first]))
@@ -63,14 +70,51 @@ class BlockFramer:
             self._keep(samples[last:], levels[last:])
 
     def finish(self, end: int) -> None:
+        if end - self._last_edge >= self._bus.mishaps.long_rest:
+            self._bus.mishaps.rest(self._levels, (self._last_edge, end), is_last=True)
         self._synchronise(end)
         if self._open:
             self._frame(np.empty(0, np.int64), np.empty(0, np.uint8), np.zeros(1, np.intp), end)
 
+    def _note_rests(self, samples: Samples, previous: Lines) -> None:
+        mishaps = self._bus.mishaps
+        if samples[-1] - self._last_edge >= mishaps.long_rest:
+            since = np.append(self._last_edge, samples[:-1])
+            for row in np.flatnonzero(samples - since >= mishaps.long_rest):
+                mishaps.rest(int(previous[row]), (int(since[row]), int(samples[row])))
+
+    def _early_data(self, samples: Samples, levels: Lines, previous: Lines, marks: Indexes) -> list[int]:
+        """The rows that look like a START or STOP, but belong to the fall of SCL in the next row."""
+        leads = samples.take(marks + 1, mode="clip") - samples[marks]
+        just_before_fall = (leads <= self._bus.noise.glitch) & (
+            levels.take(marks + 1, mode="clip") == levels[marks] ^ SCL
+        )
+        if not just_before_fall.any():
+            return []
+        rests = samples[marks] - np.append(self._last_edge, samples)[marks]
+        rises = (levels & ~previous & SCL).cumsum(dtype=np.int64)[marks]
+        # How many of this block's rises came before the START of the open message.
+        at_start = None
+        if self._open:
+            so_far = np.concatenate([part for _, part in self._open])
+            at_start = -count_rises(so_far[1:], so_far[:-1])
+        early: list[int] = []
+        columns = (marks, just_before_fall, leads, rests, rises, levels[marks] & SDA != 0)
+        is_early = self._bus.noise.is_early_data
+        for row, is_close, lead, rest, count, rising in zip(
+            *(each.tolist() for each in columns), strict=True
+        ):
+            if is_close and at_start is not None and is_early(lead, rest, count - at_start, rising):
+                early.append(row)
+            else:
+                at_start = None if rising else count
+        if early:
+            self._bus.mishaps.early_data((int(samples[early[0]]), int(samples[early[0] + 1])), len(early))
+        return early
+
     def _synchronise(self, sample: int) -> None:
         if not self._synchronised:
-            if self._stray >= i2c_bus.LEAD_IN_CLOCKS:
-                self._bus.began_inside_transfer(sample)
+            self._bus.lead_in(self._stray, self._stray_data, sample)
             self._synchronised, self._stray = True, 0
 
     def _keep(self, samples: Samples, levels: Lines) -> None:
@@ -105,7 +149,10 @@ class BlockFramer:
             ports = np.zeros(len(endings), np.intp)
             if self._bus.multiplexer:
                 ports[segments.is_message] = [message.ports for message in messages]
-            judge(self._bus.timing, segments, lead, endings == i2c_message.STOP, ports)
+            timed = segments.lengths > 0
+            if self._bus.has_high_speed:
+                timed[segments.is_message] &= np.array([not message.high_speed for message in messages], bool)
+            judge(self._bus.timing, segments, timed.nonzero()[0], lead, endings == i2c_message.STOP, ports)
 
     def _lead(self, segments: Segments, times: Samples) -> Lead:
         is_message = segments.is_message

@@ -43,12 +43,12 @@ class Lead(NamedTuple):
 def judge(
     timing: i2c_timing.BusTiming,
     segments: Segments,
+    chosen: Indexes,
     lead: Lead,
     ends_in_stop: NDArray[np.bool_],
     ports: Indexes,
 ) -> None:
-    """`ports` has, for each stretch, the mask of the multiplexer's ports that were open."""
-    chosen = segments.lengths.nonzero()[0]
+    """Judges the `chosen` stretches. `ports` has, for each, the mask of the multiplexer's open ports."""
     if not len(chosen):
         return
     measures = _measure(segments, chosen, lead, ends_in_stop[chosen])

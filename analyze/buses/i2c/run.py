@@ -1,10 +1,8 @@
 """An I2C bus at work: from blocks of edges to its chip models."""
 
-from collections import deque
-
 import numpy as np
 
-from ...models import i2c_message, timebase
+from ...models import i2c_noise, timebase
 from ...readers import Edges
 from ...readers.edges.capture import Samples
 from ...settings import Settings
@@ -30,8 +28,6 @@ class I2cRun(MessageRun):
     ) -> None:
         super().__init__(wiring, recorder, settings, clock, timed=True)
         self._pins = list(wiring.lines)[_FIRST_PIN:]
-        self._pin_changes: deque[tuple[int, str, bool]] = deque()
-        self._levels = self._settled = 0
         self.resume(0, levels)
 
     def feed(self, block: Edges) -> None:
@@ -39,8 +35,7 @@ class I2cRun(MessageRun):
         if self._pins and len(samples):
             samples, levels = self._take_pins(samples, levels)
         self._framer.feed(*self._spikes.filter(samples, levels, block.end))
-        self._settled = block.end - self.bus.glitch_samples - 1
-        self._set_pins(self._settled)
+        self.bus.catch_up(self._spikes.settled, self._framer.open_since())
 
     def pause(self, sample: int) -> None:
         self._drain(sample)
@@ -48,25 +43,24 @@ class I2cRun(MessageRun):
 
     def resume(self, sample: int, levels: int) -> None:
         self._levels = levels
-        self._pin_changes.extend(
-            (sample, pin, bool(levels >> bit & 1)) for bit, pin in enumerate(self._pins, _FIRST_PIN)
-        )
+        self._tell_pins(sample, ~0, levels)
+        self.bus.noise.restart()
         self._spikes = SpikeFilter(self.bus, levels & _BOTH)
-        self._framer = BlockFramer(self.bus, levels & _BOTH, self._deliver)
-        self._framer.last_edge = self._settled = sample
+        self._framer = BlockFramer(self.bus, sample, levels & _BOTH, self.deliver)
 
     def finish(self, end: int) -> None:
         self._drain(end)
-        self.bus.finish(end, self._framer.levels, self._framer.last_edge)
+        self.bus.finish(end)
 
     def unsettled_since(self) -> int | None:
         waiting = [self._framer.open_since(), super().unsettled_since()]
-        return min([self._settled, *(sample for sample in waiting if sample is not None)])
+        return min([self._spikes.settled, *(sample for sample in waiting if sample is not None)])
 
     def _drain(self, end: int) -> None:
-        self._framer.feed(*self._spikes.filter(np.empty(0, np.int64), np.empty(0, np.uint8), None))
-        self._set_pins(end)
+        nothing = np.empty(0, np.int64), np.empty(0, np.uint8)
+        self._framer.feed(*self._spikes.filter(*nothing, i2c_noise.NO_MORE_EDGES))
         self._framer.finish(end)
+        self.bus.catch_up(end, None)
 
     def _take_pins(self, samples: Samples, levels: Lines) -> tuple[Samples, Lines]:
         changed = levels ^ before(levels, self._levels)
@@ -77,21 +71,11 @@ class I2cRun(MessageRun):
         for sample, flips, now in zip(
             *(column[rows].tolist() for column in (samples, changed, levels)), strict=True
         ):
-            self._pin_changes.extend(
-                (sample, pin, bool(now >> bit & 1))
-                for bit, pin in enumerate(self._pins, _FIRST_PIN)
-                if flips >> bit & 1
-            )
+            self._tell_pins(sample, flips, now)
         on_bus = changed & _BOTH != 0
         return samples[on_bus], levels[on_bus] & _BOTH
 
-    def _set_pins(self, until: int) -> None:
-        while self._pin_changes and self._pin_changes[0][0] <= until:
-            sample, pin, high = self._pin_changes.popleft()
-            self.bus.pin(pin, sample, high)
-
-    def _deliver(self, message: i2c_message.Message) -> None:
-        if self._pin_changes:
-            self._set_pins(message.end)
-        self.bus.message(message)
-        self.recorder.message(message)
+    def _tell_pins(self, sample: int, changed: int, levels: int) -> None:
+        for bit, pin in enumerate(self._pins, _FIRST_PIN):
+            if changed >> bit & 1:
+                self.bus.pin(pin, sample, bool(levels >> bit & 1))

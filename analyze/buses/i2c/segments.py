@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models import i2c_bus, i2c_message
+from ...models import i2c_message
 from ...readers.edges.capture import Samples
 
-SCL, SDA = i2c_bus.SCL, i2c_bus.SDA
+SCL, SDA = i2c_message.SCL, i2c_message.SDA
 BYTE = i2c_message.CLOCKS_PER_BYTE
 
 Lines = NDArray[Any]  # of uint8: bit 0 is SCL and bit 1 is SDA

@@ -1,50 +1,141 @@
-"""The I2C input filter with numpy: drops pulses on SCL and SDA that are no longer than the glitch width."""
+"""The I2C spike filter with numpy. It drops glitches itself, and asks `Noise` where a pulse is suspect."""
 
 import numpy as np
 
-from ...models import i2c_bus
+from ...models import i2c_bus, i2c_noise
 from ...readers.edges.capture import Samples
-from .segments import SCL, SDA, Lines, before
+from .segments import SCL, SDA, Lines, before, where
+
+_HISTORY = i2c_noise.HISTORY
+
+
+class _Queue:
+    """Rows that are not settled yet, each with the mask of the lines that change in it."""
+
+    def __init__(self) -> None:
+        self.samples: Samples = np.empty(0, np.int64)
+        self.changed: Lines = np.empty(0, np.uint8)
+
+    def add(self, samples: Samples, changed: Lines) -> None:
+        if len(self.samples):
+            samples, changed = (
+                np.concatenate((self.samples, samples)),
+                np.concatenate((self.changed, changed)),
+            )
+        self.samples, self.changed = samples, changed
+
+    def rows_of(self, line: int) -> Samples:
+        return where(self.changed & SCL if line == SCL else self.changed >> 1)
+
+    def drop(self, line: int, rows: Samples) -> None:
+        self.changed[rows] ^= line
+        kept = self.changed.nonzero()[0]
+        self.samples, self.changed = self.samples[kept], self.changed[kept]
+
+    def take(self, count: int) -> tuple[Samples, Lines]:
+        taken = self.samples[:count], self.changed[:count]
+        self.samples, self.changed = self.samples[count:], self.changed[count:]
+        return taken
 
 
 class SpikeFilter:
     def __init__(self, bus: i2c_bus.I2cBus, levels: int) -> None:
-        self._bus = bus
-        self._width = bus.glitch_samples
-        self._levels = levels
-        self._held: tuple[Samples, Lines] | None = None
+        # Every row before this has been given out.
+        self.settled = 0
+        self._noise = bus.noise
+        self._mishaps = bus.mishaps
+        self._recorded = levels
+        self._given = levels
+        # Before and after the glitches are dropped.
+        self._fresh, self._sifting = _Queue(), _Queue()
+        self._history = dict.fromkeys((SCL, SDA), np.array(i2c_noise.ANCIENT, np.int64))
 
-    def filter(self, samples: Samples, levels: Lines, end: int | None) -> tuple[Samples, Lines]:
-        """Rows that an edge at or after `end` could still cancel are held back. None is the end of it all."""
-        if not self._width:
-            return samples, levels
-        if self._held:
-            samples, levels = (
-                np.concatenate((self._held[0], samples)),
-                np.concatenate((self._held[1], levels)),
-            )
-        changed = levels ^ before(levels, self._levels)
-        close = samples[1:] - samples[:-1] <= self._width
-        if (close[1:] & close[:-1]).any() or (close & (changed[1:] & changed[:-1] != 0)).any():
-            for line in (SCL, SDA):
-                self._drop_pulses(samples, changed, line)
-            kept = changed.nonzero()[0]
-            samples, levels = samples[kept], np.bitwise_xor.accumulate(changed[kept]) ^ np.uint8(self._levels)
-        safe = len(samples) if end is None else int(samples.searchsorted(end - self._width))
-        self._held = (samples[safe:], levels[safe:]) if safe < len(samples) else None
-        if safe:
-            self._levels = int(levels[safe - 1])
-        return samples[:safe], levels[:safe]
+    def filter(self, samples: Samples, levels: Lines, known: int) -> tuple[Samples, Lines]:
+        """Every row before `known` is in. Returns those that are settled now."""
+        noise, fresh, sifting = self._noise, self._fresh, self._sifting
+        fresh.add(samples, levels ^ before(levels, self._recorded))
+        if len(levels):
+            self._recorded = int(levels[-1])
+            self._drop_glitches(samples, levels)
+        known -= noise.sure
+        sifting.add(*fresh.take(int(fresh.samples.searchsorted(known))))
+        settled = self._sift(known)
+        count = int(sifting.samples.searchsorted(settled))
+        # Whether an SDA edge is early data shows only with the fall of SCL after it.
+        if (
+            count
+            and sifting.changed[count - 1] == SDA
+            and settled - sifting.samples[count - 1] <= noise.glitch
+        ):
+            count -= 1
+            settled = int(sifting.samples[count])
+        self.settled = max(self.settled, settled)
+        return self._give_out(*sifting.take(count))
 
-    def _drop_pulses(self, samples: Samples, changed: Lines, line: int) -> None:
-        rows = (changed & line != 0).nonzero()[0]
-        times = samples[rows]
-        short = (times[1:] - times[:-1] <= self._width).nonzero()[0]
-        if not len(short):
+    def _drop_glitches(self, new_samples: Samples, new_levels: Lines) -> None:
+        fresh, width = self._fresh, self._noise.sure
+        if not width:
             return
-        # Where short pulses adjoin, each edge pairs off with the next, from the first on.
-        run_starts = np.maximum.accumulate(np.where(np.diff(short, prepend=-2) > 1, short, 0))
-        pulses = short[(short - run_starts) % 2 == 0]
-        changed[rows[pulses]] ^= line
-        changed[rows[pulses + 1]] ^= line
-        self._bus.glitch(line, (int(times[pulses[0]]), int(times[pulses[0] + 1])), len(pulses))
+        close = fresh.samples[1:] - fresh.samples[:-1] <= width
+        if not (
+            (close[1:] & close[:-1]).any() or (close & (fresh.changed[1:] & fresh.changed[:-1] != 0)).any()
+        ):
+            return
+        for line in (SCL, SDA):
+            rows = fresh.rows_of(line)
+            times = fresh.samples[rows]
+            short = (times[1:] - times[:-1] <= width).nonzero()[0]
+            # Where short pulses adjoin, each edge pairs off with the next, from the first on.
+            run_starts = np.maximum.accumulate(np.where(np.diff(short, prepend=-2) > 1, short, 0))
+            told = pulses = short[(short - run_starts) % 2 == 0]
+            if line == SDA:
+                told = pulses[new_levels[new_samples.searchsorted(times[pulses + 1])] & SCL != 0]
+            if len(told):
+                self._mishaps.glitch(line, (int(times[told[0]]), int(times[told[0] + 1])), len(told))
+            fresh.drop(line, np.concatenate((rows[pulses], rows[pulses + 1])))
+
+    def _sift(self, known: int) -> int:
+        sifting = self._sifting
+        clock, data = (
+            np.concatenate((self._history[line], sifting.samples.take(sifting.rows_of(line))))
+            for line in (SCL, SDA)
+        )
+        levels = self._given ^ (len(clock) - _HISTORY) % 2 * SCL ^ (len(data) - _HISTORY) % 2 * SDA
+        if not self._has_suspects(clock, data, levels):
+            return known - self._noise.delay
+        dropped, settled = self._noise.sift(clock.tolist(), data.tolist(), levels, known)
+        for line in (SCL, SDA):
+            if edges := [edge for each, *pulse in dropped if each == line for edge in pulse]:
+                sifting.drop(line, sifting.samples.searchsorted(edges))
+        return settled
+
+    def _has_suspects(self, clock: Samples, data: Samples, levels: int) -> bool:
+        """The first tests that `Noise` makes of a pulse, for all pulses at once."""
+        noise, phases = self._noise, clock[1:] - clock[:-1]
+        widths = phases[_HISTORY:]
+        like = np.minimum(phases[_HISTORY - 2 : -2], phases[_HISTORY - 4 : -4])
+        if ((widths <= noise.widest) & (i2c_noise.FAR * widths <= like)).any():
+            return True
+        pulses = _HISTORY + (data[_HISTORY + 1 :] - data[_HISTORY:-1] <= noise.widest).nonzero()[0]
+        starts, ends = data[pulses], data[pulses + 1]
+        passed = clock.searchsorted(starts, "right")
+        rises = passed - ((len(clock) - passed) % 2 != levels & SCL)
+        near = (rises < len(clock)) & (clock.take(rises, mode="clip") <= ends + noise.least_phase)
+        return bool((near & (i2c_noise.FAR * (ends - starts) <= phases[rises - 2])).any())
+
+    def _give_out(self, samples: Samples, changed: Lines) -> tuple[Samples, Lines]:
+        for line in (SCL, SDA):
+            self._history[line] = np.append(self._history[line], _last_edges(samples, changed, line))[
+                -_HISTORY:
+            ]
+        levels = np.bitwise_xor.accumulate(changed) ^ np.uint8(self._given)
+        if len(levels):
+            self._given = int(levels[-1])
+        return samples, levels
+
+
+def _last_edges(samples: Samples, changed: Lines, line: int) -> Samples:
+    """At least a history's worth, if there are so many. They nearly always lie in the last few rows."""
+    few = slice(-8 * _HISTORY, None)
+    edges: Samples = samples[few][changed[few] & line != 0]
+    return edges if len(edges) >= _HISTORY else samples[changed & line != 0]

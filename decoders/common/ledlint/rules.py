@@ -189,10 +189,32 @@ GLITCH = Rule(
     "i2c.glitch",
     WARNING,
     "A spike on SCL or SDA",
-    reason="Input filters drop pulses of 50 ns or less, and so does ledlint. A slightly wider one counts.",
+    reason="Input filters drop pulses of 50 ns or less. So does ledlint, also where a pulse may be that "
+    "short within one sample and is far shorter than the bus's own phases. One on SDA while SCL is low is no "
+    "finding.",
     source="LTC3209, Electrical Characteristics (Spike Suppression Time); the I2C-bus specification",
     cause="Crosstalk, ringing, a slow edge at the analyzer's threshold, or a long ground lead.",
     cure="Look at the line with an oscilloscope, and shorten the probe's ground lead.",
+)
+SPIKE = Rule(
+    "i2c.spike",
+    ERROR,
+    "A spike that is too wide for the input filter",
+    reason="A chip takes it for a clock, a START or a STOP. It is a lone pulse of under 600 ns, at most a "
+    "third of the bus's own phases. Between transfers it is a warning.",
+    source="LTC3209, Electrical Characteristics (Spike Suppression Time); the I2C-bus specification",
+    cause="Crosstalk from the LED lines or a switching supply, or ringing on a long bus.",
+    cure="Keep the bus away from switched lines, use stronger pull-ups, or add series resistors.",
+)
+EARLY_DATA = Rule(
+    "i2c.early-data",
+    WARNING,
+    "SDA changes just before SCL falls",
+    reason="Within the glitch width, ledlint reads it as data. A chip whose threshold is lower than the "
+    "analyzer's may see a START or STOP.",
+    source="The I2C-bus specification (data hold time)",
+    cause="No hold time in the master, with an SCL that falls more slowly than SDA; or skew between probes.",
+    cure="Give the master some SDA hold time, or make SCL fall faster.",
 )
 PARTIAL_BYTE = Rule(
     "i2c.partial-byte",
@@ -206,11 +228,21 @@ PARTIAL_BYTE = Rule(
 STUCK_LOW = Rule(
     "i2c.stuck-low",
     WARNING,
-    "One line stays low to the end of the capture",
-    reason="Both lines must be high when the bus is idle. One low for 100 ms or more is a hung bus.",
+    "The bus hangs",
+    reason="Both lines must be high when the bus is idle. One low for 100 ms or more is a hung bus, and so "
+    "are both if that began inside a transfer.",
     source="LTC3209, I2C Interface; IS31FL3733, I2C Interface",
     cause="A device left in the middle of a read, a master that hung, or a missing pull-up.",
-    cure="Clock SCL until SDA is released and send a STOP; check the pull-ups.",
+    cure="Give the driver a time-out, and check the pull-ups.",
+)
+POWER_LOSS = Rule(
+    "capture.power-loss",
+    NOTE,
+    "Both I2C lines are low for 100 ms or more, outside a transfer",
+    reason="The pull-ups have lost their supply, and so may the chips. Their state is unknown after it.",
+    source=OWN,
+    cause="A power cycle, a sleep mode, or a capture that begins before power-up.",
+    cure="Set the chips up again after it.",
 )
 
 RULES = rules_in(globals())

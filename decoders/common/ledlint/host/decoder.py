@@ -1,5 +1,7 @@
 """What the three sigrok decoders do alike. Each `pd.py` mixes this into sigrok's own Decoder class."""
 
+from contextlib import contextmanager
+
 from ..board import DEFAULT_R_REF, MAX_GLITCH_NS, Board, parse_fitted, parse_mux, parse_page
 from ..rules import ERROR
 from ..timebase import Timebase
@@ -8,6 +10,7 @@ from .annotator import Annotator
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
     from typing import Any  # novermin
 
 FROM_RESET = {
@@ -21,7 +24,7 @@ PAGE = {"id": "page", "desc": "Page selected at the start", "default": _UNKNOWN}
 FITTED = {"id": "fitted", "desc": "Fitted outputs", "default": "all"}
 
 # When the session closes, wait() fails with SystemError in libsigrokdecode 0.5.3, and EOFError in later ones.
-END_OF_SESSION = (EOFError, SystemError)
+_END_OF_SESSION = (EOFError, SystemError)
 
 _LONG_WAIT = 2**30
 
@@ -41,6 +44,8 @@ class Host:
 
     def reset(self) -> "None":
         self.timebase = None  # type: Timebase | None
+        # What is left to tell when the capture ends. It gets the last sample.
+        self.at_end = None  # type: Callable[[int], None] | None
 
     def metadata(self, key: "int", value: "int") -> "None":
         if key == self.sigrok.SRD_CONF_SAMPLERATE and value:
@@ -49,6 +54,25 @@ class Host:
     def start(self) -> "None":
         self.out_ann = self.register(self.sigrok.OUTPUT_ANN)
         self.out_python = self.register(self.sigrok.OUTPUT_PYTHON)
+
+    @contextmanager
+    def finishing(self, at_end: "Callable[[int], None]") -> "Iterator[None]":
+        """Around the loop of `wait` calls. sigrok-cli tells of the end only by making one fail."""
+        self.at_end = at_end
+        try:
+            yield
+        except _END_OF_SESSION:
+            self._end_at(self.samplenum)
+            raise
+
+    def end(self) -> "None":
+        """DSView calls this at the end of the capture, while `decode` still waits."""
+        self._end_at(max(getattr(self, "last_samplenum", 0), getattr(self, "samplenum", 0)))
+
+    def _end_at(self, last: "int") -> "None":
+        at_end, self.at_end = self.at_end, None
+        if at_end:
+            at_end(last)
 
     def board(self) -> "Board":
         """Raises ValueError for an option that cannot be read."""

@@ -2,14 +2,17 @@
 
 from ..board import DEFAULT_GLITCH_NS, parse_address
 from ..chip import label
-from ..i2c.bus import SCL, SDA, I2cBus
+from ..i2c.bus import I2cBus
 from ..i2c.chip import ADDRESS_NAMED, PART_NAMED, UNNAMED, I2cChip
-from ..i2c.framer import Framer, GlitchFilter, Listener
+from ..i2c.framer import Framer, Listener
+from ..i2c.message import SCL, SDA
+from ..i2c.noise import NO_MORE_EDGES
 from ..i2c.silence import chip_missing, no_chip
 from ..limits import undersampled
 from .annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator
-from .decoder import END_OF_SESSION, Host
+from .decoder import Host
 from .packets import PacketFramer
+from .spikes import SpikeFilter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,7 +39,8 @@ ROWS = (("bytes", "Bytes", _WIRE),) + MODEL_ROWS
 _CONDITIONS = {"start": ["START", "S"], "repeated start": ["Repeated START", "Sr"], "stop": ["STOP", "P"]}
 _BYTES = [["Data {:02X}h".format(value), "{:02X}".format(value)] for value in range(256)]
 _ANSWERS = (("ack", ["ACK", "A"]), ("nack", ["NACK", "N"]))
-_BOTH = SCL | SDA
+# Enough edges of SCL to outweigh the cost of each round of filtering and framing.
+_BATCH = 1024
 _FIRST_PIN = 2
 
 
@@ -99,6 +103,7 @@ class I2cHost(Host):
             self._packets = PacketFramer(self._bus, self._wire_row)
         if self._packets:
             self._packets.packet(packet[0], packet[2][0], packet[2][1])
+            self.at_end = lambda last: self._tell_end(max(last, packet[1]))
 
     def _set_up(self, sample: "int") -> "bool":
         self._annotator = Annotator(self)
@@ -119,79 +124,84 @@ class I2cHost(Host):
         return True
 
     def _decode_samples(self) -> "None":
-        pins = self.wait()
-        self._side_pins = [
-            (index, name) for index, name in enumerate(self.model.PINS, _FIRST_PIN) if pins[index] in (0, 1)
-        ]
-        self._levels = sum(pins[index] << index for index, _ in self._side_pins) | pins[0] | pins[1] << 1
-        self._framer = Framer(self._bus, self._levels & _BOTH, self._wire_row)
+        scl, sda, *pins = self.wait()
+        self._framer = Framer(self._bus, scl * SCL | sda * SDA, self._wire_row)
+        self._spikes = SpikeFilter(self._bus, scl * SCL | sda * SDA)
+        self._connected = [index for index in range(len(self.model.PINS)) if pins[index] in (0, 1)]
         # Given no channel names, sigrok-cli connects every pin by position. Unused inputs all sit at one
         # level, which a working chip's pins do not, so they count only once one of them has moved.
-        levels = [pins[index] for index, _ in self._side_pins]
+        levels = [pins[index] for index in self._connected]
         self._pins_in_doubt = len(levels) == len(self.model.PINS) > 1 and len(set(levels)) == 1
         self._board.pins_seem_high = self._pins_in_doubt and all(levels)
         if not self._pins_in_doubt:
-            self._set_pins(0, ~0)
-        spikes = GlitchFilter(self._bus, self._edge_or_pin if self._side_pins else self._framer.edge)
-        try:
-            self._follow(spikes, self._levels)
-        except END_OF_SESSION:
-            spikes.finish()
-            self._finish(self.samplenum + 1)
-            raise
+            self._set_pins(0, pins, None)
+        with self.finishing(self._finish):
+            self._follow(scl, sda, pins)
 
-    def _follow(self, spikes: "GlitchFilter", levels: "int") -> "None":
+    def _follow(self, scl: "int", sda: "int", pins: "list[int]") -> "None":
         """The hot loop. Time-outs make time pass on a quiet bus, since the end of the capture is not told."""
-        wait, edge, side_pins = self.wait, spikes.edge, [index for index, _ in self._side_pins]
-        edges = [{index: "e"} for index in [0, 1] + side_pins]  # type: list[dict[Any, Any]]
+        wait, clock, data = self.wait, self._spikes.clock, self._spikes.data
+        channels = [0, 1] + [_FIRST_PIN + index for index in self._connected]
+        edges = [{channel: "e"} for channel in channels]  # type: list[dict[Any, Any]]
         heartbeat = self.timebase.ceil(HEARTBEAT_NS) if self.timebase else 2**20
-        usual = edges + [{"skip": heartbeat}]
-        settle = edges + [{"skip": self._bus.glitch_samples + 1}]
-        conditions, busy = usual, self._framer.busy
+        conditions = usual = edges + [{"skip": heartbeat}]
+        settle = edges + [{"skip": self._spikes.delay}]
         while True:
-            pins = wait(conditions)
-            now = pins[0] | pins[1] << 1
-            for index in side_pins:
-                now |= pins[index] << index
-            changed, levels = now ^ levels, now
-            edge(self.samplenum, changed)
-            if not changed:
+            # DSView fills one tuple again and again, and fails if anything still refers to it.
+            new_scl, new_sda, *new_pins = wait(conditions)
+            conditions = usual
+            if new_scl != scl:
+                clock.append(self.samplenum)
+            elif new_sda == sda and new_pins == pins:
                 conditions = edges + [{"skip": self._pass_time(heartbeat)}]
-            elif changed > _BOTH or (changed == SDA and now & _BOTH == _BOTH):
-                conditions = settle
-            elif now == 0 or (now == _BOTH and busy()):
-                # A time-out is costly, and here it has nothing to tell: no line is stuck, and no STOP waits.
-                conditions = edges
-            else:
-                conditions = usual
+            if new_sda != sda:
+                data.append(self.samplenum)
+                if new_sda and scl:
+                    conditions = settle
+            if new_pins != pins:
+                self._pins_moved(new_pins, pins)
+                conditions, pins = settle, new_pins
+            scl, sda = new_scl, new_sda
+            if len(clock) > _BATCH:
+                self._frame(self.samplenum + 1)
+
+    def _frame(self, known: "int") -> "None":
+        self._framer.feed(*self._spikes.filter(known))
+        self._bus.catch_up(self._spikes.settled, self._framer.open_since())
 
     def _pass_time(self, heartbeat: "int") -> "int":
         """Returns how many samples may pass before the next look."""
         now = self.samplenum
-        if not self._framer.busy():
+        self._frame(now + 1)
+        if self._spikes.holds_edges():
+            return min(heartbeat, 2 * (now - self._spikes.settled) + self._spikes.delay)
+        if self._framer.open_since() is None:
+            self._bus.catch_up(now + 1, None)
             self._bus.advance(now)
             self._annotator.tick(now)
         deadline = self._bus.deadline()
         return heartbeat if deadline is None or deadline <= now else min(heartbeat, deadline - now)
 
-    def _edge_or_pin(self, sample: "int", changed: "int") -> "None":
-        if changed > _BOTH and self._pins_in_doubt:
+    def _pins_moved(self, levels: "list[int]", before: "list[int]") -> "None":
+        if self._pins_in_doubt:
+            self._frame(self.samplenum)
             self._pins_in_doubt = self._board.pins_seem_high = False
-            self._set_pins(sample, ~0)
-        self._levels ^= changed
-        if changed > _BOTH:
-            self._set_pins(sample, changed)
-        if changed & _BOTH:
-            self._framer.edge(sample, changed & _BOTH)
+            self._set_pins(self.samplenum, before, None)
+        self._set_pins(self.samplenum, levels, before)
 
-    def _set_pins(self, sample: "int", changed: "int") -> "None":
-        for index, name in self._side_pins:
-            if changed >> index & 1:
-                self._bus.pin(name, sample, bool(self._levels >> index & 1))
+    def _set_pins(self, sample: "int", levels: "list[int]", before: "list[int] | None") -> "None":
+        for index in self._connected:
+            if before is None or levels[index] != before[index]:
+                self._bus.pin(self.model.PINS[index], sample, bool(levels[index]))
 
-    def _finish(self, end: "int") -> "None":
+    def _finish(self, last: "int") -> "None":
+        self._framer.feed(*self._spikes.filter(NO_MORE_EDGES))
+        self._framer.finish(last + 1)
+        self._tell_end(last + 1)
+
+    def _tell_end(self, end: "int") -> "None":
         bus, annotator = self._bus, self._annotator
-        self._framer.finish(end)
+        bus.finish(end)
         for finding in (self._absence(end), undersampled(bus.gauges(), end)):
             if finding:
                 annotator.finding(finding)

@@ -1,15 +1,18 @@
 """One I2C bus: hands messages to the chips, and checks what concerns the bus as a whole."""
 
+from collections import deque
+
 from .. import rules
 from ..board import MUX_ADDRESSES
 from ..chip import truncated
 from ..events import Finding
-from ..timebase import MS
 from ..units import counted
 from .census import Census
 from .chip import ADDRESS_NAMED
-from .message import CLOCKS_PER_BYTE, END_OF_CAPTURE, STOP
+from .message import CLOCKS_PER_BYTE, END_OF_CAPTURE, LEAD_IN_CLOCKS, REPEATED_START, STOP
+from .mishaps import Mishaps
 from .multiplexer import Multiplexer, Suspects, ports_in
+from .noise import Noise
 from .roster import Roster
 from .silence import Silence
 from .timing import SPEEDS, BusTiming
@@ -26,15 +29,13 @@ if TYPE_CHECKING:
     from .message import Message
     from .timing import Table
 
-SCL = 1
-SDA = 2
-LINE_NAMES = {SCL: "SCL", SDA: "SDA"}
-
-# Fewer clocks outside a message are a power-up or a nudge, not traffic.
-LEAD_IN_CLOCKS = 2
-LOST_MESSAGE_CLOCKS = 8
-
-_STUCK_NS = 100 * MS
+# So many clocks outside a message can have held a byte.
+_LOST_MESSAGE_CLOCKS = 8
+# Nine clocks with no START free a device that holds SDA low. A STOP after them takes one more.
+_BUS_CLEAR_CLOCKS = (9, 10)
+# The device lets go of SDA, and the master pulls it low for the STOP.
+_BUS_CLEAR_DATA_EDGES = 2
+_MASTER_CODES = frozenset(range(0x04, 0x08))
 _NOTHING_LOST = "no edge fell between two samples, which this sample rate does not ensure"
 
 
@@ -56,7 +57,10 @@ class I2cBus:
         self.roster = Roster(candidates, board, timebase, sink)
         self.multiplexer = None if board.mux is None else Multiplexer(board.mux, board.from_reset)
         self.timing = BusTiming(self.roster, timebase, sink) if timebase and timed else None
-        self.glitch_samples = timebase.floor(board.glitch_ns) if timebase else 0
+        self.mishaps = Mishaps(timebase, sink, self._power_lost)
+        self.noise = Noise(timebase, board.glitch_ns, self.mishaps)
+        # Whether any message has been `high_speed`.
+        self.has_high_speed = False
         self._candidates = candidates
         self._parts = parts
         self._named = [each.address for each in candidates if each.naming == ADDRESS_NAMED]
@@ -74,11 +78,20 @@ class I2cBus:
         self._settled = {}  # type: dict[tuple[int, int], list[I2cChip]]
         self._doubt_sampling = False
         self._cut_short = False
+        self._pin_changes = deque()  # type: deque[tuple[str, int, bool]]
+        # The last message, while no STOP has come since.
+        self._unstopped = None  # type: Message | None
 
     def message(self, message: "Message") -> "None":
+        earlier, self._unstopped = self._unstopped, message if message.ending == REPEATED_START else None
+        if (earlier and earlier.high_speed) or (message.address in _MASTER_CODES and not message.acked()):
+            message.high_speed = self.has_high_speed = True
+        hung = self.mishaps.waiting and self.mishaps.tell(message.end, message, earlier is not None)
+        if self._pin_changes:
+            self._set_pins(message.end)
         if self.multiplexer:
             message.ports = self.multiplexer.route(message)
-        if message.broken_bits() or message.stray >= LOST_MESSAGE_CLOCKS:
+        if (message.stray or message.broken_bits()) and not (hung or message.high_speed):
             self._malformed(message)
         if message.address is not None:
             self._deliver(message.address, message)
@@ -91,20 +104,19 @@ class I2cBus:
             self._truncated((message.start, message.end), "ends")
 
     def pin(self, name: "str", sample: "int", high: "bool") -> "None":
-        self.roster.pin(name, sample, high)
+        """It may be told ahead of the messages, and waits for its turn."""
+        self._pin_changes.append((name, sample, high))
 
-    def began_inside_transfer(self, until: "int") -> "None":
-        self._truncated((0, until), "starts")
+    def catch_up(self, sample: "int", open_since: "int | None") -> "None":
+        """All messages that end before `sample` have been given. One may have been open since earlier."""
+        self.mishaps.tell(sample if open_since is None else open_since)
+        self._set_pins(sample - 1)
 
-    def glitch(self, line: "int", span: "tuple[int, int]", count: "int" = 1) -> "None":
-        assert self._timebase
-        width = span[1] - span[0]
-        template = "a spike of {} on {} was dropped."
-        finding = Finding(rules.GLITCH, span, template, self._timebase.text(width), LINE_NAMES[line])
-        finding.subject = line
-        finding.count = count
-        finding.measure(span, self._timebase)
-        self._sink.finding(finding)
+    def lead_in(self, clocks: "int", data_edges: "int", until: "int") -> "None":
+        """What came before the capture's first START or STOP."""
+        is_bus_clear = clocks in _BUS_CLEAR_CLOCKS and data_edges <= _BUS_CLEAR_DATA_EDGES
+        if clocks >= LEAD_IN_CLOCKS and not is_bus_clear:
+            self._truncated((0, until), "starts")
 
     def deadline(self) -> "int | None":
         deadlines = [chip.deadline() for chip in self._addressed]
@@ -114,25 +126,15 @@ class I2cBus:
         for chip in self._addressed:
             chip.advance(sample)
 
-    def finish(self, end: "int", levels: "int" = SCL | SDA, since: "int" = 0) -> "None":
-        """The lines have been at `levels` since sample `since`."""
+    def finish(self, end: "int") -> "None":
+        self.catch_up(end + 1, None)
         self.advance(end)
         for chip in self._addressed:
             chip.finish(end, self._cut_short)
         self._tell_silence()
-        if not self._timed:
-            return
-        if not self._timebase:
+        if self._timed and not self._timebase:
             template = "the capture has no sample rate, so no timing was checked."
             self._sink.finding(Finding(rules.NO_SAMPLERATE, (0, 0), template))
-        elif levels in LINE_NAMES and end - since >= self._timebase.floor(_STUCK_NS):
-            low, high = LINE_NAMES[levels ^ (SCL | SDA)], LINE_NAMES[levels]
-            template = "{} stays low for the last {} of the capture, with {} high."
-            finding = Finding(
-                rules.STUCK_LOW, (since, end), template, low, self._timebase.text(end - since), high
-            )
-            finding.measure((since, end), self._timebase)
-            self._sink.finding(finding)
 
     def gauges(self) -> "list[Gauge]":
         return self.timing.gauges() if self.timing else []
@@ -144,6 +146,18 @@ class I2cBus:
         """The models that fit the traffic of an address where no chip was recognised."""
         taken = {chip.address for chip in self.present()}
         return [chip for chip in self._addressed if chip.address not in taken and not chip.ruled_out]
+
+    def _set_pins(self, until: "int") -> "None":
+        while self._pin_changes and self._pin_changes[0][1] <= until:
+            self.roster.pin(*self._pin_changes.popleft())
+
+    def _power_lost(self, sample: "int") -> "None":
+        self._set_pins(sample)
+        if self.multiplexer and self.addresses:
+            self.multiplexer.power_lost()
+        for chip in self._addressed:
+            chip.advance(sample)
+            chip.power_lost(sample)
 
     def _deliver(self, address: "int", message: "Message") -> "None":
         in_scan = self._census.count(address, message)
@@ -199,6 +213,8 @@ class I2cBus:
 
     def _malformed(self, message: "Message") -> "None":
         bits, clocks = message.broken_bits(), message.clocks
+        if not bits and (message.stray < _LOST_MESSAGE_CLOCKS or message.stray in _BUS_CLEAR_CLOCKS):
+            return
         if bits:
             span = (clocks[len(message.octets) * CLOCKS_PER_BYTE], message.end)
             condition = "STOP" if message.ending == STOP else "START"

@@ -94,7 +94,7 @@ class I2cChip(Chip):
         raise NotImplementedError
 
     def power_lost(self, sample: "int") -> "None":
-        """The supply may have been off until `sample`, so nothing is known of the registers."""
+        """The supply may be off from `sample` on, so nothing is known of the registers."""
 
     def missed(self, count: "int") -> "None":
         """The write just received went on for `count` bytes, of which a log does not give the values."""

@@ -1,18 +1,16 @@
-"""I2C framing and timing, edge by edge. The checker has a vectorised twin; a property test holds them equal.
+"""I2C framing and timing on lists of edges. The checker has a numpy twin; a property test holds them equal.
 
 START and STOP count in every state, and need SCL high before and after the SDA edge. When both lines change
 in one sample it is a clock edge, and a rising clock reads the new SDA.
 """
 
+from bisect import bisect_left, bisect_right
 from operator import sub
 
-from .bus import LEAD_IN_CLOCKS, SCL, SDA
-from .message import CLOCKS_PER_BYTE, END_OF_CAPTURE, REPEATED_START, STOP, Message
+from .message import CLOCKS_PER_BYTE, END_OF_CAPTURE, REPEATED_START, SCL, SDA, STOP, Message
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from .bus import I2cBus
     from .timing import BusTiming
 
@@ -39,21 +37,22 @@ class _Draft:
     def __init__(self, start: "int", stray: "int") -> "None":
         self.start = start
         self.stray = stray
-        self.shifter = 0
         self.octets = bytearray()
         self.nacks = bytearray()
-        self.rises = []  # type: list[int]
-        self.falls = []  # type: list[int]
         self.stop_before = []  # type: list[int]
         self.rise_before = []  # type: list[int]
-        self.data_setups = ([], [])  # type: Intervals
-        self.data_holds = ([], [])  # type: Intervals
 
-    def intervals(self, end: "int", ending: "int") -> "list[Intervals]":
+    def intervals(
+        self, clock: "list[int]", data: "list[int]", end: "int", ending: "int"
+    ) -> "list[Intervals]":
         """In the order of a timing table's limits."""
-        rises, falls = self.rises, self.falls
+        falls, rises = clock[::2], clock[1::2]
         # The rise that only sets up a START or STOP is no clock pulse, so it ends no period.
         pulses = rises[:-1] if len(rises) % CLOCKS_PER_BYTE == 1 else rises
+        # Set-up is from a low phase's last SDA edge to its end; hold is from its start to its first.
+        lows = [bisect_left(clock, edge) >> 1 for edge in data]
+        firsts, lasts = dict(zip(reversed(lows), reversed(data))), dict(zip(lows, data))
+        changing = sorted(lasts)
         return [
             (pulses, pulses[1:]),
             (falls, rises),
@@ -62,8 +61,8 @@ class _Draft:
             ([self.start], falls),
             (self.rise_before, [self.start]),
             (rises[-1:], [end] if ending == STOP else []),
-            self.data_setups,
-            self.data_holds,
+            ([lasts[low] for low in changing], [rises[low] for low in changing if low < len(rises)]),
+            ([falls[low] for low in changing], [firsts[low] for low in changing]),
         ]
 
 
@@ -71,84 +70,120 @@ class Framer:
     def __init__(self, bus: "I2cBus", levels: "int", listener: "Listener") -> "None":
         self._bus = bus
         self._listener = listener
+        # The edges since the last START or STOP, and the levels before them.
+        self._clock = []  # type: list[int]
+        self._data = []  # type: list[int]
         self._levels = levels
         self._last_edge = 0
         self._draft = None  # type: _Draft | None
         self._last_stop = None  # type: int | None
-        self._data_change = None  # type: int | None
         self._stray = 0
+        self._stray_data = 0
         self._synchronised = False
 
-    def edge(self, sample: "int", changed: "int") -> "None":
-        """The lines in the mask `changed` flip at `sample`."""
-        levels = self._levels = self._levels ^ changed
-        self._last_edge = sample
-        draft = self._draft
-        if changed == SDA and levels & SCL:
-            self._condition(sample, bool(levels & SDA))
-            return
-        if draft is None:
-            self._stray += changed & levels & SCL
-            return
-        if changed != SDA and not levels & SCL:
-            draft.falls.append(sample)
-            self._data_change = None
-        if changed != SCL:
-            if self._data_change is None:
-                draft.data_holds[0].append(draft.falls[-1])
-                draft.data_holds[1].append(sample)
-            self._data_change = sample
-        if levels & SCL:
-            rises = draft.rises
-            rises.append(sample)
-            if self._data_change is not None:
-                draft.data_setups[0].append(self._data_change)
-                draft.data_setups[1].append(sample)
-            draft.shifter = draft.shifter << 1 | levels >> 1
-            if len(rises) % CLOCKS_PER_BYTE == 0:
-                value, nack, draft.shifter = draft.shifter >> 1, draft.shifter & 1, 0
-                self._listener.byte(len(draft.octets), value, nack, rises[-CLOCKS_PER_BYTE:])
-                draft.octets.append(value)
-                draft.nacks.append(nack)
+    def feed(self, new_clock: "list[int]", new_data: "list[int]") -> "None":
+        """The samples of further edges of SCL and of SDA."""
+        self._note_rests(new_clock, new_data)
+        clock, data = self._clock, self._data
+        clock += new_clock
+        for index, sample in enumerate(new_data, 1):
+            passed = bisect_left(clock, sample)
+            if passed & 1 == self._levels & SCL or sample in clock[passed : passed + 1]:
+                data.append(sample)
+            elif self._is_early(sample, passed, new_data[index : index + 1]):
+                self._bus.mishaps.early_data((sample, clock[passed]))
+                data.append(clock[passed])
+            else:
+                self._condition(sample, passed)
+        if self._draft:
+            self._read_bytes(self._draft, clock)
+        else:
+            self._stray += (len(clock) + 1 - (self._levels & SCL)) // 2
+            self._stray_data += len(data)
+            self._levels = self._levels_after(len(clock), len(data))
+            del clock[:], data[:]
 
-    def busy(self) -> "bool":
-        return self._draft is not None
+    def open_since(self) -> "int | None":
+        return self._draft.start if self._draft else None
 
     def finish(self, end: "int") -> "None":
+        if end - self._last_edge >= self._bus.mishaps.long_rest:
+            levels = self._levels_after(len(self._clock), len(self._data))
+            self._bus.mishaps.rest(levels, (self._last_edge, end), is_last=True)
         self._synchronise(end)
         if self._draft:
-            self._close(self._draft, end, END_OF_CAPTURE)
-        self._bus.finish(end, self._levels, self._last_edge)
+            self._close(self._draft, self._clock, end, END_OF_CAPTURE)
+
+    def _levels_after(self, clock_edges: "int", data_edges: "int") -> "int":
+        return self._levels ^ clock_edges % 2 * SCL ^ data_edges % 2 * SDA
+
+    def _note_rests(self, clock: "list[int]", data: "list[int]") -> "None":
+        since, long_rest = self._last_edge, self._bus.mishaps.long_rest
+        self._last_edge = max([since] + clock[-1:] + data[-1:])
+        if self._last_edge - since < long_rest:
+            return
+        for until in sorted(clock + data):
+            if until - since >= long_rest:
+                passed = (
+                    len(self._clock) + bisect_left(clock, until),
+                    len(self._data) + bisect_left(data, until),
+                )
+                self._bus.mishaps.rest(self._levels_after(*passed), (since, until))
+            since = until
+
+    def _is_early(self, sample: "int", passed: "int", next_data: "list[int]") -> "bool":
+        clock, data = self._clock, self._data
+        if not self._draft or not 0 < passed < len(clock) or (next_data and next_data[0] <= clock[passed]):
+            return False
+        lead, rest = clock[passed] - sample, sample - clock[passed - 1]
+        return self._bus.noise.is_early_data(lead, rest, passed // 2, rising=len(data) % 2 == 0)
+
+    def _read_bytes(self, draft: "_Draft", clock: "list[int]") -> "None":
+        data, edges = self._data, 2 * CLOCKS_PER_BYTE
+        for first in range(edges * len(draft.octets), len(clock) - edges + 1, edges):
+            rises, bits = clock[first + 1 : first + edges : 2], 0
+            for rise in rises:
+                # SDA is low after a START, so a bit is the parity of its edges so far.
+                bits += bits + bisect_right(data, rise) % 2
+            self._listener.byte(len(draft.octets), bits >> 1, bits & 1, rises)
+            draft.octets.append(bits >> 1)
+            draft.nacks.append(bits & 1)
 
     def _synchronise(self, sample: "int") -> "None":
         if not self._synchronised:
-            if self._stray >= LEAD_IN_CLOCKS:
-                self._bus.began_inside_transfer(sample)
+            self._bus.lead_in(self._stray, self._stray_data + len(self._data), sample)
             self._synchronised, self._stray = True, 0
 
-    def _condition(self, sample: "int", is_stop: "bool") -> "None":
-        self._synchronise(sample)
-        previous = self._draft
-        self._listener.condition(sample, "stop" if is_stop else "repeated start" if previous else "start")
+    def _condition(self, sample: "int", passed: "int") -> "None":
+        previous, clock = self._draft, self._clock[:passed]
+        levels = self._levels_after(passed, len(self._data) + 1)
+        is_stop = levels & SDA
         if previous:
-            self._close(previous, sample, STOP if is_stop else REPEATED_START)
+            self._read_bytes(previous, clock)
+            self._listener.condition(sample, "stop" if is_stop else "repeated start")
+            self._close(previous, clock, sample, STOP if is_stop else REPEATED_START)
+        else:
+            self._stray += (passed + 1) // 2
+            self._synchronise(sample)
+            self._listener.condition(sample, "stop" if is_stop else "start")
         if is_stop:
             self._draft, self._last_stop = None, sample
         else:
             self._draft = _Draft(sample, self._stray)
             if previous:
-                self._draft.rise_before = previous.rises[-1:]
+                self._draft.rise_before = clock[-1:]
             elif self._last_stop is not None:
                 self._draft.stop_before = [self._last_stop]
-        self._stray = 0
+        self._stray, self._levels = 0, levels
+        del self._clock[:passed], self._data[:]
 
-    def _close(self, draft: "_Draft", end: "int", ending: "int") -> "None":
-        message = Message(
-            draft.start, end, ending, bytes(draft.octets), bytes(draft.nacks), draft.rises, draft.stray
-        )
+    def _close(self, draft: "_Draft", clock: "list[int]", end: "int", ending: "int") -> "None":
+        octets, nacks = bytes(draft.octets), bytes(draft.nacks)
+        message = Message(draft.start, end, ending, octets, nacks, clock[1::2], draft.stray)
         self._bus.message(message)
-        if self._bus.timing and message.address is not None:
-            _judge(self._bus.timing, message.address, message.ports, draft.intervals(end, ending))
+        if self._bus.timing and message.address is not None and not message.high_speed:
+            measures = draft.intervals(clock, self._data, end, ending)
+            _judge(self._bus.timing, message.address, message.ports, measures)
         self._listener.message(message)
 
 
@@ -166,44 +201,3 @@ def _judge(timing: "BusTiming", address: "int", ports: "int", measures: "list[In
                 bad = [index for index, value in enumerate(values) if value < gauge.least_legal]
                 starts, ends = measures[measure]
                 judge.breach(measure, address, (starts[bad[0]], ends[bad[0]]), least, len(bad))
-
-
-class GlitchFilter:
-    """Drops pulses of up to `bus.glitch_samples` on SCL and SDA. Other bits pass, in order, to `on_edge`."""
-
-    def __init__(self, bus: "I2cBus", on_edge: "Callable[[int, int], None]") -> "None":
-        self._bus = bus
-        self._width = bus.glitch_samples
-        self._on_edge = on_edge
-        self._waiting = []  # type: list[list[int]]
-
-    def edge(self, sample: "int", changed: "int") -> "None":
-        """With `changed` 0, this only says that time has passed."""
-        waiting = self._waiting
-        if changed and len(waiting) == 1:
-            # Nearly always one edge waits, and is old enough: its row is used again.
-            row = waiting[0]
-            if sample - row[0] > self._width:
-                self._on_edge(row[0], row[1])
-                row[0], row[1] = sample, changed
-                return
-        while waiting and sample - waiting[0][0] > self._width:
-            self._on_edge(*waiting.pop(0))
-        if waiting:
-            changed = self._cancel(sample, changed)
-        if changed:
-            self._waiting.append([sample, changed])
-
-    def finish(self) -> "None":
-        while self._waiting:
-            self._on_edge(*self._waiting.pop(0))
-
-    def _cancel(self, sample: "int", changed: "int") -> "int":
-        for row in self._waiting:
-            for line in (SCL, SDA):
-                if row[1] & changed & line:
-                    row[1] ^= line
-                    changed ^= line
-                    self._bus.glitch(line, (row[0], sample))
-        self._waiting = [row for row in self._waiting if row[1]]
-        return changed

@@ -4,7 +4,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+# The lines, as bits of their levels.
+SCL = 1
+SDA = 2
+
 CLOCKS_PER_BYTE = 9
+# Fewer clocks outside a message are a power-up or a nudge, not traffic.
+LEAD_IN_CLOCKS = 2
 
 STOP = 0
 REPEATED_START = 1
@@ -15,7 +21,7 @@ class Message:
     """`octets` are the bytes that got their ninth clock, address first; `nacks` has their ninth bits.
 
     `clocks` are the samples at which SCL rose. `stray` counts clocks between the STOP before and the START.
-    `ports` is the mask of the multiplexer's ports that it went to, which the bus fills in.
+    The bus fills in `ports`, the mask of the multiplexer's ports that it went to, and `high_speed`.
     """
 
     __slots__ = (
@@ -24,6 +30,7 @@ class Message:
         "data",
         "end",
         "ending",
+        "high_speed",
         "nacks",
         "octets",
         "ports",
@@ -50,6 +57,7 @@ class Message:
         self.clocks = clocks
         self.stray = stray
         self.ports = 0
+        self.high_speed = False
         self.address = octets[0] >> 1 if octets else None
         self.read = bool(octets and octets[0] & 1)
         self.data = octets[1:]

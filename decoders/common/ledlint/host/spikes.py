@@ -1,0 +1,73 @@
+"""The I2C spike filter on lists of edges. The checker has a numpy twin; a property test holds them equal."""
+
+from bisect import bisect_left, bisect_right
+from operator import sub
+
+from ..i2c.message import SCL, SDA
+from ..i2c.noise import ANCIENT, HISTORY
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..i2c.bus import I2cBus
+
+
+class SpikeFilter:
+    """The host appends the samples of new edges to `clock` and `data`."""
+
+    def __init__(self, bus: "I2cBus", levels: "int") -> "None":
+        self.clock = []  # type: list[int]
+        self.data = []  # type: list[int]
+        # Every edge before this has been given out.
+        self.settled = 0
+        # How long an edge takes to settle, unless a pulse is suspect.
+        self.delay = bus.noise.sure + bus.noise.delay + bus.noise.glitch + 1
+        self._noise = bus.noise
+        self._mishaps = bus.mishaps
+        # Between the two stages: the edges, and the levels after them.
+        self._lines = {SCL: list(ANCIENT), SDA: list(ANCIENT)}
+        self._levels = levels
+
+    def holds_edges(self) -> "bool":
+        return bool(self.clock or self.data) or max(map(len, self._lines.values())) > HISTORY
+
+    def filter(self, known: "int") -> "tuple[list[int], list[int]]":
+        """Every edge before `known` is in. Returns those of SCL and of SDA that are settled now."""
+        known -= self._noise.sure
+        # SDA goes first, since it looks at SCL as it was recorded.
+        for line, edges in ((SDA, self.data), (SCL, self.clock)):
+            self._drop_glitches(line, edges)
+            passed = bisect_left(edges, known)
+            self._lines[line] += edges[:passed]
+            self._levels ^= line if passed % 2 else 0
+            del edges[:passed]
+        clock, data = self._lines[SCL], self._lines[SDA]
+        settled = self._noise.sift(clock, data, self._levels, known)[1]
+        # Whether an SDA edge is early data shows only with the fall of SCL after it.
+        last_clock, last_data = (
+            edges[max(bisect_left(edges, settled), HISTORY) - 1] for edges in (clock, data)
+        )
+        if last_clock < last_data and settled - last_data <= self._noise.glitch:
+            settled = last_data
+        self.settled = max(self.settled, settled)
+        return _give_out(clock, settled), _give_out(data, settled)
+
+    def _drop_glitches(self, line: "int", edges: "list[int]") -> "None":
+        width = self._noise.sure
+        if len(edges) < 2 or min(map(sub, edges[1:], edges)) > width:
+            return
+        kept = []  # type: list[int]
+        for edge in edges:
+            if not kept or edge - kept[-1] > width:
+                kept.append(edge)
+                continue
+            start = kept.pop()
+            if line == SCL or (self._levels & SCL) != bisect_right(self.clock, edge) % 2:
+                self._mishaps.glitch(line, (start, edge))
+        edges[:] = kept
+
+
+def _give_out(edges: "list[int]", until: "int") -> "list[int]":
+    beyond = max(bisect_left(edges, until), HISTORY)
+    given = edges[HISTORY:beyond]
+    del edges[: beyond - HISTORY]
+    return given
