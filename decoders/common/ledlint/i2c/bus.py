@@ -229,7 +229,7 @@ class I2cBus:
                 self._doubt_if_undersampled(chip)
 
     def _doubt_if_undersampled(self, chip: "I2cChip") -> "None":
-        if self._may_have_lost_edges(chip.timing_table()):
+        if self._may_have_lost_edges(chip.timing_table() or SPEEDS[-1]):
             chip.doubt = _NOTHING_LOST
 
     def _may_have_lost_edges(self, table: "Table") -> "bool":

@@ -87,7 +87,8 @@ class I2cChip(Chip):
         """Whether no other device at this address would get this message."""
         raise NotImplementedError
 
-    def timing_table(self) -> "Table":
+    def timing_table(self) -> "Table | None":
+        """None if no limits of its own are known. It is then judged like any other device."""
         raise NotImplementedError
 
     def receive(self, message: "Message") -> "None":

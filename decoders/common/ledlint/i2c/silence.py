@@ -130,7 +130,8 @@ def _slip(address: "int", parts: "Sequence[Candidate]") -> "str":
 
 def _how_to_name(chips: "Iterable[tuple[str, int]]") -> "str":
     options = sorted({"--chip {}@{:02X}".format(*each) for each in chips})
-    return "If it is one, {} checks its traffic as that chip's.".format(" or ".join(options[:_MOST_OPTIONS]))
+    fits = "It fits more than one. " if len({option[-2:] for option in options}) < len(options) else ""
+    return "{}If it is one, name it: {}.".format(fits, " or ".join(options[:_MOST_OPTIONS]))
 
 
 def _seen(addresses: "Iterable[int]") -> "str":

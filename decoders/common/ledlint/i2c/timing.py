@@ -105,17 +105,19 @@ class BusTiming:
     def judges(self, address: "int", ports: "int", speed: "int") -> "list[Judge]":
         """While it is open whose address this is, the message is judged for each who may be there."""
         chips = [chip for port in ports_in(ports) for chip in self._roster.possible(address, port)]
-        judges = [self._judge(chip.timing_table(), chip, ()) for chip in chips]
-        if not any(chip.certain() for chip in chips):
-            judges.append(self._judge(SPEEDS[speed], None, tuple(chips)))
+        tables = [(chip, chip.timing_table()) for chip in chips]
+        judges = [self._judge(table, chip, ()) for chip, table in tables if table]
+        if not any(chip.certain() for chip, table in tables if table):
+            judges.append(self._judge(SPEEDS[speed], None, tuple(chip for chip, table in tables if table)))
         return judges
 
     def gauges(self) -> "list[Gauge]":
         """The timing table: each chip's gauges, then those of all other devices by speed."""
         found = []  # type: list[Gauge]
         for chip in sorted(self._roster.models, key=lambda chip: chip.place()):
-            if chip.present:
-                found += self._judge(chip.timing_table(), chip, ()).gauges
+            own = chip.timing_table()
+            if chip.present and own:
+                found += self._judge(own, chip, ()).gauges
         for table in SPEEDS:
             merged = Judge(table, self._timebase, self._sink).gauges
             for judge in self._judges.values():
