@@ -1,6 +1,7 @@
 """Telling formats apart by content. Each reader is imported only when its format turns up."""
 
 import os
+import re
 import stat
 import weakref
 from collections.abc import Callable
@@ -22,6 +23,7 @@ from .sources.text import TextFile
 _ZIP = (b"PK\3\4", b"PK\5\6")
 _SALEAE = b"<SALEAE>"
 _OTHER_PACKERS = (b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!")
+_VCD_START = re.compile(rb"\s*\$(?! )")  # but not a shell's prompt, copied with a log
 _TAR_MARK = slice(257, 262)
 
 
@@ -151,7 +153,7 @@ def _text_reader(text: TextFile, path: str, options: _Options) -> Capture:
     if b"\0" in start[:1024]:
         raise LedlintError(UNKNOWN)
     # sigrok-cli can print a `META` line ahead of a converted file.
-    if start.lstrip().startswith(b"$") or b"\n$timescale" in start[:4096]:
+    if _VCD_START.match(start) or b"\n$timescale" in start[:4096]:
         from .vcd.reader import Vcd
 
         return Vcd(text, options.samplerate)

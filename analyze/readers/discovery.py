@@ -6,14 +6,16 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
 from .lookalikes import is_own_output
+from .sources.compressed import SUFFIX
 
 EXTENSIONS = (".sr", ".dsl", ".sal", ".csv", ".vcd", ".buslog")
 OWN_OUTPUT = "ledlint's own output"
 
-_PACKED = re.compile(r"\.(?:gz|xz)\Z", re.IGNORECASE)
-_PACKED_OTHERWISE = re.compile(r"\.(?:zst|bz2|lz4|7z|zip|rar)\Z", re.IGNORECASE)
+_PACKED_OTHERWISE = re.compile(r"\.(?:zst|lz4|7z|zip|rar)\Z", re.IGNORECASE)
 _UNREAD_EXTENSIONS = (".logicdata", ".kvdat", ".fst", ".ghw")
-_EXPORT_FILE = re.compile(r"(.*)(digital|analog)_[0-9]{1,4}\.bin(?:\.gz|\.xz)?", re.IGNORECASE | re.DOTALL)
+_EXPORT_FILE = re.compile(
+    r"(.*)(digital|analog)_[0-9]{1,4}\.bin(?:\.gz|\.xz|\.bz2)?", re.IGNORECASE | re.DOTALL
+)
 # Such as .json, but not the end of a folder called v1.2 or rev.b.
 _FILE_EXTENSION = re.compile(r"\.[a-z]\w+\Z", re.IGNORECASE)
 _STANDARD_OUTPUT = 1
@@ -21,7 +23,7 @@ _STANDARD_OUTPUT = 1
 
 def has_capture_name(path: str) -> bool:
     name = os.path.basename(path)
-    return _PACKED.sub("", name).lower().endswith(EXTENSIONS) or bool(_EXPORT_FILE.fullmatch(name))
+    return SUFFIX.sub("", name).lower().endswith(EXTENSIONS) or bool(_EXPORT_FILE.fullmatch(name))
 
 
 def find_captures(paths: Iterable[str]) -> list[str]:

@@ -60,6 +60,8 @@ MANNERS = {
     "table among others": KINDS["data_table"].replace(
         ",,,,\n", ',,,,\n"Async Serial","data",0.1,0.1,,,,0x55\n'
     ),
+    "results with hard spaces": KINDS["results"].replace(" ", "\u00a0"),
+    "annotations from a terminal": f"$ sigrok-cli -i a.sr -P i2c\n{KINDS['annotations']}$ \n",
     "tektronix with 7 bits": logs.tektronix(TRAFFIC, 7),
     "linux with no times": "".join(f"{line.partition(': ')[2]}\n" for line in KINDS["linux"].splitlines()),
 }
@@ -243,6 +245,8 @@ REFUSED = {
     "two widths": (damaged("results", "[0xA0]", "[0x51]"), "line 2: 51h is odd.*A0h does not fit 7"),
     "result": (damaged("results", "0xC5 + ACK", "0xC5 +"), "line 4: '0xC5 \\+' is no result"),
     "tektronix": (damaged("tektronix", "C5h", "197"), "line 2: '197' is not a byte"),
+    "first result": (damaged("results", "Setup", "Setop"), "line 2: 'Setop.* is not a byte"),
+    "tektronix error": (damaged("tektronix", "Nak: Unexpected Nak", "Lost"), "line 14: the error 'Lost'"),
     "annotation": (damaged("annotations", "write: C5", "write: C"), "line 6: 'Data write: C'"),
     "only data": ("i2c-1: Data write: 00\n", "no address"),
     "event": (damaged("linux", "[fe-c5]", "[fe]"), "line 3: the event is cut short"),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...errors import LedlintError
 from ...models import i2c_message
 from ..sources.files import decoded
-from ..sources.limits import MAX_MESSAGE_BYTES
+from ..sources.limits import MAX_LOG_BUSES, MAX_MESSAGE_BYTES
 from ..sources.text import TextFile
 
 NANOSECONDS = Fraction(10**9)
@@ -89,7 +89,7 @@ class Parser(ABC):
 
     def lines(self) -> Iterator[tuple[int, str]]:
         for first, data in self.text.blocks():
-            yield from enumerate(decoded(data)[:-1].split("\n"), first)
+            yield from enumerate(decoded(data)[:-1].replace("\u00a0", " ").split("\n"), first)
 
 
 def whole_entry(
@@ -122,6 +122,11 @@ def check_message_length(line: int, count: int) -> None:
         raise trouble(
             line, f"the message is longer than the limit of {MAX_MESSAGE_BYTES} bytes; check the log"
         )
+
+
+def check_bus_count(line: int, count: int) -> None:
+    if count > MAX_LOG_BUSES:
+        raise trouble(line, f"it has more buses than the limit of {MAX_LOG_BUSES}; log only one")
 
 
 def trouble(line: int, text: str) -> LedlintError:

@@ -16,7 +16,10 @@ _MOST_LINES, _MOST_CHARACTERS = 400, 1000
 
 def parser_for(text: TextFile, start: bytes, path: str) -> Parser | None:
     """A file with the name of a buslog is nothing else but a log, so that its faults are told by line."""
-    lines = [decoded(line[:_MOST_CHARACTERS]) for line in start.split(b"\n", _MOST_LINES)[:_MOST_LINES]]
+    lines = [
+        decoded(line[:_MOST_CHARACTERS]).replace("\u00a0", " ")
+        for line in start.split(b"\n", _MOST_LINES)[:_MOST_LINES]
+    ]
     if is_buslog(lines):
         return Buslog(text)
     for recognise in (saleae_parser, tektronix_parser, linux_parser, sigrok_parser):

@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from ...models import i2c_message
 from ..sources.files import quoted
 from ..sources.text import TextFile
 from .assembly import Assembler
-from .entries import NO_STOPS, UNNAMED_BUS, Item, Parser, trouble
+from .entries import NO_STOPS, UNNAMED_BUS, Item, Parser, check_bus_count, trouble
 from .table import EXPORT_AGAIN, SEPARATORS, Heading, Table, cells_of
 
 _TIME = r"time(?:[\[(]s[\])])?"
@@ -45,6 +45,14 @@ def saleae_parser(text: TextFile, lines: list[str]) -> Parser | None:
 
 
 def _byte(line: int, cell: str, is_text: bool) -> int:
+    value = _number(cell, is_text)
+    if value is None or value > 0xFF:
+        raise trouble(line, f"{quoted(cell)} is not a byte; export the table in hexadecimal")
+    return value
+
+
+@lru_cache(maxsize=1024)
+def _number(cell: str, is_text: bool) -> int | None:
     """In the radix that the user chose. In a table of characters, 4 is 34h and the number four is '4'."""
     value = _CHARACTERS.get(cell)
     if match := _HEX.fullmatch(cell) or _ESCAPE.fullmatch(cell):
@@ -55,8 +63,6 @@ def _byte(line: int, cell: str, is_text: bool) -> int:
         value = int(match[1] or match[2])
     elif match := _BINARY.fullmatch(cell):
         value = int(match[1].replace(" ", ""), 2)
-    if value is None or value > 0xFF:
-        raise trouble(line, f"{quoted(cell)} is not a byte; export the table in hexadecimal")
     return value
 
 
@@ -67,9 +73,9 @@ def _word(line: int, cell: str, words: dict[str, bool]) -> bool:
     return words[cell.lower()]
 
 
-def _is_text(addresses: Iterator[str]) -> bool:
+def _is_character(address: str) -> bool:
     """In any other radix, an address has more than one character and no quotes."""
-    return not any(re.fullmatch(r"[0-9][0-9a-fx ]+", cell, re.IGNORECASE) for cell in addresses)
+    return not re.fullmatch(r"[0-9][0-9a-fx ]+", address, re.IGNORECASE)
 
 
 class DataTable(Table):
@@ -80,7 +86,7 @@ class DataTable(Table):
     def items(self) -> Iterator[Item]:
         buses: dict[str, Assembler] = {}
         for line, (time, kind, name, duration, address, read, ack, data) in self._rows():
-            name = name or UNNAMED_BUS
+            name, kind = name or UNNAMED_BUS, kind.lower()
             if name not in self._analyzers:
                 continue
             bus = buses.get(name) or buses.setdefault(name, Assembler(name, self._analyzers[name]))
@@ -112,12 +118,13 @@ class DataTable(Table):
     def _analyzers(self) -> dict[str, bool]:
         """Those of I2C, and whether each shows STOP. A table that was filtered may not."""
         kinds = defaultdict(set)
-        for _, (_, kind, name, _, _, read, _, _) in self._rows():
-            if kind == "stop" or (kind == "address" and read):
-                kinds[name or UNNAMED_BUS].add(kind)
+        for line, (_, kind, name, _, _, read, _, _) in self._rows():
+            if kind.lower() == "stop" or (kind.lower() == "address" and read):
+                kinds[name or UNNAMED_BUS].add(kind.lower())
+                check_bus_count(line, len(kinds))
         return {name: "stop" in seen for name, seen in kinds.items() if "address" in seen}
 
-    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+    def _rows(self) -> Iterator[tuple[int, Sequence[str]]]:
         if self.heading.column("ack") is None:
             raise trouble(self.heading.line, "the table has no column 'ack'; export it with all its columns")
         return self.rows("starttime", "type", "name", "duration", "address", "read", "ack", "data", needed=2)
@@ -163,7 +170,7 @@ class AnalyzerExport(Table):
     @cached_property
     def _manner(self) -> tuple[bool, float | None]:
         """Whether bytes are characters; and, unless packets are numbered, the longest step within one."""
-        is_text = _is_text(row.target[0] for row in self._rows())
+        is_text = all(_is_character(row.target[0]) for row in self._rows())
         shortest = None
         for before, row in pairwise(each for each in self._rows() if each.data):
             if row.packet != before.packet:
@@ -202,20 +209,23 @@ class Results(Table):
     format = "Saleae Logic 1 results"
 
     def items(self) -> Iterator[Item]:
-        buses: dict[str, Assembler] = {}
+        names, is_text = self._manner
+        buses = {name: Assembler(name or UNNAMED_BUS, shows_stops=False) for name in names}
         for line, (cell, name, result) in self._rows():
-            name = name or UNNAMED_BUS
+            if not (bus := buses.get(name)):
+                continue
+            time = self.time(line, cell)
             if setup := _SETUP.fullmatch(result):
-                bus, time = buses.setdefault(name, Assembler(name, shows_stops=False)), self.time(line, cell)
-                address = _byte(line, setup[2], self._is_text)
+                address = _byte(line, setup[2], is_text)
                 yield from bus.address(line, address, _DIRECTIONS[setup[1].lower()], time, time)
                 bus.acknowledge(_ACKS[setup[3].lower()])
-            elif name in buses:
-                data, time = _RESULT.fullmatch(result), self.time(line, cell)
-                if not data:
-                    raise trouble(line, f"{quoted(result)} is no result of the I2C analyzer; {EXPORT_AGAIN}")
-                buses[name].byte(line, _byte(line, data[1], self._is_text), time, time)
-                buses[name].acknowledge(_ACKS[data[2].lower()])
+            elif data := _RESULT.fullmatch(result):
+                value = _byte(line, data[1], is_text)
+                if bus.open:
+                    bus.byte(line, value, time, time)
+                    bus.acknowledge(_ACKS[data[2].lower()])
+            else:
+                raise trouble(line, f"{quoted(result)} is no result of the I2C analyzer; {EXPORT_AGAIN}")
         for bus in buses.values():
             yield from bus.finish()
 
@@ -223,8 +233,15 @@ class Results(Table):
         return [NO_STOPS]
 
     @cached_property
-    def _is_text(self) -> bool:
-        return _is_text(setup[2] for _, row in self._rows() if (setup := _SETUP.fullmatch(row[2])))
+    def _manner(self) -> tuple[list[str], bool]:
+        """The names of the I2C analyzers, and whether bytes are characters."""
+        names: dict[str, None] = {}
+        is_text = True
+        for line, (_, name, result) in self._rows():
+            if setup := _SETUP.fullmatch(result):
+                names[name], is_text = None, is_text and _is_character(setup[2])
+                check_bus_count(line, len(names))
+        return list(names), is_text
 
-    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+    def _rows(self) -> Iterator[tuple[int, Sequence[str]]]:
         return self.rows(_TIME, "analyzername", "decodedprotocolresult", needed=3)

@@ -9,7 +9,7 @@ from ...models import i2c_message
 from ..sources.files import quoted
 from ..sources.text import TextFile
 from .assembly import Assembler
-from .entries import NO_ACKNOWLEDGES, NO_STOPS, Item, Parser, trouble
+from .entries import NO_ACKNOWLEDGES, NO_STOPS, Item, Parser, check_bus_count, trouble
 
 _CURE = "run sigrok-cli again with -P i2c -A i2c=addr-data"
 _LINE = re.compile(
@@ -81,8 +81,9 @@ class Annotations(Parser):
     def _shown(self) -> dict[str, set[str]]:
         """For each instance of the decoder, the conditions that it shows."""
         shown = defaultdict(set)
-        for _, name, _, _, words in self._annotations():
+        for line, name, _, _, words in self._annotations():
             shown[name].add(words if words in ("Stop", "Start repeat", "ACK", "NACK") else "")
+            check_bus_count(line, len(shown))
         return shown
 
     def _annotations(self) -> Iterator[tuple[int, str, int, int, str]]:

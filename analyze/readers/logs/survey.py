@@ -3,9 +3,9 @@
 import math
 
 from ...errors import LedlintError
-from ..sources.limits import MAX_LOG_BUSES, MAX_SAMPLES
+from ..sources.limits import MAX_SAMPLES
 from .addresses import AddressWidth
-from .entries import Entry, Item, Level, Parser, Rest, trouble
+from .entries import Entry, Item, Level, Parser, Rest, check_bus_count, trouble
 
 # A log with no more bytes and levels than this is parsed only once.
 _MOST_KEPT = 200_000
@@ -53,8 +53,7 @@ class Survey:
         if times != sorted(times):
             raise trouble(entry.line, _BACKWARDS)
         self.buses[entry.bus] = entry.start
-        if len(self.buses) > MAX_LOG_BUSES:
-            raise trouble(entry.line, f"it has more buses than the limit of {MAX_LOG_BUSES}; log only one")
+        check_bus_count(entry.line, len(self.buses))
         if not self._has_begun:
             self._has_begun, self.first, self.last = True, entry.start, entry.end
         self.first, self.last = min(self.first, entry.start), max(self.last, entry.end)

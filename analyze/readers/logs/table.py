@@ -2,8 +2,10 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from itertools import islice
+from operator import itemgetter
 
 from ..sources.files import quoted
 from ..sources.text import TextFile
@@ -20,13 +22,15 @@ _DATE = re.compile(
 
 def cells_of(line: str, separator: str) -> list[str]:
     """A quote that is never closed is a character: Saleae prints the byte 22h as one."""
-    cells = line.split(separator)
-    if '"' in line:
+    parts = line.split('"')
+    if len(parts) % 2 and '""' not in line and separator not in "".join(parts[1::2]):
+        cells = "".join(parts).split(separator)
+    else:
         try:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True))
         except csv.Error:
-            cells = [re.sub(r'^\s*"(.+)"\s*$', r"\1", cell) for cell in cells]
-    return [cell.strip() for cell in cells]
+            cells = [re.sub(r'^\s*"(.+)"\s*$', r"\1", cell) for cell in line.split(separator)]
+    return list(map(str.strip, cells))
 
 
 def plain_title(cell: str) -> str:
@@ -59,18 +63,18 @@ class Table(Parser):
         super().__init__(text)
         self.heading = heading
 
-    def rows(self, *titles: str, needed: int) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, *titles: str, needed: int) -> Iterator[tuple[int, Sequence[str]]]:
         """The cells under some titles. The first is the time, and a row must have the first `needed`.
 
         People leave remarks between the rows. They begin with a word, and fill few of the cells.
         """
         columns = [self.heading.column(title) for title in titles]
         width = max(column or 0 for column in columns[:needed]) + 1
-        for number, line in self.lines():
-            if number <= self.heading.line:
-                continue
+        pick = itemgetter(*(-1 if column is None else column for column in columns))
+        padding = [""] * (len(self.heading.titles) + 1)
+        for number, line in islice(self.lines(), self.heading.line, None):
             cells = cells_of(line, self.heading.separator)
-            row = ["" if column is None or column >= len(cells) else cells[column] for column in columns]
+            row = pick(cells + padding)
             if not _SECONDS.fullmatch(row[0]) and self._is_remark(cells, row):
                 continue
             if len(cells) < width:
@@ -90,7 +94,7 @@ class Table(Parser):
             pass
         raise trouble(line, f"{quoted(cell)} is not a time in seconds or ISO 8601; {EXPORT_AGAIN}")
 
-    def _is_remark(self, cells: list[str], row: list[str]) -> bool:
+    def _is_remark(self, cells: list[str], row: Sequence[str]) -> bool:
         if list(map(plain_title, cells)) == self.heading.titles:
             return True
         return not any(re.search("[0-9]", cell) for cell in row[1:]) and not _DATE.fullmatch(row[0])

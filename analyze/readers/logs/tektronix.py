@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 from ..sources.files import quoted
 from ..sources.text import TextFile
-from .entries import NACK, NO_STOPS, UNNAMED_BUS, Item, Parser, trouble, whole_entry
+from .entries import NACK, NO_ACKNOWLEDGES, NO_STOPS, UNNAMED_BUS, Item, Parser, trouble, whole_entry
 from .table import Heading, Table
 
 _CURE = "save the table again, with the bus shown in hexadecimal"
 _ADDRESS = re.compile(r"([0-3]?[0-9a-f]{2})h ?: ?([RW])", re.IGNORECASE)
 _BYTE = re.compile(r"([0-9a-f]{2})h", re.IGNORECASE)
 # The numbers count the bytes on the wire from 1. With none, it is the address.
-_NAK = re.compile(r"\bNak: ?(?:\(([0-9, ]{1,400})\))?", re.IGNORECASE)
+_ERROR = re.compile(r"(Nak|Ack): ?(?:\(([0-9]{1,5}(?:[, ]+[0-9]{1,5})*)\))?[a-z ]*", re.IGNORECASE)
 
 
 def tektronix_parser(text: TextFile, lines: list[str]) -> Parser | None:
@@ -34,16 +34,14 @@ class BusTable(Table):
             values = bytes(_byte(line, word) for word in data.split())
             read, ten_bits = target[2].upper() == "R", len(target[1]) > 2
             entry = whole_entry(line, UNNAMED_BUS, int(target[1], 16), read, values, time, time, ten_bits)
-            refused = {
-                int(place) for nak in _NAK.findall(error) for place in re.findall("[0-9]+", nak) or "1"
-            }
+            refused = _refused(line, error)
             entry.nacks = bytes(
                 NACK if place in refused else nack for place, nack in enumerate(entry.nacks, 1)
             )
             yield entry
 
     def assumptions(self) -> list[str]:
-        return [NO_STOPS]
+        return [NO_STOPS, NO_ACKNOWLEDGES] if self.heading.column("error") is None else [NO_STOPS]
 
 
 def _byte(line: int, word: str) -> int:
@@ -51,3 +49,16 @@ def _byte(line: int, word: str) -> int:
     if not match:
         raise trouble(line, f"{quoted(word)} is not a byte such as 2Eh; {_CURE}")
     return int(match[1], 16)
+
+
+def _refused(line: int, errors: str) -> set[int]:
+    places = set()
+    for error in filter(None, map(str.strip, errors.split(";"))):
+        match = _ERROR.fullmatch(error)
+        if not match:
+            raise trouble(
+                line, f"the error {quoted(error)} is not known; remove the row, or save the waveform"
+            )
+        if match[1].lower() == "nak":
+            places |= set(map(int, re.findall("[0-9]+", match[2] or "1")))
+    return places
