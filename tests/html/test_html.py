@@ -10,6 +10,8 @@ from playwright.sync_api import sync_playwright
 from cases.table import ltc, matrix, sc644
 from ledlint.readers import Edges
 from ledlint.sigrok.session_file import write_session
+from readers import logs
+from readers.writers import saved
 from support import CAPTURES, CORPUS
 from synth import FAST_PLUS, MHZ, MS, Matrix
 
@@ -166,3 +168,13 @@ def test_a_capture_that_ends_during_a_fade(report, tmp_path):
     wave.write(1, 0)
     wave.wait(20 * MS)
     assert report(wave.save(tmp_path / "a.sr", 4 * MHZ)).locator(".reading").first.text_content() == "21 mA"
+
+
+def test_logs_have_findings_and_no_invented_waveform(report, tmp_path):
+    timeless = saved(tmp_path, logs.annotations(logs.TRAFFIC), "a.txt")
+    page = report(timeless, saved(tmp_path, logs.tektronix(logs.TRAFFIC), "b.csv"), status=1)
+    assert (page.locator(".finding").count(), page.locator("svg.waveform").count()) == (4, 0)
+    for link in page.locator("#captures a").all():
+        link.click()
+    assert "bus timing was not checked" in page.inner_text("body")
+    assert "NaN" not in page.inner_text("body")

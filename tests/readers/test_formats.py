@@ -10,7 +10,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from ledlint.commands.check import check_file
 from ledlint.readers import open_capture
+from ledlint.settings import Settings
 from readers import writers
 from readers.writers import Wave, random_wave, read, read_capture, saved
 
@@ -184,3 +186,14 @@ def test_logic_1_can_give_all_channels_as_one_number(tmp_path, title, spell):
     rows = [f"{at / wave.rate:.15f}, {spell.format(levels << 3 | 0x800)}\n" for at, levels in wave.rows]
     got = read(saved(tmp_path, f"Time[s], Data[{title}]\n" + "".join(rows)), [3, 4])
     assert (got.rows, got.rate, got.names[3]) == (wave.rows, wave.rate, "Channel 3")
+
+
+@pytest.mark.parametrize("writer", [writers.timed_csv, writers.vcd])
+def test_opening_text_is_the_first_half_of_the_progress(tmp_path, monkeypatch, writer):
+    monkeypatch.setattr("ledlint.readers.sources.text._BLOCK_BYTES", 4096)
+    monkeypatch.setattr("ledlint.readers.csv.layout.MAX_HEADER_BYTES", 4096)
+    shares = []
+    check_file(str(saved(tmp_path, writer(random_wave(edges=5000)))), Settings.of({}), shares.append)
+    assert shares == sorted(shares)
+    assert len({share for share in shares if share < 0.5}) > 5
+    assert shares[-1] == 1
