@@ -82,6 +82,7 @@ def test_of_files_in_other_formats_only_those_with_i2c_have_a_bus(real_data, cli
         "SantoRemedio__capture.sr": 0x29,
         "davidhampgonsalves__tag-validation.sr": 0x50,
         "DreamSourceLab__protocol.demo": 0x62,
+        "0x3A2B__untitled.csv": 0x24,
     }
     for path in sorted((real_data / "formats").glob("*/*")):
         result = cli("decode", path, "--bus", "--format", "jsonl")
