@@ -65,6 +65,10 @@ _MODELS = (
     "sempulse.chip:SemPulseChip",
     "ltc3209.chip:Ltc3209",
     "is31fl3733.chip:Is31fl3733",
+    "is31fl3731.chip:Is31fl3731",
+    "is31fl3741a.chip:Is31fl3741a",
+    "is31fl3743a.chip:Is31fl3743a",
+    "snled27351.chip:Snled27351",
 )
 
 CHIPS: tuple[type[chip.Chip], ...] = tuple(resolve_name(f"ledlint_decoders.{name}") for name in _MODELS)

@@ -11,7 +11,7 @@ from .models import PARTS, SIDE_PINS, board, units
 
 BUS_LINES = {"i2c": ("scl", "sda"), "sempulse": ("spif",)}
 LINES = (*BUS_LINES["i2c"], *BUS_LINES["sempulse"], *SIDE_PINS)
-_ALIASES = {"ltc3209": "ltc3209-1"}
+_ALIASES = {"ltc3209": "ltc3209-1", "is31fl3741": "is31fl3741a", "ckled2001": "snled27351"}
 _MAX_UNITSIZE = 8
 # Wider than any logic family, so that only a slip such as millivolts is refused.
 _LEAST_VDD, _MOST_VDD = 0.5, 24

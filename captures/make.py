@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from family import Frames, Sonix, Tall, Wide
 from synth import FAST, FAST_PLUS, MHZ, MS, US, I2c, Matrix, SemPulse, Wave
 
 CAPTURES: dict[str, tuple[Callable[[], Wave], int]] = {}
@@ -200,6 +201,91 @@ def is31fl3733_detection_read_too_soon() -> Wave:
     wave.page(0)
     wave.fetch(0x18, *[0] * 24)
     wave.wait(500 * US)
+    return wave
+
+
+def _stripes(count: int, frame: int) -> list[int]:
+    return [255 >> (dot + frame) % 9 for dot in range(count)]
+
+
+@capture(12 * MHZ)
+def is31fl3731_clean() -> Wave:
+    """Three frames, with a blinking corner, play as an endless movie."""
+    wave = Frames()
+    wave.power_up()
+    for page in range(3):
+        wave.page(page)
+        wave.send(0x00, *[0xFF] * 18, 0x01, *[0] * 17, *_stripes(144, 3 * page))
+    wave.page(0x0B)
+    wave.send(0x02, 0x03, 4, 0, 0x09)
+    wave.send(0x00, 0x08)
+    wave.wait(300 * MS)
+    return wave
+
+
+@capture(12 * MHZ)
+def is31fl3731_random_frame() -> Wave:
+    wave = Frames()
+    wave.page(0x0B)
+    wave.send(0x00, *[0] * 10, 0x01)
+    wave.clear(0)
+    wave.send(0x24, *_stripes(144, 0))
+    return wave
+
+
+@capture(24 * MHZ)
+def is31fl3741a_clean() -> Wave:
+    wave = Wide(FAST_PLUS)
+    wave.fetch(0xFC, 0x60)
+    wave.power_up()
+    for frame in range(3):
+        values = _stripes(351, frame)
+        for page, part in enumerate((values[:180], values[180:])):
+            wave.page(page)
+            wave.send(0x00, *part)
+        wave.wait(12 * MS)
+    return wave
+
+
+@capture(24 * MHZ)
+def is31fl3741a_burst_off_the_page() -> Wave:
+    wave = Wide(FAST_PLUS)
+    wave.power_up()
+    wave.page(0)
+    wave.send(0x00, *_stripes(351, 0))
+    return wave
+
+
+def _frames(wave: Tall | Sonix, first: int, count: int) -> Wave:
+    wave.power_up()
+    wave.page(wave.pwm_page)
+    for frame in range(3):
+        wave.send(first, *_stripes(count, frame))
+        wave.wait(12 * MS)
+    return wave
+
+
+@capture(24 * MHZ)
+def is31fl3743a_clean() -> Wave:
+    return _frames(Tall(FAST_PLUS), 0x01, 198)
+
+
+@capture(24 * MHZ)
+def is31fl3743a_counted_from_zero() -> Wave:
+    return _frames(Tall(FAST_PLUS), 0x00, 198)
+
+
+@capture(12 * MHZ)
+def snled27351_clean() -> Wave:
+    return _frames(Sonix(), 0x00, 192)
+
+
+@capture(12 * MHZ)
+def snled27351_left_dark() -> Wave:
+    wave = Sonix()
+    wave.power_up(gcc=0)
+    wave.page(1)
+    wave.send(0x00, *_stripes(192, 0))
     return wave
 
 

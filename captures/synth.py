@@ -139,7 +139,7 @@ class I2c(Wave):
 class Matrix(I2c):
     """The steps of an IS31FL3733 driver."""
 
-    address = 0x50
+    chip, address = "is31fl3733", 0x50
 
     def send(self, *data: int, **how: Any) -> None:
         self.write(self.address, *data, **how)

@@ -19,7 +19,7 @@ class Decoder(srd.Decoder):
     api_version = 3
     id = name = longname = desc = "probe"
     license = "mit"
-    inputs = ["sempulse", "ltc3209", "is31fl3733"]
+    inputs = ["sempulse", "ltc3209", "is31fl3733", "is31fl3731", "is31fl3741a", "is31fl3743a", "snled27351"]
     outputs = []
     tags = ["Util"]
     annotations = (("packet", "Packet"),)

@@ -41,7 +41,8 @@ const figure = (name, value) => html("div", {}, html("dt", {}, name), html("dd",
 
 function usageFigures(device) {
   const idle = device.writes ? percent(device.idleWrites / device.writes) : "none";
-  return [figure("Bus load", percent(device.busLoad)), figure(`Writes that changed nothing, of ${whole(device.writes)}`, idle)];
+  const load = device.busLoad === null ? [] : [figure("Bus load", percent(device.busLoad))];
+  return [...load, figure(`Writes that changed nothing, of ${whole(device.writes)}`, idle)];
 }
 
 function thinningNotice(capture, device) {

@@ -10,6 +10,7 @@ from ..buses.analysis import Analysis
 from ..buses.recorder import Recorder
 from ..models import MatrixChip, chip, events, i2c_message, picture, trains
 from ..output.traffic import event_lines
+from ..readers import Log
 
 _COURSE_POINTS = 600
 _FINISHED_DARK, _FINISHED_ON = -1, -2
@@ -156,7 +157,9 @@ def devices(analysis: Analysis) -> Iterator[dict[str, Any]]:
                 "label": model.label(),
                 "writes": usage.writes,
                 "idleWrites": usage.idle_writes,
-                "busLoad": run.recorder.busy_samples / analysis.end,
+                "busLoad": None
+                if isinstance(analysis.capture, Log)
+                else run.recorder.busy_samples / analysis.end,
                 "frameRate": (usage.frames - 1) / analysis.clock.seconds(duration)
                 if duration and analysis.clock
                 else None,

@@ -8,7 +8,7 @@ from ..common.ledlint.matrix.detection import Detection
 from ..common.ledlint.matrix.layout import RESULT, Bits
 from ..common.ledlint.matrix.memory import Plane, flags_of, values_of
 from ..common.ledlint.matrix.picture import Picture
-from ..common.ledlint.matrix.transfers import selected_page, unlocks
+from ..common.ledlint.matrix.transfers import FRAME_CHIPS_PAGE, selected_page, unlocks
 from ..common.ledlint.units import milliamps
 from . import breath, rules
 from . import registers as reg
@@ -22,14 +22,10 @@ if TYPE_CHECKING:
     from ..common.ledlint.events import Access, Sink
     from ..common.ledlint.fields import Register
     from ..common.ledlint.i2c.message import Message
-    from ..common.ledlint.i2c.timing import Table
     from ..common.ledlint.matrix.layout import Block, Named
     from ..common.ledlint.timebase import Timebase
 
-_TABLES = lumissil_tables("IS31FL3733")
 _PARTS = {part.name: part for part in reg.PARTS}
-# Selected with no unlock, this marks a driver for the IS31FL3731's kind of chip.
-_FRAME_CHIPS_PAGE = 0x0B
 _NO_UPDATE = "no time update yet"
 _MODE_NUMBERS = bytes(map(reg.MODE.code, range(256)))
 
@@ -40,6 +36,7 @@ class Is31fl3733(MatrixChip):
     BOARD_FACTS = ("r_ext", "i2c_mode", "page")
     RULES = rules.RULES
     SHARED = rules.SHARED
+    TABLES = lumissil_tables("IS31FL3733")
     INPUT_SHARES = (0.2, 0.75)
     R_EXT = 20000.0
     SYNC_REGISTER = reg.CONFIGURATION
@@ -55,16 +52,13 @@ class Is31fl3733(MatrixChip):
         super().__init__(name, address, board, timebase, sink)
 
     def recognise(self, message: "Message") -> "None":
-        if self.naming == UNNAMED and not self.present and selected_page(message) == _FRAME_CHIPS_PAGE:
+        if self.naming == UNNAMED and not self.present and selected_page(message) == FRAME_CHIPS_PAGE:
             self.ruled_out = True
         else:
             super().recognise(message)
 
     def is_signature(self, message: "Message") -> "bool":
         return unlocks(message) or selected_page(message) in self.MAP.pages
-
-    def timing_table(self) -> "Table":
-        return _TABLES[self.board.i2c_mode]
 
     def pin(self, name: "str", sample: "int", high: "bool") -> "None":
         if name == "iicrst":

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from ledlint.sigrok.installer import DECODERS
 from support import ROOT
 
 SOURCES = sorted((ROOT / "decoders").rglob("*.py"))
@@ -32,10 +33,9 @@ def test_at_run_time_they_need_only_an_old_standard_library():
         "import sys, types; sys.modules['typing'] = None;"
         "sys.modules['sigrokdecode'] = types.SimpleNamespace(Decoder=type('Decoder', (), {}));"
         f"sys.path.insert(0, {str(ROOT / 'decoders')!r});"
-        "import sempulse, ltc3209, is31fl3733;"
-        "print(sempulse.Decoder.id, ltc3209.Decoder.id, is31fl3733.Decoder.id)"
+        f"print(*(__import__(name).Decoder.id for name in {DECODERS}))"
     )
     assert (
         subprocess.check_output([sys.executable, "-ISB", "-c", script], text=True)
-        == "sempulse ltc3209 is31fl3733\n"
+        == " ".join(DECODERS) + "\n"
     )

@@ -43,7 +43,7 @@ def test_sigrok_finds_the_same(rule, bad, sigrok, tmp_path):
         # A decoder learns of time only every 50 ms.
         wave.wait(50_000_000 * bad)
     write_session(tmp_path / "a.sr", list(wave.first), rate, [wave.rows(rate or RATE)])
-    name = "sempulse" if "SPIF" in wave.first else "is31fl3733" if hasattr(wave, "page") else "ltc3209"
+    name = "sempulse" if "SPIF" in wave.first else getattr(wave, "chip", "ltc3209")
     options = dict(options)
     if name == "is31fl3733" and "chip" in options:
         options["variant"], _, address = options.pop("chip").partition("@")

@@ -17,8 +17,13 @@ class Field:
     ) -> "None":
         self.name = name
         self.mask = (1 << high + 1) - (1 << low)
+        self._high = high
         self._low = low
         self._meanings = meanings
+
+    def named(self, meanings: "Sequence[str | None]") -> "Field":
+        """The same bits, with one chip's meanings."""
+        return Field(self.name, self._high, self._low, meanings)
 
     def code(self, value: "int") -> "int":
         return (value & self.mask) >> self._low

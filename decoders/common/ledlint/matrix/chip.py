@@ -42,6 +42,8 @@ def lumissil_tables(title: "str") -> "dict[str, Table]":
 class MatrixChip(PagedChip):
     if TYPE_CHECKING:
         GRID = Grid([], 0)
+    # By I2C mode; none if no limits are known.
+    TABLES = {}  # type: dict[str, Table]
     # The resistor of the datasheet's application circuit, in ohms.
     R_EXT = 0.0
     # The function register that makes it a SYNC master or slave.
@@ -68,6 +70,9 @@ class MatrixChip(PagedChip):
 
     def picture(self, sample: "int") -> "Picture":
         raise NotImplementedError
+
+    def timing_table(self) -> "Table | None":
+        return self.TABLES.get(self.board.i2c_mode)
 
     def sync(self) -> "str | None":
         """Master, slave or off."""

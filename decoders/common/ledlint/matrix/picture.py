@@ -9,7 +9,7 @@ from functools import lru_cache
 from operator import mul
 
 from ..units import milliamps
-from .memory import Plane
+from .memory import Plane, flags_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -102,6 +102,7 @@ class Picture:
         self.wanted = (dots_in(pwm.values) | following) & _fitted(grid)
         self.possible = 0 if self.blanked else may_be_open & (asked | ~steady)
         self.shining = certain & asked
+        self._is_open, self._may_be_open = is_open, may_be_open
         self._following = self.shining & following
         self._steady = self.shining & ~following
 
@@ -110,6 +111,15 @@ class Picture:
         stopped = [(why, dots & dots_in(gate.known) & ~dots_in(gate.values)) for why, gate in self._gates]
         whole = self.blanked + [why for why, part in stopped if dots and part == dots]
         return whole or [why for why, part in stopped if part]
+
+    def switched_on(self) -> "list[bool | None]":
+        """Whether each dot passes every gate."""
+        return flags_of(
+            Plane(
+                self._bytes(self._is_open),
+                self._bytes(self._is_open | _fitted(self._grid) & ~self._may_be_open),
+            )
+        )
 
     def frame(self) -> "Frame":
         kinds = self.possible & ~self.shining

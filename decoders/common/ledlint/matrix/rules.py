@@ -156,15 +156,22 @@ _SHARED = {
     "page-after-reset": (
         NOTE,
         "A write relies on the page from before a reset",
-        "The datasheet does not say whether a reset returns to page 0. The function page is taken to stay.",
+        "The datasheet does not say whether a reset keeps the function page or returns to page 0.",
         "The driver remembers the page, and skips the page select.",
         "Select the page again after a reset.",
+    ),
+    "sdb-in-transfer": (
+        ERROR,
+        "SDB rises during a transfer",
+        "The rising edge of SDB resets the I2C interface, so the rest of the transfer is lost.",
+        "SDB is raised by another task, or by a slow RC network.",
+        "Raise SDB while the bus is idle, and start the next transfer after it.",
     ),
     "look-alike": (
         NOTE,
         "The traffic also fits a smaller relative",
         "That part has the same addresses, lock and pages, and is not modelled.",
-        "The board has the smaller part, or uses only six scan lines.",
+        "The board has the smaller part, or uses only some of the scan lines.",
         "Check the part number. Naming the chip with --chip drops this note.",
     ),
 }

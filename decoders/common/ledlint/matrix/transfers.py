@@ -37,6 +37,9 @@ if TYPE_CHECKING:
     from .layout import Block, RegisterMap
     from .rules import RuleSet
 
+# The function page of the IS31FL3731 and its kind. No other driver here selects it.
+FRAME_CHIPS_PAGE = 0x0B
+
 _FOREVER = 2**62
 _UNLOCK = bytes((LOCK, KEY))
 _SMBUS = " The burst starts with its length, as an SMBus block write does, so each value is a register late."

@@ -1,0 +1,68 @@
+"""The rules of the IS31FL3731."""
+
+from ..common.ledlint.matrix.rules import shared
+from ..common.ledlint.rules import ERROR, WARNING, Rule, rules_in
+
+_MAP = "IS31FL3731, Table 3"
+
+SHARED = shared(
+    "is31fl3731",
+    {
+        "reserved-page": "IS31FL3731, Table 2 (Command Register): pages 0 to 7, and 0Bh",
+        "no-such-register": _MAP + ": a frame ends at B3h, and the function page at 0Ch",
+        "read-only": _MAP + ": 07h of the function page, where a 00h is let pass",
+        "undefined-read": _MAP,
+        "reserved-bits": "IS31FL3731, Tables 8 to 18",
+        "nack": "IS31FL3731, I2C Interface",
+        "left-dark": "IS31FL3731, Tables 4, 9 and 17, and Shutdown Mode: on/off bits, the frame, SSD and SDB",
+    },
+)
+
+RANDOM_FRAME = Rule(
+    "is31fl3731.random-frame",
+    WARNING,
+    "A frame is shown before it is written",
+    reason="The frames' RAM is random at power-up, so LEDs flash or blink by chance.",
+    source="IS31FL3731, Note 10; its application note, Q17",
+    cause="Shutdown ends before the frame is cleared, or a movie plays or stops on an unused frame.",
+    cure="Write the on/off bits and PWM values of each frame before it is shown, and its blink bits before "
+    "blinking is enabled.",
+)
+FRAME_READ = Rule(
+    "is31fl3731.frame-read",
+    WARNING,
+    "A frame register is read while the chip runs",
+    reason="The frames can be read only in software shutdown.",
+    source="IS31FL3731, Reading Port Registers",
+    cause="A read-modify-write of on/off or blink bits.",
+    cure="Keep a copy of the frame in the driver, or write 00h to 0Ah on the function page first.",
+)
+HARDWARE_SHUTDOWN = Rule(
+    "is31fl3731.hardware-shutdown",
+    ERROR,
+    "The chip is addressed while SDB is low",
+    reason="In hardware shutdown no register may be written or read.",
+    source="IS31FL3731, Hardware Shutdown",
+    cause="SDB is raised after the set-up, as other chips of the family allow.",
+    cure="Drive SDB high before the first transfer.",
+)
+SWITCH_IN_FADE = Rule(
+    "is31fl3731.switch-in-fade",
+    WARNING,
+    "Another picture is chosen while one fades in",
+    reason="With breathing enabled, the chip ignores that choice.",
+    source="IS31FL3731 application note, Q12",
+    cause="Pictures follow each other faster than the fade-out, dark and fade-in times add up to.",
+    cure="Wait for the fade to end, or shorten its times.",
+)
+AUDIO_CONFLICT = Rule(
+    "is31fl3731.audio-conflict",
+    WARNING,
+    "Audio modulation is on together with breathing or frame play",
+    reason="Audio modulation needs picture mode, with breathing off.",
+    source="IS31FL3731 application note, Q10 and Q12",
+    cause="A setting is left over from another effect.",
+    cure="Clear AE in 06h, or clear MODE in 00h and B_EN in 09h.",
+)
+
+RULES = list(SHARED.values()) + rules_in(globals())

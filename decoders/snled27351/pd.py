@@ -1,0 +1,22 @@
+"""The sigrok decoder `snled27351`. Its OUTPUT_PYTHON is that of `is31fl3733`."""
+
+import sigrokdecode as srd
+
+from ..common.ledlint.host.annotator import declare
+from ..common.ledlint.host.i2c_decoder import ROWS, I2cHost
+from ..common.ledlint.host.matrix_decoder import options_of, pins_of
+from .chip import Snled27351
+
+
+class Decoder(I2cHost, srd.Decoder):  # type: ignore[misc]
+    id = "snled27351"
+    name = "SNLED27351"
+    longname = "Sonix SNLED27351 LED matrix driver"
+    desc = "I2C LED matrix driver, with checks."
+    outputs = ["snled27351"]
+    optional_channels = pins_of(Snled27351)
+    options = options_of(Snled27351)
+    annotations, annotation_rows = declare(ROWS)
+
+    sigrok = srd
+    model = Snled27351
