@@ -51,13 +51,6 @@ class Is31fl3731(MatrixChip):
         super().missed(count)
         self._ram.settled = True
 
-    def finish(self, end: "int", cut_short: "bool") -> "None":
-        super().finish(end, cut_short)
-        is_final = self._is_final(self._last_setting, end, cut_short)
-        self._check_ram(None if is_final else end, self._last_setting)
-        if self._conflict and self._is_final(self._conflict, end, cut_short):
-            self._report_conflict(self._conflict)
-
     def context(self) -> "tuple[()]":
         return ()
 
@@ -185,6 +178,13 @@ class Is31fl3731(MatrixChip):
             access.ignored = "read-only"
         else:
             super()._refuse_write(access, block, register, sent)
+
+    def _conclude(self, end: "int", cut_short: "bool") -> "None":
+        super()._conclude(end, cut_short)
+        is_final = self._is_final(self._last_setting, end, cut_short)
+        self._check_ram(None if is_final else end, self._last_setting)
+        if self._conflict and self._is_final(self._conflict, end, cut_short):
+            self._report_conflict(self._conflict)
 
     def _check_ram(self, until: "int | None", span: "tuple[int, int]") -> "None":
         """Of the frames that are shown up to that sample, or at any time."""

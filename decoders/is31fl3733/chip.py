@@ -66,12 +66,6 @@ class Is31fl3733(MatrixChip):
         else:
             super().pin(name, sample, high)
 
-    def finish(self, end: "int", cut_short: "bool") -> "None":
-        super().finish(end, cut_short)
-        for finding in self._unfinished():
-            if self._is_final((finding.start, finding.end), end, cut_short):
-                self._report_unless_astray(finding)
-
     def context(self) -> "tuple[int | None, int | None]":
         return self.memory.function(reg.CONFIGURATION), self.memory.function(reg.GCC)
 
@@ -240,6 +234,12 @@ class Is31fl3733(MatrixChip):
             may_reset = register <= reg.RESET < register + count
         if may_reset and self.memory.any_page_known:
             self._forget()
+
+    def _conclude(self, end: "int", cut_short: "bool") -> "None":
+        super()._conclude(end, cut_short)
+        for finding in self._unfinished():
+            if self._is_final((finding.start, finding.end), end, cut_short):
+                self._report_unless_astray(finding)
 
     def _unfinished(self) -> "list[Finding]":
         """What is wrong if nothing more is to come."""

@@ -17,7 +17,9 @@ ROWS = {
     "sempulse": ("pulses", "trains", "registers", "outputs", "findings", "tallies"),
     "ltc3209": ("bytes", "registers", "bursts", "outputs", "findings", "tallies"),
 }
-ROWS["is31fl3733"] = ROWS["ltc3209"]
+ROWS |= dict.fromkeys(
+    ("is31fl3733", "is31fl3731", "is31fl3741a", "is31fl3743a", "snled27351"), ROWS["ltc3209"]
+)
 EACH_CAPTURE = pytest.mark.parametrize("path", CORPUS, ids=lambda path: path.stem)
 
 
@@ -28,7 +30,7 @@ def decoder_of(path):
 
 def bytewise(packets):
     return [
-        (each["address"], each["op"], each["page"], each["register"] + index, value, each["applied"])
+        (each["address"], each["op"], each["page"], each["register"] + index & 0xFF, value, each["applied"])
         for each in packets
         for index, value in enumerate(each["data"])
     ]
@@ -98,6 +100,7 @@ def test_stacked_on_the_stock_i2c_decoder(path, sigrok):
     wanted = {each.rule for each in checked(open_capture(str(path))).findings} - {
         "i2c.t-low",
         "is31fl3733.left-dark",
+        "snled27351.left-dark",
     }
     assert {each["rule"] for each in sigrok.packets(path, stack, "FINDING")} == wanted
 

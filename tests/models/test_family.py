@@ -309,7 +309,7 @@ def test_a_late_start_that_fits_both_is_guessed_to_be_neither():
     wave = Frames()
     send_each(wave, (0xFD, 1), (0x24, *[9] * 144))
     message = finding(wave, "capture.no-chip").message
-    assert all(part in message for part in ("fits both", "is31fl3731@74", "snled27351@74"))
+    assert all(part in message for part in ("fits more than one", "is31fl3731@74", "snled27351@74"))
     assert chips(wave, chip="ckled2001") == [("snled27351", 0x74)]
 
 

@@ -7,7 +7,16 @@ import pytest
 
 from support import CAPTURES, ROOT
 
-OURS = {"common", "is31fl3733", "ltc3209", "sempulse"}
+OURS = {
+    "is31fl3731",
+    "is31fl3741a",
+    "is31fl3743a",
+    "snled27351",
+    "common",
+    "is31fl3733",
+    "ltc3209",
+    "sempulse",
+}
 
 
 @pytest.fixture

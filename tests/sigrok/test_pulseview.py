@@ -18,7 +18,7 @@ WITNESS = """
 import os, sys, types
 parent = sys.modules["ledlint_decoders"] = types.ModuleType("ledlint_decoders")
 parent.__path__ = [os.environ["SIGROKDECODE_DIR"]]
-from ledlint_decoders.common.ledlint.annotator import Annotator
+from ledlint_decoders.common.ledlint.host.annotator import Annotator
 
 def annotate(self, start, end, kind, texts, real=Annotator.annotate):
     real(self, start, end, kind, texts)
@@ -87,19 +87,24 @@ def view(program, display, tmp_path):
         ("ltc3209_clock_low_too_short", "ltc3209", "csv", {"glitch_ns": 100}),
         # Only if the option arrives does this capture have a finding.
         ("is31fl3733_clean", "is31fl3733", "vcd", {"i2c_mode": "fast"}),
+        ("is31fl3731_random_frame", "is31fl3731", "sr", {"page": "0Bh"}),
+        ("is31fl3741a_burst_off_the_page", "is31fl3741a", "sr", {"r_ext": "20k"}),
+        ("is31fl3743a_counted_from_zero", "is31fl3743a", "sr", {}),
+        ("snled27351_clean", "snled27351", "sr", {}),
     ],
 )
 def test_each_decoder_runs_in_pulseview(view, sigrok, tmp_path, name, decoder, form, options):
     path = CAPTURES / f"{name}.sr"
     if form != "sr":
         sigrok.run("-i", path, "-O", form, "-o", path := tmp_path / f"capture.{form}")
-    fault = next(
-        each
-        for each in checked(open_capture(str(path)), **options).findings
-        if each.rule.startswith(("i2c.t-low", "sempulse."))
-    )
+    findings = checked(open_capture(str(path)), **options).findings
+    faults = [
+        f"{decoder} {each.start_sample} {each.end_sample} {each.rule}: "
+        for each in findings
+        if each.rule.startswith(("i2c.t-low", decoder))
+    ]
     flags = [f"--{option.replace('_', '-')}={value}" for option, value in options.items()]
-    log = view(f"{decoder} {fault.start_sample} {fault.end_sample} {fault.rule}: ", path, *flags)
+    log = view(faults[0] if findings else "PWM CB12/CA16 <- ", path, *flags)
     assert "Traceback" not in log
 
 

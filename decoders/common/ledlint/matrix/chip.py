@@ -103,6 +103,7 @@ class MatrixChip(PagedChip):
         self._darkness.settled = True
 
     def power_lost(self, sample: "int") -> "None":
+        self._conclude(sample, cut_short=True)
         super().power_lost(sample)
         self._darkness, self._pwm_is_routine = Darkness(), False
         self._changed((sample, sample))
@@ -110,13 +111,7 @@ class MatrixChip(PagedChip):
     def finish(self, end: "int", cut_short: "bool") -> "None":
         super().finish(end, cut_short)
         self._check_for_master()
-        darkness = self._darkness
-        if darkness.settled or not darkness.first_pwm or self.paging.ever_astray:
-            return
-        if darkness.refreshed or self._is_final(darkness.first_pwm, end, cut_short):
-            template = "PWM values were set, but no LED ever lit: {}."
-            why = darkness.why(self.picture(end))
-            self.report(Finding(self.SHARED["left-dark"], darkness.first_pwm, template, why))
+        self._conclude(end, cut_short)
 
     def describe(
         self, page: "int | None", register: "int | None", value: "int", context: "Any"
@@ -249,6 +244,16 @@ class MatrixChip(PagedChip):
         if self.is_watched:
             self._deadline = self._next_change(span[1])
             self.sink.outputs(self, span)
+
+    def _conclude(self, end: "int", cut_short: "bool") -> "None":
+        """Reports what is wrong now that nothing more can mend it."""
+        darkness = self._darkness
+        if darkness.settled or not darkness.first_pwm or self.paging.ever_astray:
+            return
+        if darkness.refreshed or self._is_final(darkness.first_pwm, end, cut_short):
+            template = "PWM values were set, but no LED ever lit: {}."
+            why = darkness.why(self.picture(end))
+            self.report(Finding(self.SHARED["left-dark"], darkness.first_pwm, template, why))
 
     def _is_final(self, span: "tuple[int, int]", end: "int", cut_short: "bool") -> "bool":
         """Whether the firmware is done with what it began there. A capture cut short may miss the rest."""
