@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from cases.table import ltc, matrix, sc644
+from family import Wide
 from ledlint.readers import Edges
 from ledlint.sigrok.session_file import write_session
 from readers import logs
@@ -178,3 +179,23 @@ def test_logs_have_findings_and_no_invented_waveform(report, tmp_path):
         link.click()
     assert "bus timing was not checked" in page.inner_text("body")
     assert "NaN" not in page.inner_text("body")
+
+
+def test_a_movie_is_replayed_frame_by_frame_on_its_own_grid(report):
+    page = report(CAPTURES / "is31fl3731_clean.sr")
+    assert page.locator(".led").count() == 9 * 16
+    shown = []
+    # The movie starts at 20 ms, with 44 ms a frame.
+    for milliseconds in (40, 84, 128, 172):
+        page.locator("input[type=range]").fill(str(milliseconds * 12_000))
+        shown.append(page.locator(".led[data-name='C1-1']").inner_text())
+    assert shown == ["*255", "*31", "*3", "*255"]
+
+
+def test_the_replayed_current_follows_the_scaling(report, tmp_path):
+    wave = Wide()
+    wave.power_up(gcc=255, scaling=127)
+    wave.page(1)
+    wave.send(0xAA, 128)
+    page = report(wave.save(tmp_path / "a.sr", 12 * MHZ))
+    assert page.locator(".led[data-name='SW9/CS39']").get_attribute("title") == "SW9/CS39: PWM 128, 0.935 mA"

@@ -1,6 +1,7 @@
 """What public drivers for the other LED matrix chips put on the bus, against what their callers asked for."""
 
 import json
+import random
 
 import pytest
 
@@ -56,6 +57,20 @@ def test_a_driver_is_recognised_and_lights_what_was_asked_for(name, from_reset, 
         for key in ("gcc", "scan_lines", "blink_period_ms"):
             assert expected.get(key) in (None, settings.get(key))
         assert expected.get("autoplay") in (None, settings.get("auto_play"))
+
+
+@pytest.mark.parametrize("name", [name for name in LOGS if name != "qmk_3736b"])
+def test_a_capture_that_starts_and_ends_anywhere_gets_no_error_and_no_other_chip(name, real_data, tmp_path):
+    path, chooser = real_data / "family" / f"{name}.txt", random.Random(name)
+    wanted = json.loads(path.with_suffix(".expect.json").read_text())["chip"]
+    lines = [line for line in path.read_text().splitlines() if line.startswith(("W", "R"))]
+    for _ in range(12):
+        first, last = sorted(chooser.sample(range(len(lines)), 2))
+        (tmp_path / "part.txt").write_text("\n".join(lines[first : last + 1]) + "\n")
+        for chip in (None, wanted):
+            result = checked(open_capture(str(tmp_path / "part.txt")), chip=chip)
+            assert {each.chip for each in result.devices} <= {wanted}, (first, last)
+            assert "error" not in {severity for _, severity in graded(result)}, (first, last)
 
 
 def test_the_hardware_log(log):

@@ -42,6 +42,7 @@ FRAME_CHIPS_PAGE = 0x0B
 
 _FOREVER = 2**62
 _UNLOCK = bytes((LOCK, KEY))
+_NO_LOCK = " It has no lock, so the driver may be another chip's."
 _SMBUS = " The burst starts with its length, as an SMBus block write does, so each value is a register late."
 
 
@@ -177,8 +178,10 @@ class PagedChip(I2cChip):
         """Most messages are PWM bursts, or another device's at this address. They need no events."""
         register, data = self._pointer, message.data
         if message.read:
-            if register is None or message.nacks[0]:
+            if message.nacks[0]:
                 return False
+            if register is None:
+                return not self.memory.any_page_known
         elif not data or 1 in message.nacks:
             return False
         else:
@@ -288,16 +291,19 @@ class PagedChip(I2cChip):
         access.ignored = "no such register" if missing else "read-only"
         # A count byte pushes the last value one register beyond the block that was meant.
         counted_first = len(sent) > 2 and sent[1] == len(sent) - 2 and register == sent[0] + sent[1]
+        page, hint = access.page, _SMBUS if counted_first else ""
+        if register == LOCK:
+            page, hint = None, _NO_LOCK
         finding = Finding(
             self.SHARED["no-such-register" if missing else "read-only"],
             access.whole_span(),
             "{} written to {}, {}; the chip ignores that.{}",
             counted(len(access.data), "byte"),
-            self._place(access.page, register),
+            self._place(page, register),
             "where no register is" if missing else "which can only be read",
-            _SMBUS if counted_first else "",
+            hint,
         )
-        self._flag_at(register, finding, access.page)
+        self._flag_at(register, finding, page)
 
     def _read(self, access: "Access", block: "Block", register: "int", message: "Message") -> "None":
         if block.role == UNLOCK:
