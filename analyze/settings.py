@@ -128,7 +128,7 @@ OPTIONS = {
         "The outputs that have LEDs, such as BL1-4 or MAIN1-3,CAM.  [default: all]",
     ),
     "i2c_mode": Option(
-        _i2c_mode, "MODE", "The IS31FL3733's timing table: fast-plus or fast.  [default: fast-plus]"
+        _i2c_mode, "MODE", "A matrix driver's timing table: fast-plus or fast.  [default: fast-plus]"
     ),
     "glitch_ns": Option(
         _whole(0, board.MAX_GLITCH_NS),

@@ -120,6 +120,15 @@ def dense(loads: Workloads) -> None:
     )
 
 
+def chips(loads: Workloads) -> None:
+    """What it costs to look for every chip."""
+    path = loads.dense(10, burst=16)
+    named = check(path, "--chip", "is31fl3733@50")
+    show("Dense 10 s, looking for every chip", "for one", in_turns(check(path), named, 5), "1.1x")
+    shared, free = (check(loads.sensor(10, address)) for address in (0x76, 0x48))
+    show("A busy sensor at two chips' address, 10 s", "at no chip's", in_turns(shared, free, 5))
+
+
 def cores(loads: Workloads) -> None:
     folder = loads.corpus(loads.dense(6), 30)
     outputs = {jobs: loads.folder / f"jobs_{jobs}.json" for jobs in (2, 1)}
@@ -169,7 +178,7 @@ def report(loads: Workloads) -> None:
     show(f"report, dense 60 s: a page of {page.stat().st_size / 1e6:.1f} MB", "check", costs, "5 MB")
 
 
-SECTIONS: list[Callable[[Workloads], None]] = [real, dense, cores, start, decoder, growth, report]
+SECTIONS: list[Callable[[Workloads], None]] = [real, dense, chips, cores, start, decoder, growth, report]
 
 if __name__ == "__main__":
     if not shutil.which("sigrok-cli") or not hasattr(os, "sched_setaffinity"):

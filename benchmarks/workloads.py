@@ -42,6 +42,18 @@ class Workloads:
             self._save(path, ["SCL", "SDA"], DENSE_RATE, _repeated(start, frames, DENSE_RATE, seconds))
         return path
 
+    def sensor(self, seconds: int, address: int) -> Path:
+        """A device that is no LED driver, told to measure and read without pause at 1 MHz."""
+        path = self.folder / f"sensor_{seconds}s_{address:02X}.sr"
+        if not path.exists():
+            polls, values = Matrix(ONE_MEGAHERTZ, lead=1000), random.Random(1)
+            polls.address = address
+            while polls.now < 100 * MS:
+                polls.send(0xF4, 0x25)
+                polls.fetch(0xF7, *values.randbytes(8))
+            self._save(path, ["SCL", "SDA"], DENSE_RATE, _repeated(Matrix(), polls, DENSE_RATE, seconds))
+        return path
+
     def sempulse(self, seconds: int) -> Path:
         """SC644 writes without pause, sampled at 4 MHz."""
         path = self.folder / f"sempulse_{seconds}s.sr"

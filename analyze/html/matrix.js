@@ -6,6 +6,7 @@ const MOST_ROOMY_COLUMNS = 20;
 const SHORTEST_PLAY_S = 4;
 
 const bytesOf = (base64) => Uint8Array.from(atob(base64), (char) => char.charCodeAt(0));
+const isWide = (device) => device.columns.length > MOST_ROOMY_COLUMNS;
 
 function paintLed(cell, level, text, title) {
   // The eye sees brightness roughly as the square root of the current.
@@ -21,9 +22,9 @@ function matrixGrid(device) {
   const count = device.columns.length;
   const cells = device.leds.map(([, name]) => html("div", { class: "led", "data-name": name }));
   const style = `grid-template-columns: 34px repeat(${count}, minmax(0, 1fr)); max-width: ${50 + 39 * count}px`
-    + (count > MOST_ROOMY_COLUMNS ? "; gap: 2px; font-size: 7px" : "");
+    + (isWide(device) ? "; gap: 2px; font-size: 9px" : "");
   const rows = device.rows.map((row, index) => [html("span", {}, row), ...cells.slice(index * count, (index + 1) * count)]);
-  const heads = device.columns.map((column) => html("span", {}, column));
+  const heads = device.columns.map((column) => html("span", { title: column }, isWide(device) ? column.replace(/\D+/, "") : column));
   return [html("div", { class: "matrix", style }, html("span"), heads, rows.flat()), cells];
 }
 
@@ -102,7 +103,7 @@ function matrixReplay(capture, device) {
   const marks = device.courses.slice(0, 1).map(([mark, title]) => `${mark} is ${title}, `).join("");
   const frameRate = device.frameRate ? `${rounded(device.frameRate, 3)} a second` : "under two frames";
   return html("div", { class: "replay" },
-    html("div", { class: "player" }, grid,
+    html("div", { class: "player", style: isWide(device) ? "flex-basis: 100%; max-width: none" : "" }, grid,
       html("div", { class: "controls" }, button, html("div", { class: "slider" }, ticks, slider), clock),
       html("p", { class: "quiet" }, `${pace}The arrow keys step from change to change. Numbers are PWM values, ${marks}and ? is unknown.`)),
     html("dl", { class: "figures" }, figure("Frame rate", frameRate), usageFigures(device), current));
