@@ -86,9 +86,8 @@ class BlockFramer:
     def _early_data(self, samples: Samples, levels: Lines, previous: Lines, marks: Indexes) -> list[int]:
         """The rows that look like a START or STOP, but belong to the fall of SCL in the next row."""
         leads = samples.take(marks + 1, mode="clip") - samples[marks]
-        just_before_fall = (leads <= self._bus.noise.glitch) & (
-            levels.take(marks + 1, mode="clip") == levels[marks] ^ SCL
-        )
+        falls_next = levels.take(marks + 1, mode="clip") & SCL == 0
+        just_before_fall = falls_next & (leads <= self._bus.noise.glitch)
         if not just_before_fall.any():
             return []
         rests = samples[marks] - np.append(self._last_edge, samples)[marks]

@@ -89,7 +89,11 @@ class Framer:
         for index, sample in enumerate(new_data, 1):
             passed = bisect_left(clock, sample)
             if passed & 1 == self._levels & SCL or sample in clock[passed : passed + 1]:
-                data.append(sample)
+                # Early data that changes back as SCL falls is no change at all.
+                if data and data[-1] == sample:
+                    data.pop()
+                else:
+                    data.append(sample)
             elif self._is_early(sample, passed, new_data[index : index + 1]):
                 self._bus.mishaps.early_data((sample, clock[passed]))
                 data.append(clock[passed])
@@ -133,7 +137,7 @@ class Framer:
 
     def _is_early(self, sample: "int", passed: "int", next_data: "list[int]") -> "bool":
         clock, data = self._clock, self._data
-        if not self._draft or not 0 < passed < len(clock) or (next_data and next_data[0] <= clock[passed]):
+        if not self._draft or not 0 < passed < len(clock) or (next_data and next_data[0] < clock[passed]):
             return False
         lead, rest = clock[passed] - sample, sample - clock[passed - 1]
         return self._bus.noise.is_early_data(lead, rest, passed // 2, rising=len(data) % 2 == 0)

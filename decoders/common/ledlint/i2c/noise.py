@@ -24,8 +24,11 @@ if TYPE_CHECKING:
 
 # Sampling alone can make one phase of a steady clock half as long as the next, but not a third.
 FAR = 3
+# At a low rate one sample may be a legal phase. Beside phases this many times as long, it is not.
+_VERY_FAR = 8
 # Six clocks on each side of a pulse, so that the median is not that of a pause between bytes.
 _PHASES = 12
+# Where the traffic ends sooner, three of each level will do: with ringing, one of them is true.
 _LEAST_PHASES = _PHASES // 2
 HISTORY = _PHASES + 4
 # Edges after a pulse are waited for as long as a slow bus needs for those clocks.
@@ -85,7 +88,7 @@ class Noise:
         return dropped, self._sift(SDA, data, on_data, clock_known - self.delay + self.widest, dropped)
 
     def is_early_data(self, lead: "int", rest: "int", clocks: "int", rising: "bool") -> "bool":
-        """For an SDA edge `lead` before SCL falls, after a `rest` of both lines and `clocks` in a message."""
+        """For an SDA edge `rest` after SCL rose for clock number `clocks`, and `lead` before it falls."""
         if not clocks or lead > self.glitch:
             return False
         may_be_start = not rising and clocks % CLOCKS_PER_BYTE == 1 and lead >= self.least_phase
@@ -127,22 +130,27 @@ class Noise:
         later = self._edges_after(clock, index + 1, end, known)
         if later is None:
             return None
-        flanks = (start - clock[index - 1], later[1] - end if len(later) > 1 else _AGES)
-        if width > min(flanks):
+        later += [_AGES, 2 * _AGES]
+        flanks = (start - clock[index - 1], later[1] - end)
+        if flanks[1] < width and flanks[1] <= self.glitch:
             return False
-        sides = (clock[index - 1 - _PHASES : index][::-1], later[1:])
-        opinions = [self._opinion(width, flanks, *usual) for usual in map(self._usual, sides) if usual]
+        # How long the phase is that the pulse would split, if it is the next pulse that is noise.
+        rival = later[2] - start if flanks[1] <= self.widest else _AGES
+        sides = (clock[index - 1 - _PHASES : index][::-1], later[1:-2])
+        opinions = [self._opinion(width, flanks, rival, *usual) for usual in map(self._usual, sides) if usual]
         return True in opinions and False not in opinions and self._tell(SCL, start, end)
 
-    def _opinion(self, width: "int", flanks: "tuple[int, int]", like: "int", other: "int") -> "bool | None":
+    def _opinion(
+        self, width: "int", flanks: "tuple[int, int]", rival: "int", like: "int", other: "int"
+    ) -> "bool | None":
         """Noise, a clock pulse or neither, by one side's usual phases: `like` at its level, and `other`."""
         if like < FAR * width:
             return False if FAR * min(flanks) >= other else None
         if sum(flanks) + width <= _ORDINARY * other or self._is_no_phase(width):
             return True
-        if _FULL * other <= min(flanks) <= _ORDINARY_HIGH * other:
+        if rival <= _ORDINARY * like or _FULL * other <= min(flanks) <= _ORDINARY_HIGH * other:
             return False
-        return width < self.least_phase or None
+        return width < self.least_phase or (width <= self.glitch and like >= _VERY_FAR * width) or None
 
     def _is_data_noise(
         self, clock: "list[int]", data: "list[int]", index: "int", levels: "int", known: "int"
@@ -170,11 +178,14 @@ class Noise:
             # It would only spoil the set-up time, and is no finding.
             return self._is_no_phase(width)
         fall = later[1] if len(later) > 1 else _AGES
+        is_ordinary = fall - clock[rise] <= _ORDINARY_HIGH * min(highs)
         if start <= clock[rise] or end >= fall:
-            return self._is_no_phase(width) and self._tell(SDA, start, end)
+            # A START with a short hold time looks the same, but only at the end of a high phase.
+            is_glitch = self._is_no_phase(width) or (width <= self.glitch and is_ordinary and end < fall)
+            return is_glitch and self._tell(SDA, start, end)
         alone = data[index - 1] <= clock[rise] and next_edge >= min(fall, end + self._horizon)
         is_stop_and_start = alone and _is_high_after(data, index, levels & SDA)
-        if is_stop_and_start and fall - clock[rise] > _ORDINARY_HIGH * min(highs):
+        if is_stop_and_start and not is_ordinary:
             return False
         return self._tell(SDA, start, end)
 
@@ -196,7 +207,8 @@ class Noise:
     def _usual(self, edges: "list[int]") -> "tuple[int, int] | None":
         """The usual length of the first phase between these edges and its like, and that of the others."""
         phases = [abs(b - a) for a, b in zip(edges, edges[1 : _PHASES + 1]) if min(a, b) >= 0]
-        if len(phases) < _LEAST_PHASES:
+        del phases[len(phases) - len(phases) % _LEAST_PHASES :]
+        if not phases:
             return None
         return self._median(phases[::2]), self._median(phases[1::2])
 
