@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from family import Frames, Sonix, Tall, Wide
-from synth import FAST, FAST_PLUS, MHZ, MS, US, I2c, Matrix, SemPulse, Wave
+from scope import Scope, save_traces
+from synth import FAST, FAST_PLUS, MHZ, MS, STANDARD, US, I2c, Matrix, SemPulse, Wave
 
 CAPTURES: dict[str, tuple[Callable[[], Wave], int]] = {}
 LTC3209 = 0x1B
@@ -289,7 +290,16 @@ def snled27351_left_dark() -> Wave:
     return wave
 
 
+def is31fl3733_weak_pull_ups(path: Path) -> None:
+    """As an oscilloscope shows it. 4.7k and 150 pF rise in 600 ns, which a logic analyzer would pass."""
+    wave, scope = Matrix(STANDARD, lead=20 * US), Scope(25 * MHZ, low=0.1, rise=600)
+    wave.page(3)
+    wave.send(0x00, 0x01, 0x80)
+    save_traces(path, scope.traces(wave), scope.rate)
+
+
 def make_all(folder: Path) -> None:
+    is31fl3733_weak_pull_ups(folder / "is31fl3733_weak_pull_ups.sr")
     for name, (build, rate) in CAPTURES.items():
         build().save(folder / name, rate)
 

@@ -19,7 +19,9 @@ from synth import MHZ
 
 ROOT = Path(__file__).parents[1]
 CAPTURES = ROOT / "captures"
-CORPUS = sorted(CAPTURES.glob("*.sr"))
+EXAMPLES = sorted(CAPTURES.glob("*.sr"))
+# Those with logic channels, which sigrok's decoders can read.
+CORPUS = [path for path in EXAMPLES if "pull_ups" not in path.name]
 LEDLINT = [sys.executable, "-m", "ledlint"]
 RATE = 24 * MHZ
 

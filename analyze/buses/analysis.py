@@ -10,6 +10,7 @@ from ..models import chip, timebase
 from ..readers import Capture, Edges, Log, find_captures, open_capture, spooled
 from ..readers.edges.rows import Selection
 from ..settings import BUS_LINES, Settings
+from .analog.runs import analog_run
 from .gaps import Feeder, recorded_until
 from .i2c.run import I2cRun
 from .logged import LogPass, wirings_of
@@ -145,7 +146,8 @@ class Analysis:
     def _start(self, wiring: Wiring, first_block: Edges) -> None:
         selection = Selection([self._channels.index(channel) for channel in wiring.lines.values()])
         samples, levels, end = selection.of(first_block)
-        run = _RUNS[wiring.bus](wiring, self._recorder(), self.settings, self.clock, int(levels[0]))
+        setup = wiring, self._recorder(), self.settings, self.clock, int(levels[0])
+        run = analog_run(self.capture, *setup) or _RUNS[wiring.bus](*setup)
         self.runs.append(run)
         feeder = Feeder(self.capture, run, int(levels[0]))
         self._feeders.append((feeder, selection))

@@ -68,6 +68,9 @@ class Drawing:
             for line, counts in self._counts.items()
         ]
 
+    def size(self) -> int:
+        return sum(len(trace) + len(busy) for _, trace, busy in self.lines())
+
     def _x(self, sample: int) -> float:
         return round((sample - self.start) * WIDTH / (self.end - self.start), 1)
 

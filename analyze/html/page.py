@@ -8,6 +8,7 @@ from typing import Any
 import jinja2
 
 from ..batch.running import Batch, Job
+from ..buses.analog.findings import TraceFinding
 from ..buses.analysis import Analysis, Progress, analyse, opened
 from ..buses.wiring import LOG
 from ..errors import LedlintError
@@ -16,6 +17,7 @@ from ..output import scope, text
 from ..output.style import moment, printable
 from ..results.catalogue import RULES, SEVERITIES
 from ..results.records import PASS, Checked, Finding
+from .drawing_traces import TRACE_HEIGHT, TraceDrawing
 from .drawings import LINE_HEIGHT, WIDTH, Drawing, fill
 from .replay import Replay, devices
 
@@ -36,7 +38,7 @@ class Entry:
     job: Job
     checked: Checked
     findings: list[Finding] = field(default_factory=list)
-    drawings: dict[int, Drawing] = field(default_factory=dict)
+    drawings: dict[int, Drawing | TraceDrawing] = field(default_factory=dict)
     details: dict[str, Any] | None = None
 
 
@@ -132,15 +134,18 @@ def _draw(entry: Entry, analysis: Analysis) -> None:
         if finding.bus is not None and (
             event := events.get((finding.bus, finding.rule, finding.start_sample or 0))
         ):
-            entry.drawings[id(finding)] = Drawing(analysis, finding.bus, event)
-    fill(analysis, list(entry.drawings.values()))
+            if isinstance(event, TraceFinding):
+                entry.drawings[id(finding)] = TraceDrawing(analysis, event)
+            else:
+                entry.drawings[id(finding)] = Drawing(analysis, finding.bus, event)
+    fill(analysis, [drawing for drawing in entry.drawings.values() if isinstance(drawing, Drawing)])
 
 
 def _drop_drawings(findings: list[tuple[Entry, Finding]]) -> list[str]:
     size = dropped = 0
     for entry, finding in findings:
         if drawing := entry.drawings.get(id(finding)):
-            size += 1000 + sum(len(trace) + len(busy) for _, trace, busy in drawing.lines())
+            size += 1000 + drawing.size()
             if size > _DRAWING_BYTES:
                 del entry.drawings[id(finding)]
                 dropped += 1
@@ -168,6 +173,7 @@ def _template() -> jinja2.Template:
     environment.globals |= {
         "WIDTH": WIDTH,
         "LINE_HEIGHT": LINE_HEIGHT,
+        "TRACE_HEIGHT": TRACE_HEIGHT,
         "version": version("ledlint"),
     }
     return environment.get_template("page.html")

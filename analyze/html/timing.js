@@ -10,7 +10,9 @@ function limitBar(row, y, resolution) {
     svg("rect", { class: kind, x: from, y: y + inset, width: Math.max(to - from, 0), height: 18 - 2 * inset });
   const worst = isMinimum ? least : greatest;
   const margin = Number((isMinimum ? least - limit : limit - greatest).toFixed(13));
-  const verdict = row.verdict === "fail" && margin < -resolution ? "fail" : row.verdict !== "pass" && margin < resolution ? "unresolved" : "pass";
+  // A row with two limits has one verdict, which may be owed to the other limit.
+  const ofThisLimit = row.verdict === "fail" && margin < -resolution ? "fail" : row.verdict !== "pass" && margin < resolution ? "unresolved" : "pass";
+  const verdict = row.isOnlyLimit ? row.verdict : ofThisLimit;
   const label = (at, text, kind = "") => svg("text", { x: at, y: y + 13, class: kind, "text-anchor": "end" }, text);
   return svg("g", { class: verdict },
     svg("title", {}, `${rule}: ${duration(least)} to ${duration(greatest)}`),
@@ -34,7 +36,7 @@ function timingCharts(capture) {
   for (const [title, rule, least, greatest, minimum, maximum, verdict] of capture.timing) {
     if (!tables.has(title)) tables.set(title, []);
     for (const [limit, isMinimum] of [[minimum, true], [maximum, false]]) {
-      if (limit) tables.get(title).push({ rule, least, greatest, limit, isMinimum, verdict });
+      if (limit) tables.get(title).push({ rule, least, greatest, limit, isMinimum, verdict, isOnlyLimit: !(minimum && maximum) });
     }
   }
   if (!tables.size) return [];

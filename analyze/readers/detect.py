@@ -56,7 +56,9 @@ def open_capture(
     refuse_lookalike(path)
     options = _Options(samplerate, vdd, address_bits, progress)
     start, is_compressed = _first_bytes(path)
-    if start.startswith((*_ZIP, _SALEAE)):
+    if start.startswith(_SALEAE):
+        return _open_saleae(path, start, is_compressed, options)
+    if start.startswith(_ZIP):
         return _open_unpacked(path, start, options) if is_compressed else _open_binary(path, start, options)
     if start.startswith(b"\x7f") and start[5:14] == b"Data save":
         raise LedlintError(LOGICDATA)
@@ -89,6 +91,15 @@ def _first_bytes(path: str) -> tuple[bytes, bool]:
     if not start:
         raise LedlintError("the file is empty; save the capture again")
     return start, content is not file
+
+
+def _open_saleae(path: str, start: bytes, is_compressed: bool, options: _Options) -> Capture:
+    from .analog import saleae
+
+    if saleae.is_analog(start):
+        return saleae.open_export(path, options.vdd)
+    logic = _open_unpacked(path, start, options) if is_compressed else _open_binary(path, start, options)
+    return saleae.with_analog_files(logic, path, options.vdd)
 
 
 def _open_unpacked(path: str, start: bytes, options: _Options) -> Capture:
@@ -124,6 +135,10 @@ def _open_archive(path: str, options: _Options) -> Capture:
     from .sources.archive import Archive
 
     archive = Archive(path)
+    if any(name.startswith("analog-1-") for name in archive.sizes) and "metadata" in archive.sizes:
+        from .analog.sigrok import open_session
+
+        return open_session(archive, options.samplerate, options.vdd)
     if "metadata" in archive.sizes or "version" in archive.sizes:
         from .sigrok.session import SigrokSession
 
@@ -161,6 +176,7 @@ def _text_reader(text: TextFile, path: str, options: _Options) -> Capture:
 
     if parser := parser_for(text, start, path):
         return Log(parser, options.samplerate, options.address_bits)
+    from .analog.csv import open_csv
     from .csv.reader import CsvCapture
 
-    return CsvCapture(text, options.samplerate)
+    return open_csv(text, lambda: CsvCapture(text, options.samplerate), options.samplerate, options.vdd)

@@ -1,5 +1,6 @@
 """Every rule by its ID: those of the models, and those that only the checker can raise."""
 
+from ..buses.analog.rules import RULES as OF_VOLTS
 from ..errors import unknown
 from ..models import CHIPS, rules
 
@@ -55,7 +56,7 @@ _OF_THE_CHECKER = (UNCHECKED, EXPECTED_MISSING, EXPECTED_WORSE, DEAD_GLOB, UNRES
 RULES = {
     rule.id: rule
     for rule in sorted(
-        [*rules.RULES, *_OF_THE_CHECKER, *(rule for model in CHIPS for rule in model.RULES)],
+        [*rules.RULES, *OF_VOLTS, *_OF_THE_CHECKER, *(rule for model in CHIPS for rule in model.RULES)],
         key=lambda rule: rule.id,
     )
 }

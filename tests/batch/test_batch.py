@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster
 import ledlint
 from ledlint.batch import cluster
 from ledlint.commands import check as checking
-from support import CAPTURES, CORPUS, run
+from support import CAPTURES, CORPUS, EXAMPLES, run
 
 FORK = multiprocessing.get_context("fork")
 
@@ -62,7 +62,7 @@ def test_the_output_does_not_depend_on_the_number_of_jobs(form):
 def test_any_executor(pool):
     with pool(2) as executor:
         result = ledlint.check(CAPTURES, executor=executor)
-    assert (str(result), len(result.summary)) == (str(ledlint.check(CAPTURES)), len(CORPUS))
+    assert (str(result), len(result.summary)) == (str(ledlint.check(CAPTURES)), len(EXAMPLES))
     with pytest.raises(ledlint.LedlintError, match="takes no work"):
         ledlint.check(CAPTURES, executor=executor)
 

@@ -14,7 +14,7 @@ import pytest
 from cases.table import ltc, matrix, sc644
 from ledlint.readers import Edges
 from ledlint.sigrok.session_file import write_session
-from support import CAPTURES, CORPUS, LEDLINT, json_lines, run
+from support import CAPTURES, EXAMPLES, LEDLINT, json_lines, run
 from synth import MHZ, MS
 
 CLEAN, FAULTY = CAPTURES / "ltc3209_clean.sr", CAPTURES / "is31fl3733_locked_write.sr"
@@ -338,4 +338,4 @@ def test_on_a_terminal_a_trouble_is_told_once():
 def test_a_command_for_one_capture_takes_a_folder_only_if_it_holds_one(cli, tmp_path):
     shutil.copy(CLEAN, tmp_path)
     assert cli("decode", tmp_path).stdout == cli("decode", CLEAN).stdout != ""
-    assert f"holds {len(CORPUS)} captures; name one" in cli("decode", CAPTURES).stderr
+    assert f"holds {len(EXAMPLES)} captures; name one" in cli("decode", CAPTURES).stderr

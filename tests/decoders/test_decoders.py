@@ -10,7 +10,7 @@ from cases.table import LTC, ltc, matrix, sc644
 from in_sigrok import decoder
 from ledlint.readers import open_capture
 from ledlint.sigrok.session_file import write_session
-from support import CAPTURES, CORPUS, accesses, checked
+from support import CAPTURES, CORPUS, EXAMPLES, accesses, checked
 from synth import MHZ, US, I2cTiming, Matrix
 
 ROWS = {
@@ -44,7 +44,7 @@ def checker_accesses(path):
 def test_the_corpus_is_what_its_script_makes(tmp_path):
     make.make_all(tmp_path)
     assert sorted(make.CAPTURES) == [path.name for path in CORPUS]
-    for path in CORPUS:
+    for path in EXAMPLES:
         kept, fresh = (open_capture(str(each)) for each in (path, tmp_path / path.name))
         rows = [
             [(b.samples.tolist(), b.levels.tolist()) for b in c.edges(range(len(c.channels)))]

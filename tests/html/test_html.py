@@ -13,7 +13,7 @@ from ledlint.readers import Edges
 from ledlint.sigrok.session_file import write_session
 from readers import logs
 from readers.writers import saved
-from support import CAPTURES, CORPUS
+from support import CAPTURES, EXAMPLES
 from synth import FAST_PLUS, MHZ, MS, Matrix
 
 OFFLINE = (
@@ -55,7 +55,7 @@ def test_the_whole_corpus(report):
     assert page.locator(".finding").count() == page.locator(".finding svg.waveform").count() == 11
     for link in page.locator("#captures a").all():
         link.click()
-    page.locator("svg.margins").nth(len(CORPUS) - 1).wait_for()
+    page.locator("svg.margins").nth(len(EXAMPLES) - 1).wait_for()
 
 
 def test_findings_are_filtered_by_text_and_severity(report):

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from cases import CASES, CONFIGURED
+from cases.volts import IN_VOLTS
 from in_sigrok import decoder
 from ledlint.results.catalogue import RULES
 from ledlint.sigrok.session_file import write_session
@@ -12,7 +13,7 @@ EACH_CASE = pytest.mark.parametrize("rule", CASES)
 
 
 def test_every_rule_has_a_capture_that_trips_it_and_one_that_does_not():
-    assert {*CASES, *CONFIGURED} == set(RULES)
+    assert {*CASES, *CONFIGURED, *IN_VOLTS} == set(RULES)
 
 
 def in_checker(rule, bad):

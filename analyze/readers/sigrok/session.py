@@ -10,12 +10,26 @@ from ..edges.samples import EdgeFinder
 from ..sources.archive import Archive, damaged
 from ..sources.files import opened, quoted
 from ..sources.limits import MAX_CHANNELS
-from ..sources.refusals import ANALOG_ONLY, NO_SAMPLES
-from .keyfile import read_keyfile
+from ..sources.refusals import NO_SAMPLES
+from .keyfile import Section, read_keyfile
 
 # Each block costs the decoders a fixed time, so sparse stretches are joined.
 _ROWS_IN_A_BLOCK = 16384
 _SAMPLES_IN_A_BLOCK = 1 << 27
+
+
+def read_device(archive: Archive) -> Section:
+    version = archive.header("version").strip()
+    if version not in (b"1", b"2"):
+        raise LedlintError(
+            f"sigrok session version {quoted(version)} is not known, only 1 and 2 are; export it as VCD"
+        )
+    sections = read_keyfile(archive, "metadata")
+    if "device 1" not in sections:
+        raise damaged("metadata", "has no section [device 1]")
+    if "capturefile" in sections.get("device 2", ()):
+        raise LedlintError("the session holds several devices; save each one in a file of its own")
+    return sections["device 1"]
 
 
 class SigrokSession(Capture):
@@ -23,20 +37,10 @@ class SigrokSession(Capture):
 
     def __init__(self, archive: Archive, samplerate: Fraction | None) -> None:
         self._archive = archive
-        version = archive.header("version").strip()
-        if version not in (b"1", b"2"):
-            raise LedlintError(
-                f"sigrok session version {quoted(version)} is not known, only 1 and 2 are; export it as VCD"
-            )
-        sections = read_keyfile(archive, "metadata")
-        if "device 1" not in sections:
-            raise damaged("metadata", "has no section [device 1]")
-        if "capturefile" in sections.get("device 2", ()):
-            raise LedlintError("the session holds several devices; save each one in a file of its own")
-        device = sections["device 1"]
+        device = read_device(archive)
         if "capturefile" not in device:
             if device.number("total analog", 0):
-                raise LedlintError(ANALOG_ONLY)
+                raise LedlintError(NO_SAMPLES)
             raise damaged("metadata", "lacks the key 'capturefile'")
 
         stem = device["capturefile"]

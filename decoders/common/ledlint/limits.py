@@ -39,10 +39,10 @@ class Gauge:
         self.chip = chip
         self.least_legal = timebase.least_legal(limit.min_ns) if limit.min_ns else 0
         self.most_legal = timebase.most_legal(limit.max_ns) if limit.max_ns else _NEVER
-        self.least = _NEVER
-        self.greatest = -1
+        self.least = _NEVER  # type: float
+        self.greatest = -1  # type: float
 
-    def note(self, least: "int", greatest: "int") -> "None":
+    def note(self, least: "float", greatest: "float") -> "None":
         if least < self.least:
             self.least = least
         if greatest > self.greatest:

@@ -40,7 +40,7 @@ class Timebase:
         """The most samples that do not prove an interval longer than the maximum."""
         return self.floor(maximum_ns) + self.doubt
 
-    def seconds(self, samples: "int") -> "float":
+    def seconds(self, samples: "float") -> "float":
         return samples / self.rate
 
     def text(self, samples: "int") -> "str":

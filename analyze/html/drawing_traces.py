@@ -1,0 +1,91 @@
+"""The real trace at a fault that was found in volts, as the geometry of a drawing."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..buses.analog.findings import TraceFinding
+from ..buses.analysis import Analysis
+from ..models import units
+from ..readers.analog.line import Line
+from ..readers.analog.trace import Volts
+from .drawings import WIDTH, Mark
+
+TRACE_HEIGHT = 90
+_LEAST_MARGIN = 12
+
+
+@dataclass
+class Lane:
+    name: str
+    path: str
+    # The height and the label of each.
+    thresholds: list[tuple[float, str]]
+    levels: list[tuple[float, str]]
+
+
+class TraceDrawing:
+    """Its window is in samples of the traces."""
+
+    def __init__(self, analysis: Analysis, finding: TraceFinding) -> None:
+        lines, (first, last), scale = finding.sight
+        clock, spans = scale.clock, {"fault": (first, last, "")}
+        if finding.limit_s:
+            spans["measured"] = (first, last, f"measured {units.duration(clock.seconds(last - first))}")
+            limit_end = first + finding.limit_s * clock.rate
+            spans["limit"] = (first, limit_end, f"limit {units.duration(finding.limit_s)}")
+        last = max(span[1] for span in spans.values())
+        margin = max(2 * (last - first), _LEAST_MARGIN)
+        length = min(line.trace.length for line, _ in lines.values())
+        self._first = max(math.floor(first - margin), 0)
+        self._last = math.ceil(max(min(last + margin, length - 1), last))
+        self.marks = [Mark(kind, self._x(a), self._x(b), label) for kind, (a, b, label) in spans.items()]
+        self.start = scale.of_capture((self._first, self._last))[0]
+        self.times = [analysis.seconds(self.start)]
+        self.scale = clock.text(self._last - self._first)
+        self.lanes = [self._lane(name, *shown) for name, shown in lines.items()]
+
+    def size(self) -> int:
+        return sum(len(lane.path) for lane in self.lanes)
+
+    def _x(self, sample: float) -> float:
+        return round((sample - self._first) * WIDTH / (self._last - self._first), 1)
+
+    def _lane(self, name: str, line: Line, thresholds: dict[str, float]) -> Lane:
+        volts = self._window(line)
+        shown = [float(volts.min()), float(volts.max()), line.ground, line.levels.high, *thresholds.values()]
+        bottom, top = min(shown), max(shown)
+
+        def height(level: float) -> float:
+            return round(TRACE_HEIGHT * (top - level) / (top - bottom), 1)
+
+        places = _outline(volts)
+        points = zip(places.tolist(), volts[places].tolist(), strict=True)
+        return Lane(
+            name,
+            "M" + " ".join(f"{self._x(self._first + place):g} {height(level):g}" for place, level in points),
+            [(height(level), f"{label} {level - line.ground:.2f} V") for label, level in thresholds.items()],
+            [(height(level), f"{level - line.ground:.2g} V") for level in (line.ground, line.levels.high)],
+        )
+
+    def _window(self, line: Line) -> Volts:
+        parts, start = [], 0
+        for volts in line.trace.blocks():
+            if start + len(volts) > self._first:
+                parts.append(volts[max(self._first - start, 0) : self._last + 1 - start])
+            start += len(volts)
+            if start > self._last:
+                break
+        return np.concatenate(parts)
+
+
+def _outline(volts: Volts) -> NDArray[np.intp]:
+    """The samples to draw: all of them, or the lowest and the highest in each pixel column."""
+    each = len(volts) // WIDTH
+    if each < 2:
+        return np.arange(len(volts))
+    columns = volts[: len(volts) - len(volts) % each].reshape(-1, each)
+    starts = np.arange(len(columns)) * each
+    return np.unique(np.concatenate((starts + columns.argmin(axis=1), starts + columns.argmax(axis=1))))

@@ -1,0 +1,136 @@
+"""Sliced traces as a capture, by themselves or beside the logic channels of the same file."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...errors import LedlintError
+from ..edges.capture import MAX_CHANNELS_AT_ONCE, Capture, Edges, level_type
+from ..edges.gaps import Gap
+from ..edges.rows import Selection
+from ..sources.limits import check_channel_count
+from ..sources.refusals import NO_SAMPLES
+from .levels import find_levels, without_crosstalk
+from .line import Line
+from .trace import Trace
+from .twins import twin_of
+
+# Rates that were worked out from rounded times may differ by this share.
+_SAME_RATE = 1e-6
+
+
+class AnalogCapture(Capture):
+    """The channels of `logic` come first. `lines` has the volts of each channel that has any."""
+
+    def __init__(self, format: str, traces: list[Trace], vdd: float | None, logic: Capture | None) -> None:
+        traces = [trace for trace in traces if trace.length]
+        if not (traces or logic):
+            raise LedlintError(NO_SAMPLES)
+        check_channel_count(len(traces), MAX_CHANNELS_AT_ONCE)
+        self.format = format
+        self.logic = logic
+        self.channels = list(logic.channels) if logic else []
+        self.samplerate = logic.samplerate if logic else traces[0].samplerate
+        self.origin_s = logic.origin_s if logic else traces[0].origin_s
+        self.lines: dict[int, Line] = {}
+        self._logic_channels = len(self.channels)
+        self._sliced: dict[int, Line] = {}
+        self._length = max((trace.length for trace in traces), default=0)
+        self._remarks = list(logic.assumptions) if logic else []
+        levels = without_crosstalk([find_levels(trace, vdd) for trace in traces])
+        for trace, found in zip(traces, levels, strict=True):
+            self._add(Line(trace, found, vdd))
+        self.assumptions = [*self._remarks, *self._levels_found(vdd)]
+
+    def aliases(self, channel: int) -> Sequence[str]:
+        line = self.lines.get(channel)
+        return tuple(dict.fromkeys([self.channels[channel], *([line.trace.name] if line else [])]))
+
+    def gaps(self, channel: int) -> Sequence[Gap]:
+        return self.logic.gaps(channel) if self.logic and channel < self._logic_channels else ()
+
+    def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
+        logic = [channel for channel in channels if channel < self._logic_channels]
+        sliced = [channel for channel in channels if channel in self._sliced]
+        streams = [(self._sliced[channel].edges(), bit) for bit, channel in enumerate(sliced, len(logic))]
+        if self.logic:
+            streams.append((self.logic.edges(logic), 0))
+        selection = Selection([[*logic, *sliced].index(channel) for channel in channels])
+        for block in _side_by_side(streams, len(channels)):
+            self.progress = self.logic.progress if self.logic else block.end / self._length
+            yield selection.of(block)
+
+    def _add(self, line: Line) -> None:
+        name, has_volts = line.trace.name, line.levels.moves() and not line.levels.is_logic
+        if self.logic:
+            if not has_volts:
+                return
+            twin = twin_of(line, self.logic)
+            if twin is not None:
+                self.lines.setdefault(twin, line)
+                return
+            if name in self.logic.channels or not self._keeps_step(line.trace):
+                self._remarks.append(
+                    f"The analog {name} matches no logic channel's edges, so its volts were not checked."
+                )
+                return
+        self._sliced[len(self.channels)] = line
+        if has_volts:
+            self.lines[len(self.channels)] = line
+        self.channels.append(name)
+
+    def _keeps_step(self, trace: Trace) -> bool:
+        """Whether its samples are those of the logic channels."""
+        if not (trace.samplerate and self.samplerate):
+            return trace.samplerate == self.samplerate
+        in_phase = abs(trace.origin_s - self.origin_s) * self.samplerate < 0.5
+        return in_phase and math.isclose(trace.samplerate, self.samplerate, rel_tol=_SAME_RATE)
+
+    def _levels_found(self, vdd: float | None) -> Iterator[str]:
+        levels = [
+            f"{self.channels[channel]} {round(line.levels.low, 2) + 0:g} to {line.levels.high:.2f} V"
+            for channel, line in sorted(self.lines.items())
+        ]
+        if levels:
+            supply = f"The supply is {vdd:g} V" if vdd else "Each high level is taken as the supply (--vdd)"
+            yield f"Analog levels: {', '.join(levels)}. {supply}."
+        for channel, line in self.lines.items():
+            if line.ground:
+                yield f"{self.channels[channel]} goes below 0 V, so its low level is taken as ground."
+
+
+def with_traces(logic: Capture, traces: list[Trace], vdd: float | None) -> Capture:
+    """The logic capture itself, unless the traces add something to it."""
+    both = AnalogCapture(logic.format, traces, vdd, logic)
+    return logic if list(both.assumptions) == list(logic.assumptions) else both
+
+
+def _side_by_side(streams: list[tuple[Iterator[Edges], int]], bits: int) -> Iterator[Edges]:
+    """Each stream's levels, shifted by its number. One that ends early keeps its last level."""
+    kind = level_type(bits)
+    # For each stream: the rows not yet given, after the level before them.
+    samples = [np.empty(0, np.int64) for _ in streams]
+    levels = [np.zeros(1, kind) for _ in streams]
+    ends = dict.fromkeys(range(len(streams)), 0)
+    given = read = 0
+    while ends:
+        index = min(ends, key=ends.__getitem__)
+        stream, shift = streams[index]
+        if block := next(stream, None):
+            samples[index] = np.append(samples[index], block.samples)
+            levels[index] = np.append(levels[index], block.levels.astype(kind) << shift)
+            ends[index], read = block.end, max(read, block.end)
+        else:
+            del ends[index]
+        until = min(ends.values(), default=read)
+        if until <= given:
+            continue
+        counts = [int(each.searchsorted(until)) for each in samples]
+        rows = np.unique(np.concatenate([each[:count] for each, count in zip(samples, counts, strict=True)]))
+        merged = np.zeros(len(rows), kind)
+        for index, count in enumerate(counts):
+            merged |= levels[index][samples[index].searchsorted(rows, "right")]
+            samples[index], levels[index] = samples[index][count:], levels[index][count:]
+        given = until
+        yield Edges(rows, merged, until)

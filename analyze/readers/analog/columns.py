@@ -1,0 +1,170 @@
+"""What the first lines of an oscilloscope's CSV file tell: where the rows start, and what each column holds.
+
+Every maker writes other title rows, so the columns are found from the numbers, and titles only name them.
+"""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..sources.files import decoded
+from ..sources.text import TextFile
+
+NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?", re.IGNORECASE | re.ASCII)
+
+_SEPARATORS = "\t;,"  # the comma comes last, as it can also be a decimal mark
+_LAST_ROWS, _FIRST_ROWS = 50, 3
+_LONGEST_ROW = 4096
+_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "\u00b5": 1e-6, "\u03bc": 1e-6, "n": 1e-9, "p": 1e-12}
+_SECONDS = re.compile(r"([mu\u00b5\u03bcnp]?)(?:s|sec|seconds?)", re.IGNORECASE)
+_VOLTS = re.compile(r"([mu\u00b5\u03bc]?)(?:v|volts?|value|voltage)", re.IGNORECASE)
+_OTHER_UNIT = re.compile(r"m?a|amperes?|m?w|watts?|db[mv]?|hz|hertz", re.IGNORECASE)
+_COUNTER = re.compile(r"sequence|counter|samples?(?: number)?|index|nr", re.IGNORECASE)
+_TIME = re.compile(r"time|timestamp|t|x-axis", re.IGNORECASE)
+_NAME_AND_UNIT = re.compile(r"(.*?) ?[\[(]([^\[(]*)[\])]|(time)[ _](\w+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    name: str
+    unit: str
+
+    def scale(self, kind: re.Pattern[str]) -> float | None:
+        match = kind.fullmatch(self.unit)
+        return _PREFIXES[match[1].lower()] if match else None
+
+    def is_time(self) -> bool:
+        return bool(self.scale(_SECONDS) or _TIME.fullmatch(self.name) or _SECONDS.fullmatch(self.name))
+
+    def is_counter(self) -> bool:
+        return bool(_COUNTER.fullmatch(self.name) or _COUNTER.fullmatch(self.unit))
+
+
+@dataclass(frozen=True)
+class Columns:
+    separator: str
+    body_offset: int
+    time: int
+    # A time is `start_s` plus its cell times `unit_s`, which is None where rows are only counted.
+    start_s: float
+    unit_s: float | None
+    channels: list[tuple[int, str, float]]  # the column, its name, and its unit in volts
+    says_volts: bool  # the titles say so of every channel
+    shows_volts: bool  # some channel's first cells are no logic levels or counts
+
+
+def plain(text: str, separator: str) -> str:
+    """Without quotes, and with points for decimal marks."""
+    text = text.replace('"', "")
+    return text if separator == "," else text.replace(",", ".")
+
+
+def read_columns(text: TextFile) -> Columns | None:
+    """None unless it is a table of numbers, with a column of rising ones."""
+    blocks = text.blocks()
+    lines = next(blocks, (1, b""))[1].split(b"\n")[:-1]
+    blocks.close()
+    filled = [line for line in lines if line.strip(b' \t",;')]
+    separator = next((each for each in _SEPARATORS if filled and each.encode() in filled[-1]), None)
+    if separator is None or len(filled[-1]) > _LONGEST_ROW:
+        return None
+    rows = [_cells(line, separator) for line in lines]
+    last = [row for row in rows if any(row)][-_LAST_ROWS:]
+    numeric = [index for index in range(max(map(len, last), default=0)) if _is_numeric(last, index)]
+    if len(numeric) < 2:
+        return None
+    start = _first_row(rows, numeric[0])
+    if start is None:
+        return None
+    header, body = [row for row in rows[:start] if any(row)], [row for row in rows[start:] if any(row)]
+    columns = _titled(header, numeric)
+    clocks = [each for each in columns if each.is_time() or each.is_counter()]
+    time = min(
+        clocks, key=lambda each: (not _TIME.fullmatch(each.name), each.is_counter()), default=columns[0]
+    )
+    times = _numbers(body, time.index)
+    if len(times) < 2 or sum(later < earlier for earlier, later in pairwise(times)) > len(times) // 4:
+        return None
+    # Some instruments repeat the times beside each channel.
+    data = [
+        each
+        for each in columns
+        if each not in clocks and not _OTHER_UNIT.fullmatch(each.unit) and _numbers(body, each.index) != times
+    ]
+    if not data:
+        return None
+    labels = next((row for row in header if row[0].lower() == "label"), [])
+    start_s, unit_s = _time_scale(header, time, times)
+    return Columns(
+        separator,
+        sum(map(len, lines[:start])) + start,
+        time.index,
+        start_s,
+        unit_s,
+        [
+            (each.index, _cell(labels, each.index) or each.name or f"CH{number}", each.scale(_VOLTS) or 1.0)
+            for number, each in enumerate(data, 1)
+        ],
+        says_volts=all(each.scale(_VOLTS) for each in data),
+        shows_volts=any(_has_fractions(_numbers(body, each.index)) for each in data),
+    )
+
+
+def _cells(line: bytes, separator: str) -> list[str]:
+    return [cell.strip() for cell in plain(decoded(line[:_LONGEST_ROW]), separator).split(separator)]
+
+
+def _cell(row: list[str], index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
+def _numbers(rows: list[list[str]], index: int) -> list[float]:
+    return [float(cell) for row in rows if NUMBER.fullmatch(cell := _cell(row, index))]
+
+
+def _is_numeric(rows: list[list[str]], index: int) -> bool:
+    return 2 * len(_numbers(rows, index)) > len(rows)
+
+
+def _has_fractions(values: list[float]) -> bool:
+    """One is damage to a column of levels."""
+    return sum(not value.is_integer() for value in values) > 1
+
+
+def _first_row(rows: list[list[str]], column: int) -> int | None:
+    """Title rows hold numbers too, but not several in a row in the first column of numbers."""
+    filled = [number for number, row in enumerate(rows) if any(row)]
+    for place, number in enumerate(filled):
+        following = [rows[each] for each in filled[place : place + _FIRST_ROWS]]
+        if len(_numbers(following, column)) == len(following):
+            return number
+    return None
+
+
+def _titled(header: list[list[str]], indexes: list[int]) -> list[Column]:
+    """The last title row has the names; or the units, and then the names are above it."""
+    names, units = header[-1] if header else [], []
+    bare = [cell.strip("()[]") for cell in names]
+    if any(_VOLTS.fullmatch(cell) for cell in bare) and not _TIME.fullmatch(_cell(bare, indexes[0])):
+        names, units = header[-2] if len(header) > 1 else [], bare
+    columns = []
+    for index in indexes:
+        name, unit = _cell(names, index), _cell(units, index)
+        match = _NAME_AND_UNIT.fullmatch(name)
+        own_unit = (match[2] or match[4] or "") if match else ""
+        if match and any(kind.fullmatch(own_unit) for kind in (_SECONDS, _VOLTS, _OTHER_UNIT)):
+            name, unit = match[1] or match[3] or "", own_unit
+        columns.append(Column(index, name, unit))
+    return columns
+
+
+def _time_scale(header: list[list[str]], time: Column, times: list[float]) -> tuple[float, float | None]:
+    # Rigol counts the rows, and gives their times in the header.
+    for names, values in pairwise(header):
+        stated = dict(zip((name.lower() for name in names), values, strict=False))
+        if all(NUMBER.fullmatch(stated.get(key, "")) for key in ("start", "increment")):
+            return float(stated["start"]), float(stated["increment"])
+    if unit := time.scale(_SECONDS):
+        return 0.0, unit
+    return 0.0, None if time.is_counter() or all(value.is_integer() for value in times) else 1.0

@@ -1,0 +1,198 @@
+"""An oscilloscope's CSV file: a row for each sample, with its time and each channel's volts.
+
+Text is slow to read, and volts are read several times, so they are kept in a temporary file.
+"""
+
+import math
+import tempfile
+import weakref
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from ...errors import LedlintError
+from ..edges.capture import Capture
+from ..edges.rates import MAX_SAMPLERATE
+from ..sources.compressed import no_room
+from ..sources.files import SAVE_AGAIN, decoded, quoted
+from ..sources.text import TextFile
+from .capture import AnalogCapture, with_traces
+from .columns import NUMBER, Columns, plain, read_columns
+from .levels import Floats
+from .trace import BLOCK_SAMPLES, Trace
+
+_FORMAT = "oscilloscope CSV"
+# What instruments write for a sample that is missing, or off their screen.
+_NO_VALUE = {"", "nan", "inf", "infinity", "\u221e"}
+# Some instruments work out their times as 32-bit floats.
+_FLOAT_ROUNDING = 2.4e-7
+# Writers drop trailing zeros, so it takes a few cells to see how they round.
+_CELLS_FOR_ROUNDING = 8
+# Fewer fractions in a whole file are damage to columns of levels.
+_LEAST_FRACTIONS = 8
+
+
+def open_csv(
+    text: TextFile, as_logic: Callable[[], Capture], samplerate: Fraction | None, vdd: float | None
+) -> Capture:
+    """A table of levels stays what `as_logic` makes of it, and gains the volts that it has besides."""
+    columns = read_columns(text)
+    if columns is None:
+        return as_logic()
+    if columns.says_volts:
+        return AnalogCapture(_FORMAT, _Table(text, columns).traces(samplerate), vdd, None)
+    try:
+        logic = as_logic()
+    except LedlintError as refusal:
+        return AnalogCapture(_FORMAT, _only_volts(text, columns, refusal).traces(samplerate), vdd, None)
+    if not columns.shows_volts:
+        return logic
+    try:
+        traces = _Table(text, columns).traces(samplerate)
+    except LedlintError as error:
+        logic.assumptions = [*logic.assumptions, f"No volts were checked: {error}."]
+        return logic
+    return with_traces(logic, traces, vdd)
+
+
+def _only_volts(text: TextFile, columns: Columns, refusal: LedlintError) -> "_Table":
+    """Unless the file turns out to hold volts, the trouble is that which was found in it as levels."""
+    if columns.shows_volts:
+        return _Table(text, columns)
+    try:
+        table = _Table(text, columns)
+    except LedlintError:
+        raise refusal from None
+    if table.fractions < _LEAST_FRACTIONS:
+        raise refusal
+    return table
+
+
+class _Times:
+    """Checks that the rows are evenly spaced, as far as the rounding of their times shows."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.first = self.last = self.rounding = 0.0
+        # Each with its line.
+        self._widest, self._narrowest = (-math.inf, 0), (math.inf, 0)
+
+    def add(self, times: Floats, lines: list[int], rounding: float) -> None:
+        if not self.count:
+            self.first, steps, lines = float(times[0]), np.diff(times), lines[1:]
+        else:
+            steps = np.diff(times, prepend=self.last)
+        self.count, self.last = self.count + len(times), float(times[-1])
+        rounding += _FLOAT_ROUNDING * float(np.abs(times).max())
+        self.rounding = max(self.rounding, rounding)
+        if len(steps):
+            if steps.min() < 0:
+                raise LedlintError(
+                    f"line {lines[int((steps < 0).argmax())]}: time runs backwards; save one sweep in a file"
+                )
+            self._widest = max(self._widest, (float(steps.max()) - rounding, lines[steps.argmax()]))
+            self._narrowest = min(self._narrowest, (float(steps.min()) + rounding, lines[steps.argmin()]))
+
+    def period(self) -> float:
+        if self.last <= self.first:
+            raise LedlintError(f"its times do not advance; {SAVE_AGAIN}")
+        period = (self.last - self.first) / (self.count - 1)
+        for step, line in (max(self._widest, (period, 0)), min(self._narrowest, (period, 0))):
+            if abs(step - period) > period / 2:
+                raise LedlintError(
+                    f"line {line}: the samples are not evenly spaced; export one stretch, at one rate"
+                )
+        return period
+
+
+class _Table:
+    def __init__(self, text: TextFile, columns: Columns) -> None:
+        self._columns = columns
+        self._indexes = [columns.time, *(index for index, _, _ in columns.channels)]
+        self._times = _Times()
+        self.fractions = 0
+        units = np.array([unit for _, _, unit in columns.channels])
+        try:
+            self._file = tempfile.TemporaryFile(prefix="ledlint-")  # noqa: SIM115
+            weakref.finalize(self, self._file.close)
+            for line, data in text.blocks_from(columns.body_offset):
+                with np.errstate(over="ignore", invalid="ignore"):
+                    volts = self._parse(line, data) * units
+                    self.fractions += int(np.count_nonzero(volts % 1))
+                    self._file.write(volts.astype("<f4").tobytes())
+            self._file.flush()
+        except OSError as error:
+            raise no_room(error) from error
+
+    def traces(self, samplerate: Fraction | None) -> list[Trace]:
+        """`samplerate` counts only where the file has no times."""
+        times, unit, origin = self._times, self._columns.unit_s, 0.0
+        period = times.period()
+        if unit is not None:
+            if not 1 / MAX_SAMPLERATE <= period * unit <= 1:
+                raise LedlintError("its times give no sample rate between 1 Hz and 1 THz; check their unit")
+            samplerate = _roundest(
+                1 / (period * unit), min(times.rounding, period) / (times.last - times.first)
+            )
+            origin = self._columns.start_s + times.first * unit
+        return [
+            Trace(name, samplerate, origin, times.count, partial(self._read, place))
+            for place, (_, name, _) in enumerate(self._columns.channels)
+        ]
+
+    def _parse(self, first_line: int, data: bytes) -> Floats:
+        """The volts of a block's rows. Their times are checked."""
+        separator = self._columns.separator
+        rows = plain(decoded(data), separator).split("\n")[:-1]
+        lines = list(range(first_line, first_line + len(rows)))
+        values = None
+        if rows and rows[0].strip():
+            try:
+                values = np.loadtxt(rows, delimiter=separator, usecols=self._indexes, ndmin=2, comments=None)
+            except ValueError:
+                values = None
+        if values is None or len(values) < len(rows) or not np.isfinite(values[:, 0]).all():
+            lines = [line for line, row in zip(lines, rows, strict=True) if row.strip(" \t,;")]
+            rows = [rows[line - first_line] for line in lines]
+            cells = [self._row(line, row) for line, row in zip(lines, rows, strict=True)]
+            values = np.array(cells).reshape(len(rows), len(self._indexes))
+        if rows:
+            ends = (rows[:_CELLS_FOR_ROUNDING], rows[-_CELLS_FOR_ROUNDING:])
+            self._times.add(values[:, 0], lines, max(min(map(self._last_place, end)) for end in ends))
+        return values[:, 1:]
+
+    def _row(self, line: int, row: str) -> list[float]:
+        cells = row.split(self._columns.separator)
+        if len(cells) <= max(self._indexes):
+            raise LedlintError(
+                f"line {line}: the row is cut short of its {max(self._indexes) + 1} cells; {SAVE_AGAIN}"
+            )
+        time, *volts = (cells[index].strip() for index in self._indexes)
+        if not (NUMBER.fullmatch(time) and math.isfinite(float(time))):
+            raise LedlintError(f"line {line}: {quoted(time)} is not a time; {SAVE_AGAIN}")
+        for cell in volts:
+            if not (NUMBER.fullmatch(cell) or cell.lstrip("+-").lower() in _NO_VALUE):
+                raise LedlintError(f"line {line}: {quoted(cell)} is not a voltage; {SAVE_AGAIN}")
+        return [float(time), *(float(cell) if NUMBER.fullmatch(cell) else math.nan for cell in volts)]
+
+    def _last_place(self, row: str) -> float:
+        """What the last digit of a row's time is worth. Counts are exact."""
+        cell = row.split(self._columns.separator)[self._columns.time].strip()
+        if cell.lstrip("+-").isdigit() or not NUMBER.fullmatch(cell) or not float(cell):
+            return 0.0 if float(cell) else math.inf
+        return float(Decimal(1).scaleb(int(Decimal(cell).as_tuple().exponent)))
+
+    def _read(self, place: int) -> Iterator[bytes]:
+        width = len(self._columns.channels)
+        for first in range(0, self._times.count, BLOCK_SAMPLES):
+            self._file.seek(4 * width * first)
+            yield np.frombuffer(self._file.read(4 * width * BLOCK_SAMPLES), "<f4")[place::width].tobytes()
+
+
+def _roundest(rate: float, doubt: float) -> Fraction:
+    """The rate with the fewest digits that lies within this share of it."""
+    rounded = (Fraction(f"{rate:.{digits}e}") for digits in range(12))
+    return next((each for each in rounded if abs(each - rate) <= doubt * rate), Fraction(rate))

@@ -1,0 +1,37 @@
+"""A trace with its levels: a line that has edges."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..edges.capture import Edges
+from .levels import Levels
+from .trace import Trace
+
+# A low level this share of the swing below 0 V is no bus's: the probe was offset, or coupled for AC.
+_BELOW_GROUND = 0.15
+
+
+class Line:
+    """Shares of the supply count from `ground`."""
+
+    def __init__(self, trace: Trace, levels: Levels, vdd: float | None) -> None:
+        self.trace = trace
+        self.levels = levels
+        self.ground = levels.low if levels.low < -_BELOW_GROUND * levels.swing() else 0.0
+        self.supply = vdd or levels.high - self.ground
+
+    def at_share(self, share: float) -> float:
+        return self.ground + share * self.supply
+
+    def edges(self) -> Iterator[Edges]:
+        end, high = 0, False
+        for volts in self.trace.blocks():
+            if not end:
+                high = self.levels.starts_high(volts)
+                yield Edges(np.zeros(1, np.int64), np.array([high], np.uint8), 1)
+            places = self.levels.edges(volts, high)
+            levels = ((np.arange(len(places)) + high + 1) % 2).astype(np.uint8)
+            yield Edges(places + end, levels, end + len(volts))
+            end += len(volts)
+            high ^= len(places) % 2 == 1

@@ -1,0 +1,57 @@
+"""One analog channel, as a stream of volts."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+Volts = NDArray[np.float32]
+
+# Stays in the processor's cache through every step.
+BLOCK_SAMPLES = 2**16
+# No probe gives more. Instruments write far larger numbers for a sample that is off their screen.
+_MOST_VOLTS = 1e6
+
+
+@dataclass(frozen=True)
+class Trace:
+    name: str
+    samplerate: Fraction | None
+    origin_s: float
+    length: int
+    # Little-endian 32-bit floats, in pieces of any size.
+    read: Callable[[], Iterable[bytes]]
+
+    def blocks(self) -> Iterator[Volts]:
+        """All but the last have `BLOCK_SAMPLES`. A sample with no value repeats the one before."""
+        last = None
+        for data in _of_size(self.read(), 4 * BLOCK_SAMPLES):
+            volts = np.frombuffer(data, "<f4", len(data) // 4)
+            if len(volts):
+                volts = _filled(volts, last)
+                last = float(volts[-1])
+                yield volts
+
+
+def _of_size(pieces: Iterable[bytes], size: int) -> Iterator[bytes]:
+    rest = b""
+    for piece in pieces:
+        rest += piece
+        while len(rest) >= size:
+            yield rest[:size]
+            rest = rest[size:]
+    yield rest
+
+
+def _filled(volts: Volts, before: float | None) -> Volts:
+    with np.errstate(invalid="ignore"):
+        known = np.abs(volts) < _MOST_VOLTS
+    if known.all():
+        return volts
+    if before is None:
+        before = float(volts[known.argmax()]) if known.any() else 0.0
+    source = np.maximum.accumulate(np.where(known, np.arange(1, len(volts) + 1), 0))
+    filled: Volts = np.append(np.float32(before), volts)[source]
+    return filled
