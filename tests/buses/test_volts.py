@@ -214,6 +214,14 @@ def test_the_chips_own_levels_hold_for_what_it_receives(how, expected):
     assert faults(in_memory(traces, scope.rate)) == expected
 
 
+@pytest.mark.parametrize("rise", [350, 450, 600, 750])
+def test_a_busy_bus_with_weak_pull_ups_is_measured_against_the_supply_that_its_rests_show(rise):
+    wave = Matrix(FAST, lead=5 * US)
+    wave.page(1)
+    wave.send(0, *range(40))
+    assert timing(scoped(wave, 100 * MHZ, rise=rise))["i2c.t-r"].max_s == pytest.approx(rise * 1e-9, rel=0.05)
+
+
 def test_a_clock_that_never_reaches_70_percent_is_still_decoded():
     wave = ltc(timing=I2cTiming(low=3000, high=1300, su_dat=2900, su_sto=4000, buf=60 * US))
     capture = scoped(wave, 50 * MHZ, rise=1100)

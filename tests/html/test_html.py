@@ -51,8 +51,8 @@ def report(browser, cli, tmp_path):
 def test_the_whole_corpus(report):
     page = report(CAPTURES, "gone.sr", "--no-config", status=2)
     verdicts = page.locator("#captures tbody .badge").all_text_contents()
-    assert [verdicts.count(each) for each in ("pass", "fail", "unreadable")] == [6, 7, 1]
-    assert page.locator(".finding").count() == page.locator(".finding svg.waveform").count() == 11
+    assert [verdicts.count(each) for each in ("pass", "fail", "unreadable")] == [6, 8, 1]
+    assert page.locator(".finding").count() == page.locator(".finding svg.waveform").count() == 13
     for link in page.locator("#captures a").all():
         link.click()
     page.locator("svg.margins").nth(len(EXAMPLES) - 1).wait_for()
@@ -60,7 +60,7 @@ def test_the_whole_corpus(report):
 
 def test_findings_are_filtered_by_text_and_severity(report):
     page = report(CAPTURES)
-    page.fill("#finding-filter", "is31fl3733")
+    page.fill("#finding-filter", "is31fl3733.")
     assert page.locator(".finding:visible").count() == 4
     page.uncheck("input[value=warning]")
     assert page.locator(".finding:visible code").all_text_contents() == ["is31fl3733.locked-write"]

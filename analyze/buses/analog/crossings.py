@@ -28,6 +28,7 @@ _FILTER_SAMPLES = 3
 _LEAST_QUARTER = 1 / 12
 # Noise is seldom white, so averaging is trusted to halve it and no more.
 _MOST_AVERAGED = 4
+_SPARE_PART = 3
 # For the error in the supply, and the bend within a band.
 _ERROR_SHARE = 0.04
 
@@ -88,7 +89,7 @@ def _shift(quarters: Floats, noise: float, band: float) -> Floats:
 def _rises(
     trace: Volts, edges: Samples, before: Samples, after: Samples, band: float
 ) -> tuple[NDArray[np.bool_], Floats]:
-    """Which rises pass both levels between their neighbours; and a row of their times for each quarter."""
+    """Which rises pass both bands between their neighbours; and a row of their times for each quarter."""
 
     def passing(share: float) -> Samples:
         """The first sample above it, at the crossing that is nearest to each edge; -1 if there is none."""
@@ -97,14 +98,15 @@ def _rises(
         nearest = crossings[crossings[1:-1].searchsorted(edges, "right") + 1 - above[edges]]
         return np.where((nearest > before) & (nearest < after), nearest, -1)
 
-    low, high = passing(LOW_SHARE), passing(HIGH_SHARE)
+    low, high = passing(LOW_SHARE - band), passing(HIGH_SHARE + band)
     whole = (low > 0) & (high >= low)
-    # Where the line turns back within a band, the part of it that is missing only shortens the edge.
-    lowest = passing(LOW_SHARE - band)
-    firsts = np.where(lowest > 0, np.minimum(lowest, low), low)[whole] - 1
-    counts = np.maximum(passing(HIGH_SHARE + band), high)[whole] - firsts
-    if not len(firsts):
+    if not whole.any():
         return whole, np.empty((len(_QUARTERS), 0))
+    low, high, before, after = (each[whole] for each in (low - 1, high, before, after))
+    # Noise crosses a band early and comes back, so the samples beyond count too, short of the next edges.
+    beyond = (high - low) // _SPARE_PART
+    firsts = low - np.minimum(beyond, (low - before) // _SPARE_PART)
+    counts = high + np.minimum(beyond, (after - high) // _SPARE_PART) - firsts
     starts = counts.cumsum() - counts
     steps = np.arange(counts.sum()) + (firsts - starts).repeat(counts)
     ends = trace[steps].astype(np.float64), trace[steps + 1].astype(np.float64)

@@ -19,12 +19,14 @@ _BINS = 64
 # A level is the outermost peak with this share of its half's highest. Slow edges pile up short of the supply.
 _PEAK_SHARE = 0.1
 _WITHIN_ONE_SIGMA = 0.68
+# Means of so many samples have little noise, and show the supply in bins of this share of the swing.
+_RUN, _FINE_BIN, _MOST_SHORT_OF_SUPPLY = 32, 0.005, 0.3
 # A trace with only a few values shows no steps of its converter.
 _COARSEST_STEP = 0.12
 # A smaller swing is ripple, even behind a 10:1 probe that the instrument was not told of.
 _LEAST_SWING_V = 0.1
 _LEAST_SWING_OF_HIGH = 0.35
-# Noise and crosstalk thin out from one level. Between two levels some stretch is this much emptier than both.
+# Noise is densest in its middle. A line has a stretch above its low level that is this much emptier.
 _VALLEY = 0.5
 _LEAST_REAL_SWING_V, _PROBE_TOLERANCE = 0.7, 0.1
 # A line that never moves is high above this, which is half of the lowest usual supply.
@@ -94,7 +96,7 @@ class _Histogram(NamedTuple):
 
 def find_levels(trace: Trace, vdd: float | None) -> Levels:
     """A supply below the high level that is found takes its place for slicing."""
-    histogram = _count(trace)
+    histogram, means = _count(trace)
     outliers = min(_OUTLIERS / histogram.counts.sum(), 0.01)
     bottom, top = histogram.quantile(outliers), histogram.quantile(1 - outliers)
     still = Levels.steady(histogram.quantile(0.5))
@@ -107,6 +109,9 @@ def find_levels(trace: Trace, vdd: float | None) -> Levels:
     low = -low
     if high - low < max(_LEAST_SWING_V, _LEAST_SWING_OF_HIGH * high) or not _has_valley(histogram, low, high):
         return still
+    resting = _resting_level(means, high, high - low, high_noise)
+    if resting > high + _FINE_BIN * (high - low):
+        high, high_noise = resting, _noise_above(histogram, resting)
     noise = math.hypot(max(high_noise, low_noise), step / math.sqrt(12))
     is_logic = np.allclose(histogram.values[:2], (0, 1), atol=0.002) and len(histogram.values) == 2
     swing = (vdd if vdd and low < vdd / 2 and vdd < high else high) - low
@@ -127,11 +132,18 @@ def without_crosstalk(found: list[Levels]) -> list[Levels]:
     return [Levels.steady(each.low) if is_echo(each.swing()) else each for each in found]
 
 
-def _count(trace: Trace) -> _Histogram:
-    counts = np.zeros(2 ** (32 - _DROPPED_BITS), np.int64)
+def _count(trace: Trace) -> tuple[_Histogram, _Histogram]:
+    """Of the samples, and of the means of their runs."""
+    counts = np.zeros((2, 2 ** (32 - _DROPPED_BITS)), np.int64)
     for volts in trace.blocks():
-        found = np.bincount(volts.view("<u4") >> _DROPPED_BITS)
-        counts[: len(found)] += found
+        means = volts[: len(volts) - len(volts) % _RUN].reshape(-1, _RUN).mean(axis=1)
+        for total, values in zip(counts, (volts, means), strict=True):
+            found = np.bincount(values.view("<u4") >> _DROPPED_BITS)
+            total[: len(found)] += found
+    return _in_volts(counts[0]), _in_volts(counts[1])
+
+
+def _in_volts(counts: NDArray[np.int64]) -> _Histogram:
     keys = counts.nonzero()[0]
     middles = (keys << _DROPPED_BITS | 1 << _DROPPED_BITS - 1).astype(np.uint32).view(np.float32)
     # To the microvolt, so that 0 and -0 are one value.
@@ -140,23 +152,41 @@ def _count(trace: Trace) -> _Histogram:
 
 
 def _top_level(half: _Histogram, width: float, step: float) -> tuple[float, float]:
-    """The level of the upper half, and its noise. Edges add to its lower side, so the upper one tells."""
-    bins = ((half.values - half.values[0]) / width + 0.5).astype(np.intp)
-    heights = np.convolve(np.bincount(bins, half.counts), (1, 2, 1))
-    inner = heights[1:-1]
-    peaks = (inner >= heights[:-2]) & (inner >= heights[2:]) & (inner >= _PEAK_SHARE * inner.max())
-    peak = half.values[0] + width * peaks.nonzero()[0][-1]
-    level = half.between(peak - 2 * width, peak + 2 * width).quantile(0.5)
-    noise = half.between(level, math.inf).quantile(_WITHIN_ONE_SIGMA) - level
+    """The level of the upper half, and its noise."""
+    level = _top_peak(half, width)
+    noise = _noise_above(half, level)
     near = half.between(level - 2 * noise - step, level + 2 * noise + step)
     return float(np.average(near.values, weights=near.counts)), noise
 
 
+def _top_peak(part: _Histogram, width: float) -> float:
+    bins = ((part.values - part.values[0]) / width + 0.5).astype(np.intp)
+    heights = np.convolve(np.bincount(bins, part.counts), (1, 2, 1))
+    inner = heights[1:-1]
+    peaks = (inner >= heights[:-2]) & (inner >= heights[2:]) & (inner >= _PEAK_SHARE * inner.max())
+    peak = part.values[0] + width * peaks.nonzero()[0][-1]
+    return part.between(peak - 2 * width, peak + 2 * width).quantile(0.5)
+
+
+def _noise_above(histogram: _Histogram, level: float) -> float:
+    """Edges add to a high level's lower side, so the upper one tells."""
+    above = histogram.between(level, math.inf)
+    return above.quantile(_WITHIN_ONE_SIGMA) - level if len(above.values) else 0.0
+
+
+def _resting_level(means: _Histogram, high: float, swing: float, noise: float) -> float:
+    """A busy line with a weak pull-up falls again before it reaches its supply, which only its rests show."""
+    above = means.between(high - noise, high + _MOST_SHORT_OF_SUPPLY * swing)
+    if not len(above.values):
+        return high
+    return _top_peak(above, max(_FINE_BIN * swing, noise / math.sqrt(_RUN)))
+
+
 def _has_valley(histogram: _Histogram, low: float, high: float) -> bool:
     quarter = (high - low) / 4
-    borders = low + quarter * np.arange(-0.5, 5)
-    first, *between, last = np.histogram(histogram.values, borders, weights=histogram.counts)[0]
-    return bool(min(between) < _VALLEY * min(first, last))
+    borders = low + quarter * np.arange(-0.5, 4)
+    at_low, *between = np.histogram(histogram.values, borders, weights=histogram.counts)[0]
+    return bool(min(between) < _VALLEY * at_low)
 
 
 def _above_shelf(histogram: _Histogram, low: float, swing: float) -> float:

@@ -2,8 +2,8 @@
 
 NO_SAMPLES = "it holds no samples; record the capture again"
 ANALOG_ONLY = (
-    "it holds analog data only; record the lines as digital channels, "
-    "or convert them to logic levels in the analyzer's software and export those"
+    "it holds analog data only, in a form that is not read; "
+    "give it as a sigrok .sr, as Saleae's analog_N.bin, or as CSV with a time column"
 )
 DECODED_TABLE = (
     "it is a table of decoded results, but no I2C table in a known form; "
