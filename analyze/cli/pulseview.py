@@ -34,15 +34,19 @@ def view(file: str, **options: Any) -> int:
 
 @click.command()
 @click.option("--dir", "folder", metavar="FOLDER", help="Where to put them.  [default: where sigrok looks]")
+@click.option("--dsview", is_flag=True, help="Use DSView's folder instead.")
 @click.option("--uninstall", is_flag=True, help="Remove them again.")
 @click.option("--zip", "archive", metavar="FILE.zip", help="Write a zip instead, for people without Python.")
-def install(folder: str | None, uninstall: bool, archive: str | None) -> int:
+def install(folder: str | None, dsview: bool, uninstall: bool, archive: str | None) -> int:
     """Put the decoders where PulseView and sigrok-cli find them."""
     from ..sigrok import installer
 
-    if archive and (folder or uninstall):
-        raise click.UsageError("--zip installs nothing; leave out --dir and --uninstall")
-    target = Path(folder) if folder else installer.user_folder()
+    if archive and (folder or dsview or uninstall):
+        raise click.UsageError("--zip installs nothing; leave out --dir, --dsview and --uninstall")
+    if folder and dsview:
+        raise click.UsageError("give --dir or --dsview, not both")
+    usual = installer.dsview_folder if dsview else installer.user_folder
+    target = Path(folder) if folder else usual()
     if archive:
         lines = installer.write_zip(archive)
     else:

@@ -13,18 +13,21 @@ from pathlib import Path
 from ..errors import LedlintError
 from ..models import CHIPS, DECODERS_FOLDER, decoder_id
 from ..writing import check_target, replacing
+from . import dsview
 
 DECODERS = tuple(sorted({decoder_id(model) for model in CHIPS}))
 _FOLDERS = (*DECODERS, "common/ledlint")
 _BRIDGE = "common/__init__.py"
 _CONFIRM_TIMEOUT_S = 60
 _ZIP_README = """\
-ledlint's decoders for PulseView and sigrok-cli: {}
+ledlint's decoders for PulseView, sigrok-cli and DSView: {}
 
 Copy the folder "decoders" into this folder, creating it if need be, and restart PulseView:
 
   Windows         %LOCALAPPDATA%\\libsigrokdecode
   Linux, macOS    ~/.local/share/libsigrokdecode
+
+DSView has its own: "decoders" beside the program, or ../share/libsigrokdecode4DSL/decoders from it.
 
 If a "decoders" folder is there already, merge the two, and keep any common/__init__.py that it has.
 """
@@ -36,6 +39,13 @@ def user_folder() -> Path:
         os.environ.get("LOCALAPPDATA") if sys.platform == "win32" else None
     )
     return Path(base or Path.home() / ".local" / "share") / "libsigrokdecode" / "decoders"
+
+
+def dsview_folder() -> Path:
+    folder = dsview.find_folder()
+    if not folder:
+        raise LedlintError(f"DSView was not found; give its folder with --dir: {dsview.WHERE}")
+    return folder
 
 
 def install(target: Path) -> Iterator[str]:
@@ -55,13 +65,19 @@ def install(target: Path) -> Iterator[str]:
                 if not os.path.lexists(target / name):
                     os.replace(Path(staging) / name, target / name)
     except OSError as error:
-        raise LedlintError(
-            f"{target}: cannot install there: {error.strerror}; choose another --dir"
-        ) from None
+        cure = "run this as an administrator" if dsview.is_its_folder(target) else "choose another --dir"
+        raise LedlintError(f"{target}: cannot install there: {error.strerror}; {cure}") from None
     yield f"Installed {', '.join(DECODERS)} in {target}"
+    if dsview.is_its_folder(target):
+        yield "Restart DSView to see them."
+        return
     if target.resolve() != user_folder().resolve():
         yield "Set SIGROKDECODE_DIR to that folder, unless sigrok looks there already."
     yield _confirm(target)
+    if folder_of_dsview := dsview.find_folder():
+        yield f"DSView looks only in {folder_of_dsview}; `ledlint install --dsview` puts them there."
+    else:
+        yield f"For DSView, give its own folder with --dir: {dsview.WHERE}."
 
 
 def uninstall(target: Path) -> Iterator[str]:

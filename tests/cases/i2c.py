@@ -48,7 +48,7 @@ def _(bad):
 @case("i2c.partial-byte", "warning")
 def _(bad):
     wave = ltc()
-    wave.write(0x20, 0x01, stop=False)
+    wave.write(0x48, 0x01, stop=False)
     wave.bits(*[1] * bad)
     wave.stop()
     return wave

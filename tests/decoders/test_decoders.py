@@ -3,12 +3,14 @@
 import itertools
 import subprocess
 
+import numpy as np
 import pytest
 
 import make
 from cases.table import LTC, ltc, matrix, sc644
+from in_dsview import Session
 from in_sigrok import decoder
-from ledlint.readers import open_capture
+from ledlint.readers import Edges, open_capture
 from ledlint.sigrok.session_file import write_session
 from support import CAPTURES, CORPUS, EXAMPLES, accesses, checked
 from synth import MHZ, US, I2cTiming, Matrix
@@ -111,6 +113,22 @@ def test_annotations_of_a_row_do_not_overlap(path, sigrok):
     for row in ROWS[name]:
         spans = sorted(sigrok.annotations(path, stack, f"{name}={row}"))
         assert [(a, b) for a, b in itertools.pairwise(spans) if a.end > b.start] == [], row
+
+
+@EACH_CAPTURE
+def test_in_dsview_the_same_transactions_as_the_checker(path):
+    capture = open_capture(str(path))
+    samples, levels, ends = zip(*capture.edges(range(len(capture.channels))), strict=True)
+    rows = Edges(np.concatenate(samples), np.concatenate(levels), ends[-1])
+    session = Session(decoder_of(path)[0], capture.channels, int(capture.samplerate), rows)
+    assert bytewise(session.facts("ACCESS")) == checker_accesses(path)
+
+
+def test_the_stand_in_for_dsview_fails_a_decoder_that_keeps_the_tuple(monkeypatch):
+    kept, wait = [], Session.wait
+    monkeypatch.setattr(Session, "wait", lambda *arguments: kept.append(wait(*arguments)) or kept[-1])
+    with pytest.raises(SystemError, match="still holds"):
+        Session("ltc3209", ["SCL", "SDA"], 12 * MHZ, ltc().rows(12 * MHZ))
 
 
 def test_several_faults_of_one_transfer_sit_side_by_side_on_their_pulses(sigrok, tmp_path):

@@ -4,6 +4,7 @@ import pytest
 
 from cases import CASES, CONFIGURED
 from cases.volts import IN_VOLTS
+from in_dsview import Session
 from in_sigrok import decoder
 from ledlint.results.catalogue import RULES
 from ledlint.sigrok.session_file import write_session
@@ -36,6 +37,24 @@ def test_the_legal_neighbour_is_clean(rule):
     assert [name for name, severity in found if severity != "note" or name == rule] == []
 
 
+def decoder_for(wave, options):
+    name = "sempulse" if "SPIF" in wave.first else getattr(wave, "chip", "ltc3209")
+    options = dict(options)
+    if name == "is31fl3733" and "chip" in options:
+        options["variant"], _, address = options.pop("chip").partition("@")
+        options["address"] = address or "all"
+    return name, options
+
+
+@EACH_CASE
+@pytest.mark.parametrize("bad", [True, False])
+def test_dsview_finds_the_same(rule, bad):
+    wave, rate, options = CASES[rule].of(bad)
+    name, options = decoder_for(wave, options)
+    found = Session(name, wave.first, rate, wave.rows(rate or RATE), **options).facts("FINDING")
+    assert {(each["rule"], each["severity"]) for each in found} == in_checker(rule, bad)
+
+
 @EACH_CASE
 @pytest.mark.parametrize("bad", [True, False])
 def test_sigrok_finds_the_same(rule, bad, sigrok, tmp_path):
@@ -44,11 +63,7 @@ def test_sigrok_finds_the_same(rule, bad, sigrok, tmp_path):
         # A decoder learns of time only every 50 ms.
         wave.wait(50_000_000 * bad)
     write_session(tmp_path / "a.sr", list(wave.first), rate, [wave.rows(rate or RATE)])
-    name = "sempulse" if "SPIF" in wave.first else getattr(wave, "chip", "ltc3209")
-    options = dict(options)
-    if name == "is31fl3733" and "chip" in options:
-        options["variant"], _, address = options.pop("chip").partition("@")
-        options["address"] = address or "all"
+    name, options = decoder_for(wave, options)
     found = sigrok.packets(tmp_path / "a.sr", decoder(name, wave.first, **options), "FINDING")
     assert {(each["rule"], each["severity"]) for each in found} == in_checker(rule, bad)
 

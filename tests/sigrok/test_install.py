@@ -115,3 +115,24 @@ def test_a_wheel_works_outside_the_checkout(tmp_path, sigrok_cli):
     )
     assert "sigrok-cli loads them" in installed(ledlint, "install", "--dir", "there").stdout
     assert finds_the_read(sigrok_cli, SIGROKDECODE_DIR=str(site / "ledlint_decoders"))
+
+
+@pytest.mark.parametrize("layout", ["bin/decoders", "share/libsigrokdecode4DSL/decoders"])
+def test_dsviews_folder_is_found_from_its_program(layout, home, tmp_path, cli, monkeypatch):
+    program, folder = tmp_path / "bin" / "DSView", tmp_path / layout
+    (folder / "common").mkdir(parents=True)
+    (folder / "common" / "__init__.py").write_text("# theirs\n")
+    program.parent.mkdir(exist_ok=True)
+    program.touch(0o755)
+    monkeypatch.setenv("PATH", str(program.parent))
+    assert (str(folder) in cli("install").stdout, os.listdir(folder)) == (True, ["common"])
+    said = cli("install", "--dsview").stdout
+    assert (set(os.listdir(folder)), "Restart DSView" in said, "SIGROKDECODE" in said) == (OURS, True, False)
+    assert cli("install", "--dsview", "--uninstall").returncode == 0
+    assert [path.name for path in folder.rglob("*")] == ["common", "__init__.py"]
+
+
+def test_where_dsview_is_not_found_it_says_where_to_look(tmp_path, cli, monkeypatch):
+    monkeypatch.setattr("shutil.which", lambda name: None)
+    result = cli("install", "--dsview")
+    assert (result.returncode, "share/libsigrokdecode4DSL/decoders" in result.stderr) == (2, True)
