@@ -12,6 +12,7 @@ from .models import PARTS, SIDE_PINS, board, units
 BUS_LINES = {"i2c": ("scl", "sda"), "sempulse": ("spif",)}
 LINES = (*BUS_LINES["i2c"], *BUS_LINES["sempulse"], *SIDE_PINS)
 _ALIASES = {"ltc3209": "ltc3209-1", "is31fl3741": "is31fl3741a", "ckled2001": "snled27351"}
+_ADDRESSES = tuple(range(0x80))
 _MAX_UNITSIZE = 8
 # Wider than any logic family, so that only a slip such as millivolts is refused.
 _LEAST_VDD, _MOST_VDD = 0.5, 24
@@ -104,6 +105,18 @@ def _volts(value: object) -> float:
     return volts
 
 
+def _others(value: object) -> frozenset[int]:
+    addresses = set()
+    for item in as_list(value):
+        # TOML and Python give 0x1B as a number, whose decimal digits must not be read as hexadecimal.
+        for text in (f"{item:#x}" if type(item) is int else _text(item)).split(","):
+            try:
+                addresses.add(board.parse_address(text, _ADDRESSES))
+            except ValueError:
+                raise ValueError(f"'{text}' is not a 7-bit address; write it like 1B or 1B,50") from None
+    return frozenset(addresses)
+
+
 OPTIONS = {
     "chip": Option(_chips, "NAME[@ADDRESS]", f"A chip on the bus; repeatable. One of {', '.join(PARTS)}."),
     **{line: Option(_text, "CHANNEL", f"The channel of {line.upper()}.") for line in LINES},
@@ -119,6 +132,7 @@ OPTIONS = {
         "ADDRESS",
         "An I2C multiplexer, such as 70; each port then has its own chips.",
     ),
+    "other": Option(_others, "ADDRESSES", "Where another kind of device is, such as 1B or 1B,50."),
     "from_reset": Option(_flag, "", "The chips are in their reset state when the capture starts."),
     "r_ref": Option(_ohms, "OHMS", f"R_REF of an LTC3209.  [default: {board.DEFAULT_R_REF}]"),
     "r_ext": Option(_ohms, "OHMS", "R_EXT or R_ISET of an LED matrix driver.  [default: its datasheet's]"),
@@ -156,6 +170,7 @@ def parse_options(given: Mapping[str, object], spell: Callable[[str], str] = str
 @dataclass(frozen=True)
 class Settings:
     chips: tuple[NamedChip, ...]
+    others: frozenset[int]
     channels: dict[str, str]
     samplerate: Fraction | None
     unitsize: int
@@ -167,6 +182,7 @@ class Settings:
     def of(cls, parsed: Mapping[str, Any]) -> "Settings":
         return cls(
             parsed.get("chip", ()),
+            parsed.get("other", frozenset()),
             {line: parsed[line] for line in LINES if line in parsed},
             parsed.get("samplerate"),
             parsed.get("unitsize", 1),

@@ -13,6 +13,7 @@ from ..writing import check_target
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
+_REPEATABLE = ("chip", "other")
 _EXTENSIONS = {
     ".json": "json",
     ".jsonl": "jsonl",
@@ -32,7 +33,7 @@ def reading(command: Command) -> Command:
     click.option("--config", metavar="FILE", help="Use this ledlint.toml, not the nearest one.")(command)
     for name, option in reversed(OPTIONS.items()):
         if option.metavar:
-            click.option(_flag(name), metavar=option.metavar, help=option.help, multiple=name == "chip")(
+            click.option(_flag(name), metavar=option.metavar, help=option.help, multiple=name in _REPEATABLE)(
                 command
             )
         else:

@@ -182,3 +182,11 @@ def test_a_chip_that_is_called_with_all_ports_closed_is_before_the_multiplexer()
         wave.write(0x70, 0)
         wave.write(LTC, port, 0, 0)
     assert told(wave) == []
+
+
+@pytest.mark.parametrize("other", ["1B", "0x48,1bh", [0x1B]])
+def test_the_user_can_say_that_another_kind_of_device_is_at_an_address(other):
+    wave = matrix()
+    wave.write(LTC, 0x11, 0x22, 0x33)
+    assert faults(wave) == {"ltc3209.test-mode"}
+    assert told(wave, other=other) == []

@@ -20,7 +20,7 @@ class MessageRun(Run):
         timed: bool = False,
     ) -> None:
         super().__init__(wiring, recorder)
-        candidates, parts = _candidates(settings.chips), _candidates(())
+        candidates, parts = (_candidates(named, settings.others) for named in (settings.chips, ()))
         self.bus = i2c_bus.I2cBus(candidates, settings.board, clock, recorder, timed, parts)
 
     def feed(self, block: Edges) -> None:
@@ -79,7 +79,7 @@ class MessageRun(Run):
         return [None, *i2c_multiplexer.PORTS] if self.bus.multiplexer else [None]
 
 
-def _candidates(named: tuple[NamedChip, ...]) -> list[i2c_chip.Candidate]:
+def _candidates(named: tuple[NamedChip, ...], others: frozenset[int]) -> list[i2c_chip.Candidate]:
     wanted = [
         (name, address, i2c_chip.PART_NAMED if address is None else i2c_chip.ADDRESS_NAMED)
         for name, address in named
@@ -89,4 +89,6 @@ def _candidates(named: tuple[NamedChip, ...]) -> list[i2c_chip.Candidate]:
         model = PARTS[name]
         if issubclass(model, i2c_chip.I2cChip):
             candidates += model.candidates(name, address, naming)
-    return candidates
+    return [
+        each for each in candidates if each.address not in others or each.naming == i2c_chip.ADDRESS_NAMED
+    ]
