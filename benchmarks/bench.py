@@ -125,8 +125,9 @@ def chips(loads: Workloads) -> None:
     path = loads.dense(10, burst=16)
     named = check(path, "--chip", "is31fl3733@50")
     show("Dense 10 s, looking for every chip", "for one", in_turns(check(path), named, 5), "1.1x")
-    shared, free = (check(loads.sensor(10, address)) for address in (0x76, 0x48))
-    show("A busy sensor at two chips' address, 10 s", "at no chip's", in_turns(shared, free, 5))
+    for device, address, register in (("pressure sensor", 0x76, 0xF4), ("port expander", 0x20, 0x02)):
+        shared, free = (check(loads.other_device(10, each, register)) for each in (address, 0x48))
+        show(f"A {device} at {address:02X}h that never rests, 10 s", "at 48h", in_turns(shared, free, 5))
 
 
 def cores(loads: Workloads) -> None:

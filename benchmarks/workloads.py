@@ -42,15 +42,15 @@ class Workloads:
             self._save(path, ["SCL", "SDA"], DENSE_RATE, _repeated(start, frames, DENSE_RATE, seconds))
         return path
 
-    def sensor(self, seconds: int, address: int) -> Path:
-        """A device that is no LED driver, told to measure and read without pause at 1 MHz."""
-        path = self.folder / f"sensor_{seconds}s_{address:02X}.sr"
+    def other_device(self, seconds: int, address: int, register: int) -> Path:
+        """One that is no LED driver, written and read without pause at 1 MHz."""
+        path = self.folder / f"other_{seconds}s_{address:02X}_{register:02X}.sr"
         if not path.exists():
             polls, values = Matrix(ONE_MEGAHERTZ, lead=1000), random.Random(1)
             polls.address = address
             while polls.now < 100 * MS:
-                polls.send(0xF4, 0x25)
-                polls.fetch(0xF7, *values.randbytes(8))
+                polls.send(register, 0x25)
+                polls.fetch(register, *values.randbytes(4))
             self._save(path, ["SCL", "SDA"], DENSE_RATE, _repeated(Matrix(), polls, DENSE_RATE, seconds))
         return path
 

@@ -325,6 +325,17 @@ def test_other_devices_at_these_addresses_are_no_chips(address):
     assert (chips(wave), faults(wave)) == ([], {"capture.no-chip"})
 
 
+def test_a_pressure_sensor_is_ruled_out_and_a_register_dump_is_not():
+    sensor, dumped = Frames(), Frames()
+    for register in range(256):
+        sensor.send(0xF4, 0x25)
+        sensor.fetch(0xF7, 0x50)
+        dumped.fetch(register, 0)
+    dumped.power_up()
+    assert "--chip" not in finding(sensor, "capture.no-chip").message
+    assert chips(dumped) == [("is31fl3731", 0x74)]
+
+
 def test_all_five_share_a_bus():
     wave = Matrix()
     wave.power_up()

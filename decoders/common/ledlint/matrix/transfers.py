@@ -40,6 +40,8 @@ if TYPE_CHECKING:
 # The function page of the IS31FL3731 and its kind. No other driver here selects it.
 FRAME_CHIPS_PAGE = 0x0B
 
+# So many transfers in a row to registers that it lacks mark another device. A dump of all has fewer.
+_MOST_STRANGE_TRANSFERS = 256
 _FOREVER = 2**62
 _UNLOCK = bytes((LOCK, KEY))
 _NO_LOCK = " It has no lock, so the driver may be another chip's."
@@ -73,6 +75,7 @@ class PagedChip(I2cChip):
         self.is_watched = type(sink).outputs is not Sink.outputs
         self._is_heard = self.is_watched or type(sink).access is not Sink.access
         self._on_probation = False
+        self._strange_transfers = 0
         # Whether a PWM value is only to be stored, with nothing else to learn from it.
         self._pwm_is_routine = False
         self._pointer = None  # type: int | None
@@ -98,6 +101,11 @@ class PagedChip(I2cChip):
         return self.present and not self._on_probation
 
     def receive(self, message: "Message") -> "None":
+        if not (self.present or message.read) and message.data:
+            is_strange = self.paging.blocks[message.data[0]].role == NOTHING
+            self._strange_transfers = self._strange_transfers + 1 if is_strange else 0
+            if self._strange_transfers > _MOST_STRANGE_TRANSFERS:
+                self.ruled_out = True
         if self._may_take_short_path and self._took_short_path(message):
             return
         self._take(message)
