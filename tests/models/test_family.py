@@ -9,7 +9,7 @@ import pytest
 from cases.family import send_each, started
 from family import Frames, Sonix, Tall, Wide
 from in_sigrok import decoder
-from support import accesses, checked, device, devices, faults, finding, outputs
+from support import accesses, analysed, checked, device, devices, faults, finding, outputs
 from synth import FAST, FAST_PLUS, MHZ, MS, SECOND, I2c, Matrix
 
 KINDS = pytest.mark.parametrize("kind", [Frames, Wide, Tall, Sonix], ids=lambda kind: kind.chip)
@@ -162,6 +162,18 @@ def test_after_a_reset_the_page_is_the_one_that_the_driver_relies_on(kind):
     frame.send(kind.first_led, *[0] * 180)
     assert [device(wave)["settings"]["page"] for wave in (settings, frame)] == [kind.function_page, 0]
     assert rules(settings) == rules(frame) == {f"{kind.chip}.page-after-reset"}
+
+
+@pytest.mark.parametrize("kind", [Wide, Tall])
+@pytest.mark.parametrize(
+    ("configuration", "volts"), [(None, (0.6, 1.4)), (0x01, (0.4, 1.4)), (0x09, (0.6, 2.4))]
+)
+def test_lgc_selects_the_input_levels(kind, configuration, volts):
+    wave = kind()
+    wave.page(kind.function_page)
+    if configuration:
+        wave.send(0x00, configuration)
+    assert [chip.INPUT_VOLTS for chip in analysed(wave).chips()] == [volts]
 
 
 def test_a_padded_burst_from_00h_is_not_counted_from_zero():

@@ -33,6 +33,8 @@ _RESET_KEY = 0xAE
 _SSD = Field("", 0, 0, ("shutdown", "running"))
 _OSDE = Field("detection", 2, 1)
 _LGC = Field("logic levels", 3, 3, ("1.4/0.4 V", "2.4/0.6 V"))
+# V_IL and V_IH by LGC. While it is unknown, only a level that suits neither setting is a fault.
+_INPUT_VOLTS = {0: (0.4, 1.4), 1: (0.6, 2.4), None: (0.6, 1.4)}
 _SWS = Field("scan", 7, 4)
 PULL_DOWN = Field("SW pull-down", 6, 4)
 PULL_UP = Field("CS pull-up", 2, 0)
@@ -68,7 +70,7 @@ def reset_at(register: "int") -> "Named":
 
 
 class ScaledChip(MatrixChip):
-    INPUT_VOLTS = (0.4, 1.4)
+    INPUT_VOLTS = _INPUT_VOLTS[None]
     BOARD_FACTS = ("r_ext", "i2c_mode", "page")
     R_EXT = 10000.0
 
@@ -168,6 +170,7 @@ class ScaledChip(MatrixChip):
         self._sought = None  # type: str | None
         self._faults = {"open": {}, "short": {}}  # type: dict[str, dict[int, bool]]
         self._configured = (0, 0)
+        self.INPUT_VOLTS = _INPUT_VOLTS[self.memory.field(CONFIGURATION, _LGC)]
         self._page_in_doubt = False
 
     def _take(self, message: "Message") -> "None":
@@ -212,6 +215,7 @@ class ScaledChip(MatrixChip):
             self._detection.set_up_changed(span[1], self._detection_flaw())
         if register != CONFIGURATION:
             return
+        self.INPUT_VOLTS = _INPUT_VOLTS[_LGC.code(value)]
         self._configured, kind = span, self.DETECTIONS[_OSDE.code(value)]
         if kind in self._faults and kind != self.DETECTIONS[_OSDE.code(before or 0)]:
             takes_ns = self.DETECTION_NS * (self._lines() or 1)
