@@ -83,6 +83,7 @@ def test_of_files_in_other_formats_only_those_with_i2c_have_a_bus(real_data, cli
         "davidhampgonsalves__tag-validation.sr": 0x50,
         "DreamSourceLab__protocol.demo": 0x62,
         "0x3A2B__untitled.csv": 0x24,
+        "AndreiVladescu__0.826m.csv": 0x3F,
     }
     for path in sorted((real_data / "formats").glob("*/*")):
         result = cli("decode", path, "--bus", "--format", "jsonl")
