@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import cache
 
 import numpy as np
 
@@ -30,6 +31,7 @@ _BLOCK_ROWS = 2**16
 _WAITING_ROWS = 2**19
 # A longer stream is not kept for a second pass, so that a live one can run for hours.
 _MOST_SPOOLED_BYTES = 2**28
+_KEPT_BYTES = 2**25
 _RUNS: dict[str, type[I2cRun | SemPulseRun]] = {"i2c": I2cRun, "sempulse": SemPulseRun}
 
 
@@ -154,6 +156,7 @@ class Analysis:
         feeder.feed(Edges(samples[1:], levels[1:], end))
 
     def _blocks(self, until: int | None) -> Iterator[tuple[Edges, bool]]:
+        _keep_freed_memory()
         parts: list[Edges] = []
         rows = 0
         for part in self.capture.edges(self._channels):
@@ -171,6 +174,15 @@ class Analysis:
             parts.append(part)
             rows += len(part.samples)
         yield _joined(parts), True
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc gives each block's arrays back to the system, at a page fault for every 4 KiB of the next's.
+
+    Once it has seen a larger piece freed, it keeps twice that much. This one is never touched.
+    """
+    np.empty(_KEPT_BYTES // 2, np.uint8)
 
 
 def _joined(parts: list[Edges]) -> Edges:

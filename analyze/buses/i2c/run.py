@@ -46,7 +46,11 @@ class I2cRun(MessageRun):
         self._tell_pins(sample, ~0, levels)
         self.bus.noise.restart()
         self._spikes = SpikeFilter(self.bus, levels & _BOTH)
-        self._framer = BlockFramer(self.bus, sample, levels & _BOTH, self.deliver)
+        # A plain check has no use for the messages themselves, and there are very many.
+        is_heard = type(self.recorder).message is not Recorder.message
+        self._framer = BlockFramer(
+            self.bus, sample, levels & _BOTH, self.deliver if is_heard else self.bus.message
+        )
 
     def finish(self, end: int) -> None:
         self._drain(end)

@@ -10,32 +10,34 @@ _HISTORY = i2c_noise.HISTORY
 
 
 class _Queue:
-    """Rows that are not settled yet, each with the mask of the lines that change in it."""
+    """Rows that are not settled yet, each with its levels and the mask of the lines that change in it."""
 
     def __init__(self) -> None:
         self.samples: Samples = np.empty(0, np.int64)
-        self.changed: Lines = np.empty(0, np.uint8)
+        self.levels: Lines = np.empty(0, np.uint8)
+        self.changed = self.levels
 
-    def add(self, samples: Samples, changed: Lines) -> None:
+    def add(self, *columns: Lines) -> None:
         if len(self.samples):
-            samples, changed = (
-                np.concatenate((self.samples, samples)),
-                np.concatenate((self.changed, changed)),
-            )
-        self.samples, self.changed = samples, changed
+            columns = tuple(map(np.concatenate, zip(self._rows(slice(None)), columns, strict=True)))
+        self.samples, self.levels, self.changed = columns
 
     def rows_of(self, line: int) -> Samples:
         return where(self.changed & SCL if line == SCL else self.changed >> 1)
 
     def drop(self, line: int, rows: Samples) -> None:
+        first = self.levels[0] ^ self.changed[0]
         self.changed[rows] ^= line
-        kept = self.changed.nonzero()[0]
-        self.samples, self.changed = self.samples[kept], self.changed[kept]
+        self.levels = np.bitwise_xor.accumulate(self.changed) ^ first
+        self.samples, self.levels, self.changed = self._rows(self.changed.nonzero()[0])
 
-    def take(self, count: int) -> tuple[Samples, Lines]:
-        taken = self.samples[:count], self.changed[:count]
-        self.samples, self.changed = self.samples[count:], self.changed[count:]
+    def take(self, count: int) -> tuple[Samples, Lines, Lines]:
+        taken = self._rows(slice(count))
+        self.samples, self.levels, self.changed = self._rows(slice(count, None))
         return taken
+
+    def _rows(self, chosen: slice | Samples) -> tuple[Samples, Lines, Lines]:
+        return self.samples[chosen], self.levels[chosen], self.changed[chosen]
 
 
 class SpikeFilter:
@@ -53,7 +55,7 @@ class SpikeFilter:
     def filter(self, samples: Samples, levels: Lines, known: int) -> tuple[Samples, Lines]:
         """Every row before `known` is in. Returns those that are settled now."""
         noise, fresh, sifting = self._noise, self._fresh, self._sifting
-        fresh.add(samples, levels ^ before(levels, self._recorded))
+        fresh.add(samples, levels, levels ^ before(levels, self._recorded))
         if len(levels):
             self._recorded = int(levels[-1])
             self._drop_glitches(samples, levels)
@@ -92,7 +94,8 @@ class SpikeFilter:
                 told = pulses[new_levels[new_samples.searchsorted(times[pulses + 1])] & SCL != 0]
             if len(told):
                 self._mishaps.glitch(line, (int(times[told[0]]), int(times[told[0] + 1])), len(told))
-            fresh.drop(line, np.concatenate((rows[pulses], rows[pulses + 1])))
+            if len(pulses):
+                fresh.drop(line, np.concatenate((rows[pulses], rows[pulses + 1])))
 
     def _sift(self, known: int) -> int:
         sifting = self._sifting
@@ -112,9 +115,8 @@ class SpikeFilter:
     def _has_suspects(self, clock: Samples, data: Samples, levels: int) -> bool:
         """The first tests that `Noise` makes of a pulse, for all pulses at once."""
         noise, phases = self._noise, clock[1:] - clock[:-1]
-        widths = phases[_HISTORY:]
-        like = np.minimum(phases[_HISTORY - 2 : -2], phases[_HISTORY - 4 : -4])
-        if ((widths <= noise.widest) & (i2c_noise.FAR * widths <= like)).any():
+        few = _HISTORY + (i2c_noise.FAR * phases[_HISTORY:] <= phases[_HISTORY - 2 : -2]).nonzero()[0]
+        if ((phases[few] <= noise.widest) & (i2c_noise.FAR * phases[few] <= phases[few - 4])).any():
             return True
         pulses = _HISTORY + (data[_HISTORY + 1 :] - data[_HISTORY:-1] <= noise.widest).nonzero()[0]
         starts, ends = data[pulses], data[pulses + 1]
@@ -123,12 +125,11 @@ class SpikeFilter:
         near = (rises < len(clock)) & (clock.take(rises, mode="clip") <= ends + noise.least_phase)
         return bool((near & (i2c_noise.FAR * (ends - starts) <= phases[rises - 2])).any())
 
-    def _give_out(self, samples: Samples, changed: Lines) -> tuple[Samples, Lines]:
+    def _give_out(self, samples: Samples, levels: Lines, changed: Lines) -> tuple[Samples, Lines]:
         for line in (SCL, SDA):
             self._history[line] = np.append(self._history[line], _last_edges(samples, changed, line))[
                 -_HISTORY:
             ]
-        levels = np.bitwise_xor.accumulate(changed) ^ np.uint8(self._given)
         if len(levels):
             self._given = int(levels[-1])
         return samples, levels

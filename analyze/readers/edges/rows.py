@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .capture import Edges, Levels, Samples
 from .samples import BitPicker
@@ -16,14 +17,22 @@ class Selection:
     def __init__(self, channels: Sequence[int], last: int | None = None) -> None:
         self._picker = BitPicker(channels)
         self._last = last
+        self._in_order = list(channels) == list(range(len(channels)))
+        self._mask = 2 ** len(channels) - 1
 
     def of(self, block: Edges) -> Edges:
         size = block.levels.itemsize
-        levels = self._picker.pick(block.levels.astype(f"<u{size}").view(np.uint8).reshape(-1, size))
+        if self._in_order and size == 1:
+            levels = block.levels & self._mask
+        else:
+            levels = self._picker.pick(block.levels.astype(f"<u{size}").view(np.uint8).reshape(-1, size))
         changed = _changes(levels, self._last)
         if len(levels):
             self._last = int(levels[-1])
-        return Edges(block.samples[changed], levels[changed], block.end)
+        if changed.all():
+            return Edges(block.samples, levels, block.end)
+        rows = changed.nonzero()[0]
+        return Edges(block.samples.take(rows), levels.take(rows), block.end)
 
 
 def edges_of_rows(blocks: Iterable[Rows], length: int = 0) -> Iterator[Edges]:
@@ -39,17 +48,17 @@ def edges_of_rows(blocks: Iterable[Rows], length: int = 0) -> Iterator[Edges]:
         final = np.flatnonzero(samples[1:] != samples[:-1])
         if len(final):
             levels = levels[final]
-            changed = _changes(levels, last)
+            rows = _changes(levels, last).nonzero()[0]
             last = int(levels[-1])
-            yield Edges(samples[final[changed]], levels[changed], int(held[0][0]))
+            yield Edges(samples[final[rows]], levels[rows], int(held[0][0]))
     if held is not None:
         changed = _changes(held[1], last)
-        yield Edges(held[0][changed], held[1][changed], max(length, int(held[0][0]) + len(changed)))
+        yield Edges(held[0][changed], held[1][changed], max(length, int(held[0][0]) + int(changed.sum())))
 
 
-def _changes(levels: Levels, before: int | None) -> Samples:
+def _changes(levels: Levels, before: int | None) -> NDArray[np.bool_]:
     changed = np.empty(len(levels), np.bool_)
     changed[1:] = levels[1:] != levels[:-1]
     if len(levels):
         changed[0] = int(levels[0]) != before
-    return np.flatnonzero(changed)
+    return changed

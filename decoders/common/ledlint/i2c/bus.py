@@ -83,23 +83,24 @@ class I2cBus:
         self._unstopped = None  # type: Message | None
 
     def message(self, message: "Message") -> "None":
-        earlier, self._unstopped = self._unstopped, message if message.ending == REPEATED_START else None
-        if (earlier and earlier.high_speed) or (message.address in _MASTER_CODES and not message.acked()):
-            message.high_speed = self.has_high_speed = True
-        hung = self.mishaps.waiting and self.mishaps.tell(message.end, message, earlier is not None)
+        address, ending = message.address, message.ending
+        if self._unstopped or address in _MASTER_CODES:
+            self._note_high_speed(message)
+        hung = self.mishaps.waiting and self.mishaps.tell(message.end, message, self._unstopped is not None)
+        self._unstopped = message if ending == REPEATED_START else None
         if self._pin_changes:
             self._set_pins(message.end)
         if self.multiplexer:
             message.ports = self.multiplexer.route(message)
-        if (message.stray or message.broken_bits()) and not (hung or message.high_speed):
+        if (message.stray or len(message.clocks) % CLOCKS_PER_BYTE > 1) and not (hung or message.high_speed):
             self._malformed(message)
-        if message.address is not None:
-            self._deliver(message.address, message)
-        if message.ending == STOP:
+        if address is not None:
+            self._deliver(address, message)
+        if ending == STOP:
             for chip in self._addressed:
                 if chip.undecided_since is not None and chip.port in [None] + ports_in(message.ports):
                     chip.stop((message.start, message.end))
-        elif message.ending == END_OF_CAPTURE and len(message.clocks):
+        elif ending == END_OF_CAPTURE and len(message.clocks):
             self._cut_short = True
             self._truncated((message.start, message.end), "ends")
 
@@ -146,6 +147,12 @@ class I2cBus:
         """The models that fit the traffic of an address where no chip was recognised."""
         taken = {chip.address for chip in self.present()}
         return [chip for chip in self._addressed if chip.address not in taken and not chip.ruled_out]
+
+    def _note_high_speed(self, message: "Message") -> "None":
+        """From a master code, which nobody acknowledges, to the next STOP."""
+        goes_on = self._unstopped is not None and self._unstopped.high_speed
+        if goes_on or (message.address in _MASTER_CODES and not message.acked()):
+            message.high_speed = self.has_high_speed = True
 
     def _set_pins(self, until: "int") -> "None":
         while self._pin_changes and self._pin_changes[0][1] <= until:
