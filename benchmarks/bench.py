@@ -162,6 +162,7 @@ def growth(loads: Workloads) -> None:
         show(f"{work}, {long} s", f"{short} s", costs, f"{long // short}x")
 
     scales("SemPulse", lambda length: ("check", loads.sempulse(length)), 60, 600)
+    scales("Volts, two lines at 50 MHz", lambda length: ("check", loads.analog(length)), 1, 2)
     scales("Dense, as VCD", lambda length: ("check", loads.converted(loads.dense(length), "vcd")), 1, 6)
     scales("Dense, as CSV", lambda length: ("check", loads.converted(loads.dense(length), "csv")), 1, 6)
     listing = loads.folder / "decoded.jsonl"

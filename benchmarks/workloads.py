@@ -2,6 +2,7 @@
 
 import random
 import shutil
+import struct
 import subprocess
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from ledlint.readers import Edges
 from ledlint.sigrok.session_file import write_session
+from scope import Scope
 from synth import MHZ, MS, SECOND, I2cTiming, Matrix, SemPulse, Wave
 
 DENSE_RATE = 24 * MHZ
@@ -63,6 +65,25 @@ class Workloads:
                 writes.write(values.choice((1, 2)), values.randrange(4, 32))
             self._save(path, ["SPIF"], 4 * MHZ, _repeated(SemPulse(), writes, 4 * MHZ, seconds))
         return path
+
+    def analog(self, seconds: int) -> Path:
+        """An oscilloscope's view of an IS31FL3733 refreshed without pause, as Saleae exports it."""
+        folder = self.folder / f"analog_{seconds}s"
+        if not folder.exists():
+            frame, scope = Matrix(), Scope(50 * MHZ, rise=200)
+            frame.page(1)
+            frame.send(0x00, *range(192))
+            draft = self.folder / "analog_draft"
+            draft.mkdir(exist_ok=True)
+            for number, volts in enumerate(scope.traces(frame).values()):
+                count = -(-seconds * scope.rate // len(volts))
+                with open(draft / f"analog_{number}.bin", "wb") as file:
+                    file.write(
+                        struct.pack("<8siidQQQ", b"<SALEAE>", 0, 1, 0, scope.rate, 1, count * len(volts))
+                    )
+                    file.writelines([volts.tobytes()] * count)
+            draft.rename(folder)
+        return folder
 
     def converted(self, source: Path, form: str) -> Path:
         path = source.with_suffix("." + form)

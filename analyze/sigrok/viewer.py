@@ -13,7 +13,8 @@ from typing import NamedTuple
 from ..buses.analysis import Analysis
 from ..errors import LedlintError
 from ..models import DECODERS_FOLDER, units
-from ..readers import Edges
+from ..readers import Capture, Edges
+from ..readers.analog.capture import AnalogCapture
 from ..readers.sigrok.session import SigrokSession
 from .session_file import write_session
 from .setup_file import attachments, setup_lines
@@ -50,7 +51,7 @@ def prepared(analysis: Analysis, path: str) -> Iterator[Session]:
     """A sigrok session is opened as it is, where PulseView can; anything else, as a temporary copy."""
     names = dict(enumerate(analysis.capture.channels))
     as_it_is = (
-        isinstance(analysis.capture, SigrokSession)
+        isinstance(_logic_of(analysis), SigrokSession)
         and os.path.isfile(path)
         and analysis.clock
         and not analysis.settings.samplerate
@@ -67,6 +68,16 @@ def prepared(analysis: Analysis, path: str) -> Iterator[Session]:
         except OSError as error:
             raise LedlintError(f"cannot write a copy for PulseView: {error.strerror}; set TMPDIR") from None
         yield Session(capture, setup, notices)
+
+
+def _logic_of(analysis: Analysis) -> Capture | None:
+    """The capture's logic channels, if the buses need no others."""
+    capture = analysis.capture
+    if not isinstance(capture, AnalogCapture):
+        return capture
+    used = {channel for wiring in analysis.wirings for channel in wiring.lines.values()}
+    is_logic = capture.logic and max(used) < len(capture.logic.channels) and used.isdisjoint(capture.lines)
+    return capture.logic if is_logic else None
 
 
 def show(pulseview: str, session: Session) -> None:

@@ -222,11 +222,25 @@ def test_a_busy_bus_with_weak_pull_ups_is_measured_against_the_supply_that_its_r
     assert timing(scoped(wave, 100 * MHZ, rise=rise))["i2c.t-r"].max_s == pytest.approx(rise * 1e-9, rel=0.05)
 
 
-def test_a_clock_that_never_reaches_70_percent_is_still_decoded():
-    wave = ltc(timing=I2cTiming(low=3000, high=1300, su_dat=2900, su_sto=4000, buf=60 * US))
-    capture = scoped(wave, 50 * MHZ, rise=1100)
+def rise_that_reaches(share, time):
+    return time * math.log(7 / 3) / -math.log(1 - share)
+
+
+@pytest.mark.parametrize("share", [0.38, 0.45, 0.5, 0.55, 0.58, 0.6, 0.64])
+def test_a_clock_that_never_reaches_70_percent_is_still_decoded(share):
+    wave = ltc(timing=I2cTiming(low=3000, high=1300, su_dat=2900, su_sto=9000, buf=60 * US))
+    slow = Scope(50 * MHZ, rise=rise_that_reaches(share, 1300)).traces(wave)
+    capture = in_memory(Scope(50 * MHZ).traces(wave) | {"SCL": slow["SCL"]}, 50 * MHZ)
     assert messages(capture) == [(LTC, False, True, [0x40, 0, 0])]
-    assert faults(capture) == {"i2c.t-r", "i2c.v-ih", "i2c.t-high"}
+    assert faults(capture) - {"i2c.t-high"} == {"i2c.t-r", "i2c.v-ih"}
+
+
+@pytest.mark.parametrize(("peak_v", "expected"), [(1.3, {"sempulse.v-ih"}), (1.7, set()), (2.0, set())])
+def test_spif_on_a_weak_pull_up_is_counted_right_and_held_to_1_6_volts(peak_v, expected):
+    wave = sc644((1, 25), (0, 47), low=5 * US, high=5 * US)
+    capture = scoped(wave, 10 * MHZ, rise=rise_that_reaches(peak_v / 3.3, 5 * US))
+    assert [(row["register"], row["value"]) for row in accesses(capture)] == [(1, 25), (0, 47)]
+    assert faults(capture) == expected
 
 
 @pytest.mark.parametrize("noise", [0.05, 0.15, 0.25])

@@ -95,6 +95,7 @@ TABLES = {
         ["C1", "C2"],
     ),
     "quotes and tabs": (lambda: table('"t"\t"a"\t"b"\r\n', '"{t:.8f}"\t"{a:.3f}"\t"{b:.3f}"\r'), ["a", "b"]),
+    "minus signs": (lambda: PLAIN.replace("-", "\N{MINUS SIGN}"), ["SCL", "SDA"]),
     "off the screen": (lambda: PLAIN.replace(",3.340,", ",inf,").replace(",3.340\n", ",\n"), ["SCL", "SDA"]),
 }
 
@@ -237,6 +238,13 @@ def test_view_shows_the_sliced_lines_with_the_decoder(tmp_path, sigrok):
     assert [value for each in found for value in each["data"]] == [0x41, 0x02, 0x00]
 
 
+def test_view_opens_a_session_as_it_is_if_its_volts_are_not_the_buss(tmp_path):
+    square = np.resize(np.repeat(np.float32([0, 2.5]), 700), len(SCL))
+    path = mixed_session(tmp_path, ["SCL", "SDA"], {"Output": square})
+    with surveyed(path, Settings.of({})) as analysis, prepared(analysis, path) as session:
+        assert (analysis.capture.channels[-1], str(session.capture)) == ("Output", path)
+
+
 LINES = PLAIN.splitlines(keepends=True)
 DAMAGED = {
     "a cell": (
@@ -244,6 +252,7 @@ DAMAGED = {
         "line 5001: 'x' is not a voltage",
     ),
     "a time": ("".join([*LINES[:5000], "nan,3.3,3.3\n", *LINES[5001:]]), "line 5001: 'nan' is not a time"),
+    "times before the trigger": (PLAIN.replace("\n-", "\n~"), "line 2: '~0.00010000' is not a time"),
     "cut short": (PLAIN[:-8], "the row is cut short"),
     "a gap": ("".join(LINES[:5000] + LINES[5100:]), "line 5001: the samples are not evenly spaced"),
     "two sweeps": ("".join(LINES + LINES[1:]), "time runs backwards"),

@@ -56,7 +56,7 @@ class Columns:
 
 def plain(text: str, separator: str) -> str:
     """Without quotes, and with points for decimal marks."""
-    text = text.replace('"', "")
+    text = text.replace('"', "").replace("\0", "").replace("\N{MINUS SIGN}", "-")
     return text if separator == "," else text.replace(",", ".")
 
 
@@ -74,7 +74,7 @@ def read_columns(text: TextFile) -> Columns | None:
     numeric = [index for index in range(max(map(len, last), default=0)) if _is_numeric(last, index)]
     if len(numeric) < 2:
         return None
-    start = _first_row(rows, numeric[0])
+    start = _first_row(rows, numeric)
     if start is None:
         return None
     header, body = [row for row in rows[:start] if any(row)], [row for row in rows[start:] if any(row)]
@@ -132,12 +132,17 @@ def _has_fractions(values: list[float]) -> bool:
     return sum(not value.is_integer() for value in values) > 1
 
 
-def _first_row(rows: list[list[str]], column: int) -> int | None:
-    """Title rows hold numbers too, but not several in a row in the first column of numbers."""
+def _first_row(rows: list[list[str]], columns: list[int]) -> int | None:
+    """Title rows hold numbers too, but not several in a row in the first column of numbers.
+
+    A row whose first number is only misspelt is no title: it must be refused, not passed over.
+    """
     filled = [number for number, row in enumerate(rows) if any(row)]
     for place, number in enumerate(filled):
         following = [rows[each] for each in filled[place : place + _FIRST_ROWS]]
-        if len(_numbers(following, column)) == len(following):
+        first, *others = (_cell(rows[number], column) for column in columns)
+        is_misspelt = bool(re.match(r"\W*\d", first)) and all(map(NUMBER.fullmatch, others))
+        if is_misspelt or len(_numbers(following, columns[0])) == len(following):
             return number
     return None
 

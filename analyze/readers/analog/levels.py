@@ -35,9 +35,11 @@ _STEADY_HIGH_V = 0.9
 # The thresholds lie this far from the middle: a share of the swing, or further if the noise needs it.
 _LEAST_HYSTERESIS, _MOST_HYSTERESIS = 0.08, 0.3
 NOISE_SIGMAS = 4
-# A third level in this part of the swing is a weak low, such as an acknowledge. It is sought in bins of this
-# width, and stands this many times above those around it, which only edges fill.
-_SHELVES, _SHELF_BIN, _SHELF_STANDS_OUT = (0.35, 0.65), 0.05, 4
+# What lies between the levels is counted in so many parts of the swing. Edges alone fill them about evenly.
+_PARTS, _FIRST_PART_OF_EDGES, _STANDS_OUT = 20, 3, 4
+_PART_BORDERS = np.linspace(0, 1, _PARTS + 1)
+# From 35% to 65%, where a level or a peak would be sliced by chance.
+_MIDDLE_PARTS = range(7, 13)
 
 
 @dataclass(frozen=True)
@@ -115,8 +117,10 @@ def find_levels(trace: Trace, vdd: float | None) -> Levels:
     noise = math.hypot(max(high_noise, low_noise), step / math.sqrt(12))
     is_logic = np.allclose(histogram.values[:2], (0, 1), atol=0.002) and len(histogram.values) == 2
     swing = (vdd if vdd and low < vdd / 2 and vdd < high else high) - low
+    heights = np.histogram((histogram.values - low) / swing, _PART_BORDERS, weights=histogram.counts)[0]
+    shelf, swing = low + swing * _above_shelf(heights), swing * _reach(heights)
     hysteresis = min(max(_LEAST_HYSTERESIS * swing, NOISE_SIGMAS * noise), _MOST_HYSTERESIS * swing)
-    falls_at = max(low + swing / 2 - hysteresis, _above_shelf(histogram, low, swing))
+    falls_at = max(low + swing / 2 - hysteresis, shelf)
     rises_at = max(low + swing / 2 + hysteresis, min(falls_at + hysteresis, (falls_at + low + swing) / 2))
     return Levels(low, high, noise, falls_at, rises_at, bool(is_logic))
 
@@ -189,13 +193,18 @@ def _has_valley(histogram: _Histogram, low: float, high: float) -> bool:
     return bool(min(between) < _VALLEY * at_low)
 
 
-def _above_shelf(histogram: _Histogram, low: float, swing: float) -> float:
-    """A voltage just above a third level, or else the low level."""
-    borders = np.arange(0, 1 + _SHELF_BIN / 2, _SHELF_BIN)
-    heights = np.histogram((histogram.values - low) / swing, borders, weights=histogram.counts)[0]
-    first, beyond = (round(share / _SHELF_BIN) for share in _SHELVES)
-    peak = first + int(heights[first:beyond].argmax())
+def _reach(heights: Floats) -> float:
+    """The share of the swing at which most rises turn back: they fill the parts below it, and none above."""
+    for part in _MIDDLE_PARTS:
+        below, above = heights[_FIRST_PART_OF_EDGES : part - 1], heights[part + 1 : part + 4]
+        is_even = below.max() < _STANDS_OUT * below.min()
+        if is_even and below.min() > _STANDS_OUT * max(above.max(), _OUTLIERS):
+            return part / _PARTS
+    return 1.0
+
+
+def _above_shelf(heights: Floats) -> float:
+    """The share of the swing just above a third level, which is a weak low such as an acknowledge; or 0."""
+    peak = max(_MIDDLE_PARTS, key=lambda part: heights[part])
     around = max(heights[peak - 3 : peak - 1].max(), heights[peak + 2 : peak + 4].max())
-    if heights[peak] <= _SHELF_STANDS_OUT * max(around, _OUTLIERS):
-        return low
-    return low + swing * _SHELF_BIN * (peak + 1.5)
+    return (peak + 1.5) / _PARTS if heights[peak] > _STANDS_OUT * max(around, _OUTLIERS) else 0.0
