@@ -155,6 +155,10 @@ def test_faulty_wires_are_still_found_with_no_names(rule):
         wave.wake()
         for value in range(4, 32):
             wave.write(1, value)
+    elif rule == "i2c.spike":
+        # Its only message is broken.
+        for value in range(1, 4):
+            wave.write(0x48, value, 0x55)
     nameless = captured(wave, rate, names=[f"D{index}" for index in range(len(wave.first))])
     assert rule in {each.rule for each in checked(nameless).findings}
 

@@ -9,7 +9,6 @@ from in_sigrok import decoder
 from support import accesses, checked, device, finding
 from synth import FAST, FAST_PLUS, MHZ, MS, STANDARD, US, I2c, I2cTiming
 
-LINES = {"scl": "SCL", "sda": "SDA"}
 SETS = [(0x55, 0x21, 0x01), (0xA6, 0x12, 0x02), (0x0F, 0x30, 0x03)]
 BYTES = [value for data in SETS for value in data]
 # A message of four bytes has 37 clocks, so 74 edges of SCL.
@@ -32,7 +31,7 @@ def in_high_phase(wave, clock):
 @pytest.fixture
 def told(sigrok, tmp_path):
     def both(wave, rate):
-        found = {(each.rule, each.severity) for each in checked(wave, rate, **LINES).findings}
+        found = {(each.rule, each.severity) for each in checked(wave, rate).findings}
         shown = sigrok.packets(wave.save(tmp_path / "a.sr", rate), decoder("ltc3209", wave.first), "FINDING")
         assert {(each["rule"], each["severity"]) for each in shown} == found
         return {each for each in found if each[0] != "capture.undersampled"}
@@ -41,7 +40,7 @@ def told(sigrok, tmp_path):
 
 
 def values(wave, rate):
-    return [row["value"] for row in accesses(wave, rate, **LINES) if row["applied"]]
+    return [row["value"] for row in accesses(wave, rate) if row["applied"]]
 
 
 @pytest.mark.parametrize("line", ["SCL", "SDA"])
@@ -83,9 +82,10 @@ def test_crosstalk_on_both_lines_at_once(told):
 @pytest.mark.parametrize(
     ("width", "rate", "rule"), [(63, 16 * MHZ, "i2c.glitch"), (90, 100 * MHZ, "i2c.spike")]
 )
-def test_ringing_at_every_edge_is_noise_and_no_fast_clock(width, rate, rule, told):
+@pytest.mark.parametrize("edges", [slice(None), slice(0, None, 2), slice(1, None, 2)])
+def test_ringing_at_every_edge_is_noise_and_no_fast_clock(width, rate, rule, edges, told):
     wave = traffic()
-    for edge in list(wave.edges["SCL"]):
+    for edge in wave.edges["SCL"][edges]:
         wave.spike("SCL", edge + width + 5, width - 1)
     assert {name for name, _ in told(wave, rate)} == {rule}
     assert values(wave, rate) == BYTES

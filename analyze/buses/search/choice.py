@@ -47,7 +47,8 @@ class Chooser:
         sharing = [self._survey.i2c.get((clock, other)) for other in plain["sda"] - {data}]
         others = sum(each.whole_clocks for each in sharing if each)
         belong = self._same_suffix(pair) or len(plain["scl"]) == 1
-        return belong and tally.may_be_bus(self._survey.clocks[clock] - others)
+        is_hidden = pair in self._survey.hidden_by_faults
+        return belong and (is_hidden or tally.may_be_bus(self._survey.clocks[clock] - others))
 
     def _same_suffix(self, pair: Pair) -> bool:
         hinted = self._names.hinted

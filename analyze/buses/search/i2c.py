@@ -37,6 +37,8 @@ _EDGES_TO_SEE_A_SPEED = 1000
 _REST_TO_A_BIT = 1.5
 # Under a name, this share of the clocks must lie in something like a message. SPI gives next to none.
 _FRAMED_UNDER_A_NAME = 0.25
+# Two rings on each edge leave one phase in five at its own length. Pauses between bytes are one in nine.
+_OWN_PHASES = 1 / 6
 # A clock's high phases are mostly alike. Those of a data line last one bit only half of the time.
 _MOSTLY = 0.75
 
@@ -116,6 +118,17 @@ def noise_width(clock: Line, times: timebase.Timebase | None, glitch_ns: int) ->
         if 2 * np.count_nonzero(real >= _FAR_SHORTER * perhaps) <= len(real):
             return surely
     return perhaps
+
+
+def is_hidden_by_faults(clock: Line, data: Line) -> bool:
+    """For named lines that give no messages: whether they do if all short pulses are ringing, and all
+    short holds are STARTs. Those are the faults that the checker can name and the search would drop."""
+    phases = np.diff(clock.edges[:_EDGES_TO_SEE_A_SPEED])
+    own = min(np.quantile(side, 1 - _OWN_PHASES) for side in (phases[::2], phases[1::2]))
+    ringing = int(own // _FAR_SHORTER)
+    clock, data = clock.without_pulses(ringing), data.without_pulses(ringing)
+    tally = read_as_i2c(clock, data, 0, None)
+    return tally is not None and tally.whole > 0 and tally.may_be_bus(len(clock.rises()))
 
 
 def read_as_i2c(clock: Line, data: Line, noise: int, tally: I2cTally | None) -> I2cTally | None:

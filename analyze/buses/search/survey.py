@@ -9,7 +9,7 @@ from ...models import CHIPS, PARTS, SemPulseChip, board, events, timebase, train
 from ...readers import Capture, Edges
 from ...readers.edges.capture import Levels, Samples
 from ...settings import Settings
-from .i2c import BYTE, I2cTally, noise_width, read_as_i2c
+from .i2c import BYTE, I2cTally, is_hidden_by_faults, noise_width, read_as_i2c
 from .names import Names
 from .sempulse import Legal, SemPulseTally, read_as_sempulse
 from .traces import STRETCH_EDGES, Line, Trace
@@ -28,6 +28,7 @@ class Survey:
         self.times = times
         self.traces: dict[int, Trace] = {}
         self.i2c: dict[Pair, I2cTally] = {}
+        self.hidden_by_faults: set[Pair] = set()
         self.sempulse: defaultdict[int, SemPulseTally] = defaultdict(SemPulseTally)
         self.clocks: Counter[int] = Counter()
         self._glitch_ns = settings.board.glitch_ns
@@ -119,6 +120,11 @@ class Survey:
         for other, data in partners.items():
             if tally := read_as_i2c(clock, data.without_pulses(noise), noise, self.i2c.get((channel, other))):
                 self.i2c[channel, other] = tally
+            is_named = channel in self.names.plain["scl"] and other in self.names.plain["sda"]
+            is_seen = tally and tally.may_be_bus(self.clocks[channel])
+            if is_named and not is_seen and is_hidden_by_faults(line, data):
+                self.i2c.setdefault((channel, other), I2cTally())
+                self.hidden_by_faults.add((channel, other))
 
     def _given_up(self, pair: Pair) -> bool:
         is_named = pair[0] in self.names.hinted["scl"] or pair[1] in self.names.hinted["sda"]
