@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -13,7 +14,7 @@ from .batch.executors import parse_executor
 from .batch.planning import plan
 from .batch.running import check_all
 from .buses.analysis import surveyed
-from .commands.decode import ACCESS_FIELDS, BUS_FIELDS, rows
+from .commands.decode import ACCESS_FIELDS, BUS_FIELDS, Untimed, access_rows, rows
 from .commands.diff import STATE_FIELDS, WRITE_FIELDS, compare_files
 from .commands.state import parse_time, snapshot
 from .errors import LedlintError
@@ -101,8 +102,10 @@ def check(
 
 def decode(path: Path, *, bus: bool = False, config: Path | bool = True, **options: Any) -> pd.DataFrame:
     """A row for each register access, or with `bus` for each I2C message and SemPulse write."""
-    with surveyed(_path(path), _settings(path, config, options)) as first:
-        return tables.table(rows(first, bus), BUS_FIELDS if bus else ACCESS_FIELDS)
+    with surveyed(_path(path), _settings(path, config, options), None, Untimed) as first:
+        if bus:
+            return tables.table(rows(first, bus), BUS_FIELDS)
+        return tables.repeating_table(partial(access_rows, first), ACCESS_FIELDS)
 
 
 def state(

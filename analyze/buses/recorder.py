@@ -6,6 +6,9 @@ from ..models import events, i2c_message, trains
 
 
 class Recorder(events.Sink, trains.Listener):
+    # Judging I2C timing is a quarter of a pass, which is spared where only the traffic is wanted.
+    wants_timing = True
+
     def __init__(self) -> None:
         self._findings: dict[object, events.Finding] = {}
 

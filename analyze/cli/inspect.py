@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ..output import rule_text
-from ..output.records import csv_lines, json_document, json_lines, json_rows
+from ..output.records import json_document, json_rows
 from ..results.catalogue import RULES, find_rule
 from .console import complain, emit, progress_bar
 from .options import Reading, choose_format, reading, writing
@@ -21,24 +21,26 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
     """List a capture's register accesses."""
     from ..buses.analysis import surveyed
     from ..commands.check import missing_chips
-    from ..commands.decode import ACCESS_FIELDS, BUS_FIELDS, rows
-    from ..output.traffic import render_traffic
+    from ..commands.decode import Untimed
+    from ..output.traffic import render_traffic, traffic_as_csv, traffic_as_json
 
     form = choose_format(form, output, [file])
     wants_bar = file != "-" and bool(output or not sys.stdout.isatty())
     with (
         progress_bar("Reading", wants_bar) as progress,
-        surveyed(file, Reading.of(options).settings(file), progress) as first,
+        surveyed(file, Reading.of(options).settings(file), progress, Untimed) as first,
     ):
         for finding in () if bus else missing_chips(first):
             complain(f"{file}: {finding.message} --bus lists all the traffic.")
         if form == "text":
             lines = render_traffic(first, bus)
         elif form == "csv":
-            lines = csv_lines(rows(first, bus), BUS_FIELDS if bus else ACCESS_FIELDS)
+            lines = traffic_as_csv(first, bus)
+        elif form == "json":
+            lines = json_rows(traffic_as_json(first, bus, ",\n"))
         else:
-            lines = json_lines(rows(first, bus))
-        emit(json_rows(lines) if form == "json" else lines, output)
+            lines = traffic_as_json(first, bus, "\n")
+        emit(lines, output)
     return 0
 
 

@@ -1,19 +1,38 @@
 """A capture's traffic as rows in time order: register accesses, or the messages and writes beneath."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from itertools import count
+from operator import add
+from typing import Any, Generic, TypeVar
+
+import numpy as np
 
 from ..buses.analysis import Analysis
 from ..buses.recorder import Recorder
 from ..models import events, i2c_message, trains
 
 Event = events.Access | i2c_message.Message | trains.Write
+Form = TypeVar("Form")
 
 ACCESS_FIELDS = ("time_s", "chip", "address", "op", "page", "register", "name", "value", "applied", "text")
 BUS_FIELDS = ("time_s", "bus", "address", "read", "acked", "data", "register", "value")
 
 
-class _Log(Recorder):
+# Some 20 MB, and over twice all the PWM values that a chip of 192 LEDs can be sent.
+_MOST_RENDERED = 2**17
+# Each keeps the block of edges that its first access came from.
+_MOST_LIKENESSES = 64
+# Rows are given out in batches of about this many, to spread numpy's cost for each call.
+_BATCH_ROWS = 2**12
+
+
+class Untimed(Recorder):
+    """For the first pass, which only has to find the buses and the chips."""
+
+    wants_timing = False
+
+
+class _Log(Untimed):
     def __init__(self, log: list[tuple[int, Event]], bus_level: bool) -> None:
         super().__init__()
         self._log = log
@@ -24,7 +43,7 @@ class _Log(Recorder):
 
     def access(self, access: events.Access) -> None:
         if not self._bus_level:
-            self._log.append((access.span(0)[0], access))
+            self._log.append((access.starts()[0], access))
 
     def message(self, message: i2c_message.Message) -> None:
         if self._bus_level and message.address is not None:
@@ -59,36 +78,64 @@ def in_order(first: Analysis, bus_level: bool) -> Iterator[tuple[int, Event]]:
 
 
 def rows(first: Analysis, bus_level: bool) -> Iterator[dict[str, Any]]:
-    seconds = first.seconds
+    if not bus_level:
+        for times, facts in access_rows(first, dict):
+            yield from ({"time_s": time, **rest} for time, rest in zip(times, facts, strict=True))
+        return
     for sample, event in in_order(first, bus_level):
+        row: dict[str, Any] = {"time_s": first.seconds(sample)}
         if isinstance(event, i2c_message.Message):
-            yield {
-                "time_s": seconds(sample),
-                "bus": "i2c",
-                "address": event.address,
-                "read": event.read,
-                "acked": event.acked(),
-                "data": list(event.data),
-            }
+            facts_of_bus = {"address": event.address, "read": event.read, "acked": event.acked()}
+            yield row | {"bus": "i2c", **facts_of_bus, "data": list(event.data)}
         elif isinstance(event, trains.Write):
-            yield {
-                "time_s": seconds(sample),
-                "bus": "sempulse",
-                "register": event.register,
-                "value": event.value,
-            }
-        else:
-            for index, value in enumerate(event.data):
-                name, text = event.describe(index)
-                yield {
-                    "time_s": seconds(event.span(index)[0]),
-                    "chip": event.chip.name,
-                    "address": event.chip.address,
-                    "op": event.op,
-                    "page": event.page,
-                    "register": event.register_at(index),
-                    "name": name,
-                    "value": value,
-                    "applied": not event.ignored,
-                    "text": text or f"{value:02X}h",
-                }
+            yield row | {"bus": "sempulse", "register": event.register, "value": event.value}
+
+
+class _Rendered(dict[int, Form], Generic[Form]):
+    """The rows of accesses that are like this one, by 256 times the register plus the value."""
+
+    def __init__(self, like: events.Access, render: Callable[[dict[str, Any]], Form]) -> None:
+        self._like, self._render = like, render
+
+    def __missing__(self, key: int) -> Form:
+        like, value = self._like, key & 0xFF
+        register = None if like.register is None else key >> 8 & 0xFF
+        name, text = like.meaning(register, value)
+        who = {"chip": like.chip.name, "address": like.chip.address, "op": like.op}
+        what = {"page": like.page, "register": register, "name": name, "value": value}
+        self[key] = form = self._render(
+            {**who, **what, "applied": not like.ignored, "text": text or f"{value:02X}h"}
+        )
+        return form
+
+
+def access_rows(
+    first: Analysis, render: Callable[[dict[str, Any]], Form]
+) -> Iterator[tuple[list[float | None], list[Form]]]:
+    """Batches of rows, as their times and the rest. Rows repeat, so `render` gets each rest about once."""
+    known: dict[object, _Rendered[Form]] = {}
+    samples: list[int] = []
+    forms: list[Form] = []
+    for _, access in in_order(first, bus_level=False):
+        assert isinstance(access, events.Access)
+        likeness = access.likeness()
+        if likeness not in known:
+            known[likeness] = _Rendered(access, render)
+        keys = map(add, count((access.register or 0) << 8, 256), access.data)
+        forms += map(known[likeness].__getitem__, keys)
+        samples += access.starts()
+        if len(samples) >= _BATCH_ROWS:
+            yield _times(first, samples), forms
+            samples, forms = [], []
+            if len(known) > _MOST_LIKENESSES or sum(map(len, known.values())) > _MOST_RENDERED:
+                known.clear()
+    yield _times(first, samples), forms
+
+
+def _times(analysis: Analysis, samples: list[int]) -> list[float | None]:
+    """`Analysis.seconds`, of many samples."""
+    if not analysis.clock:
+        return [None] * len(samples)
+    times = analysis.capture.origin_s + np.array(samples, np.int64) / analysis.clock.rate
+    rounded: list[float | None] = times.round(12).tolist()
+    return rounded

@@ -8,7 +8,9 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -70,7 +72,16 @@ def _places(bursts: set[tuple[int | None, int | None, int]]) -> set[Place]:
     }
 
 
+@lru_cache(maxsize=1024)
+def _codes(base: int, first: int | None, length: int) -> list[int]:
+    """Those of a burst, without its values."""
+    registers = (NO_REGISTER if first is None else first + offset & 0xFF for offset in range(length))
+    return [base | register << REGISTER_SHIFT for register in registers]
+
+
 class _Writes(Recorder):
+    wants_timing = False
+
     def __init__(self, told: dict[chip.Chip, Told], each_write: bool) -> None:
         super().__init__()
         self._told = told
@@ -87,12 +98,8 @@ class _Writes(Recorder):
             return
         page = NO_PAGE if access.page is None else access.page
         base = bool(access.ignored) << IGNORED_SHIFT | page << PAGE_SHIFT
-        for index, value in enumerate(access.data):
-            register = access.register_at(index)
-            told.codes.append(
-                base | (NO_REGISTER if register is None else register) << REGISTER_SHIFT | value
-            )
-            told.samples.append(access.span(index)[0])
+        told.codes.extend(map(add, _codes(base, access.register, len(access.data)), access.data))
+        told.samples.extend(access.starts())
 
     def reset(self, chip: chip.Chip, sample: int) -> None:
         told = self._told[chip]

@@ -1,10 +1,12 @@
-"""`decode` as text: a line for each burst, message or write."""
+"""`decode` as text, with a line for each burst, message or write; and as JSON lines and CSV."""
 
+import json
 from collections.abc import Iterator
 
 from ..buses.analysis import Analysis
-from ..commands.decode import Event, in_order
+from ..commands.decode import ACCESS_FIELDS, BUS_FIELDS, Event, access_rows, in_order, rows
 from ..models import events, i2c_message, trains
+from .records import csv_lines, json_lines
 from .style import moment
 
 
@@ -13,6 +15,31 @@ def render_traffic(first: Analysis, bus_level: bool) -> Iterator[str]:
         who = f"{event.chip.label()}  " if isinstance(event, events.Access) else ""
         for line in event_lines(event):
             yield f"{moment(first.seconds(sample), sample):>12}  {who}{line}"
+
+
+def traffic_as_json(first: Analysis, bus_level: bool, between: str) -> Iterator[str]:
+    """An object for each row. Many come in one string, with `between` between them."""
+    if bus_level:
+        yield from json_lines(rows(first, bus_level))
+        return
+    for times, rests in access_rows(first, lambda rest: json.dumps(rest)[1:]):
+        texts = times if first.clock else ["null"] * len(times)
+        if rests:
+            yield between.join(
+                [f'{{"time_s": {time}, {rest}' for time, rest in zip(texts, rests, strict=True)]
+            )
+
+
+def traffic_as_csv(first: Analysis, bus_level: bool) -> Iterator[str]:
+    if bus_level:
+        yield from csv_lines(rows(first, bus_level), BUS_FIELDS)
+        return
+    yield from csv_lines((), ACCESS_FIELDS)
+    for times, rests in access_rows(first, lambda rest: [*csv_lines([rest], ACCESS_FIELDS)][-1]):
+        # The time is the first cell, and is empty in each rest.
+        texts = times if first.clock else [""] * len(times)
+        if rests:
+            yield "\n".join([f"{time}{rest}" for time, rest in zip(texts, rests, strict=True)])
 
 
 def event_lines(event: Event) -> list[str]:

@@ -1,9 +1,10 @@
 """Results as pandas tables, whose columns and types are fixed even when empty; and a batch's summary."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..buses.wiring import Channel
@@ -38,6 +39,30 @@ def table(rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> pd.DataF
         for column, values in cells.items():
             values.append(row.get(column))
     return pd.DataFrame({column: pd.Series(values, dtype=_dtype(column)) for column, values in cells.items()})
+
+
+def repeating_table(
+    batches: Callable[[Callable[[Mapping[str, Any]], int]], Iterable[tuple[Sequence[Any], Sequence[int]]]],
+    columns: Sequence[str],
+) -> pd.DataFrame:
+    """For rows that repeat but for their first cell.
+
+    `batches` gets a function that numbers the rest of a row, and gives first cells and those numbers.
+    """
+    rests: list[Mapping[str, Any]] = []
+
+    def number(rest: Mapping[str, Any]) -> int:
+        rests.append(rest)
+        return len(rests) - 1
+
+    parts = [
+        (np.array(cells, _dtype(columns[0])), np.array(numbers, np.intp))
+        for cells, numbers in batches(number)
+    ]
+    firsts, numbers = map(np.concatenate, zip(*parts, strict=True))
+    frame = table(rests, columns).take(numbers).reset_index(drop=True)
+    frame[columns[0]] = firsts
+    return frame
 
 
 def findings_table(captures: list[Checked]) -> pd.DataFrame:

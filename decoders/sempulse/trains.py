@@ -50,6 +50,9 @@ class Write:
     def span(self, index: "int") -> "tuple[int, int]":
         return self.start, self.end
 
+    def starts(self, first: "int", count: "int") -> "list[int]":
+        return [self.start]
+
     def text(self) -> "str":
         return write_text(self.register, self.value)
 

@@ -67,7 +67,8 @@ def test_every_command_copes_and_sigrok_agrees(seed, cli, sigrok, tmp_path):
         ["check"],
         ["report", "-o", tmp_path / "a.html"],
     ):
-        assert cli(*command, path, *flags).returncode in (0, 1), command
+        result = cli(*command, path, *flags)
+        assert result.returncode in (0, 1) or "nothing was compared" in result.stderr, command
 
     stack = decoder(name, wave.first, **({"address": f"{wave.address:02X}"} if options else {}))
     ours, theirs = Counter(), Counter()

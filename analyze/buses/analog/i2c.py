@@ -82,7 +82,7 @@ class AnalogI2cRun(I2cRun):
 
     def deliver(self, message: i2c_message.Message, missed: int = 0, doubt: str | None = None) -> None:
         super().deliver(message, missed, doubt)
-        if message.address is not None and not message.high_speed:
+        if self.recorder.wants_timing and message.address is not None and not message.high_speed:
             self._measure(message, message.address)
         self._ending_before = message.ending
 

@@ -26,7 +26,7 @@ class I2cRun(MessageRun):
         clock: timebase.Timebase | None,
         levels: int,
     ) -> None:
-        super().__init__(wiring, recorder, settings, clock, timed=True)
+        super().__init__(wiring, recorder, settings, clock, timed=recorder.wants_timing)
         self._pins = list(wiring.lines)[_FIRST_PIN:]
         self.resume(0, levels)
 
@@ -46,11 +46,7 @@ class I2cRun(MessageRun):
         self._tell_pins(sample, ~0, levels)
         self.bus.noise.restart()
         self._spikes = SpikeFilter(self.bus, levels & _BOTH)
-        # A plain check has no use for the messages themselves, and there are very many.
-        is_heard = type(self.recorder).message is not Recorder.message
-        self._framer = BlockFramer(
-            self.bus, sample, levels & _BOTH, self.deliver if is_heard else self.bus.message
-        )
+        self._framer = BlockFramer(self.bus, sample, levels & _BOTH, self.deliver)
 
     def finish(self, end: int) -> None:
         self._drain(end)

@@ -5,6 +5,7 @@ from .units import seat
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Protocol  # novermin
 
     from .chip import Chip
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
 
     class Placed(Protocol):  # novermin
         def span(self, index: "int") -> "tuple[int, int]": ...
+
+        def starts(self, first: "int", count: "int") -> "Sequence[int]": ...
 
 
 _FEW = 4
@@ -102,6 +105,10 @@ class Access:
     def span(self, index: "int") -> "tuple[int, int]":
         return self._source.span(self._offset + index)
 
+    def starts(self) -> "Sequence[int]":
+        """Where each byte begins."""
+        return self._source.starts(self._offset, len(self.data))
+
     def whole_span(self) -> "tuple[int, int]":
         return self.span(0)[0], self.span(len(self.data) - 1)[1]
 
@@ -110,7 +117,14 @@ class Access:
 
     def describe(self, index: "int") -> "tuple[str, str]":
         """The name of a byte's register, and what its value means."""
-        name, meaning = self.chip.describe(self.page, self.register_at(index), self.data[index], self.context)
+        return self.meaning(self.register_at(index), self.data[index])
+
+    def likeness(self) -> "tuple[object, ...]":
+        """Where this is equal, so is `meaning`."""
+        return self.chip, self.op, self.page, self.register is None, self.ignored, self.context
+
+    def meaning(self, register: "int | None", value: "int") -> "tuple[str, str]":
+        name, meaning = self.chip.describe(self.page, register, value, self.context)
         if self.ignored:
             meaning = "ignored: " + self.ignored
         return name, meaning

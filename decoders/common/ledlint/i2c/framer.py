@@ -5,7 +5,8 @@ in one sample it is a clock edge, and a rising clock reads the new SDA.
 """
 
 from bisect import bisect_left, bisect_right
-from operator import sub
+from itertools import cycle
+from operator import mul, sub
 
 from .message import CLOCKS_PER_BYTE, END_OF_CAPTURE, REPEATED_START, SCL, SDA, STOP, Message
 
@@ -43,14 +44,13 @@ class _Draft:
         self.rise_before = []  # type: list[int]
 
     def intervals(
-        self, clock: "list[int]", data: "list[int]", end: "int", ending: "int"
+        self, clock: "list[int]", data: "list[int]", lows: "list[int]", end: "int", ending: "int"
     ) -> "list[Intervals]":
         """In the order of a timing table's limits."""
         falls, rises = clock[::2], clock[1::2]
         # The rise that only sets up a START or STOP is no clock pulse, so it ends no period.
         pulses = rises[:-1] if len(rises) % CLOCKS_PER_BYTE == 1 else rises
         # Set-up is from a low phase's last SDA edge to its end; hold is from its start to its first.
-        lows = [bisect_left(clock, edge) >> 1 for edge in data]
         firsts, lasts = dict(zip(reversed(lows), reversed(data))), dict(zip(lows, data))
         changing = sorted(lasts)
         return [
@@ -74,6 +74,8 @@ class Framer:
         self._clock = []  # type: list[int]
         self._data = []  # type: list[int]
         self._levels = levels
+        # For each of those edges of SDA in a message, the number of the low phase that it belongs to.
+        self._lows = []  # type: list[int]
         self._last_edge = 0
         self._draft = None  # type: _Draft | None
         self._last_stop = None  # type: int | None
@@ -84,28 +86,29 @@ class Framer:
     def feed(self, new_clock: "list[int]", new_data: "list[int]") -> "None":
         """The samples of further edges of SCL and of SDA."""
         self._note_rests(new_clock, new_data)
-        clock, data = self._clock, self._data
+        clock, data, lows = self._clock, self._data, self._lows
         clock += new_clock
         for index, sample in enumerate(new_data, 1):
             passed = bisect_left(clock, sample)
-            if passed & 1 == self._levels & SCL or sample in clock[passed : passed + 1]:
-                # Early data that changes back as SCL falls is no change at all.
-                if data and data[-1] == sample:
-                    data.pop()
-                else:
-                    data.append(sample)
-            elif self._is_early(sample, passed, new_data[index : index + 1]):
+            if passed & 1 != self._levels & SCL and sample not in clock[passed : passed + 1]:
+                if not self._is_early(sample, passed, new_data[index : index + 1]):
+                    self._condition(sample, passed)
+                    continue
                 self._bus.mishaps.early_data((sample, clock[passed]))
-                data.append(clock[passed])
-            else:
-                self._condition(sample, passed)
+                sample = clock[passed]
+            elif data and data[-1] == sample:
+                # Early data that changes back as SCL falls is no change at all.
+                del data[-1], lows[-1]
+                continue
+            data.append(sample)
+            lows.append(passed >> 1)
         if self._draft:
             self._read_bytes(self._draft, clock)
         else:
             self._stray += (len(clock) + 1 - (self._levels & SCL)) // 2
             self._stray_data += len(data)
             self._levels = self._levels_after(len(clock), len(data))
-            del clock[:], data[:]
+            del clock[:], data[:], lows[:]
 
     def open_since(self) -> "int | None":
         return self._draft.start if self._draft else None
@@ -143,15 +146,18 @@ class Framer:
         return self._bus.noise.is_early_data(lead, rest, passed // 2, rising=len(data) % 2 == 0)
 
     def _read_bytes(self, draft: "_Draft", clock: "list[int]") -> "None":
-        data, edges = self._data, 2 * CLOCKS_PER_BYTE
-        for first in range(edges * len(draft.octets), len(clock) - edges + 1, edges):
-            rises, bits = clock[first + 1 : first + edges : 2], 0
-            for rise in rises:
-                # SDA is low after a START, so a bit is the parity of its edges so far.
-                bits += bits + bisect_right(data, rise) % 2
-            self._listener.byte(len(draft.octets), bits >> 1, bits & 1, rises)
-            draft.octets.append(bits >> 1)
-            draft.nacks.append(bits & 1)
+        first, beyond = len(draft.octets) * CLOCKS_PER_BYTE, len(clock) // 2
+        # SDA is low after a START, and each of its edges begins a run of the other bit.
+        passed = bisect_right(self._lows, first)
+        borders = [first] + self._lows[passed:] + [beyond]
+        bits = "".join(map(mul, cycle("10" if passed % 2 else "01"), map(sub, borders[1:], borders)))
+        for place in range(first, beyond - CLOCKS_PER_BYTE + 1, CLOCKS_PER_BYTE):
+            value, nack = divmod(int(bits[place - first : place - first + CLOCKS_PER_BYTE], 2), 2)
+            self._listener.byte(
+                len(draft.octets), value, nack, clock[2 * place + 1 : 2 * (place + CLOCKS_PER_BYTE) : 2]
+            )
+            draft.octets.append(value)
+            draft.nacks.append(nack)
 
     def _synchronise(self, sample: "int") -> "None":
         if not self._synchronised:
@@ -179,14 +185,14 @@ class Framer:
             elif self._last_stop is not None:
                 self._draft.stop_before = [self._last_stop]
         self._stray, self._levels = 0, levels
-        del self._clock[:passed], self._data[:]
+        del self._clock[:passed], self._data[:], self._lows[:]
 
     def _close(self, draft: "_Draft", clock: "list[int]", end: "int", ending: "int") -> "None":
         octets, nacks = bytes(draft.octets), bytes(draft.nacks)
         message = Message(draft.start, end, ending, octets, nacks, clock[1::2], draft.stray)
         self._bus.message(message)
         if self._bus.timing and message.address is not None and not message.high_speed:
-            measures = draft.intervals(clock, self._data, end, ending)
+            measures = draft.intervals(clock, self._data, self._lows, end, ending)
             _judge(self._bus.timing, message.address, message.ports, measures)
         self._listener.message(message)
 

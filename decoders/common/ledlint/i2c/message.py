@@ -80,3 +80,9 @@ class Message:
         """From the first to the ninth clock of a data byte; the address byte is number -1."""
         first = (index + 1) * CLOCKS_PER_BYTE
         return self.clocks[first], self.clocks[first + CLOCKS_PER_BYTE - 1]
+
+    def starts(self, first: "int", count: "int") -> "Sequence[int]":
+        """The first clock of each of these data bytes."""
+        return self.clocks[
+            (first + 1) * CLOCKS_PER_BYTE : (first + 1 + count) * CLOCKS_PER_BYTE : CLOCKS_PER_BYTE
+        ]

@@ -10,6 +10,7 @@ are already settled: at first, those of `ANCIENT`.
 """
 
 from bisect import bisect_left, bisect_right
+from operator import sub
 
 from ..timebase import US
 from .message import CLOCKS_PER_BYTE, SCL, SDA
@@ -38,6 +39,8 @@ _ORDINARY = 1.25
 # A STOP and a START take a set-up and a hold time, which most masters make a whole high phase each.
 _ORDINARY_HIGH = 1.5
 _FULL = 0.75
+
+_FIRST_STEP, _LONGEST_STEP = 16, 256
 
 # Later than any capture's end: given as how far the edges are known, it settles all that is left.
 NO_MORE_EDGES = 2**62
@@ -103,30 +106,44 @@ class Noise:
         dropped: "list[tuple[int, int, int]]",
     ) -> "int":
         """Judges the pulses that begin before `until`. `is_noise` gives None while it needs later edges."""
-        index, widest = max(bisect_left(edges, self._judged[line]), HISTORY), self.widest
+        index = max(bisect_left(edges, self._judged[line]), HISTORY)
         beyond = min(bisect_left(edges, until), len(edges) - 1)
         while index < beyond:
-            width = edges[index + 1] - edges[index]
-            # This is the hot path, so the first test of a clock pulse is made here.
-            if width <= widest and (line == SDA or FAR * width <= edges[index - 1] - edges[index - 2]):
-                verdict = is_noise(index)
-                if verdict is None:
-                    until = edges[index]
-                    break
-                if verdict:
-                    dropped.append((line, edges[index], edges[index + 1]))
-                    del edges[index : index + 2]
-                    beyond -= 2
-                    continue
-            index += 1
+            index = self._next_suspect(line, edges, index, beyond)
+            verdict = index < beyond and is_noise(index)
+            if verdict is None:
+                until = edges[index]
+                break
+            if verdict:
+                dropped.append((line, edges[index], edges[index + 1]))
+                del edges[index : index + 2]
+                beyond -= 2
+            else:
+                index += 1
         self._judged[line] = max(self._judged[line], until)
         return until
+
+    def _next_suspect(self, line: "int", edges: "list[int]", index: "int", beyond: "int") -> "int":
+        """The next pulse that is narrow and, on SCL, far shorter than the last two at its level."""
+        widest, step = self.widest, _FIRST_STEP
+        while index < beyond:
+            # The hot path. Growing steps keep it quick whether suspects are rare or abound.
+            part = edges[index - 4 : min(index + step, beyond) + 1]
+            widths = list(map(sub, part[1:], part))
+            if min(widths[4:]) <= widest and (
+                line == SDA or _has_far_longer(widths[::2]) or _has_far_longer(widths[1::2])
+            ):
+                for offset, (second_last, last, width) in enumerate(zip(widths, widths[2:], widths[4:])):
+                    if width <= widest and (
+                        line == SDA or (FAR * width <= last and FAR * width <= second_last)
+                    ):
+                        return index + offset
+            index, step = index + step, min(2 * step, _LONGEST_STEP)
+        return beyond
 
     def _is_clock_noise(self, clock: "list[int]", index: "int", known: "int") -> "bool | None":
         start, end = clock[index], clock[index + 1]
         width = end - start
-        if FAR * width > clock[index - 3] - clock[index - 4]:
-            return False
         later = self._edges_after(clock, index + 1, end, known)
         if later is None:
             return None
@@ -217,6 +234,12 @@ class Noise:
         true = [phase for phase in phases if phase >= self.least_phase]
         counted = sorted(true if 3 * len(true) >= len(phases) else phases)
         return counted[(len(counted) - 1) // 2]
+
+
+def _has_far_longer(phases: "list[int]") -> "bool":
+    """Whether two are far longer than the shortest."""
+    ordered = sorted(phases)
+    return FAR * ordered[0] <= ordered[-2]
 
 
 def _is_high_after(edges: "list[int]", index: "int", ends_high: "int") -> "bool":

@@ -40,8 +40,13 @@ class Roster:
 
     def possible(self, address: "int", port: "int | None") -> "list[I2cChip]":
         """Those that the traffic has not ruled out. One that is certain rules out the others."""
-        rivals = [chip for chip in self.at(address, port) if not chip.ruled_out]
-        return [chip for chip in rivals if chip.certain()][:1] or rivals
+        rivals = []
+        for chip in self.at(address, port):
+            if not chip.ruled_out:
+                if chip.present and chip.certain():
+                    return [chip]
+                rivals.append(chip)
+        return rivals
 
     def pin(self, name: "str", sample: "int", high: "bool") -> "None":
         self._pins.setdefault(name, deque(maxlen=_PIN_CHANGES_KEPT)).append((sample, name, high))

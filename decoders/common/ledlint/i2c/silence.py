@@ -99,7 +99,7 @@ class Silence:
         if bus_is_dead or (slip and not self._present):
             return rules.ERROR, [dead, slip or _slip(address, self._parts), owners]
         if owners:
-            return rules.WARNING, [slip or _slip(address, self._parts), owners]
+            return rules.WARNING, [owners, slip]
         return None, []
 
 

@@ -111,7 +111,7 @@ class PagedChip(I2cChip):
         self._take(message)
         if self._deaf and self._deaf[1] <= message.end:
             self._deaf = None
-        self._may_take_short_path = not (self._is_heard or self._deaf) and self.paging.is_in_order()
+        self._may_take_short_path = not (self.is_watched or self._deaf) and self.paging.is_in_order()
 
     def probed(self, message: "Message") -> "None":
         if message.data:
@@ -183,13 +183,13 @@ class PagedChip(I2cChip):
             self._deaf = (self._deaf[0], min(sample, self._deaf[1]), why)
 
     def _took_short_path(self, message: "Message") -> "bool":
-        """Most messages are PWM bursts, or another device's at this address. They need no events."""
+        """Most messages are PWM bursts, or another device's at this address. They need no checks."""
         register, data = self._pointer, message.data
         if message.read:
             if message.nacks[0]:
                 return False
             if register is None:
-                return not self.memory.any_page_known
+                return not (self.memory.any_page_known or self._is_heard)
         elif not data or 1 in message.nacks:
             return False
         else:
@@ -199,6 +199,10 @@ class PagedChip(I2cChip):
             return False
         if block.role == PWM and self._pwm_is_routine and not message.read:
             self.memory.store(self.paging.page, register, data)
+            if self._is_heard and data:
+                self._tell(Access(self, "write", self.paging.page, register, data, message, 1))
+        elif self._is_heard:
+            return False
         elif block.role == UNPLACED and not self.memory.any_page_known and (message.read or self._unplaced):
             if not (message.read or self.paging.on_reserved_page):
                 self._unplaced_writes += len(data)
