@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from workloads import Workloads
+from workloads import DENSE_RATE, Workloads
 
 ROOT = Path(__file__).parents[1]
 LEDLINT = shutil.which("ledlint", path=Path(sys.executable).parent) or "ledlint"
@@ -25,7 +25,7 @@ FLOOR = """
 import os, sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 __import__(sys.argv[1])
-from ledlint.readers.archive import Archive
+from ledlint.readers.sources.archive import Archive
 for path in sys.argv[2:]:
     archive = Archive(path)
     with open(path, "rb") as file:
@@ -101,23 +101,39 @@ def real(_: Workloads) -> None:
         theirs.append(stock(folder / row["file"], row["scl"], row["sda"]).once())
         ours += [whole.once()] if number % 8 == 0 else []
     total = Cost(sum(each.seconds for each in theirs), max(each.megabytes for each in theirs))
-    show(f"{len(rows)} real recordings", "sigrok-cli", (median(ours), total), "20x faster")
+    show(f"{len(rows)} real recordings", "sigrok-cli", (median(ours), total), "25x faster")
     show("The same", "floor", in_turns(whole, floor("pandas", *folder.glob("*.sr")), 5))
 
 
 def dense(loads: Workloads) -> None:
     for burst in (16, 192):
         path = loads.dense(10, burst=burst)
-        show(f"Dense 10 s, bursts of {burst}", "sigrok-cli", in_turns(check(path), stock(path)), "15x faster")
+        show(f"Dense 10 s, bursts of {burst}", "sigrok-cli", in_turns(check(path), stock(path)), "40x faster")
     show("The same", "floor", in_turns(check(path), floor("numpy", path)))
     faulty = check(loads.dense(10, faulty=True), status=1)
     show("The same, a fault on every clock", "clean", in_turns(faulty, check(path), 5), "1.5x")
-    show(
-        "Dense 60 s",
-        "6 s",
-        in_turns(check(loads.dense(60)), check(loads.dense(6))),
-        "10x; 300 MB; 1.3x the memory",
-    )
+    show("Dense 60 s", "6 s", in_turns(check(loads.dense(60)), check(loads.dense(6))), "10x; 100 MB")
+
+
+def commands(loads: Workloads) -> None:
+    """`diff` reads two captures, and is still set against a check of one."""
+    path, other = loads.dense(10), loads.dense(10, faulty=True)
+    listing = Run([LEDLINT, "decode", path, "-o", loads.folder / "decoded.jsonl"])
+    table = Run([sys.executable, "-c", "import ledlint, sys; ledlint.decode(sys.argv[1])", path])
+    difference = Run([LEDLINT, "diff", path, other])
+    for work, run in (("decode to JSON lines", listing), ("ledlint.decode", table), ("diff", difference)):
+        show(f"{work}, dense 10 s", "check", in_turns(run, check(path), 5), "3x")
+
+
+def formats(loads: Workloads) -> None:
+    path = loads.dense(6, burst=16)
+    for form, arguments in {
+        ".sal": [loads.saleae(path)],
+        "VCD": [loads.converted(path, "vcd")],
+        "CSV": [loads.converted(path, "csv")],
+        "a log of sigrok-cli's": [loads.decoded(path), "--samplerate", DENSE_RATE],
+    }.items():
+        show(f"Dense 6 s in bursts of 16, as {form}", ".sr", in_turns(check(*arguments), check(path)))
 
 
 def chips(loads: Workloads) -> None:
@@ -153,7 +169,9 @@ def start(_: Workloads) -> None:
 
 def decoder(loads: Workloads) -> None:
     ours = Run(["sigrok-cli", "-i", loads.dense(1), "-P", "is31fl3733:scl=SCL:sda=SDA"])
-    show("Our decoder with every row, dense 1 s", "stock i2c", in_turns(ours, stock(loads.dense(1)), 5), "2x")
+    show(
+        "Our decoder with every row, dense 1 s", "stock i2c", in_turns(ours, stock(loads.dense(1)), 5), "1.3x"
+    )
 
 
 def growth(loads: Workloads) -> None:
@@ -163,15 +181,6 @@ def growth(loads: Workloads) -> None:
 
     scales("SemPulse", lambda length: ("check", loads.sempulse(length)), 60, 600)
     scales("Volts, two lines at 50 MHz", lambda length: ("check", loads.analog(length)), 1, 2)
-    scales("Dense, as VCD", lambda length: ("check", loads.converted(loads.dense(length), "vcd")), 1, 6)
-    scales("Dense, as CSV", lambda length: ("check", loads.converted(loads.dense(length), "csv")), 1, 6)
-    listing = loads.folder / "decoded.jsonl"
-    scales(
-        "decode to JSON lines, dense", lambda length: ("decode", loads.dense(length), "-o", listing), 1, 10
-    )
-    scales(
-        "diff, dense", lambda length: ("diff", loads.dense(length), loads.dense(length, faulty=True)), 1, 10
-    )
 
 
 def report(loads: Workloads) -> None:
@@ -180,7 +189,7 @@ def report(loads: Workloads) -> None:
     show(f"report, dense 60 s: a page of {page.stat().st_size / 1e6:.1f} MB", "check", costs, "5 MB")
 
 
-SECTIONS: list[Callable[[Workloads], None]] = [real, dense, chips, cores, start, decoder, growth, report]
+SECTIONS = (real, dense, commands, formats, chips, cores, start, decoder, growth, report)
 
 if __name__ == "__main__":
     if not shutil.which("sigrok-cli") or not hasattr(os, "sched_setaffinity"):

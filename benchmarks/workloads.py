@@ -1,14 +1,18 @@
 """Large synthesized captures for the benchmark. Each is made once, and kept."""
 
+import json
 import random
 import shutil
 import struct
 import subprocess
+import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ledlint.readers import Edges
+import numpy as np
+
+from ledlint.readers import Edges, open_capture
 from ledlint.sigrok.session_file import write_session
 from scope import Scope
 from synth import MHZ, MS, SECOND, I2cTiming, Matrix, SemPulse, Wave
@@ -25,6 +29,20 @@ def _repeated(first: Wave, loop: Wave, rate: int, seconds: float) -> Iterator[Ed
         yield Edges(body.samples[1:] + offset, body.levels[1:], offset + body.end)
 
 
+def _saleae_chunks(source: Path, channel: int) -> Iterator[bytes]:
+    """Each has its range, its first level and its runs. Every run here fits in three bytes."""
+    start, level = 0, None
+    for samples, levels, end in open_capture(source).edges([channel]):
+        level = int(levels[0]) if len(samples) and samples[0] == start else level
+        runs = np.diff([start, *samples[samples > start], end]) - 1
+        sizes = 1 + (runs >= 2**6) + (runs >= 2**13)
+        first = runs >> 7 * (sizes - 1) | np.where(sizes > 1, 0x40, 0)
+        octets = np.column_stack((first, runs >> 7 & 0x7F | 0x80, runs & 0x7F)).astype(np.uint8)
+        data = octets[np.column_stack((sizes > 0, sizes > 2, sizes > 1))].tobytes()
+        yield struct.pack("<QQHQ", start, end, level, len(data)) + data
+        start, level = end, int(levels[-1]) if len(levels) else level
+
+
 class Workloads:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -32,7 +50,7 @@ class Workloads:
 
     def dense(self, seconds: int, faulty: bool = False, burst: int = 192) -> Path:
         """An IS31FL3733 refreshed without pause at 1 MHz with random values, in bursts of this many bytes."""
-        path = self.folder / f"dense_{seconds}s_{burst}{'_faulty' * faulty}.sr"
+        path = self.folder / f"dense_{seconds}s_{burst}_{'faulty' if faulty else 'clean'}.sr"
         if not path.exists():
             timing, values = SHORT_LOW if faulty else ONE_MEGAHERTZ, random.Random(1)
             start, frames = Matrix(timing), Matrix(timing, lead=1000)
@@ -91,6 +109,32 @@ class Workloads:
             draft = self.folder / "draft"
             subprocess.run(["sigrok-cli", "-i", source, "-O", form, "-o", draft], check=True)
             draft.rename(path)
+        return path
+
+    def saleae(self, source: Path) -> Path:
+        path = source.with_suffix(".sal")
+        if not path.exists():
+            lines = [{"type": "Digital", "deviceChannel": number} for number in range(2)]
+            files = [line | {"file": f"./digital-{number}.bin"} for number, line in enumerate(lines)]
+            rows = [{"name": name, "channel": line} for name, line in zip(("SCL", "SDA"), lines, strict=True)]
+            with zipfile.ZipFile(self.folder / "draft", "w", zipfile.ZIP_DEFLATED) as archive:
+                meta = {"version": 16, "binData": files, "data": {"rowsSettings": rows}}
+                archive.writestr("meta.json", json.dumps(meta))
+                for number in range(2):
+                    chunks = list(_saleae_chunks(source, number))
+                    head = struct.pack("<8siiBdQd2xQ", b"<SALEAE>", 4, 100, 1, DENSE_RATE, 0, 0, len(chunks))
+                    archive.writestr(f"digital-{number}.bin", b"".join([head, *chunks]))
+            (self.folder / "draft").rename(path)
+        return path
+
+    def decoded(self, source: Path) -> Path:
+        """What sigrok-cli's stock decoder prints of it, with sample numbers."""
+        path = source.with_suffix(".txt")
+        if not path.exists():
+            stack = ["-P", "i2c:scl=SCL:sda=SDA", "-A", "i2c=addr-data", "--protocol-decoder-samplenum"]
+            with open(self.folder / "draft", "wb") as draft:
+                subprocess.run(["sigrok-cli", "-i", source, *stack], stdout=draft, check=True)
+            (self.folder / "draft").rename(path)
         return path
 
     def corpus(self, source: Path, copies: int) -> Path:
