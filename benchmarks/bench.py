@@ -1,5 +1,6 @@
 """ledlint beside sigrok-cli, as whole processes: `make bench`. Arguments choose sections by name."""
 
+import compileall
 import csv
 import os
 import shutil
@@ -7,6 +8,7 @@ import statistics
 import subprocess
 import sys
 import time
+import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -96,13 +98,28 @@ def real(_: Workloads) -> None:
         return
     folder = Path(os.environ["LEDLINT_REAL_DATA"]) / "i2c"
     rows = list(csv.DictReader((folder / "MANIFEST.tsv").read_text().splitlines(), delimiter="\t"))
-    whole, ours, theirs = check(folder, "--jobs", 1), [], []
-    for number, row in enumerate(rows):
-        theirs.append(stock(folder / row["file"], row["scl"], row["sda"]).once())
-        ours += [whole.once()] if number % 8 == 0 else []
-    total = Cost(sum(each.seconds for each in theirs), max(each.megabytes for each in theirs))
-    show(f"{len(rows)} real recordings", "sigrok-cli", (median(ours), total), "25x faster")
-    show("The same", "floor", in_turns(whole, floor("pandas", *folder.glob("*.sr")), 5))
+    files = [folder / row["file"] for row in rows]
+    logic = [path for path in files if not _has_volts(path)]
+    theirs, whole, part = {}, [], []
+    for number, (path, row) in enumerate(zip(files, rows, strict=True)):
+        theirs[path] = stock(path, row["scl"], row["sda"]).once()
+        if number % 8 == 0:
+            whole.append(check(*files, "--jobs", 1).once())
+            part.append(check(*logic, "--jobs", 1).once())
+    for work, paths, ours in (("real recordings", files, whole), ("of them that hold no volts", logic, part)):
+        seconds, megabytes = zip(*(theirs[path] for path in paths), strict=True)
+        show(
+            f"{len(paths)} {work}",
+            "sigrok-cli",
+            (median(ours), Cost(sum(seconds), max(megabytes))),
+            "25x faster",
+        )
+    show("The same", "floor", in_turns(check(*logic, "--jobs", 1), floor("pandas", *logic), 5))
+
+
+def _has_volts(path: Path) -> bool:
+    with zipfile.ZipFile(path) as archive:
+        return any(name.startswith("analog") for name in archive.namelist())
 
 
 def dense(loads: Workloads) -> None:
@@ -194,6 +211,9 @@ SECTIONS = (real, dense, commands, formats, chips, cores, start, decoder, growth
 if __name__ == "__main__":
     if not shutil.which("sigrok-cli") or not hasattr(os, "sched_setaffinity"):
         sys.exit("the benchmark needs Linux and sigrok-cli (Debian: apt-get install sigrok-cli)")
+    # An installed package has its bytecode. A checkout may not be allowed to write it as it runs.
+    for package in ("analyze", "decoders"):
+        compileall.compile_dir(ROOT / package, quiet=1)
     begun = time.monotonic()
     print("| Work | ledlint | Against | Ratio | Target |\n|---|---|---|---|---|")
     for section in SECTIONS:

@@ -140,10 +140,10 @@ def _count(trace: Trace) -> tuple[_Histogram, _Histogram]:
     """Of the samples, and of the means of their runs."""
     counts = np.zeros((2, 2 ** (32 - _DROPPED_BITS)), np.int64)
     for volts in trace.blocks():
-        means = volts[: len(volts) - len(volts) % _RUN].reshape(-1, _RUN).mean(axis=1)
+        runs = volts[: len(volts) - len(volts) % _RUN].reshape(-1, _RUN)
+        means = np.einsum("ij->i", runs) / _RUN  # several times faster than `mean` on such short rows
         for total, values in zip(counts, (volts, means), strict=True):
-            found = np.bincount(values.view("<u4") >> _DROPPED_BITS)
-            total[: len(found)] += found
+            np.add.at(total, values.view("<u4") >> _DROPPED_BITS, 1)
     return _in_volts(counts[0]), _in_volts(counts[1])
 
 

@@ -46,10 +46,10 @@ def _of_size(pieces: Iterable[bytes], size: int) -> Iterator[bytes]:
 
 
 def _filled(volts: Volts, before: float | None) -> Volts:
+    if volts.min() > -_MOST_VOLTS and volts.max() < _MOST_VOLTS:
+        return volts
     with np.errstate(invalid="ignore"):
         known = np.abs(volts) < _MOST_VOLTS
-    if known.all():
-        return volts
     if before is None:
         before = float(volts[known.argmax()]) if known.any() else 0.0
     source = np.maximum.accumulate(np.where(known, np.arange(1, len(volts) + 1), 0))
