@@ -1,4 +1,4 @@
-"""A model's events as sigrok annotations and Python output: the rows that all three decoders have."""
+"""A model's events as sigrok annotations and Python output: the rows that all the decoders have."""
 
 from collections import OrderedDict, deque
 
@@ -30,7 +30,8 @@ MODEL_ROWS = (
 HEARTBEAT_NS = 50 * MS
 
 _MOST_HELD = 50000
-_HEX = ["{:02X}".format(value) for value in range(256)]
+# Some 25 MB, which is all the PWM values that a chip of 192 LEDs can be sent.
+_MOST_TEXTS, _MOST_LIKENESSES = 50000, 64
 _MARKS = {ERROR: "!!", WARNING: "!", NOTE: "i"}
 
 
@@ -38,6 +39,17 @@ def declare(rows: "Rows") -> "tuple[Classes, tuple[tuple[str, str, tuple[int, ..
     """A decoder's `annotations` and `annotation_rows`."""
     classes = tuple(each for _, _, members in rows for each in members)
     return classes, tuple((name, title, tuple(map(classes.index, members))) for name, title, members in rows)
+
+
+def _byte_texts(access: "Access", index: "int") -> "list[str]":
+    name, meaning = access.describe(index)
+    byte = "{:02X}".format(access.data[index])
+    plain = "{} {} {}h".format(name, access.arrow(), byte)
+    if access.ignored:
+        return [plain + ": " + meaning, plain + ": ignored", "ignored", "(" + byte + ")"]
+    if not meaning:
+        return [plain, byte]
+    return [plain + ": " + meaning, name + ": " + meaning, plain, meaning, byte]
 
 
 class Annotator(Sink):
@@ -53,6 +65,7 @@ class Annotator(Sink):
         self._outputs_lane = StateLane(lambda start, end, texts: self.annotate(start, end, "output", texts))
         self._tally_lane = StateLane(lambda start, end, texts: self.annotate(start, end, "tally", texts))
         self._faults = 0
+        self._texts = {}  # type: dict[object, dict[tuple[int | None, int], list[str]]]
         self._summaries = OrderedDict()  # type: OrderedDict[Chip, list[str]]
         self._held = {}  # type: dict[Chip, deque[tuple[Callable[..., None], Any]]]
         self._held_for_the_end = deque(maxlen=_MOST_HELD)  # type: deque[Finding]
@@ -66,27 +79,13 @@ class Annotator(Sink):
     def access(self, access: "Access") -> "None":
         if self._hold(access.chip, self.access, access):
             return
-        arrow = " {} ".format(access.arrow())
-        kind = "ignored" if access.ignored else "register"
-        for index, value in enumerate(access.data):
-            start, end = access.span(index)
-            name, meaning = access.describe(index)
-            byte = _HEX[value]
-            plain = name + arrow + byte + "h"
-            if access.ignored:
-                texts = [plain + ": " + meaning, plain + ": ignored", "ignored", "(" + byte + ")"]
-            else:
-                texts = (
-                    [plain + ": " + meaning, name + ": " + meaning, plain, meaning, byte]
-                    if meaning
-                    else [plain, byte]
-                )
-            self.annotate(start, end, kind, texts)
+        self._annotate_bytes(access)
         start, end = access.whole_span()
         chip = access.chip
         if len(access.data) > 1:
             line, size = access.headline(), "{} bytes".format(len(access.data))
-            brief = size + " ignored" if access.ignored else access.describe(0)[0].split()[0] + arrow + size
+            kind = access.describe(0)[0].split()[0]
+            brief = size + " ignored" if access.ignored else " ".join((kind, access.arrow(), size))
             self.annotate(start, end, "burst", ["{}: {}".format(chip.label(), line), line, brief, size])
         facts = {"chip": chip.name, "address": chip.address, "op": access.op, "page": access.page}  # type: Any
         facts.update(register=access.register, data=access.data, applied=not access.ignored)
@@ -145,6 +144,19 @@ class Annotator(Sink):
                 self._put_finding(finding)
         self._outputs_lane.draw_until(end)
         self._tally_lane.draw_until(end)
+
+    def _annotate_bytes(self, access: "Access") -> "None":
+        """Values repeat from frame to frame, so their texts are kept."""
+        if sum(map(len, self._texts.values())) > _MOST_TEXTS or len(self._texts) > _MOST_LIKENESSES:
+            self._texts.clear()
+        known = self._texts.setdefault(access.likeness(), {})
+        kind = "ignored" if access.ignored else "register"
+        for index, value in enumerate(access.data):
+            key = access.register_at(index), value
+            if key not in known:
+                known[key] = _byte_texts(access, index)
+            start, end = access.span(index)
+            self.annotate(start, end, kind, known[key])
 
     def _hold(self, chip: "Chip", show: "Callable[..., None]", event: "object") -> "bool":
         if not chip.present:

@@ -1,4 +1,4 @@
-"""What the three sigrok decoders do alike. Each `pd.py` mixes this into sigrok's own Decoder class."""
+"""What the sigrok decoders do alike. Each `pd.py` mixes this into sigrok's own Decoder class."""
 
 from contextlib import contextmanager
 
