@@ -42,7 +42,6 @@ class Capture(ABC):
 
     # For a choice among more channels than can be read at once. None where the reader cannot tell.
     edge_counts: Sequence[int] | None = None  # of each channel; one that is 0 has no edges
-    vector_widths: Sequence[int] | None = None  # of the signal that each channel is a bit of
 
     def aliases(self, channel: int) -> Sequence[str]:
         """Every name of a channel: first the one in `channels`, then a simulator's paths, outermost first."""

@@ -34,7 +34,7 @@ class Vcd(Capture):
         self._text = text
         self._header = header = read_header(text)
         self._channels = Channels(list(header.signals.values()))
-        self.channels, self.vector_widths = self._channels.names(), self._channels.widths()
+        self.channels = self._channels.names()
         stated = None if samplerate else stored_samplerate(header.stated_samplerate, "the $comment")
         if header.tick is None:
             raise LedlintError("it has no $timescale; add one to its header, as in '$timescale 1 ns $end'")

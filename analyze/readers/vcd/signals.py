@@ -46,9 +46,6 @@ class Channels:
         # For each channel, the number of its signal and its bit there.
         self.places = [(index, bit) for index, each in enumerate(self.signals) for bit in range(each.width)]
 
-    def widths(self) -> list[int]:
-        return [self.signals[index].width for index, _ in self.places]
-
     def names(self) -> list[str]:
         """Plain names, but whole paths where channels share one. A one-bit signal gives way to no vector."""
         outermost = [next(self.signals[index].names(bit)) for index, bit in self.places]
