@@ -1,4 +1,4 @@
-"""Check logic analyzer captures of LED driver buses against the datasheets.
+"""Check waveforms, scope traces and logs of LED driver buses against the datasheets.
 
 The names below are the whole public API. They load on first use, so that the command starts without pandas.
 """

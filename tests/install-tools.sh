@@ -1,7 +1,7 @@
 #!/bin/sh
 # Installs the programs that some tests need, where that takes no password. Otherwise those tests skip.
 missing=
-for pair in sigrok-cli:sigrok-cli pulseview:pulseview Xvfb:xvfb chromium:chromium; do
+for pair in sigrok-cli:sigrok-cli pulseview:pulseview Xvfb:xvfb chromium:chromium cc:gcc; do
     command -v "${pair%:*}" >/dev/null || missing="$missing ${pair#*:}"
 done
 [ -n "$missing" ] || exit 0

@@ -29,7 +29,7 @@ def _stop(number: int, frame: object) -> NoReturn:
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="ledlint")
 def ledlint() -> None:
-    """Check logic analyzer captures of LED driver buses against the chips' datasheets.
+    """Check waveforms, scope traces and logs of LED driver buses against the chips' datasheets.
 
     Exit status: 0 passed; 1 findings at error level, or a difference; 2 a capture could not be checked, or
     the call was wrong.
