@@ -221,6 +221,15 @@ def test_a_table_of_levels_and_volts_has_each_line_once(tmp_path):
     assert_is_the_write(capture)
 
 
+def test_one_short_write_in_a_very_long_trace():
+    def trace(name, volts):
+        rest = np.tile(volts[-64:], 2**10).astype("<f4").tobytes()
+        pieces = [*[rest] * 300, volts.astype("<f4").tobytes(), rest]
+        return Trace(name, Fraction(RATE), 0.0, sum(map(len, pieces)) // 4, lambda: pieces)
+
+    assert_is_the_write(AnalogCapture("test", [trace("SCL", SCL), trace("SDA", SDA)], None, None))
+
+
 def test_vdd_sets_the_thresholds(tmp_path, cli):
     """With 3.3 V on the line, 30% to 70% of 3 V takes RC ln(2.4 / 1.2), and RC is 590 ns."""
     result = cli("check", save_traces(tmp_path / "a.sr", TRACES, RATE), "--vdd", "3")

@@ -13,6 +13,8 @@ Floats = NDArray[np.float64]
 
 # The top bits of a float count it to within 0.2%, whatever the trace's range.
 _DROPPED_BITS = 14
+# In a longer trace, one sample in seven shows the levels as well. Few clocks have a period of seven.
+_MOST_COUNTED, _THINNING = 2**24, 7
 # So many samples at either extreme may be spikes.
 _OUTLIERS = 4
 _BINS = 64
@@ -139,10 +141,11 @@ def without_crosstalk(found: list[Levels]) -> list[Levels]:
 def _count(trace: Trace) -> tuple[_Histogram, _Histogram]:
     """Of the samples, and of the means of their runs."""
     counts = np.zeros((2, 2 ** (32 - _DROPPED_BITS)), np.int64)
+    step = _THINNING if trace.length > _MOST_COUNTED else 1
     for volts in trace.blocks():
         runs = volts[: len(volts) - len(volts) % _RUN].reshape(-1, _RUN)
         means = np.einsum("ij->i", runs) / _RUN  # several times faster than `mean` on such short rows
-        for total, values in zip(counts, (volts, means), strict=True):
+        for total, values in zip(counts, (volts[::step], means), strict=True):
             np.add.at(total, values.view("<u4") >> _DROPPED_BITS, 1)
     return _in_volts(counts[0]), _in_volts(counts[1])
 
