@@ -3,8 +3,10 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,6 +24,11 @@ from .setup_file import attachments, setup_lines
 # PulseView keeps every sample in memory.
 MAX_SAMPLES = 2 * 10**9
 _MOST_CHANNELS = 16
+# PulseView 0.4.2 aborts if it lays out its window between making a segment and filling it. On a busy
+# machine that is a few starts in a hundred, so four in a row mean another cause.
+_MOST_STARTS = 4
+# That comes within the first second. A window that was in use is not reopened unasked.
+STARTING_S = 5
 _USUAL_PLACES = (
     "/Applications/PulseView.app/Contents/MacOS/pulseview",
     r"C:\Program Files\sigrok\PulseView\pulseview.exe",
@@ -83,12 +90,18 @@ def _logic_of(analysis: Analysis) -> Capture | None:
 def show(pulseview: str, session: Session) -> None:
     """Returns when PulseView is closed."""
     command = [pulseview, "-c", "-D", "-i", str(session.capture), "-s", str(session.setup)]
-    try:
-        status = subprocess.run(
-            command, env=os.environ | {"SIGROKDECODE_DIR": str(DECODERS_FOLDER)}
-        ).returncode
-    except OSError as error:
-        raise LedlintError(f"{pulseview} did not start: {error.strerror}; check its installation") from None
+    environment = os.environ | {"SIGROKDECODE_DIR": str(DECODERS_FOLDER)}
+    for _ in range(_MOST_STARTS):
+        started = time.monotonic()
+        try:
+            status = subprocess.run(command, env=environment).returncode
+        except OSError as error:
+            raise LedlintError(
+                f"{pulseview} did not start: {error.strerror}; check its installation"
+            ) from None
+        aborted_on_starting = status == -signal.SIGABRT and time.monotonic() - started < STARTING_S
+        if not aborted_on_starting:
+            break
     if status:
         raise LedlintError(
             f"PulseView ended with status {status}; check that it runs by itself, and has a display"

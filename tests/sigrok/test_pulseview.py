@@ -1,13 +1,16 @@
 """`ledlint view` with the real PulseView on a virtual screen."""
 
+import math
 import os
 import signal
 import subprocess
 import threading
+from contextlib import nullcontext
 
 import pytest
 
 from ledlint.buses.analysis import surveyed
+from ledlint.errors import LedlintError
 from ledlint.readers import open_capture
 from ledlint.settings import Settings
 from ledlint.sigrok import viewer
@@ -31,9 +34,9 @@ Annotator.annotate = annotate
 @pytest.fixture(scope="module")
 def display(program):
     reader, writer = os.pipe()
-    server = subprocess.Popen(
-        [program("Xvfb", "xvfb"), "-displayfd", str(writer), "-nolisten", "tcp"], pass_fds=[writer]
-    )
+    # A server that resets when its last client leaves can turn the next one away.
+    command = [program("Xvfb", "xvfb"), "-displayfd", str(writer), "-nolisten", "tcp", "-noreset"]
+    server = subprocess.Popen(command, pass_fds=[writer])
     with os.fdopen(reader) as numbers:
         os.close(writer)
         yield ":" + numbers.readline().strip()
@@ -111,6 +114,30 @@ def test_each_decoder_runs_in_pulseview(view, sigrok, tmp_path, name, decoder, f
 def test_without_pulseview_it_says_how_to_get_it(tmp_path):
     result = run("view", CAPTURES / "sc644_clean.sr", env={"PATH": str(tmp_path), "LEDLINT_PULSEVIEW": ""})
     assert (result.returncode, "apt-get install pulseview" in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("ending", "times", "starting_s", "starts", "complaint"),
+    [
+        ("kill -ABRT $$", 1, math.inf, 2, None),
+        ("kill -ABRT $$", 99, math.inf, 4, "status -6"),
+        ("kill -ABRT $$", 1, 0, 1, "status -6"),
+        ("kill -TERM $$", 1, math.inf, 1, "status -15"),
+        ("exit 1", 1, math.inf, 1, "status 1"),
+    ],
+)
+def test_pulseview_is_started_again_only_if_it_aborts_on_starting(
+    tmp_path, monkeypatch, ending, times, starting_s, starts, complaint
+):
+    log, pulseview = tmp_path / "starts", tmp_path / "pulseview"
+    pulseview.write_text(
+        f'#!/bin/sh\nulimit -c 0\necho >> "{log}"\n[ $(wc -l < "{log}") -gt {times} ] || {ending}\n'
+    )
+    pulseview.chmod(0o755)
+    monkeypatch.setattr(viewer, "STARTING_S", starting_s)
+    with pytest.raises(LedlintError, match=complaint) if complaint else nullcontext():
+        viewer.show(str(pulseview), viewer.Session(tmp_path / "a.sr", tmp_path / "a.pvs", []))
+    assert log.read_text().count("\n") == starts
 
 
 def test_a_capture_too_long_for_memory_is_thinned_and_says_so(sigrok, tmp_path, monkeypatch):
