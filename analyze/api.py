@@ -14,7 +14,8 @@ from .batch.executors import parse_executor
 from .batch.planning import plan
 from .batch.running import check_all
 from .buses.analysis import surveyed
-from .commands.decode import ACCESS_FIELDS, BUS_FIELDS, Untimed, access_rows, rows
+from .buses.recorder import Untimed
+from .commands.decode import ACCESS_FIELDS, BUS_FIELDS, access_rows, bus_rows
 from .commands.diff import STATE_FIELDS, WRITE_FIELDS, compare_files
 from .commands.state import parse_time, snapshot
 from .errors import LedlintError
@@ -104,7 +105,7 @@ def decode(path: Path, *, bus: bool = False, config: Path | bool = True, **optio
     """A row for each register access, or with `bus` for each I2C message and SemPulse write."""
     with surveyed(_path(path), _settings(path, config, options), None, Untimed) as first:
         if bus:
-            return tables.table(rows(first, bus), BUS_FIELDS)
+            return tables.table(bus_rows(first), BUS_FIELDS)
         return tables.repeating_table(partial(access_rows, first), ACCESS_FIELDS)
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from ledlint.readers import Edges, open_capture
 from ledlint.sigrok.session_file import write_session
+from ledlint.writing import replacing
 from scope import Scope
 from synth import MHZ, MS, SECOND, I2cTiming, Matrix, SemPulse, Wave
 
@@ -117,14 +118,16 @@ class Workloads:
             lines = [{"type": "Digital", "deviceChannel": number} for number in range(2)]
             files = [line | {"file": f"./digital-{number}.bin"} for number, line in enumerate(lines)]
             rows = [{"name": name, "channel": line} for name, line in zip(("SCL", "SDA"), lines, strict=True)]
-            with zipfile.ZipFile(self.folder / "draft", "w", zipfile.ZIP_DEFLATED) as archive:
+            with (
+                replacing(str(path), binary=True) as file,
+                zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
+            ):
                 meta = {"version": 16, "binData": files, "data": {"rowsSettings": rows}}
                 archive.writestr("meta.json", json.dumps(meta))
                 for number in range(2):
                     chunks = list(_saleae_chunks(source, number))
                     head = struct.pack("<8siiBdQd2xQ", b"<SALEAE>", 4, 100, 1, DENSE_RATE, 0, 0, len(chunks))
                     archive.writestr(f"digital-{number}.bin", b"".join([head, *chunks]))
-            (self.folder / "draft").rename(path)
         return path
 
     def decoded(self, source: Path) -> Path:
@@ -132,9 +135,8 @@ class Workloads:
         path = source.with_suffix(".txt")
         if not path.exists():
             stack = ["-P", "i2c:scl=SCL:sda=SDA", "-A", "i2c=addr-data", "--protocol-decoder-samplenum"]
-            with open(self.folder / "draft", "wb") as draft:
-                subprocess.run(["sigrok-cli", "-i", source, *stack], stdout=draft, check=True)
-            (self.folder / "draft").rename(path)
+            with replacing(str(path), binary=True) as file:
+                subprocess.run(["sigrok-cli", "-i", source, *stack], stdout=file, check=True)
         return path
 
     def corpus(self, source: Path, copies: int) -> Path:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ledlint.buses.analysis import analyse
 from ledlint.commands.check import summarise
-from ledlint.commands.decode import rows
+from ledlint.commands.decode import access_rows
 from ledlint.commands.state import snapshot
 from ledlint.policy.verdict import Policy
 from ledlint.readers import Capture, Edges
@@ -68,7 +68,8 @@ def finding(source, rule, rate=RATE, **options):
 
 
 def accesses(source, rate=RATE, **options):
-    return list(rows(analysed(source, rate, **options), bus_level=False))
+    batches = access_rows(analysed(source, rate, **options), dict)
+    return [{"time_s": time, **rest} for batch in batches for time, rest in zip(*batch, strict=True)]
 
 
 def devices(source, at=None, rate=RATE, **options):

@@ -34,6 +34,9 @@ _MOST_SPOOLED_BYTES = 2**28
 _KEPT_BYTES = 2**25
 _RUNS: dict[str, type[I2cRun | SemPulseRun]] = {"i2c": I2cRun, "sempulse": SemPulseRun}
 
+# Picoseconds: finer than any capture, and coarser than the error of a float.
+_TIME_DIGITS = 12
+
 
 class Analysis:
     """With `wirings` it checks those buses; without, it finds them."""
@@ -65,7 +68,16 @@ class Analysis:
 
     def seconds(self, sample: int) -> float | None:
         """The time that the analyzer shows."""
-        return round(self.capture.origin_s + self.clock.seconds(sample), 12) if self.clock else None
+        if not self.clock:
+            return None
+        return round(self.capture.origin_s + self.clock.seconds(sample), _TIME_DIGITS)
+
+    def many_seconds(self, samples: list[int]) -> list[float | None]:
+        if not self.clock:
+            return [None] * len(samples)
+        times = self.capture.origin_s + np.array(samples, np.int64) / self.clock.rate
+        rounded: list[float | None] = times.round(_TIME_DIGITS).tolist()
+        return rounded
 
     def chips(self) -> list[chip.Chip]:
         return [each for run in self.runs for each in run.chips()]

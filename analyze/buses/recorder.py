@@ -6,7 +6,6 @@ from ..models import events, i2c_message, trains
 
 
 class Recorder(events.Sink, trains.Listener):
-    # Judging I2C timing is a quarter of a pass, which is spared where only the traffic is wanted.
     wants_timing = True
 
     def __init__(self) -> None:
@@ -27,6 +26,12 @@ class Recorder(events.Sink, trains.Listener):
                 _tally(standing, finding.kind(), finding)
         self._findings = standing
         return standing.values()
+
+
+class Untimed(Recorder):
+    """Judging I2C timing is a quarter of a pass, which is spared where only the traffic is wanted."""
+
+    wants_timing = False
 
 
 def _tally(findings: dict[object, events.Finding], kind: object, finding: events.Finding) -> None:

@@ -20,8 +20,8 @@ from .options import Reading, choose_format, reading, writing
 def decode(file: str, bus: bool, form: str | None, output: str | None, **options: Any) -> int:
     """List a capture's register accesses."""
     from ..buses.analysis import surveyed
+    from ..buses.recorder import Untimed
     from ..commands.check import missing_chips
-    from ..commands.decode import Untimed
     from ..output.traffic import render_traffic, traffic_as_csv, traffic_as_json
 
     form = choose_format(form, output, [file])

@@ -5,10 +5,8 @@ from itertools import count
 from operator import add
 from typing import Any, Generic, TypeVar
 
-import numpy as np
-
 from ..buses.analysis import Analysis
-from ..buses.recorder import Recorder
+from ..buses.recorder import Untimed
 from ..models import events, i2c_message, trains
 
 Event = events.Access | i2c_message.Message | trains.Write
@@ -24,12 +22,6 @@ _MOST_RENDERED = 2**17
 _MOST_LIKENESSES = 64
 # Rows are given out in batches of about this many, to spread numpy's cost for each call.
 _BATCH_ROWS = 2**12
-
-
-class Untimed(Recorder):
-    """For the first pass, which only has to find the buses and the chips."""
-
-    wants_timing = False
 
 
 class _Log(Untimed):
@@ -77,12 +69,8 @@ def in_order(first: Analysis, bus_level: bool) -> Iterator[tuple[int, Event]]:
     yield from release(float("inf"))
 
 
-def rows(first: Analysis, bus_level: bool) -> Iterator[dict[str, Any]]:
-    if not bus_level:
-        for times, facts in access_rows(first, dict):
-            yield from ({"time_s": time, **rest} for time, rest in zip(times, facts, strict=True))
-        return
-    for sample, event in in_order(first, bus_level):
+def bus_rows(first: Analysis) -> Iterator[dict[str, Any]]:
+    for sample, event in in_order(first, bus_level=True):
         row: dict[str, Any] = {"time_s": first.seconds(sample)}
         if isinstance(event, i2c_message.Message):
             facts_of_bus = {"address": event.address, "read": event.read, "acked": event.acked()}
@@ -125,17 +113,8 @@ def access_rows(
         forms += map(known[likeness].__getitem__, keys)
         samples += access.starts()
         if len(samples) >= _BATCH_ROWS:
-            yield _times(first, samples), forms
+            yield first.many_seconds(samples), forms
             samples, forms = [], []
             if len(known) > _MOST_LIKENESSES or sum(map(len, known.values())) > _MOST_RENDERED:
                 known.clear()
-    yield _times(first, samples), forms
-
-
-def _times(analysis: Analysis, samples: list[int]) -> list[float | None]:
-    """`Analysis.seconds`, of many samples."""
-    if not analysis.clock:
-        return [None] * len(samples)
-    times = analysis.capture.origin_s + np.array(samples, np.int64) / analysis.clock.rate
-    rounded: list[float | None] = times.round(12).tolist()
-    return rounded
+    yield first.many_seconds(samples), forms

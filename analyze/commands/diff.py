@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..buses.analysis import Progress, surveyed
-from ..buses.recorder import Recorder
+from ..buses.recorder import Untimed
 from ..errors import LedlintError
 from ..models import chip, events, units
 from ..settings import Settings
@@ -79,9 +79,7 @@ def _codes(base: int, first: int | None, length: int) -> list[int]:
     return [base | register << REGISTER_SHIFT for register in registers]
 
 
-class _Writes(Recorder):
-    wants_timing = False
-
+class _Writes(Untimed):
     def __init__(self, told: dict[chip.Chip, Told], each_write: bool) -> None:
         super().__init__()
         self._told = told

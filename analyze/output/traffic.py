@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 
 from ..buses.analysis import Analysis
-from ..commands.decode import ACCESS_FIELDS, BUS_FIELDS, Event, access_rows, in_order, rows
+from ..commands.decode import ACCESS_FIELDS, BUS_FIELDS, Event, access_rows, bus_rows, in_order
 from ..models import events, i2c_message, trains
 from .records import csv_lines, json_lines
 from .style import moment
@@ -20,7 +20,7 @@ def render_traffic(first: Analysis, bus_level: bool) -> Iterator[str]:
 def traffic_as_json(first: Analysis, bus_level: bool, between: str) -> Iterator[str]:
     """An object for each row. Many come in one string, with `between` between them."""
     if bus_level:
-        yield from json_lines(rows(first, bus_level))
+        yield from json_lines(bus_rows(first))
         return
     for times, rests in access_rows(first, lambda rest: json.dumps(rest)[1:]):
         texts = times if first.clock else ["null"] * len(times)
@@ -32,7 +32,7 @@ def traffic_as_json(first: Analysis, bus_level: bool, between: str) -> Iterator[
 
 def traffic_as_csv(first: Analysis, bus_level: bool) -> Iterator[str]:
     if bus_level:
-        yield from csv_lines(rows(first, bus_level), BUS_FIELDS)
+        yield from csv_lines(bus_rows(first), BUS_FIELDS)
         return
     yield from csv_lines((), ACCESS_FIELDS)
     for times, rests in access_rows(first, lambda rest: [*csv_lines([rest], ACCESS_FIELDS)][-1]):

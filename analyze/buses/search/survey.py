@@ -120,9 +120,10 @@ class Survey:
         for other, data in partners.items():
             if tally := read_as_i2c(clock, data.without_pulses(noise), noise, self.i2c.get((channel, other))):
                 self.i2c[channel, other] = tally
-            is_named = channel in self.names.plain["scl"] and other in self.names.plain["sda"]
+            if channel not in self.names.plain["scl"] or other not in self.names.plain["sda"]:
+                continue
             is_seen = tally and tally.may_be_bus(self.clocks[channel])
-            if is_named and not is_seen and is_hidden_by_faults(line, data):
+            if not is_seen and is_hidden_by_faults(line, data):
                 self.i2c.setdefault((channel, other), I2cTally())
                 self.hidden_by_faults.add((channel, other))
 
