@@ -1,4 +1,7 @@
-"""Capture files as streams of edges, or of messages. `docs/formats.md` describes the formats."""
+"""Reads capture files as streams of edges, and logs as streams of I2C messages.
+
+`open_capture` detects the format and returns a `Capture`. `docs/formats.md` describes the formats.
+"""
 
 from .detect import open_capture
 from .discovery import find_captures

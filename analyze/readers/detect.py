@@ -1,4 +1,4 @@
-"""Telling formats apart by content. Each reader is imported only when its format turns up."""
+"""Detects a file's format from its content, and opens it. A reader is imported only when it is needed."""
 
 import os
 import re
@@ -22,12 +22,14 @@ from .sources.text import TextFile
 
 _ZIP = (b"PK\3\4", b"PK\5\6")
 _SALEAE = b"<SALEAE>"
-_OTHER_PACKERS = (b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!")
-_VCD_START = re.compile(rb"\s*\$(?! )")  # but not a shell's prompt, copied with a log
-_TAR_MARK = slice(257, 262)
+_UNSUPPORTED_SIGNATURES = (b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!")
+_VCD_START = re.compile(rb"\s*\$(?! )")  # A "$ " is a shell prompt that was copied with a log.
+_TAR_SIGNATURE_PLACE = slice(257, 262)
 
 
 class _Options(NamedTuple):
+    """The arguments of `open_capture` that are passed on to the readers."""
+
     samplerate: Fraction | None
     vdd: float | None
     address_bits: int | None
@@ -42,10 +44,10 @@ def open_capture(
     address_bits: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Capture:
-    """Open a capture file, or with `-` raw samples of `unitsize` bytes on standard input.
+    """Open a capture file. The path `-` means raw samples of `unitsize` bytes on standard input.
 
-    `samplerate` replaces the stored rate. Where a format stores times, it sets their resolution instead.
-    Text is read through on opening, and `progress` is told how far that has come.
+    `samplerate` replaces the stored rate. In a format that stores times, it sets their resolution instead. A
+    text file is read to its end on opening, and `progress` is called with the fraction read so far.
     """
     if samplerate is not None and not 1 <= samplerate <= MAX_SAMPLERATE:
         raise LedlintError("the sample rate must be between 1 Hz and 1 THz")
@@ -62,7 +64,11 @@ def open_capture(
         return _open_unpacked(path, start, options) if is_compressed else _open_binary(path, start, options)
     if start.startswith(b"\x7f") and start[5:14] == b"Data save":
         raise LedlintError(LOGICDATA)
-    if start.startswith(_OTHER_PACKERS) or start[_TAR_MARK] == b"ustar" or compression(start):
+    if (
+        start.startswith(_UNSUPPORTED_SIGNATURES)
+        or start[_TAR_SIGNATURE_PLACE] == b"ustar"
+        or compression(start)
+    ):
         raise LedlintError(
             "it is an archive, or compressed other than once by gzip, xz or bzip2; "
             "unpack it and give the capture inside"
@@ -71,7 +77,7 @@ def open_capture(
 
 
 def _first_bytes(path: str) -> tuple[bytes, bool]:
-    """The start of the content, and whether the file is compressed."""
+    """Return the first bytes of the decompressed content, and whether the file is compressed."""
     try:
         mode = os.stat(path).st_mode
         if stat.S_ISDIR(mode):
@@ -87,7 +93,7 @@ def _first_bytes(path: str) -> tuple[bytes, bool]:
     if not stat.S_ISREG(mode):
         raise LedlintError("it is a pipe or a device; save it to a file, or pipe raw samples to -")
     with opened(path) as file, unpacking(file) as content:
-        start = content.read(_TAR_MARK.stop)
+        start = content.read(_TAR_SIGNATURE_PLACE.stop)
     if not start:
         raise LedlintError("the file is empty; save the capture again")
     return start, content is not file
@@ -103,7 +109,11 @@ def _open_saleae(path: str, start: bytes, is_compressed: bool, options: _Options
 
 
 def _open_unpacked(path: str, start: bytes, options: _Options) -> Capture:
-    """Binary formats are not read from front to back. They get a copy that lasts as long as the capture."""
+    """Open a compressed binary capture.
+
+    Its reader must seek, so it gets a decompressed temporary copy, which is deleted together with the capture
+    object.
+    """
     import shutil
     import tempfile
 
@@ -159,7 +169,7 @@ def _open_archive(path: str, options: _Options) -> Capture:
 def _open_text(path: str, options: _Options) -> Capture:
     text = TextFile(path, options.progress)
     capture = _text_reader(text, path, options)
-    text.on_progress = None  # later passes are followed through `Capture.progress`
+    text.on_progress = None  # Later passes report through `Capture.progress`.
     return capture
 
 

@@ -1,9 +1,10 @@
-"""Finding the captures among files and folders, and keeping account of what was passed over."""
+"""Finds the captures among files and folders, and records which files were passed over and why."""
 
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 from .lookalikes import is_own_output
 from .sources.compressed import SUFFIX
@@ -11,12 +12,12 @@ from .sources.compressed import SUFFIX
 EXTENSIONS = (".sr", ".dsl", ".sal", ".csv", ".vcd", ".buslog")
 OWN_OUTPUT = "ledlint's own output"
 
-_PACKED_OTHERWISE = re.compile(r"\.(?:zst|lz4|7z|zip|rar)\Z", re.IGNORECASE)
+_UNSUPPORTED_COMPRESSION = re.compile(r"\.(?:zst|lz4|7z|zip|rar)\Z", re.IGNORECASE)
 _UNREAD_EXTENSIONS = (".logicdata", ".kvdat", ".fst", ".ghw")
 _EXPORT_FILE = re.compile(
     r"(.*)(digital|analog)_[0-9]{1,4}\.bin(?:\.gz|\.xz|\.bz2)?", re.IGNORECASE | re.DOTALL
 )
-# Such as .json, but not the end of a folder called v1.2 or rev.b.
+# This matches an extension such as .json, but not the end of a folder name such as v1.2 or rev.b.
 _FILE_EXTENSION = re.compile(r"\.[a-z]\w+\Z", re.IGNORECASE)
 _STANDARD_OUTPUT = 1
 
@@ -27,15 +28,27 @@ def has_capture_name(path: str) -> bool:
 
 
 def find_captures(paths: Iterable[str]) -> list[str]:
-    """Files as given, and the captures below folders, each once and in a stable order."""
+    """Return the given files and the captures below the given folders, each once and in a stable order."""
     return Search(paths).captures
 
 
-class Search:
-    """`excluded` gives the reason to leave out a file or folder that turns up in a folder, if there is one.
+class _PendingPath(NamedTuple):
+    """A file or folder that the search has yet to visit."""
 
-    A folder that is unreadable or has no captures stands for itself, so that opening it names the trouble.
-    A link is a capture of its own, since ledlint.toml goes by the path.
+    path: str
+    above: tuple[str, ...]  # the real paths of the folders that led to it
+    links: int  # the number of symbolic links followed to reach it
+
+
+class Search:
+    """A search of files and folders for captures, which runs on construction.
+
+    `captures` lists what it found, `folders` the folders that it read, and `passed_over` the reason for each
+    path that it left out. `excluded` is asked about each file or folder found in a folder, and returns the
+    reason to leave it out, or None.
+
+    A folder that is unreadable or has no captures is itself listed as a capture, so that opening it reports
+    the problem. A symbolic link counts as a separate capture, because ledlint.toml matches captures by path.
     """
 
     def __init__(
@@ -60,8 +73,7 @@ class Search:
 
     def _walk(self, top: str) -> Iterator[str]:
         visited: set[str] = set()
-        # With each path, the real folders above it and the number of links on the way.
-        pending: list[tuple[str, tuple[str, ...], int]] = [(top, (), 0)]
+        pending = [_PendingPath(top, above=(), links=0)]
         while pending:
             path, above, links = pending.pop()
             if not os.path.isdir(path):
@@ -78,10 +90,11 @@ class Search:
                 yield path
                 continue
             self.folders.append(path)
-            for entry in reversed([*filter(self._takes, (os.path.join(path, name) for name in names))]):
-                pending.append((entry, (*above, real), links + 1 if os.path.islink(entry) else links))
+            for entry in reversed([*filter(self._accepts, (os.path.join(path, name) for name in names))]):
+                pending.append(_PendingPath(entry, (*above, real), links + int(os.path.islink(entry))))
 
-    def _takes(self, path: str) -> bool:
+    def _accepts(self, path: str) -> bool:
+        """Whether a folder's entry is searched or listed. If it is passed over, the reason is recorded."""
         if os.path.isdir(path):
             reason = self._excluded(path)
         elif has_capture_name(path):
@@ -89,7 +102,9 @@ class Search:
         elif not os.path.exists(path):
             # A link that leads nowhere may have led to a folder of captures.
             reason = "a link that leads nowhere" if _FILE_EXTENSION.search(path) else self._excluded(path)
-        elif path.lower().endswith(_UNREAD_EXTENSIONS) or has_capture_name(_PACKED_OTHERWISE.sub("", path)):
+        elif path.lower().endswith(_UNREAD_EXTENSIONS) or has_capture_name(
+            _UNSUPPORTED_COMPRESSION.sub("", path)
+        ):
             reason = "a format that ledlint does not read"
         else:
             return False
@@ -99,7 +114,7 @@ class Search:
 
 
 def _is_being_written(path: str) -> bool:
-    """The shell makes the file of `> report.csv` before the search begins."""
+    """Whether this is our own standard output: for `> report.csv`, the shell creates the file first."""
     with suppress(OSError):
         status = os.stat(path)
         return status.st_size == 0 and os.path.samestat(status, os.fstat(_STANDARD_OUTPUT))
@@ -112,11 +127,11 @@ def _is_analog(path: str) -> bool:
 
 
 def _identity(path: str) -> tuple[str, ...]:
-    """The same for two spellings of a path, and for the files of one Saleae binary export."""
+    """Return a key that two spellings of a path share, as do the files of one Saleae binary export."""
     if path == "-" or not os.path.exists(path):
         return (path,)
     folder, name = os.path.split(path)
     if match := _EXPORT_FILE.fullmatch(name):
         return os.path.abspath(folder), os.path.realpath(folder), match[1]
-    # Beyond a link, `..` is not the folder that the spelling suggests.
+    # After a symbolic link, `..` is not the folder that the spelling suggests, so both forms are needed.
     return os.path.normcase(os.path.abspath(path)), os.path.realpath(path)

@@ -1,4 +1,4 @@
-"""Files that have a capture's name and are none: ledlint's own output, and Git LFS pointers."""
+"""Detects files that are named like captures but are not: ledlint's own output, and Git LFS pointers."""
 
 import os
 import re
@@ -6,7 +6,7 @@ import re
 from ..errors import LedlintError
 
 _START_BYTES = 256
-# The first columns of check, decode and decode --bus. Later columns may be added.
+# These are the first CSV columns of check, decode and decode --bus. Later releases may add more.
 _OWN_TITLES = (
     "path,status,rule,severity,chip,address,",
     "time_s,chip,address,op,page,register,",
@@ -30,6 +30,7 @@ def is_lfs_pointer(path: str) -> bool:
 
 
 def refuse_lookalike(path: str) -> None:
+    """Raise `LedlintError` for a broken link, a Git LFS pointer or ledlint's own output."""
     if os.path.islink(path) and not os.path.exists(path):
         raise LedlintError(
             f"it is a link to {os.readlink(path)}, which leads nowhere; mend the link or remove it"
@@ -41,7 +42,7 @@ def refuse_lookalike(path: str) -> None:
 
 
 def _start(path: str) -> str:
-    """Empty for what cannot be read: whoever opens it as a capture names the trouble."""
+    """Return the start of a file as text, or "" if it is unreadable. Opening it reports that problem."""
     if not os.path.isfile(path):
         return ""
     try:

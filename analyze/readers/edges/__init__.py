@@ -1,1 +1,1 @@
-"""The stream of edges that every reader gives, and the ways to make one."""
+"""The stream of edges that every reader produces, and the tools that build it from samples or times."""

@@ -1,4 +1,4 @@
-"""What every reader gives: named channels, a time base, and edges in blocks."""
+"""The interface of every reader: named channels, a time base, and edges in blocks."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -18,37 +18,42 @@ MAX_CHANNELS_AT_ONCE = 64
 
 
 class Edges(NamedTuple):
-    """A stretch of a capture, as one row for each sample at which a chosen channel changes.
+    """A block of a capture, with one row for each sample at which a chosen channel changes.
 
     The first row of a capture is at sample 0 and gives the starting levels. A block may have no rows.
     """
 
     samples: Samples  # strictly increasing, also from block to block
-    levels: Levels  # bit i is the i-th chosen channel; the narrowest type that holds them
-    end: int  # every change before this sample has been given; in the last block, the capture's length
+    levels: Levels  # Bit i is the i-th chosen channel. `level_type` gives the type.
+    end: int  # All changes before this sample have been given. In the last block it is the capture's length.
 
 
 class Capture(ABC):
-    """An opened capture. Trouble, on opening or reading, is a `LedlintError` without the file's name."""
+    """An opened capture file.
+
+    A problem in opening or reading it raises `LedlintError`. The caller adds the file's name to the message.
+    """
 
     format: str
     channels: list[str]
-    samplerate: Fraction | None  # stated, or that of the grid the edges lie on; None if there is no time base
+    # The stated rate, or else the rate inferred from the edges' times. None means that there is no time base.
+    samplerate: Fraction | None
     origin_s: float = 0.0  # the time that the analyzer shows for sample 0
-    exact: bool = False  # whether times are a simulator's, and not known only to one sample
+    exact: bool = False  # whether times are exact, as a simulator's are, rather than sampled
     assumptions: Sequence[str] = ()  # sentences on what the reader had to assume, for the report
     rereadable: bool = True  # whether `edges` can be called again; it then gives the same blocks
     progress: float = 0.0  # how far the running `edges` call has come, from 0 to 1
 
-    # For a choice among more channels than can be read at once. None where the reader cannot tell.
-    edge_counts: Sequence[int] | None = None  # of each channel; one that is 0 has no edges
+    # The number of edges of each channel, or None if the reader does not count them. It helps to choose
+    # channels when there are more than can be read at once.
+    edge_counts: Sequence[int] | None = None
 
     def aliases(self, channel: int) -> Sequence[str]:
         """Every name of a channel: first the one in `channels`, then a simulator's paths, outermost first."""
         return (self.channels[channel],)
 
     def gaps(self, channel: int) -> Sequence[Gap]:
-        """Where the channel was not recorded, in order. `edges` gives it a held level there."""
+        """Return the spans in which the channel was not recorded, in order. `edges` holds its level there."""
         return ()
 
     @abstractmethod

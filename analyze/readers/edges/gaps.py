@@ -1,4 +1,4 @@
-"""Stretches in which a channel was not recorded."""
+"""Gaps: the spans of samples in which a channel was not recorded."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -10,14 +10,14 @@ NEVER = 2**62
 
 
 class Gap(NamedTuple):
-    """From `start` on the levels mean nothing. At `end`, which may be `NEVER`, they are true again."""
+    """A span that was not recorded. Levels are valid again from the sample `end`, which may be `NEVER`."""
 
     start: int
     end: int
 
 
 def united(gaps: Iterable[Gap]) -> list[Gap]:
-    """In order, and those that touch as one."""
+    """Sort gaps, merge those that touch or overlap, and drop empty ones."""
     joined: list[Gap] = []
     for gap in sorted(gaps):
         if joined and gap.start <= joined[-1].end + 1:
@@ -28,7 +28,7 @@ def united(gaps: Iterable[Gap]) -> list[Gap]:
 
 
 def between(borders: list[int]) -> list[Gap]:
-    """From the samples at which a recording stops and goes on, by turns."""
+    """Make gaps from the samples at which recording alternately stops and resumes."""
     return united(map(Gap, borders[0::2], [*borders[1::2], NEVER]))
 
 

@@ -1,4 +1,4 @@
-"""Sample rates as text."""
+"""Parses sample rates, as users type them and as files state them."""
 
 import re
 from fractions import Fraction

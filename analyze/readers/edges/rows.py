@@ -1,4 +1,4 @@
-"""Edges from rows of levels, which may repeat a sample or change nothing."""
+"""Turns rows of levels into edges. Unlike edges, rows may repeat a sample or change nothing."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -12,7 +12,10 @@ Rows = tuple[Samples, Levels]
 
 
 class Selection:
-    """Narrows the blocks of a wider choice of channels to some of them. `last` is their levels so far."""
+    """Extracts some channels from successive blocks of edges, and drops the rows where they do not change.
+
+    `channels` are bit positions in the blocks. `last` gives their levels before the first block, if known.
+    """
 
     def __init__(self, channels: Sequence[int], last: int | None = None) -> None:
         self._picker = BitPicker(channels)
@@ -36,8 +39,11 @@ class Selection:
 
 
 def edges_of_rows(blocks: Iterable[Rows], length: int = 0) -> Iterator[Edges]:
-    """Of the rows at one sample the last counts. The capture lasts `length`, and past its last change."""
-    held: Rows | None = None  # the next block may have more rows for this sample
+    """Turn blocks of rows into blocks of edges. Where rows share a sample, the last one counts.
+
+    The capture is `length` samples long, or longer if that is needed to include its last change.
+    """
+    held: Rows | None = None  # The last row is held back, as the next block may repeat its sample.
     last: int | None = None
     for samples, levels in blocks:
         if not len(samples):

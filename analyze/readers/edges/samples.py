@@ -1,4 +1,4 @@
-"""Edges from raw samples of `unitsize` bytes each. This is the hot loop of most checks."""
+"""Finds the edges in raw samples of `unitsize` bytes each. This is the hot loop of most checks."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from .capture import Edges, Levels, Samples, level_type
 
 
 class BitPicker:
-    """Gathers chosen bits of samples into levels, with one table look-up for each byte that has any."""
+    """Packs chosen bits of raw samples into levels, with one table look-up for each byte that holds any."""
 
     def __init__(self, bits: Sequence[int]) -> None:
         self.dtype = level_type(len(bits))
@@ -28,7 +28,11 @@ class BitPicker:
 
 
 class EdgeFinder:
-    """Takes a stream in pieces of any size, and collects its edges until they are taken."""
+    """Finds the edges in a stream of raw samples.
+
+    `feed` accepts the stream in pieces of any size, and `take` returns the edges found since it was last
+    called. `length` counts the samples fed, and `rows` the edges that wait to be taken.
+    """
 
     def __init__(self, unitsize: int, bits: Sequence[int]) -> None:
         self.length = 0
@@ -41,7 +45,7 @@ class EdgeFinder:
         self._masks = [(lane, mask) for lane, mask in enumerate(masks) if mask] or [(0, masks[0])]
         self._last_sample = b""
         self._density = 0.0
-        # Reused, as fresh memory of this size costs a page fault for every 4 KiB.
+        # These buffers are reused, because fresh memory of this size costs a page fault for every 4 KiB.
         self._chosen, self._changed = np.empty(0, self._word), np.empty(0, np.bool_)
         self._samples: list[Samples] = []
         self._levels: list[Levels] = []
@@ -54,7 +58,7 @@ class EdgeFinder:
             data, self.partial_sample = data[:whole], data[whole:]
         if not data:
             return
-        # Data that equals itself moved by one sample is idle, and a `memcmp` shows that.
+        # Data that equals itself shifted by one sample has no edges, and one `memcmp` shows that.
         if data[:size] != self._last_sample or not data.startswith(memoryview(data)[size:]):
             self._find(data)
         self._last_sample = data[-size:]
@@ -94,14 +98,15 @@ class EdgeFinder:
             self.rows += len(at)
 
     def _places_of_changes(self, count: int) -> Samples:
-        """`nonzero`, in the way that was fastest for the density of the block before."""
+        """Return the indexes of the changes, by the method that suits the previous block's edge density."""
         if self._density < 0.01:
             self._changed[count : count + 8] = False
             eights = self._changed[: (count + 7) // 8 * 8].view(np.uint64)
             busy = (eights != 0).nonzero()[0]
             within = eights.take(busy).view(np.bool_).nonzero()[0]
             return np.asarray(busy.take(within >> 3) << 3 | within & 7, np.int64)
-        # numpy has a loop without branches, but uses it only if a tenth is true. Filler sees to that.
+        # numpy has a fast loop without branches, but uses it only if a tenth of the values are true.
+        # Appending true values as filler makes it do so.
         filler = int(count * max(0.125 - self._density, 0)) if self._density > 0.03 else 0
         self._changed[count : count + filler] = True
         at = self._changed[: count + filler].nonzero()[0]

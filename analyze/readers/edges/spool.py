@@ -1,4 +1,4 @@
-"""Keeping the edges of a stream, so that they can be read more than once."""
+"""Stores the edges of a stream in a temporary file, so that they can be read more than once."""
 
 import math
 import struct
@@ -16,11 +16,16 @@ _BLOCK_HEADER = struct.Struct("<qq")  # rows, end
 
 
 def spooled(capture: Capture, most_bytes: float = math.inf) -> Capture:
-    """A stream is kept in a temporary file while it is first read. Past `most_bytes`, it is given up."""
+    """Return a capture that can be read again. A stream is copied to a temporary file as it is first read.
+
+    If the copy grows past `most_bytes`, it is deleted and `rereadable` becomes false.
+    """
     return capture if capture.rereadable else _Spool(capture, most_bytes)
 
 
 class _Spool(Capture):
+    """Wraps a stream. The first call of `edges` records all its channels, and later calls replay them."""
+
     def __init__(self, source: Capture, most_bytes: float) -> None:
         import tempfile
 

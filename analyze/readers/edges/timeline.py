@@ -1,4 +1,7 @@
-"""From stored times to sample numbers, for the formats that store times."""
+"""Converts stored times to sample numbers, for the formats that store times.
+
+Times are whole numbers of ticks, and the reader says how long a tick is.
+"""
 
 import math
 from collections.abc import Mapping
@@ -24,6 +27,8 @@ _KEPT_SPANS = 1 << 11
 
 @dataclass(frozen=True)
 class Grid:
+    """The sample grid on which a capture's times lie. It converts ticks to sample numbers."""
+
     samplerate: Fraction
     origin_s: float  # the time of sample 0, counted like the ticks
     period: float  # in ticks
@@ -40,11 +45,11 @@ class Grid:
 
 
 class _Spacing:
-    """How far apart some times lie, in bounded memory."""
+    """Collects the distances between a series of times, in bounded memory."""
 
     def __init__(self, first: int) -> None:
         self.first = self.last = first
-        self.divisor = 0  # of all the distances
+        self.divisor = 0  # the greatest common divisor of all the distances
         self._steps = np.empty(0, np.int64)  # the shortest distances between neighbours
         self._spans = np.empty(0, np.int64)  # some distances from the first time, which reveal drift
 
@@ -70,10 +75,11 @@ def _distinct(values: Samples) -> Samples:
 
 
 class Timeline:
-    """Sees the time of every row once, in order, and then gives their grid.
+    """Collects the time of every row, in order, and then finds the sample grid that they lie on.
 
-    The first row, and a last one that changes nothing, mark the ends of the capture and may be off the grid.
-    Times that were rounded alike are of one `kind`.
+    The first row marks the start of the capture, and a last row that changes nothing marks its end. These two
+    may be off the grid. Each time has a `kind`, a number shared by the times that were rounded in the same
+    way.
     """
 
     def __init__(self, tick: Fraction) -> None:
@@ -93,7 +99,7 @@ class Timeline:
         ticks, kinds = np.append(self.last, ticks), np.append(self._last_kind, kinds)
         self.last, self._last_kind = int(ticks[-1]), int(kinds[-1])
         inner = slice(np.searchsorted(ticks, self.first, "right"), np.searchsorted(ticks, self.last, "left"))
-        self._note(ticks[inner], kinds[inner])
+        self._add_to_spacings(ticks[inner], kinds[inner])
 
     def grid(
         self,
@@ -103,11 +109,17 @@ class Timeline:
         stated: Fraction | None = None,
         forced: Fraction | None = None,
     ) -> Grid:
-        """`roundings` gives for each kind the step, in ticks, to which its times may have been rounded."""
+        """Find the grid.
+
+        `roundings` gives the step, in ticks, to which each kind of time may have been rounded.
+
+        `stated` is the file's sample rate, which is used if the times agree with it. `forced` is the user's,
+        which is always used.
+        """
         if self.first is None:
             raise LedlintError(NO_SAMPLES)
         if ends_with_edge and self.last > self.first:
-            self._note(np.array([self.last]), np.array([self._last_kind]))
+            self._add_to_spacings(np.array([self.last]), np.array([self._last_kind]))
         if forced:
             period = nominal = 1 / (forced * self._tick)
         else:
@@ -116,7 +128,8 @@ class Timeline:
 
         anchor, anchor_sample = self.first, 0
         if self._spacings:
-            # Best is a time that was rounded to this very grid, else the most precise one.
+            # The best anchor is a time that was rounded to this very grid. Failing that, it is the most
+            # precise time.
             kind = min(self._spacings, key=lambda kind: (roundings[kind] != period, roundings[kind]))
             anchor = self._spacings[kind].first
             second = min(spacing.first for spacing in self._spacings.values())
@@ -137,16 +150,16 @@ class Timeline:
             anchor_sample,
         )
 
-    def _note(self, ticks: Samples, kinds: NDArray[np.int64]) -> None:
+    def _add_to_spacings(self, ticks: Samples, kinds: NDArray[np.int64]) -> None:
         for kind in np.flatnonzero(np.bincount(kinds)).tolist():
             alike = ticks[kinds == kind]
             self._spacings.setdefault(kind, _Spacing(int(alike[0]))).add(alike)
 
     def _period(self, roundings: Mapping[int, int], stated: Fraction | None) -> tuple[Fraction, Fraction]:
-        """The period that the times keep, and the one to report. They differ if a stated rate was rounded."""
+        """Return the fitted period and the one to report. They differ if a stated rate was rounded."""
         distances = self._distances(roundings)
         coarsest = max((roundings[kind] for kind in self._spacings), default=min(roundings.values()))
-        # No analyzer in this field resolves more, but a simulator's shorter pulses must survive.
+        # No analyzer for these buses resolves less than 1 ns, but a simulator's shorter pulses must survive.
         finest = min(_NANOSECOND / self._tick, Fraction(distances.lengths.min(initial=MAX_TICKS)))
         period = None
         if stated:
@@ -154,25 +167,25 @@ class Timeline:
             period = fitted_period(distances, nominal)
         if period is None:
             period = nominal = max(inferred_period(distances, self._tick) or Fraction(coarsest), finest)
-        # Rounding that is coarser than the grid has destroyed it, and takes its place.
+        # If times were rounded more coarsely than they were sampled, the rounding step is the period.
         return (period, nominal) if nominal >= coarsest else (Fraction(coarsest), Fraction(coarsest))
 
     def _distances(self, roundings: Mapping[int, int]) -> Distances:
         kinds = sorted(self._spacings, key=roundings.__getitem__)
         lengths, divisor = [np.empty(0, np.int64)], 0
-        doubts = [np.empty(0)]
+        errors = [np.empty(0)]
         for kind in kinds:
             spacing = self._spacings[kind]
             offset = abs(spacing.first - self._spacings[kinds[0]].first)
             own = np.append(spacing.distances(), offset)
             float_noise = roundings[kind] if roundings[kind] * self._tick <= 10 * PICOSECOND else 0
             lengths.append(own[own > float_noise])
-            doubts.append(np.full(len(lengths[-1]), float(roundings[kind])))
+            errors.append(np.full(len(lengths[-1]), float(roundings[kind])))
             divisor = math.gcd(divisor, spacing.divisor, offset)
         # Times rounded to a nanosecond can be written with more digits than they have.
         padding = 1
         while divisor and divisor % (10 * padding) == 0 and 10 * padding * self._tick <= _NANOSECOND:
             padding *= 10
         return Distances(
-            np.concatenate(lengths).astype(np.float64), np.maximum(np.concatenate(doubts), padding), divisor
+            np.concatenate(lengths).astype(np.float64), np.maximum(np.concatenate(errors), padding), divisor
         )

@@ -1,4 +1,4 @@
-"""Rows of levels from formats that store each channel apart."""
+"""Merges channels into rows of levels, for the formats that store each channel separately."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -12,25 +12,25 @@ _NEVER = np.iinfo(np.int64).max
 
 
 class Toggles(NamedTuple):
-    """Times at which one channel flips. It is low before its first one."""
+    """A block of the times at which one channel flips. The channel is low before its first flip."""
 
     times: Samples
     until: int  # every flip before this time has been given
 
 
 def merged(channels: Sequence[Iterator[Toggles]], start: int) -> Iterator[Rows]:
-    """A row at `start`, then one for each flip, in order. Every channel is read to its end."""
+    """Yield a row at `start`, then one for each flip of any channel, in order. Each is read to its end."""
     dtype = level_type(len(channels))
     level = np.zeros(1, dtype)
     yield np.array([start], np.int64), level
     pending = [np.empty(0, np.int64) for _ in channels]
-    known = [start for _ in channels]
-    while channels and (behind := min(known)) < _NEVER:
+    read_until = [start for _ in channels]
+    while channels and (earliest := min(read_until)) < _NEVER:
         for index, channel in enumerate(channels):
-            if known[index] == behind:
-                times, known[index] = next(channel, (pending[index][:0], _NEVER))
+            if read_until[index] == earliest:
+                times, read_until[index] = next(channel, (pending[index][:0], _NEVER))
                 pending[index] = np.concatenate((pending[index], times))
-        horizon = min(known)
+        horizon = min(read_until)
         counts = [int(np.searchsorted(times, horizon, "right")) for times in pending]
         if not any(counts):
             continue

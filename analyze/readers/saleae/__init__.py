@@ -10,9 +10,10 @@ _CHANNEL_FILE = re.compile(r"(.*)(digital|analog)_([0-9]{1,4})\.bin", re.IGNOREC
 
 
 def files_of_export(path: str, kind: str | None = None) -> dict[str, str]:
-    """Each file's channel name, by its path. The files of one export are all compressed alike, or none is.
+    """Find the files of the binary export that `path` belongs to, and map each path to its channel name.
 
-    They are of the `kind` digital or analog, or else of the same as `path`.
+    `kind` is "digital" or "analog", and defaults to the kind of `path`. The files of one export must all have
+    the same compression suffix, or none.
     """
     folder, name = os.path.split(path)
     stem = SUFFIX.sub("", name)

@@ -21,19 +21,24 @@ from ..sources.refusals import ANALOG_ONLY, NO_SAMPLES
 from . import files_of_export
 
 _EDGES_AT_A_TIME = 32768
-_MOST_SECONDS = float(MAX_TICKS * PICOSECOND)
+_MAX_SKEW_S = 1e-3  # The channels of one export begin and end within a few samples of each other.
+_MAX_SECONDS = float(MAX_TICKS * PICOSECOND)
 
 
 class _Chunk(NamedTuple):
+    """The header of a run of edge times in a channel's file. Times are in seconds."""
+
     level: int
     samplerate: float | None
     begin: float
     end: float
     edges: int
-    offset: int  # of its edge times
+    offset: int  # where its edge times begin in the file
 
 
 class SaleaeBinary(Capture):
+    """The `digital_N.bin` files of one export as a capture."""
+
     format = "Saleae binary export"
 
     def __init__(self, path: str, samplerate: Fraction | None) -> None:
@@ -41,13 +46,11 @@ class SaleaeBinary(Capture):
         check_channel_count(len(named), MAX_CHANNELS_AT_ONCE)
         self.channels = list(named.values())
         self._files = [_ChannelFile(path, in_set=len(named) > 1) for path in named]
-        # A level before a channel's own beginning would be a guess.
+        # All files must cover the same time, because a channel's level outside its own span is unknown.
         begin, end = min(file.begin for file in self._files), max(file.end for file in self._files)
         for file in self._files:
-            if file.begin - begin > 1e-3 or end - file.end > 1e-3:
-                raise file.trouble(
-                    "it covers another time than the files beside it; give each export a folder"
-                )
+            if file.begin - begin > _MAX_SKEW_S or end - file.end > _MAX_SKEW_S:
+                raise file.error("it covers another time than the files beside it; give each export a folder")
         self._begin, self._end = (int(tick) for tick in _ticks(np.array([begin, end])))
 
         timeline = Timeline(PICOSECOND)
@@ -83,20 +86,22 @@ def _ticks(seconds: NDArray[np.float64]) -> Samples:
 
 
 class _ChannelFile:
+    """One `digital_N.bin` file. If it is `in_set` with others, error messages name it."""
+
     def __init__(self, path: str, in_set: bool) -> None:
         self._path = path
         self._place = f"channel file {os.path.basename(path)}: " if in_set else ""
         if not os.path.isfile(path):
-            raise self.trouble(f"it is not a file; {SAVE_AGAIN}")
+            raise self.error(f"it is not a file; {SAVE_AGAIN}")
         with opened(path) as file:
             chunks = self._chunks(file)
             first = next(chunks, None)
             if first is None:
-                raise self.trouble(NO_SAMPLES)
+                raise self.error(NO_SAMPLES)
             self._first = first
             self.begin, self.end = first.begin, max((chunk.end for chunk in chunks), default=first.end)
 
-    def trouble(self, text: str) -> LedlintError:
+    def error(self, text: str) -> LedlintError:
         return LedlintError(self._place + text)
 
     def stated_samplerate(self) -> Fraction | None:
@@ -118,10 +123,10 @@ class _ChannelFile:
                     file.seek(chunk.offset + 8 * first)
                     times = np.frombuffer(self._read(file, 8 * count), "<f8")
                     with np.errstate(invalid="ignore"):
-                        sound = (times >= np.append(before, times[:-1])) & (times <= chunk.end)
-                    if not sound.all():
-                        index = int(sound.argmin())
-                        raise self.trouble(
+                        valid = (times >= np.append(before, times[:-1])) & (times <= chunk.end)
+                    if not valid.all():
+                        index = int(valid.argmin())
+                        raise self.error(
                             f"edge {given + index + 1}: its time of {times[index]} s runs backwards "
                             f"or lies outside the capture; {SAVE_AGAIN}"
                         )
@@ -140,35 +145,33 @@ class _ChannelFile:
             file.seek(position)
             level, *rate, begin, end, edges = self._unpack(file, "<IdddQ" if version else "<IddQ")
             chunk = _Chunk(level, rate[0] if rate else None, begin, end, edges, file.tell())
-            if level > 1 or not -_MOST_SECONDS < begin <= end < _MOST_SECONDS:
-                raise self.trouble(
-                    f"byte {position}: the starting level or time span is corrupt; {SAVE_AGAIN}"
-                )
+            if level > 1 or not -_MAX_SECONDS < begin <= end < _MAX_SECONDS:
+                raise self.error(f"byte {position}: the starting level or time span is corrupt; {SAVE_AGAIN}")
             if before and not 0 <= begin - before.end <= 1.5 / max(1, before.samplerate or 0):
-                raise self.trouble(
+                raise self.error(
                     f"data is missing or repeated between {before.end} s and {begin} s; "
                     "export a time range without gaps"
                 )
             position = chunk.offset + 8 * edges
             if position > size:
-                raise self.trouble(
+                raise self.error(
                     f"it is truncated after {(size - chunk.offset) // 8} of {edges} edges; {SAVE_AGAIN}"
                 )
             before = chunk
             yield chunk
         if position < size:
-            raise self.trouble(f"byte {position}: it is corrupt: data follows the last edge; {SAVE_AGAIN}")
+            raise self.error(f"byte {position}: it is corrupt: data follows the last edge; {SAVE_AGAIN}")
 
     def _version(self, file: BinaryIO) -> int:
         magic, version, kind = self._unpack(file, "<8sii")
         if magic != b"<SALEAE>":
-            raise self.trouble(f"it is not a Saleae binary export; {SAVE_AGAIN}")
+            raise self.error(f"it is not a Saleae binary export; {SAVE_AGAIN}")
         if kind == 1:
-            raise self.trouble(ANALOG_ONLY)
+            raise self.error(ANALOG_ONLY)
         if kind == 100:
-            raise self.trouble("it is a part of a .sal session; give the .sal file itself")
+            raise self.error("it is a part of a .sal session; give the .sal file itself")
         if kind != 0 or version not in (0, 1):
-            raise self.trouble(f"Saleae binary version {version}, type {kind} is not known; export it as CSV")
+            raise self.error(f"Saleae binary version {version}, type {kind} is not known; export it as CSV")
         return int(version)
 
     def _unpack(self, file: BinaryIO, layout: str) -> tuple[Any, ...]:
@@ -177,5 +180,5 @@ class _ChannelFile:
     def _read(self, file: BinaryIO, count: int) -> bytes:
         data = file.read(count)
         if len(data) < count:
-            raise self.trouble(f"it is truncated at byte {file.tell()}; {SAVE_AGAIN}")
+            raise self.error(f"it is truncated at byte {file.tell()}; {SAVE_AGAIN}")
         return data

@@ -31,14 +31,27 @@ _LONGEST_RUN_BYTES = 8
 _INDEX_ENTRY = struct.Struct("<QQI")
 
 
-class _Head(NamedTuple):
+class _ChannelHeader(NamedTuple):
+    """A channel's sample rate, and the samples that the user kept: from `first` up to `beyond`."""
+
     rate: float
     # Whole chunks are stored, but the user may have trimmed the capture to less.
     first: int
     beyond: int
 
 
+class _RunChunk(NamedTuple):
+    """The samples of one channel from `first` up to `end`, as encoded run lengths."""
+
+    first: int
+    end: int
+    starting_level: int
+    runs: bytes
+
+
 class SaleaeSession(Capture):
+    """The digital channels of a `.sal` session as a capture."""
+
     format = "Saleae session"
 
     def __init__(self, archive: Archive, samplerate: Fraction | None) -> None:
@@ -46,16 +59,16 @@ class SaleaeSession(Capture):
         names, trigger_s = _read_meta(archive)
         self._members, self.channels = list(names), list(names.values())
         with opened(archive.path) as file:
-            heads = [_Member(archive, file, name).head() for name in self._members]
-        rate = heads[0].rate
+            headers = [_ChannelReader(archive, file, name).header() for name in self._members]
+        rate = headers[0].rate
         if not samplerate and not 1 <= rate <= MAX_SAMPLERATE:
             raise nonsense_samplerate(str(rate), f"zip member {quoted(self._members[0])}")
-        if len({str(head.rate) for head in heads}) > 1:
+        if len({str(header.rate) for header in headers}) > 1:
             raise LedlintError(f"its channels differ in their sample rates; {_CURE}")
         self.samplerate = samplerate or Fraction(rate)
         self._first_sample, self._beyond = (
-            max(head.first for head in heads),
-            min(head.beyond for head in heads),
+            max(header.first for header in headers),
+            min(header.beyond for header in headers),
         )
         if self._beyond <= self._first_sample:
             raise LedlintError(_NOTHING_KEPT)
@@ -63,11 +76,11 @@ class SaleaeSession(Capture):
         self.origin_s = (self._first_sample - trigger) / float(self.samplerate)
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
-        if not channels:  # only a channel's data tells the length
+        if not channels:  # Only a channel's data tells the length of the capture.
             yield from map(Selection(()).of, self.edges([0]))
             return
         with opened(self._archive.path) as file:
-            members = [_Member(self._archive, file, self._members[channel]) for channel in channels]
+            members = [_ChannelReader(self._archive, file, self._members[channel]) for channel in channels]
             rows = merged([member.toggles(self._first_sample, self._beyond) for member in members], start=0)
             end = 0
             for samples, levels, end in edges_of_rows(rows):
@@ -81,7 +94,7 @@ class SaleaeSession(Capture):
 
 
 def _read_meta(archive: Archive) -> tuple[dict[str, str], float]:
-    """Each channel's name, by its member; and the second of the recording that Logic 2 shows as time 0."""
+    """Return the channel name of each zip member, and the time in the recording that Logic 2 shows as 0."""
     numbers = {
         name: int(match[1])
         for name in archive.sizes
@@ -109,15 +122,15 @@ def _read_meta(archive: Archive) -> tuple[dict[str, str], float]:
 
 
 def _trigger_s(data: dict[str, Any]) -> float:
-    """A capture that was stopped before its trigger came has -1."""
+    """Return the time of the trigger, or 0. Logic 2 stores -1 if the capture stopped before the trigger."""
     if ((data.get("timeManager") or {}).get("t0") or {}).get("type") != "trigger":
         return 0.0
     seconds = float(data.get("digitalTriggerTime") or 0)
     return seconds if 0 < seconds < MAX_SAMPLES else 0.0
 
 
-class _Member:
-    """One pass over one channel's data."""
+class _ChannelReader:
+    """Reads the zip member of one channel, once and from front to back."""
 
     def __init__(self, archive: Archive, file: BinaryIO, name: str) -> None:
         self.end = 0
@@ -128,22 +141,22 @@ class _Member:
         self._block = memoryview(b"")
         magic, self._version, kind, _, self._rate = self._unpack("<8siiBd16x")
         if magic != b"<SALEAE>" or kind != 100 or self._version < 1:
-            raise self._unknown(f"has type {kind} or a version that is not known")
+            raise self._layout_error(f"has type {kind} or a version that is not known")
         self._first_kept, self._last_kept = self._optional(0), self._optional(MAX_SAMPLES)
         (self._chunks,) = self._unpack("<Q")
         if not self._chunks:
             raise LedlintError(NO_SAMPLES)
 
-    def head(self) -> _Head:
-        return _Head(self._rate, max(self._unpack("<Q")[0], self._first_kept), self._last_kept + 1)
+    def header(self) -> _ChannelHeader:
+        return _ChannelHeader(self._rate, max(self._unpack("<Q")[0], self._first_kept), self._last_kept + 1)
 
     def toggles(self, origin: int, beyond: int) -> Iterator[Toggles]:
-        """What was trimmed away is read too, as the sums prove the layout."""
+        """Yield the flips from `origin` up to `beyond`. Trimmed parts are read too, to verify every sum."""
         level = 0
         for number in range(self._chunks):
             first, end, starting_level, data = self._chunk()
             if number and first != self.end:
-                raise self._unknown(
+                raise self._layout_error(
                     f"lacks a chunk: one ends at sample {self.end} and the next starts at {first}"
                 )
             self.end, self.progress = end, number / self._chunks
@@ -161,12 +174,11 @@ class _Member:
                 level ^= len(times) & 1
                 yield Toggles(np.maximum(times[times < beyond] - origin, 0), max(position - origin, 0))
             if position != end:
-                raise self._unknown(f"has runs that do not add up in the chunk at sample {first}")
+                raise self._layout_error(f"has runs that do not add up in the chunk at sample {first}")
         if len(self._block) or any(self._blocks):
-            raise self._unknown(f"has data after its last chunk, which ends at sample {self.end}")
+            raise self._layout_error(f"has data after its last chunk, which ends at sample {self.end}")
 
-    def _chunk(self) -> tuple[int, int, int, bytes]:
-        """Its first and end samples, its starting level and its runs."""
+    def _chunk(self) -> _RunChunk:
         if self._version == 1:
             first, end, length, _, _, size = self._unpack("<6Q")
             data = self._read(size)
@@ -176,8 +188,8 @@ class _Member:
             first, end, level, size = self._unpack("<QQHQ")
             data = self._read(size)
         if level not in (0, 1) or not first <= end <= MAX_SAMPLES:
-            raise self._unknown(f"has a chunk that makes no sense after sample {self.end}")
-        return first, end, level, data
+            raise self._layout_error(f"has a chunk that makes no sense after sample {self.end}")
+        return _RunChunk(first, end, level, data)
 
     def _optional(self, default: int) -> int:
         (present,) = self._unpack("<B")
@@ -188,7 +200,9 @@ class _Member:
 
     def _read(self, count: int) -> bytes:
         if count > MAX_SAL_CHUNK_BYTES:
-            raise self._unknown(f"has a chunk of {count} bytes after sample {self.end}, beyond the limit")
+            raise self._layout_error(
+                f"has a chunk of {count} bytes after sample {self.end}, beyond the limit"
+            )
         pieces = []
         while count > len(self._block):
             pieces.append(self._block)
@@ -200,9 +214,9 @@ class _Member:
         self._block = self._block[count:]
         return b"".join(pieces)
 
-    def _unknown(self, trouble: str) -> LedlintError:
+    def _layout_error(self, problem: str) -> LedlintError:
         return LedlintError(
-            f"zip member {quoted(self._name)}, of version {self._version}, {trouble}. "
+            f"zip member {quoted(self._name)}, of version {self._version}, {problem}. "
             f"Saleae does not document .sal files; {_CURE}"
         )
 
@@ -230,7 +244,11 @@ def _runs(data: bytes) -> Iterator[Samples | None]:
 
 
 def _last_bytes(codes: NDArray[np.uint8]) -> Samples:
-    """A byte below 0x40 ends a number, one from 0x80 never does, and the rest start and end one by turns."""
+    """Return the index of the last byte of each number.
+
+    A byte below 0x40 always ends a number, and one from 0x80 up never does. A byte between the two ends a
+    number unless it is the number's first byte, so in a row of them every second one does.
+    """
     places = np.arange(len(codes))
     settled = np.maximum.accumulate(np.where((codes < 0x40) | (codes >= 0x80), places, -1))
     unfinished = (settled >= 0) & (codes[settled] >= 0x80)

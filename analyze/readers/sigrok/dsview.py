@@ -1,4 +1,4 @@
-"""DSView `.dsl` sessions: a zip with blocks of eight samples a byte for each channel."""
+"""Reads DSView `.dsl` sessions: zip files that store each channel separately, at eight samples a byte."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -16,10 +16,12 @@ from ..sources.files import opened
 from ..sources.refusals import ANALOG_ONLY, NO_SAMPLES
 from .keyfile import read_keyfile
 
-_MOST_BUSY_BYTES = 4096  # at a time; a byte can hold eight flips
+_BUSY_BYTES_AT_A_TIME = 4096  # A busy byte is one with edges, and it can hold eight.
 
 
 class DsviewSession(Capture):
+    """A DSView `.dsl` session as a capture."""
+
     format = "DSView session"
 
     def __init__(self, archive: Archive, samplerate: Fraction | None) -> None:
@@ -47,7 +49,7 @@ class DsviewSession(Capture):
         if min(sizes) < max(sizes):
             short = f"L-{list(names)[sizes.index(min(sizes))]}/"
             raise damaged(short, f"is truncated: it ends at sample {8 * min(sizes)} of {8 * max(sizes)}")
-        # A saved cursor range keeps the count of the whole capture.
+        # When only the range between cursors is saved, the header still counts the whole capture.
         self._length = min(8 * sizes[0], header.number("total samples", 0) or 8 * sizes[0])
         if not self._length:
             raise LedlintError(NO_SAMPLES)
@@ -66,13 +68,14 @@ class DsviewSession(Capture):
         for name in self._members[channel]:
             for block in self._archive.blocks(file, name):
                 samples = np.frombuffer(block, np.uint8)
-                # The earliest sample is bit 0, so doubling a byte puts each sample's forerunner in its place.
+                # The earliest sample is bit 0, so doubling a byte lines each sample up with the one before
+                # it.
                 flips = samples ^ (samples + samples)
                 flips[0] ^= level
                 flips[1:] ^= samples[:-1] > 127
                 busy = np.flatnonzero(flips != 0)
-                for first in range(0, len(busy), _MOST_BUSY_BYTES):
-                    some = busy[first : first + _MOST_BUSY_BYTES]
+                for first in range(0, len(busy), _BUSY_BYTES_AT_A_TIME):
+                    some = busy[first : first + _BUSY_BYTES_AT_A_TIME]
                     bits = np.flatnonzero(np.unpackbits(flips[some], bitorder="little").view(np.bool_))
                     times = position + 8 * some[bits >> 3] + (bits & 7)
                     yield Toggles(times[times < self._length], int(times[-1]))

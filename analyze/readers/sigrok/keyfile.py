@@ -10,6 +10,8 @@ _ESCAPES = {"s": " ", "t": "\t", "n": "\n", "r": "\r", "\\": "\\"}
 
 
 class Section(dict[str, str]):
+    """The keys and values of one `[section]`. `member` names the zip member in error messages."""
+
     def __init__(self, member: str) -> None:
         self._member = member
 
@@ -30,7 +32,7 @@ class Section(dict[str, str]):
 
 
 def read_keyfile(archive: Archive, member: str) -> dict[str, Section]:
-    """Not `configparser`: that takes an indented key for a continuation line."""
+    """Return the sections by name. `configparser` would take an indented key for a continuation line."""
     sections: dict[str, Section] = {}
     section = Section(member)
     for raw_line in archive.header(member).removeprefix(b"\xef\xbb\xbf").splitlines():

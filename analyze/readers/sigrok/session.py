@@ -19,6 +19,7 @@ _SAMPLES_IN_A_BLOCK = 1 << 27
 
 
 def read_device(archive: Archive) -> Section:
+    """Check the session's version, and return the metadata of its only device."""
     version = archive.header("version").strip()
     if version not in (b"1", b"2"):
         raise LedlintError(
@@ -33,6 +34,8 @@ def read_device(archive: Archive) -> Section:
 
 
 class SigrokSession(Capture):
+    """The logic channels of a sigrok `.sr` session as a capture."""
+
     format = "sigrok session"
 
     def __init__(self, archive: Archive, samplerate: Fraction | None) -> None:

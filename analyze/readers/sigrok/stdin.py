@@ -20,10 +20,11 @@ from ..sources.refusals import ANALOG_LINES
 
 _READ_BYTES = 256 * 1024
 _ROWS_IN_A_BLOCK = 16384
-_PATIENCE_S = 0.1  # the longest that samples wait for company
+_MAX_WAIT_S = 0.1  # how long to wait for more samples before passing on a block
 _EXAMPLE = "sigrok-cli ... -O binary | ledlint check - --samplerate 24M"
 
-# Any byte is a valid sample, so only signatures that a bus would hardly spell are refused.
+# Any byte is a valid sample, so a stream is refused only for a signature that real samples are unlikely to
+# form.
 _FILE_FORMAT = re.compile(
     rb"PK\x03\x04|<SALEAE>|\x7f....Data save|\x1f\x8b\x08|\xff\xfe[T$;]\x00[ -~]\x00[a-zC]\x00"
     rb"|(?:\xef\xbb\xbf)?\s{0,8}\"?(?:\$(?:date|version|comment|timescale|scope|var)\s"
@@ -35,6 +36,8 @@ _FILE_FORMAT = re.compile(
 
 
 class StandardInput(Capture):
+    """Raw samples on standard input as a capture. It can be read only once, and Ctrl-C ends it cleanly."""
+
     format = "raw samples"
     rereadable = False
 
@@ -48,7 +51,7 @@ class StandardInput(Capture):
         self._unitsize = unitsize
         self._pipe = _Pipe()
         self._start = self._pipe.read(None) or b""
-        while 0 < len(self._start) < 32 and (more := self._pipe.read(_PATIENCE_S)):
+        while 0 < len(self._start) < 32 and (more := self._pipe.read(_MAX_WAIT_S)):
             self._start += more
         if not self._start:
             raise LedlintError(f"standard input is empty; pipe samples in, as in: {_EXAMPLE}")
@@ -82,8 +85,8 @@ class StandardInput(Capture):
             yield finder.take()
 
     def _gather(self, finder: EdgeFinder) -> bool:
-        """Feed a block's worth, or what arrives in time. True at the end of the stream."""
-        deadline = time.monotonic() + _PATIENCE_S
+        """Feed the finder until a block is full or the wait is over. Return whether the stream has ended."""
+        deadline = time.monotonic() + _MAX_WAIT_S
         while finder.rows < _ROWS_IN_A_BLOCK and (left := deadline - time.monotonic()) > 0:
             data = self._pipe.read(left)
             if data == b"":
@@ -99,6 +102,8 @@ def _feed(finder: EdgeFinder, data: bytes) -> None:
 
 
 class _Pipe:
+    """Reads standard input with a time-out."""
+
     def __init__(self) -> None:
         self._descriptor: int | None = None
         with suppress(io.UnsupportedOperation):  # a caller may have replaced `sys.stdin`
@@ -111,7 +116,7 @@ class _Pipe:
                 fcntl.fcntl(self._descriptor, fcntl.F_SETPIPE_SZ, 1 << 20)
 
     def read(self, timeout_s: float | None) -> bytes | None:
-        """What has arrived: None if nothing did in time, and no bytes at the end."""
+        """Return the bytes that have arrived: None after a time-out, and b"" at the end of the stream."""
         try:
             if self._descriptor is None:
                 return sys.stdin.buffer.read(_READ_BYTES)

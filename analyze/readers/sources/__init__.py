@@ -1,1 +1,1 @@
-"""Bytes from disk, as zip members or as text, and what to say when they are bad."""
+"""Reads bytes from files, zip members and text, and words the errors for input that is damaged."""

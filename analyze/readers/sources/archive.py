@@ -1,4 +1,4 @@
-"""Zip members as checked streams. `zipfile` reads the directory; zlib-ng inflates many times faster."""
+"""Streams and verifies zip members. `zipfile` reads the directory; zlib-ng inflates many times faster."""
 
 import struct
 import zipfile
@@ -11,8 +11,8 @@ from ...errors import LedlintError
 from .files import SAVE_AGAIN, opened, quoted
 from .limits import MAX_HEADER_BYTES, MIB
 
-BLOCK_BYTES = 256 * 1024  # stays in the processor's cache through every step
-_PACKED_BYTES = 16 * 1024  # small, as the inflater copies its unused input after each block
+BLOCK_BYTES = 256 * 1024  # A block of this size stays in the processor's cache through every step.
+_COMPRESSED_BYTES = 16 * 1024  # This is small because the inflater copies its unused input after each block.
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 
@@ -37,7 +37,7 @@ class Archive:
                     f"the zip directory at its end is damaged, or the file is truncated; {SAVE_AGAIN}"
                 ) from error
             size = file.seek(0, 2)
-            # All of them, as a flipped bit in the directory could otherwise hide the last chunk.
+            # Every member is verified, because a flipped bit in the directory could hide the last chunk.
             self._spans = {member.filename: _span(file, size, member) for member in listed}
         self._members = {member.filename: member for member in listed}
         self.sizes = {member.filename: member.file_size for member in listed}
@@ -46,7 +46,7 @@ class Archive:
             raise damaged(twice.filename, "occurs twice")
 
     def numbered(self, prefix: str, first: int, at_least: int = 0) -> list[str]:
-        """The members named `prefix` and a number, in order and with none missing."""
+        """Return the names that consist of `prefix` and a number, in order. A missing number is an error."""
         count = sum(name.startswith(prefix) for name in self._members)
         names = [f"{prefix}{first + index}" for index in range(count + (count < at_least))]
         for name in names:
@@ -55,23 +55,23 @@ class Archive:
         return names
 
     def header(self, name: str, limit: int = MAX_HEADER_BYTES) -> bytes:
-        """A small member, whole."""
+        """Return the whole content of a small member."""
         if self.sizes.get(name, 0) > limit:
             raise damaged(name, f"is larger than the limit of {limit // MIB} MiB for a header")
         with opened(self.path) as file:
             return b"".join(self.blocks(file, name))
 
     def blocks(self, file: BinaryIO, name: str) -> Iterator[bytes]:
-        """A member's content, never in empty blocks. Several members can be read in turns from one `file`."""
+        """Yield a member's content in non-empty blocks. Several members can share one `file`."""
         member = self._members.get(name)
         if member is None:
             raise damaged(name, "is missing")
         if member.flag_bits & _ENCRYPTED:
             raise damaged(name, "is encrypted")
         if member.compress_type == zipfile.ZIP_DEFLATED:
-            blocks = _inflated(self._packed(file, name, _PACKED_BYTES), name)
+            blocks = _inflated(self._compressed(file, name, _COMPRESSED_BYTES), name)
         elif member.compress_type == zipfile.ZIP_STORED:
-            blocks = self._packed(file, name, BLOCK_BYTES)
+            blocks = self._compressed(file, name, BLOCK_BYTES)
         else:
             raise damaged(name, f"uses zip method {member.compress_type}, which no analyzer writes")
         size = crc = 0
@@ -80,14 +80,14 @@ class Archive:
             if size > member.file_size:
                 raise damaged(name, f"is corrupt: it holds more than the stated {member.file_size} bytes")
             crc = zlib_ng.crc32(block, crc)
-            # Before the last block is given, so that a reader that stops at the stated size is told too.
+            # The CRC is checked before the last block is yielded, as a reader may stop at the stated size.
             if size == member.file_size and crc != member.CRC:
                 raise damaged(name, "is corrupt: its CRC is wrong")
             yield block
         if size < member.file_size:
             raise damaged(name, f"is truncated: it ends after {size} of {member.file_size} bytes")
 
-    def _packed(self, file: BinaryIO, name: str, step: int) -> Iterator[bytes]:
+    def _compressed(self, file: BinaryIO, name: str, step: int) -> Iterator[bytes]:
         start, end = self._spans[name]
         for position in range(start, end, step):
             file.seek(position)
@@ -96,7 +96,7 @@ class Archive:
 
 
 def _span(file: BinaryIO, size: int, member: zipfile.ZipInfo) -> tuple[int, int]:
-    """Where a member's packed bytes lie, after checking its own header against the directory."""
+    """Return where a member's compressed bytes lie, after checking its header against the directory."""
     if not 0 <= member.header_offset <= size - _LOCAL_HEADER.size:
         raise damaged(member.filename, "lies outside the file")
     file.seek(member.header_offset)

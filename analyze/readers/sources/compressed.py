@@ -1,4 +1,4 @@
-"""Captures that were compressed as a whole, which is how text formats get into a repository."""
+"""Reads captures that were compressed with gzip, xz or bzip2, as text captures in a repository often are."""
 
 import os
 import re
@@ -17,6 +17,7 @@ _SIGNATURE_BYTES = 10
 
 
 def compression(start: bytes) -> str | None:
+    """Return the name of the compression method that a file's first bytes show, if any."""
     signature = _SIGNATURE.match(start)
     return signature.lastgroup if signature else None
 
@@ -47,7 +48,7 @@ def unpacking(file: BinaryIO) -> Iterator[BinaryIO]:
 
 
 def unpack(path: str, folder: str) -> str:
-    """For the formats that cannot be read from front to back. Gives the path of the copy."""
+    """Decompress a file into `folder`, for a reader that must seek. Return the path of the copy."""
     target = os.path.join(folder, SUFFIX.sub("", os.path.basename(path)) or "capture")
     with opened(path) as file, unpacking(file) as content:
         size = 0

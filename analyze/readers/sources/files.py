@@ -1,4 +1,4 @@
-"""Opening files, and quoting from them in messages."""
+"""Opens files, and quotes their content in error messages."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,7 +25,7 @@ def unreadable(error: OSError) -> LedlintError:
 
 
 def decoded(text: bytes) -> str:
-    """Names are UTF-8, unless an older Windows program wrote them."""
+    """Decode text as UTF-8, or else as the Windows-1252 that older Windows programs write."""
     try:
         return text.decode()
     except UnicodeDecodeError:
@@ -33,6 +33,6 @@ def decoded(text: bytes) -> str:
 
 
 def quoted(text: str | bytes) -> str:
-    """A piece of a file, short and safe to print."""
+    """Quote a piece of a file for a message, shortened and with control characters escaped."""
     start = decoded(text[:40]) if isinstance(text, bytes) else text[:40]
     return repr(start + "..." if len(text) > 40 else start)

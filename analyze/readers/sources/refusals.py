@@ -1,4 +1,4 @@
-"""What to say about files that hold no logic samples."""
+"""The error messages for files that hold no logic samples."""
 
 NO_SAMPLES = "it holds no samples; record the capture again"
 ANALOG_ONLY = (

@@ -18,7 +18,7 @@ Offsets = NDArray[np.int64]
 Bytes = NDArray[np.uint8]
 
 _BLOCK_BYTES = 256 * 1024
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF16_LE: "utf-16-le",
@@ -28,7 +28,10 @@ _MARKS = {
 
 
 class TextFile:
-    """`on_progress` is told how far each pass has come, from 0 to 1."""
+    """A text file that can be read several times, in any encoding and with any line ends.
+
+    During each pass, `on_progress` is called with the fraction of the file that has been read.
+    """
 
     def __init__(self, path: str, on_progress: Callable[[float], None] | None = None) -> None:
         self._path = path
@@ -36,11 +39,12 @@ class TextFile:
         self.progress = 0.0
 
     def start(self) -> bytes:
+        """Return the first block, which may end within a line."""
         with opened(self._path) as file, unpacking(file) as content:
             return next(_unix_line_ends(_utf8(content)), b"")
 
     def blocks(self) -> Generator[tuple[int, bytes], None, None]:
-        """Whole lines, with the number of the first. The last line gets an end if it has none."""
+        """Yield a line number and a block of whole lines that starts there. Every line ends in a newline."""
         line, rest = 1, b""
         with opened(self._path) as file, unpacking(file) as content:
             size = max(os.fstat(file.fileno()).st_size, 1)
@@ -59,7 +63,7 @@ class TextFile:
                     line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
                     rest = b""
                 rest += data[cut:]
-        if rest := rest.rstrip(b"\x1a"):  # the end mark of DOS
+        if rest := rest.rstrip(b"\x1a"):  # DOS ends a text file with this byte.
             yield line, rest + b"\n"
 
     def blocks_from(self, offset: int) -> Iterator[tuple[int, bytes]]:
@@ -72,10 +76,10 @@ class TextFile:
 
 
 def _utf8(file: BinaryIO) -> Iterator[bytes]:
-    """Other encodings of a byte a character pass unchanged: only names can tell them from UTF-8."""
+    """Convert UTF-16 and UTF-32 to UTF-8. Single-byte encodings pass unchanged, as only names differ."""
     start = file.read(8)
-    mark = next((mark for mark in _MARKS if start.startswith(mark)), b"")
-    encoding = _MARKS.get(mark)
+    mark = next((mark for mark in _BYTE_ORDER_MARKS if start.startswith(mark)), b"")
+    encoding = _BYTE_ORDER_MARKS.get(mark)
     if not mark and len(start) == 8:
         if all(start[0::2]) and not any(start[1::2]):
             encoding = "utf-16-le"
@@ -98,7 +102,7 @@ def _unix_line_ends(pieces: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def fields(text: Bytes, starts: Offsets, lengths: Offsets, width: int) -> Bytes:
-    """A row of `width` bytes for each field of a text, filled up with zeros."""
+    """Copy each field of a text into a row of `width` bytes, padded with zeros."""
     padded = np.concatenate((text, np.zeros(width, np.uint8)))
     windows = np.ndarray((len(text) + 1,), f"V{width}", padded, strides=(1,))
     masks = (np.arange(width) < np.arange(width + 1)[:, None]).astype(np.uint8) * np.uint8(255)
@@ -108,13 +112,13 @@ def fields(text: Bytes, starts: Offsets, lengths: Offsets, width: int) -> Bytes:
 
 
 def whole_numbers(text: Bytes, starts: Offsets, ends: Offsets) -> Offsets:
-    """The fields as decimal numbers below 2**63; -1 for any that is not one."""
+    """Parse fields as decimal numbers below 2**63. Any other field gives -1."""
     lengths = ends - starts
-    sound = (lengths > 0) & (lengths <= 19)
+    valid = (lengths > 0) & (lengths <= 19)
     numbers = np.zeros(len(starts), np.uint64)
     for place in range(min(int(lengths.max(initial=0)), 19), 0, -1):
         digits = (text.take(ends - place, mode="clip") - np.uint8(ord("0"))) * (lengths >= place)
-        sound &= digits < 10
+        valid &= digits < 10
         numbers = numbers * np.uint64(10) + digits
     signed = numbers.view(np.int64)
-    return np.where(sound & (signed >= 0), signed, -1)
+    return np.where(valid & (signed >= 0), signed, -1)
