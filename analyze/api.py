@@ -13,7 +13,7 @@ import pandas as pd
 from .batch.executors import parse_executor
 from .batch.planning import plan
 from .batch.running import check_all
-from .buses.analysis import surveyed
+from .buses.files import analyse_file
 from .buses.recorder import Untimed
 from .commands.decode import ACCESS_FIELDS, BUS_FIELDS, access_rows, bus_rows
 from .commands.diff import STATE_FIELDS, WRITE_FIELDS, compare_files
@@ -103,7 +103,7 @@ def check(
 
 def decode(path: Path, *, bus: bool = False, config: Path | bool = True, **options: Any) -> pd.DataFrame:
     """A row for each register access, or with `bus` for each I2C message and SemPulse write."""
-    with surveyed(_path(path), _settings(path, config, options), None, Untimed) as first:
+    with analyse_file(_path(path), _settings(path, config, options), None, Untimed) as first:
         if bus:
             return tables.table(bus_rows(first), BUS_FIELDS)
         return tables.repeating_table(partial(access_rows, first), ACCESS_FIELDS)
@@ -114,7 +114,7 @@ def state(
 ) -> StateResult:
     """Registers and outputs at the end, or `at` a time in seconds or with a unit."""
     at_s = None if at is None else parse_time(at)
-    with surveyed(_path(path), _settings(path, config, options)) as first:
+    with analyse_file(_path(path), _settings(path, config, options)) as first:
         found = snapshot(first, at_s)
     registers, outputs = (
         tables.table((device | row for device in found["devices"] for row in device[part]), columns)

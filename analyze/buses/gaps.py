@@ -20,7 +20,7 @@ def recorded_until(capture: Capture, wiring: Wiring, end: int) -> int:
     return min([end, *(gap.start for gap in _gaps_of(capture, wiring)[-1:] if gap.end == NEVER)])
 
 
-class Feeder:
+class GapSkipper:
     """`levels` are those at sample 0."""
 
     def __init__(self, capture: Capture, run: Run, levels: int) -> None:

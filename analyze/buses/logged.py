@@ -1,13 +1,15 @@
-"""The buses of a log at work. A log says which buses it has, so nothing is searched for."""
+"""Running the buses of a log. A log says which buses it has, so nothing is searched for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 
-from ..models import i2c_message, timebase
+from ..models import i2c_message
 from ..readers import Edges, Log
+from ..readers.logs.log import Stretch
 from ..settings import Settings
+from .blocks import Progress
 from .i2c.messages import MessageRun
-from .recorder import Recorder
 from .run import Run
+from .runner import BusRunner, MakeRecorder, timebase_of
 from .sempulse import SemPulseRun
 from .wiring import BY_NAME, LOG, Wiring
 
@@ -19,47 +21,49 @@ def wirings_of(log: Log) -> list[Wiring]:
     return wirings
 
 
-class LogPass:
-    """`runs` are those of the wirings."""
+class LogRunner(BusRunner):
+    """Runs buses on the blocks of a log, which hold whole I2C messages and the edges of SPIF."""
 
     def __init__(
-        self,
-        log: Log,
-        wirings: list[Wiring],
-        settings: Settings,
-        clock: timebase.Timebase | None,
-        recorder: Callable[[], Recorder],
+        self, log: Log, wirings: Sequence[Wiring], settings: Settings, make_recorder: MakeRecorder
     ) -> None:
+        super().__init__(log)
         self._log = log
         self._i2c: dict[int, MessageRun] = {}
         self._sempulse: Run | None = None
-        self.runs: list[Run] = []
+        clock = timebase_of(log)
         for wiring in wirings:
             if LOG in wiring.lines:
-                self._i2c[wiring.lines[LOG]] = MessageRun(wiring, recorder(), settings, clock)
+                self._i2c[wiring.lines[LOG]] = MessageRun(wiring, make_recorder(), settings, clock)
                 self.runs.append(self._i2c[wiring.lines[LOG]])
             else:
-                self._sempulse = SemPulseRun(wiring, recorder(), settings, clock, log.spif_starts_high)
+                self._sempulse = SemPulseRun(wiring, make_recorder(), settings, clock, log.spif_starts_high)
                 self.runs.append(self._sempulse)
 
-    def ends(self, until: int | None) -> Iterator[int]:
-        """Feeds the log a block at a time, and gives the end of each. `until` is the last sample to take."""
+    def read(self, progress: Progress | None, until: int | None = None) -> Iterator[None]:
+        for block in self._log.stretches():
+            self.feed(block, until)
+            if progress:
+                progress(self._log.progress)
+            yield
+
+    def feed(self, block: Stretch, until: int | None = None) -> None:
+        """Take the next block, but nothing after the sample `until`."""
+        logged, (samples, levels, end) = block
         beyond = float("inf") if until is None else until + 1
-        for logged, (samples, levels, end) in self._log.stretches():
-            for channel, sample, message, missed in logged:
-                if sample >= beyond or not (run := self._i2c.get(channel)):
-                    continue
-                if message is None:
-                    run.lose_track(sample)
-                elif message.end < beyond:
-                    run.deliver(message, missed, self._log.doubt)
-                else:
-                    run.deliver(_cut(message, int(beyond)), 0, self._log.doubt)
-            end = int(min(end, beyond))
-            if self._sempulse:
-                taken = (samples > 0) & (samples < beyond)
-                self._sempulse.feed(Edges(samples[taken], levels[taken], end))
-            yield end
+        for channel, sample, message, missed in logged:
+            if sample >= beyond or not (run := self._i2c.get(channel)):
+                continue
+            if message is None:
+                run.lose_track(sample)
+            elif message.end < beyond:
+                run.deliver(message, missed, self._log.doubt)
+            else:
+                run.deliver(_cut(message, int(beyond)), 0, self._log.doubt)
+        self.end = int(min(end, beyond))
+        if self._sempulse:
+            taken = (samples > 0) & (samples < beyond)
+            self._sempulse.feed(Edges(samples[taken], levels[taken], self.end))
 
 
 def _cut(message: i2c_message.Message, end: int) -> i2c_message.Message:

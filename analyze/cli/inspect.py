@@ -19,7 +19,7 @@ from .options import Reading, choose_format, reading, writing
 @reading
 def decode(file: str, bus: bool, form: str | None, output: str | None, **options: Any) -> int:
     """List a capture's register accesses."""
-    from ..buses.analysis import surveyed
+    from ..buses.files import analyse_file
     from ..buses.recorder import Untimed
     from ..commands.check import missing_chips
     from ..output.traffic import render_traffic, traffic_as_csv, traffic_as_json
@@ -28,7 +28,7 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
     wants_bar = file != "-" and bool(output or not sys.stdout.isatty())
     with (
         progress_bar("Reading", wants_bar) as progress,
-        surveyed(file, Reading.of(options).settings(file), progress, Untimed) as first,
+        analyse_file(file, Reading.of(options).settings(file), progress, Untimed) as first,
     ):
         for finding in () if bus else missing_chips(first):
             complain(f"{file}: {finding.message} --bus lists all the traffic.")
@@ -51,7 +51,7 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
 @reading
 def state(file: str, at: str | None, form: str | None, output: str | None, **options: Any) -> int:
     """Show the chips' registers and outputs at one moment."""
-    from ..buses.analysis import surveyed
+    from ..buses.files import analyse_file
     from ..commands.state import parse_time, snapshot
     from ..output.state_text import render_state
 
@@ -59,7 +59,7 @@ def state(file: str, at: str | None, form: str | None, output: str | None, **opt
     at_s = None if at is None else parse_time(at)
     with (
         progress_bar("Reading", file != "-") as progress,
-        surveyed(file, Reading.of(options).settings(file), progress) as first,
+        analyse_file(file, Reading.of(options).settings(file), progress) as first,
     ):
         found = snapshot(first, at_s)
     emit(json_document(found) if form == "json" else render_state(found), output)

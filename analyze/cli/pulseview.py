@@ -16,13 +16,13 @@ from .options import Reading, reading
 @reading
 def view(file: str, **options: Any) -> int:
     """Open a capture in PulseView, with the decoders attached."""
-    from ..buses.analysis import surveyed
+    from ..buses.files import analyse_file
     from ..commands.check import summarise
     from ..output.text import render_capture
     from ..sigrok.viewer import find_pulseview, prepared, show
 
     pulseview = find_pulseview()
-    with surveyed(file, Reading.of(options).settings(file)) as first, prepared(first, file) as session:
+    with analyse_file(file, Reading.of(options).settings(file)) as first, prepared(first, file) as session:
         # These give the times to zoom in on, and the findings that need the end of the capture.
         checked = Policy().judge(summarise(file, first))
         emit(render_capture(checked, wants_colour(), with_timing=False))

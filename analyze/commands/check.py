@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..buses.analysis import Analysis, Progress, analyse, opened
+from ..buses.analysis import Analysis, analyse
+from ..buses.blocks import Progress
+from ..buses.files import open_with_progress
 from ..buses.i2c.messages import MessageRun
 from ..buses.run import Run
-from ..buses.search.account import BY_CHOICE
+from ..buses.search.result import BY_CHOICE
 from ..buses.wiring import LEFT_OUT, LOG, Channel
 from ..errors import LedlintError, own_failure
 from ..models import PARTS, chip, events, i2c_silence, limits, rules, timebase, units
@@ -20,7 +22,7 @@ _MOST_LINES_NAMED = 6
 def check_file(path: str, settings: Settings, progress: Progress | None = None) -> Checked:
     """Never raises: one bad file does not stop a batch. A policy then gives the verdict."""
     try:
-        capture, progress = opened(path, settings, progress)
+        capture, progress = open_with_progress(path, settings, progress)
         return summarise(path, analyse(capture, settings, progress))
     except LedlintError as error:
         return Checked(path, error=str(error))
@@ -33,8 +35,7 @@ def summarise(path: str, analysis: Analysis) -> Checked:
     checked = Checked(path, PASS, format=capture.format, assumptions=list(capture.assumptions))
     if clock:
         checked.samplerate_hz, checked.duration_s = clock.rate, clock.seconds(analysis.end)
-    if analysis.survey and not analysis.survey.names.chosen_buses():
-        checked.channels_not_searched = len(analysis.survey.unsearched())
+    checked.channels_not_searched = analysis.channels_not_searched
     checked.channels = analysis.channels
     for index, run in enumerate(analysis.runs):
         names = analysis.channel_names(run.wiring)

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from ..buses.analysis import Analysis
 from ..buses.recorder import Untimed
+from ..buses.rerun import rerun
 from ..models import events, i2c_message, trains
 
 Event = events.Access | i2c_message.Message | trains.Write
@@ -52,21 +53,14 @@ class _Log(Untimed):
 def in_order(first: Analysis, bus_level: bool) -> Iterator[tuple[int, Event]]:
     """A second pass, since only the end of the first shows which chips are there."""
     log: list[tuple[int, Event]] = []
-    second = first.again(lambda: _Log(log, bus_level))
-
-    def release(until: float) -> Iterator[tuple[int, Event]]:
-        present = set(first.twins(second))
+    for settled in rerun(first, lambda: _Log(log, bus_level)):
+        present = set(settled.chips)
         log.sort(key=lambda entry: entry[0])
-        ready = [entry for entry in log if entry[0] < until]
+        ready = [entry for entry in log if entry[0] < settled.until]
         del log[: len(ready)]
-        return (
+        yield from (
             entry for entry in ready if not isinstance(entry[1], events.Access) or entry[1].chip in present
         )
-
-    for _ in second.steps():
-        unsettled = [run.unsettled_since() for run in second.runs]
-        yield from release(min([second.end, *(sample for sample in unsettled if sample is not None)]))
-    yield from release(float("inf"))
 
 
 def bus_rows(first: Analysis) -> Iterator[dict[str, Any]]:

@@ -15,7 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from ..buses.analysis import Progress, surveyed
+from ..buses.blocks import Progress
+from ..buses.files import analyse_file
 from ..buses.recorder import Untimed
 from ..errors import LedlintError
 from ..models import chip, events, units
@@ -112,7 +113,7 @@ class Side:
 
     def __init__(self, path: str, settings: Settings, final: bool, progress: Progress | None) -> None:
         told: dict[chip.Chip, Told] = defaultdict(Told)
-        with surveyed(path, settings, progress, lambda: _Writes(told, each_write=not final)) as analysis:
+        with analyse_file(path, settings, progress, lambda: _Writes(told, each_write=not final)) as analysis:
             self.checked = summarise(path, analysis)
         self.named = settings.chips
         self.seconds = analysis.seconds

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from ..buses.analysis import Analysis
+from ..buses.rerun import chips_at
 from ..errors import LedlintError
 from ..models import chip, units
 from ..readers import Log
@@ -31,7 +32,7 @@ def snapshot(first: Analysis, at_s: float | None) -> dict[str, Any]:
     sample, chips = first.end, first.chips()
     if at_s is not None:
         sample = _sample_at(first, at_s)
-        chips = first.twins(first.again_until(sample))
+        chips = chips_at(first, sample)
     return {
         "time_s": first.seconds(sample) if at_s is None else at_s,
         "devices": [_device(each, sample) for each in chips],

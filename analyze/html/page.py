@@ -9,7 +9,9 @@ import jinja2
 
 from ..batch.running import Batch, Job
 from ..buses.analog.findings import TraceFinding
-from ..buses.analysis import Analysis, Progress, analyse, opened
+from ..buses.analysis import Analysis, analyse
+from ..buses.blocks import Progress
+from ..buses.files import open_with_progress
 from ..buses.wiring import LOG
 from ..errors import LedlintError
 from ..models import units
@@ -91,7 +93,7 @@ def render_page(batch: Batch, progress: Progress) -> str:
 def _add_details(entry: Entry, most_points: int, text_budget: int, progress: Progress) -> None:
     checked, settings = entry.checked, entry.job.settings
     chips = {(device.chip, device.address) for device in checked.devices}
-    capture, later = opened(checked.path, settings, progress)
+    capture, later = open_with_progress(checked.path, settings, progress)
     analysis = analyse(capture, settings, later, lambda: Replay(chips, most_points, text_budget))
     replays = [run.recorder for run in analysis.runs if isinstance(run.recorder, Replay)]
     _draw(entry, analysis)

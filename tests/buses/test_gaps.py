@@ -63,7 +63,7 @@ def test_nothing_is_measured_across_a_gap_or_remembered_after_it(tmp_path):
 def test_a_gap_may_lie_across_blocks(tmp_path, monkeypatch, block_rows):
     wave, off, on = page_select_in_a_gap()
     whole = dumped(tmp_path, wave, off, on)
-    monkeypatch.setattr("ledlint.buses.analysis._BLOCK_ROWS", block_rows)
+    monkeypatch.setattr("ledlint.buses.blocks._BLOCK_ROWS", block_rows)
     pieces = InMemory(wave.first, whole.samplerate, wave.rows(int(whole.samplerate)), block_rows)
     pieces.gaps = whole.gaps
     assert accesses(pieces) == accesses(whole)

@@ -87,6 +87,6 @@ def test_every_command_copes_and_sigrok_agrees(seed, cli, sigrok, tmp_path):
 def test_the_size_of_the_blocks_makes_no_difference(seed, monkeypatch):
     wave, _, options = traffic(seed)
     whole = checked(wave, RATE, **options), accesses(wave, RATE, **options)
-    monkeypatch.setattr("ledlint.buses.analysis._BLOCK_ROWS", 1)
+    monkeypatch.setattr("ledlint.buses.blocks._BLOCK_ROWS", 1)
     in_pieces = InMemory(wave.first, RATE, wave.rows(RATE), block_rows=37)
     assert (checked(in_pieces, **options), accesses(in_pieces, **options)) == whole

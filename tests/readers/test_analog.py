@@ -11,7 +11,7 @@ import pytest
 
 from cases.table import ltc
 from ledlint import LedlintError
-from ledlint.buses.analysis import surveyed
+from ledlint.buses.files import analyse_file
 from ledlint.readers import open_capture
 from ledlint.readers.analog.capture import AnalogCapture
 from ledlint.readers.analog.trace import Trace
@@ -241,7 +241,7 @@ def test_vdd_sets_the_thresholds(tmp_path, cli):
 
 def test_view_shows_the_sliced_lines_with_the_decoder(tmp_path, sigrok):
     path = str(save_traces(tmp_path / "a.sr", TRACES, RATE))
-    with surveyed(path, Settings.of({})) as analysis, prepared(analysis, path) as session:
+    with analyse_file(path, Settings.of({})) as analysis, prepared(analysis, path) as session:
         assert "decoder0\\id=ltc3209" in session.setup.read_text()
         found = sigrok.packets(session.capture, "ltc3209:scl=SCL:sda=SDA", "ACCESS")
     assert [value for each in found for value in each["data"]] == [0x41, 0x02, 0x00]
@@ -250,7 +250,7 @@ def test_view_shows_the_sliced_lines_with_the_decoder(tmp_path, sigrok):
 def test_view_opens_a_session_as_it_is_if_its_volts_are_not_the_buss(tmp_path):
     square = np.resize(np.repeat(np.float32([0, 2.5]), 700), len(SCL))
     path = mixed_session(tmp_path, ["SCL", "SDA"], {"Output": square})
-    with surveyed(path, Settings.of({})) as analysis, prepared(analysis, path) as session:
+    with analyse_file(path, Settings.of({})) as analysis, prepared(analysis, path) as session:
         assert (analysis.capture.channels[-1], str(session.capture)) == ("Output", path)
 
 

@@ -9,7 +9,7 @@ from contextlib import nullcontext
 
 import pytest
 
-from ledlint.buses.analysis import surveyed
+from ledlint.buses.files import analyse_file
 from ledlint.errors import LedlintError
 from ledlint.readers import open_capture
 from ledlint.settings import Settings
@@ -144,7 +144,7 @@ def test_a_capture_too_long_for_memory_is_thinned_and_says_so(sigrok, tmp_path, 
     sigrok.run("-i", CAPTURES / "ltc3209_read_bit.sr", "-O", "vcd", "-o", tmp_path / "a.vcd")
     monkeypatch.setattr(viewer, "MAX_SAMPLES", 10_000)
     with (
-        surveyed(str(tmp_path / "a.vcd"), Settings.of({})) as first,
+        analyse_file(str(tmp_path / "a.vcd"), Settings.of({})) as first,
         viewer.prepared(first, "a.vcd") as session,
     ):
         assert session.notices[0].startswith("shown at 6 MHz")

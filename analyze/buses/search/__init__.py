@@ -2,5 +2,5 @@
 
 `survey` decodes every line as SemPulse and every pair as I2C while the capture streams by, and keeps only
 tallies of what came out. `i2c` and `sempulse` say which tallies are a bus. `choice` then weighs those with
-the `names` and the options, and `account` says what became of each channel.
+the `names` and the options, and `finder` joins these steps and gives the `result`.
 """

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from ...models import wire
 from ...settings import BUS_LINES, Settings
 from ..wiring import BY_NAME, BY_OPTION, BY_SIGNAL, Wiring
+from .result import BusLine
 from .survey import Pair, Survey
 
 
 @dataclass
 class Choice:
     wirings: list[Wiring] = field(default_factory=list)
-    copies: dict[int, tuple[Wiring, str]] = field(default_factory=dict)  # the bus and line of each
+    copies: dict[int, BusLine] = field(default_factory=dict)
     candidates: set[int] = field(default_factory=set)  # every channel that reads as a line of a bus
 
     def taken(self) -> set[int]:
@@ -72,7 +73,7 @@ class Chooser:
                 if bus in tallies and self._is_copy(pair, bus):
                     for line, channel in zip(BUS_LINES["i2c"], pair, strict=True):
                         if channel not in own:
-                            self._choice.copies.setdefault(channel, (wiring, line))
+                            self._choice.copies.setdefault(channel, BusLine(wiring, line))
 
     def _distinct(self, pairs: list[Pair]) -> list[Pair]:
         """The best pair for each wire. A data line has one clock, but a clock may have several data lines."""
@@ -152,7 +153,7 @@ class Chooser:
             tally = survey.sempulse[line]
             original = next((bus for bus in buses if tally.is_copy_of(survey.sempulse[bus], hold)), None)
             if original is not None:
-                self._choice.copies[line] = buses[original], "spif"
+                self._choice.copies[line] = BusLine(buses[original], "spif")
             elif not (buses and names.chosen_buses()):
                 buses[line] = self._add("sempulse", (line,))
 

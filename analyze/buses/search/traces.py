@@ -60,10 +60,6 @@ class Trace:
         self.total += count
         self.waiting, self._judged_until, self._chunks = 0, end, []
 
-    def activity(self) -> str:
-        level = "high" if self.level else "low"
-        return f"{self.total} edges, ends {level}" if self.total else f"always {level}"
-
     def since(self, sample: int) -> Line:
         if len(self._chunks) != 1:
             self._chunks = [np.concatenate([np.empty(0, np.int64), *self._chunks])]

@@ -1,0 +1,49 @@
+"""Running the buses of a finished analysis once more. Nothing is searched for again.
+
+Only the end of a capture shows which chips are there. So a command that wants their accesses in time order,
+or their state at an earlier moment, runs fresh models and keeps those of the chips that were recognised.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..models import chip
+from .analysis import Analysis, runner_for
+from .recorder import Recorder
+from .runner import BusRunner, MakeRecorder
+
+
+class Settled(NamedTuple):
+    """How far a rerun has come."""
+
+    until: float  # the recorders have all the events of the traffic before this sample
+    chips: list[chip.Chip]  # the rerun's models of the recognised chips; other models' events do not count
+
+
+def rerun(analysis: Analysis, make_recorder: MakeRecorder) -> Iterator[Settled]:
+    """Run the buses into new recorders. Yields after each block, and at the end, when all is settled."""
+    runner = runner_for(analysis.capture, analysis.wirings, analysis.settings, make_recorder)
+    for _ in runner.read(analysis.progress):
+        yield Settled(runner.settled_until(), _recognised_chips(runner, analysis))
+    runner.finish()
+    yield Settled(math.inf, _recognised_chips(runner, analysis))
+
+
+def chips_at(analysis: Analysis, sample: int) -> list[chip.Chip]:
+    """The recognised chips, as they were just after this sample."""
+    runner = runner_for(analysis.capture, analysis.wirings, analysis.settings, Recorder)
+    for _ in runner.read(analysis.progress, until=sample):
+        pass
+    runner.stop(analysis.runs)
+    return _recognised_chips(runner, analysis)
+
+
+def _recognised_chips(runner: BusRunner, analysis: Analysis) -> list[chip.Chip]:
+    """Two runs of one bus list their models in the same order."""
+    return [
+        fresh_model
+        for fresh_run, finished_run in zip(runner.runs, analysis.runs, strict=True)
+        for fresh_model, finished_model in zip(fresh_run.models(), finished_run.models(), strict=True)
+        if finished_model.present
+    ]
