@@ -1,6 +1,6 @@
 """All that a program may rely on, as one fact a line. Run as a script, it prints them.
 
-It uses only what every release has, so the same script gives the list that a release is pinned by.
+It uses only what the latest release has. Run with that release, it gives the list that pins it.
 """
 
 import importlib
@@ -19,11 +19,19 @@ import ledlint_decoders
 from ledlint.cli import ledlint as command_line
 
 CAPTURES = Path(__file__).parents[2] / "captures"
-CHIPS = ("sc644", "ltc3209", "is31fl3733")
+STORED = Path(__file__).parent / "release_1_1_0"
+FAULTS = {
+    "sc644": "split_train",
+    "ltc3209": "read_bit",
+    "is31fl3733": "locked_write",
+    "is31fl3731": "random_frame",
+    "is31fl3741a": "burst_off_the_page",
+    "is31fl3743a": "counted_from_zero",
+    "snled27351": "left_dark",
+}
+CHIPS = list(FAULTS)
 CLEAN = [CAPTURES / f"{chip}_clean.sr" for chip in CHIPS]
-FAULTY = [
-    CAPTURES / f"{name}.sr" for name in ("sc644_split_train", "ltc3209_read_bit", "is31fl3733_locked_write")
-]
+FAULTY = [CAPTURES / f"{chip}_{fault}.sr" for chip, fault in FAULTS.items()]
 
 
 def commands():
@@ -75,6 +83,24 @@ def documents():
             yield f"csv {name} column {number}: {column}"
 
 
+def rarer_fields():
+    """Those that only a folder with a configuration, an oscilloscope, a multiplexer or a B part shows."""
+    calls = [
+        (STORED,),
+        (CAPTURES / "is31fl3733_weak_pull_ups.sr",),
+        (STORED / "two_ports.buslog", "--no-config", "--mux", "70"),
+        (CLEAN[2], "--no-config", "--mux", "70"),
+    ]
+    for call in calls:
+        yield from fields("json check", json.loads(printed("check", *call, "-j1", "--format", "json")))
+    for command in ("decode", "state"):
+        yield from fields(
+            f"json {command} with a multiplexer", json.loads(printed(command, *calls[2], "--format", "json"))
+        )
+    b_part = ("state", CLEAN[2], "--chip", "is31fl3733b", "--format", "json")
+    yield from fields("json state is31fl3733b", json.loads(printed(*b_part)))
+
+
 def rules():
     for rule in json.loads(printed("rules", "--format", "json"))["rules"]:
         yield f"rule {rule['id']}: {rule['severity']}"
@@ -124,4 +150,4 @@ def decoders():
 
 
 if __name__ == "__main__":
-    print(*sorted({*commands(), *documents(), *rules(), *api(), *decoders()}), sep="\n")
+    print(*sorted({*commands(), *documents(), *rarer_fields(), *rules(), *api(), *decoders()}), sep="\n")

@@ -1,4 +1,7 @@
-"""What release 1.0.0 offered is still there. The files in release_1_0_0/ were made with that release."""
+"""What the releases offered is still there. The files in each release_*/ were made with that release.
+
+What 1.1.0 added to the stored formats and the options is in test_release_1_1_0.py.
+"""
 
 import json
 import shutil
@@ -17,13 +20,15 @@ from support import CAPTURES, LEDLINT, ROOT
 from synth import FAST, MHZ, MS, US, I2c, Matrix, SemPulse
 
 HERE = Path(__file__).parent
-RELEASE = HERE / "release_1_0_0"
+RELEASES = sorted(HERE.glob("release_*"))
 CLEAN, FAULTY = CAPTURES / "ltc3209_clean.sr", CAPTURES / "ltc3209_read_bit.sr"
 
 
-def test_nothing_that_it_offered_has_gone():
+def test_nothing_that_they_offered_has_gone():
     today = subprocess.check_output([sys.executable, HERE / "surface.py"], text=True).splitlines()
-    assert sorted(set((RELEASE / "surface.txt").read_text().splitlines()) - set(today)) == []
+    offered = {line for release in RELEASES for line in (release / "surface.txt").read_text().splitlines()}
+    assert offered
+    assert sorted(offered - set(today)) == []
 
 
 @pytest.mark.parametrize(
@@ -97,6 +102,10 @@ def test_its_reading_options_are_keywords_of_every_function():
         ("ltc3209", "ltc3209_read_bit", "MESSAGE", "address read acked data"),
         ("ltc3209", "ltc3209_read_bit", "OUTPUTS", "chip address text"),
         ("is31fl3733", "is31fl3733_locked_write", "FINDING", "rule severity address count message"),
+        ("is31fl3731", "is31fl3731_random_frame", "FINDING", "rule severity address count message"),
+        ("is31fl3741a", "is31fl3741a_burst_off_the_page", "MESSAGE", "address read acked data"),
+        ("is31fl3743a", "is31fl3743a_counted_from_zero", "OUTPUTS", "chip address text"),
+        ("snled27351", "snled27351_left_dark", "ACCESS", "chip address op page register data applied"),
     ],
 )
 def test_the_python_output_of_its_decoders(name, capture, kind, facts, sigrok):
@@ -104,13 +113,14 @@ def test_the_python_output_of_its_decoders(name, capture, kind, facts, sigrok):
     assert set(sigrok.packets(CAPTURES / f"{capture}.sr", stack, kind)[0]) >= set(facts.split())
 
 
-def test_an_install_over_it_leaves_no_stale_file(tmp_path, cli):
-    # How that release marked its packages.
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_an_install_over_it_leaves_no_stale_file(release, tmp_path, cli):
+    # How the releases marked their packages.
     marks = {
         "common/__init__.py": '"""Installed by ledlint: makes this folder part of ..."""',
         "common/ledlint/__init__.py": '"""What the ledlint decoders share."""',
     }
-    for name in (RELEASE / "installed.txt").read_text().split():
+    for name in (release / "installed.txt").read_text().split():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(marks.get(name, "import ledlint_decoders"))
     assert cli("install", "--dir", tmp_path).returncode == 0
@@ -124,7 +134,7 @@ def test_an_install_over_it_leaves_no_stale_file(tmp_path, cli):
 @pytest.fixture
 def project(tmp_path):
     """The configuration of version 1, beside captures in which each of its keys makes a difference."""
-    shutil.copy(RELEASE / "ledlint.toml", tmp_path)
+    shutil.copy(HERE / "release_1_0_0/ledlint.toml", tmp_path)
 
     def save(name, wave, rate, stored=True):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
