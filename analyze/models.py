@@ -2,11 +2,12 @@
 
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 # The type checker knows the package by the name of its folder.
 if TYPE_CHECKING:
-    from decoders.common.ledlint import board, chip, events, limits, rules, timebase, units
+    from decoders.common.ledlint import board, findings, limits, rules, timebase, units
+    from decoders.common.ledlint.chip import I2C_INPUT_SHARES, Chip, ChipAccess, ChipModel, Sink, chip_label
     from decoders.common.ledlint.i2c import bus as i2c_bus
     from decoders.common.ledlint.i2c import chip as i2c_chip
     from decoders.common.ledlint.i2c import message as i2c_message
@@ -16,10 +17,19 @@ if TYPE_CHECKING:
     from decoders.common.ledlint.i2c import timing as i2c_timing
     from decoders.common.ledlint.matrix import picture
     from decoders.common.ledlint.matrix.chip import MatrixChip
+    from decoders.common.ledlint.whole_chip import make_chip
     from decoders.sempulse import trains, wire
     from decoders.sempulse.chip import SemPulseChip
 else:
-    from ledlint_decoders.common.ledlint import board, chip, events, limits, rules, timebase, units
+    from ledlint_decoders.common.ledlint import board, findings, limits, rules, timebase, units
+    from ledlint_decoders.common.ledlint.chip import (
+        I2C_INPUT_SHARES,
+        Chip,
+        ChipAccess,
+        ChipModel,
+        Sink,
+        chip_label,
+    )
     from ledlint_decoders.common.ledlint.i2c import bus as i2c_bus
     from ledlint_decoders.common.ledlint.i2c import chip as i2c_chip
     from ledlint_decoders.common.ledlint.i2c import message as i2c_message
@@ -29,20 +39,25 @@ else:
     from ledlint_decoders.common.ledlint.i2c import timing as i2c_timing
     from ledlint_decoders.common.ledlint.matrix import picture
     from ledlint_decoders.common.ledlint.matrix.chip import MatrixChip
+    from ledlint_decoders.common.ledlint.whole_chip import make_chip
     from ledlint_decoders.sempulse import trains, wire
     from ledlint_decoders.sempulse.chip import SemPulseChip
 
 __all__ = [
     "CHIPS",
     "DECODERS_FOLDER",
+    "I2C_INPUT_SHARES",
     "PARTS",
     "SIDE_PINS",
+    "Chip",
+    "ChipAccess",
+    "ChipModel",
     "MatrixChip",
     "SemPulseChip",
+    "Sink",
     "board",
-    "chip",
-    "decoder_id",
-    "events",
+    "chip_label",
+    "findings",
     "i2c_bus",
     "i2c_chip",
     "i2c_message",
@@ -51,6 +66,7 @@ __all__ = [
     "i2c_silence",
     "i2c_timing",
     "limits",
+    "make_chip",
     "picture",
     "rules",
     "timebase",
@@ -71,13 +87,11 @@ _MODELS = (
     "snled27351.chip:Snled27351",
 )
 
-CHIPS: tuple[type[chip.Chip], ...] = tuple(resolve_name(f"ledlint_decoders.{name}") for name in _MODELS)
+_FOUND: list[Any] = [resolve_name(f"ledlint_decoders.{name}") for name in _MODELS]
+CHIPS: tuple[ChipModel, ...] = tuple(
+    each.as_model() if hasattr(each, "as_model") else each for each in _FOUND
+)
 
-PARTS = {name: model for model in CHIPS for name, _ in model.VARIANTS}
-SIDE_PINS = tuple(dict.fromkeys(pin for model in CHIPS for pin in model.PINS))
+PARTS = {name: model for model in CHIPS for name in model.names}
+SIDE_PINS = tuple(dict.fromkeys(pin for model in CHIPS for pin in model.pins))
 DECODERS_FOLDER = Path(rules.__file__).parents[2]
-
-
-def decoder_id(model: type[chip.Chip]) -> str:
-    """The sigrok decoder that holds this model, which is also the name of its folder."""
-    return model.__module__.split(".")[-2]

@@ -46,13 +46,13 @@ def _chips(value: object) -> tuple[NamedChip, ...]:
         name = _ALIASES.get(name, name)
         if name not in PARTS:
             raise unknown("chip", name, PARTS)
-        possible = dict(PARTS[name].VARIANTS)[name]
+        possible = PARTS[name].addresses[name]
         if at and not possible:
             raise ValueError(f"{name} has no address; leave out '@{address}'")
         chips.append(NamedChip(name, board.parse_address(address, possible) if at else None))
-    claims = {(PARTS[chip.name].BUS, chip.address or _family(chip)): chip for chip in chips}
+    claims = {(PARTS[chip.name].bus, chip.address or _family(chip)): chip for chip in chips}
     for chip in chips:
-        rival = claims[PARTS[chip.name].BUS, chip.address or _family(chip)]
+        rival = claims[PARTS[chip.name].bus, chip.address or _family(chip)]
         if rival != chip:
             raise ValueError(
                 f"{chip.name} and {rival.name} cannot both be there; name one, or give addresses"
@@ -61,7 +61,7 @@ def _chips(value: object) -> tuple[NamedChip, ...]:
 
 
 def _family(chip: NamedChip) -> object:
-    return PARTS[chip.name].VARIANTS[0][1]
+    return PARTS[chip.name].addresses[PARTS[chip.name].names[0]]
 
 
 def _samplerate(value: object) -> Fraction:
@@ -192,4 +192,4 @@ class Settings:
         )
 
     def chips_on(self, bus: str) -> list[NamedChip]:
-        return [chip for chip in self.chips if bus == PARTS[chip.name].BUS]
+        return [chip for chip in self.chips if bus == PARTS[chip.name].bus]

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import LedlintError
-from ..models import chip, timebase
+from ..models import Chip, timebase
 from ..readers import Capture, Edges, Log, spooled
 from ..settings import BUS_LINES, Settings
 from .blocks import Progress, read_blocks
@@ -66,7 +66,7 @@ class Analysis:
         rounded: list[float | None] = times.round(_TIME_DIGITS).tolist()
         return rounded
 
-    def chips(self) -> list[chip.Chip]:
+    def chips(self) -> list[Chip]:
         """The recognised chips of all buses, as they are at the end of the capture."""
         return [each for run in self.runs for each in run.chips()]
 

@@ -1,43 +1,32 @@
-"""What listens to one bus. By itself it keeps the findings, each fault once."""
+"""The host's side of one bus: it receives the chips' events, and keeps their findings."""
 
-from collections.abc import Iterable
+from ..models import Sink, i2c_message, trains
+from ..models import findings as model_findings
 
-from ..models import events, i2c_message, trains
 
+class Recorder(Sink, trains.Listener):
+    """Keeps each fault once. A command that wants the traffic too overrides the other methods."""
 
-class Recorder(events.Sink, trains.Listener):
     wants_timing = True
 
     def __init__(self) -> None:
-        self._findings: dict[object, events.Finding] = {}
+        self._tally = model_findings.Tally()
 
     def message(self, message: i2c_message.Message) -> None:
         """The bus has dealt with this I2C message."""
 
-    def finding(self, finding: events.Finding) -> None:
-        _tally(self._findings, finding.kind(), finding)
+    def finding(self, finding: model_findings.Finding) -> None:
+        self._tally.add(finding)
 
-    def findings(self) -> Iterable[events.Finding]:
-        """Once the capture has ended, and it is settled which chips are there."""
-        standing: dict[object, events.Finding] = {}
-        for finding in self._findings.values():
-            if finding.stands():
-                finding.unless_present = ()
-                _tally(standing, finding.kind(), finding)
-        self._findings = standing
-        return standing.values()
+    def update(self, update: model_findings.Update) -> None:
+        self._tally.update(update)
+
+    def findings(self) -> list[model_findings.Finding]:
+        """The findings that apply to the chips recognised so far."""
+        return self._tally.applicable()
 
 
 class Untimed(Recorder):
-    """Judging I2C timing is a quarter of a pass, which is spared where only the traffic is wanted."""
+    """For a pass that wants only the traffic. Judging I2C timing would take a quarter of its time."""
 
     wants_timing = False
-
-
-def _tally(findings: dict[object, events.Finding], kind: object, finding: events.Finding) -> None:
-    known = findings.setdefault(kind, finding)
-    if known is finding:
-        return
-    if finding.start < known.start:
-        findings[kind], known, finding = finding, finding, known
-    known.absorb(finding)

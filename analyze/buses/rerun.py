@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..models import chip
+from ..models import Chip
 from .analysis import Analysis, runner_for
 from .recorder import Recorder
 from .runner import BusRunner, MakeRecorder
@@ -18,7 +18,7 @@ class Settled(NamedTuple):
     """How far a rerun has come."""
 
     until: float  # the recorders have all the events of the traffic before this sample
-    chips: list[chip.Chip]  # the rerun's models of the recognised chips; other models' events do not count
+    chips: list[Chip]  # the rerun's models of the recognised chips; other models' events do not count
 
 
 def rerun(analysis: Analysis, make_recorder: MakeRecorder) -> Iterator[Settled]:
@@ -30,7 +30,7 @@ def rerun(analysis: Analysis, make_recorder: MakeRecorder) -> Iterator[Settled]:
     yield Settled(math.inf, _recognised_chips(runner, analysis))
 
 
-def chips_at(analysis: Analysis, sample: int) -> list[chip.Chip]:
+def chips_at(analysis: Analysis, sample: int) -> list[Chip]:
     """The recognised chips, as they were just after this sample."""
     runner = runner_for(analysis.capture, analysis.wirings, analysis.settings, Recorder)
     for _ in runner.read(analysis.progress, until=sample):
@@ -39,7 +39,7 @@ def chips_at(analysis: Analysis, sample: int) -> list[chip.Chip]:
     return _recognised_chips(runner, analysis)
 
 
-def _recognised_chips(runner: BusRunner, analysis: Analysis) -> list[chip.Chip]:
+def _recognised_chips(runner: BusRunner, analysis: Analysis) -> list[Chip]:
     """Two runs of one bus list their models in the same order."""
     return [
         fresh_model

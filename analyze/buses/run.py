@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from ..models import chip, limits
+from ..models import Chip, limits
 from ..readers import Edges
 from .recorder import Recorder
 from .wiring import Wiring
@@ -31,7 +31,7 @@ class Run(ABC):
         self.finish(end)
 
     @abstractmethod
-    def models(self) -> list[chip.Chip]:
+    def models(self) -> list[Chip]:
         """Every model that runs, present or not."""
 
     @abstractmethod
@@ -44,5 +44,5 @@ class Run(ABC):
     def unsettled_since(self) -> int | None:
         """The start of the earliest traffic whose events are still to come."""
 
-    def chips(self) -> list[chip.Chip]:
+    def chips(self) -> list[Chip]:
         return [model for model in self.models() if model.present]

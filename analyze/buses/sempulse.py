@@ -1,7 +1,7 @@
 """A SemPulse line at work."""
 
 from ..errors import LedlintError
-from ..models import CHIPS, PARTS, SemPulseChip, chip, limits, timebase, wire
+from ..models import CHIPS, PARTS, Chip, limits, make_chip, timebase, wire
 from ..readers import Edges
 from ..settings import Settings
 from .recorder import Recorder
@@ -28,10 +28,8 @@ class SemPulseRun(Run):
             raise LedlintError(f"SemPulse cannot be decoded at {clock.rate:g} Hz; sample at 4 MHz or more")
         names = [each.name for each in settings.chips_on("sempulse")]
         # Where the user has named only other chips, nothing is assumed of this one.
-        name = names[0] if names else "sempulse" if settings.chips else CHIPS[0].VARIANTS[0][0]
-        model = PARTS[name]
-        assert issubclass(model, SemPulseChip)
-        self._chip = model(name, None, settings.board, clock, recorder)
+        name = names[0] if names else "sempulse" if settings.chips else CHIPS[0].names[0]
+        self._chip = make_chip(PARTS[name], name, None, settings.board, clock, recorder)
         self._wire = wire.Wire(self._chip, bool(levels), recorder)
 
     def feed(self, block: Edges) -> None:
@@ -53,7 +51,7 @@ class SemPulseRun(Run):
         assert isinstance(whole, SemPulseRun)
         self._wire.stop(end, whole._wire)
 
-    def models(self) -> list[chip.Chip]:
+    def models(self) -> list[Chip]:
         return [self._chip]
 
     def gauges(self) -> list[limits.Gauge]:

@@ -11,7 +11,7 @@ from ..buses.run import Run
 from ..buses.search.result import BY_CHOICE
 from ..buses.wiring import LEFT_OUT, LOG, Channel
 from ..errors import LedlintError, own_failure
-from ..models import PARTS, chip, events, i2c_silence, limits, rules, timebase, units
+from ..models import PARTS, chip_label, findings, i2c_silence, limits, rules, timebase, units
 from ..results.catalogue import SEVERITIES, UNCHECKED
 from ..results.records import PASS, Address, Bus, Checked, Device, Finding, Timing
 from ..settings import BUS_LINES, Settings
@@ -41,7 +41,7 @@ def summarise(path: str, analysis: Analysis) -> Checked:
         names = analysis.channel_names(run.wiring)
         checked.buses.append(Bus(run.wiring.bus, names, run.wiring.found_by))
         for model in run.chips():
-            own_lines = (*BUS_LINES[model.BUS], *model.PINS, LOG)
+            own_lines = (*BUS_LINES[model.model.bus], *model.model.pins, LOG)
             own = {line: name for line, name in names.items() if line in own_lines}
             checked.devices.append(Device(model.name, model.address, own, model.port))
         if isinstance(run, MessageRun):
@@ -56,7 +56,7 @@ def summarise(path: str, analysis: Analysis) -> Checked:
     return checked
 
 
-def _own_findings(analysis: Analysis, run: Run) -> Iterator[events.Finding]:
+def _own_findings(analysis: Analysis, run: Run) -> Iterator[findings.Finding]:
     """On a shared clock, the clocks before a data line's first START may be a whole message of another."""
     clock = run.wiring.lines.get("scl")
     sharing = [each for each in analysis.runs if clock is not None and each.wiring.lines.get("scl") == clock]
@@ -64,7 +64,7 @@ def _own_findings(analysis: Analysis, run: Run) -> Iterator[events.Finding]:
     return (each for each in run.recorder.findings() if not (is_explained and _is_cut_start(each)))
 
 
-def _is_cut_start(finding: events.Finding) -> bool:
+def _is_cut_start(finding: findings.Finding) -> bool:
     return finding.rule is rules.TRUNCATED and finding.subject == "starts"
 
 
@@ -84,9 +84,9 @@ def _unchecked(analysis: Analysis) -> Iterator[Finding]:
         names = units.listed([channel.name for channel in channels], _MOST_LINES_NAMED)
         verb = "has edges and was" if len(channels) == 1 else "have edges and were"
         end = (analysis.end, analysis.end)
-        finding = events.Finding(UNCHECKED, end, "{} {} not checked: {}.", names, verb, reason)
+        finding = findings.Finding(UNCHECKED, end, "{} {} not checked: {}.", names, verb, reason)
         if reason == BY_CHOICE:
-            finding.severity = rules.NOTE
+            finding = finding.replace(severity=rules.NOTE)
         yield _finding(analysis, finding, None)
 
 
@@ -96,8 +96,8 @@ def missing_chips(analysis: Analysis) -> Iterator[Finding]:
     present = analysis.chips()
     for name, address in analysis.settings.chips:
         if not any(model.name == name and address in (None, model.address) for model in present):
-            possible = dict(PARTS[name].VARIANTS)[name] if address is None else (address,)
-            if missing := i2c_silence.chip_missing(chip.label(name, address), possible, calls, analysis.end):
+            possible = PARTS[name].addresses[name] if address is None else (address,)
+            if missing := i2c_silence.chip_missing(chip_label(name, address), possible, calls, analysis.end):
                 yield replace(_finding(analysis, missing, None), chip=name, address=address)
     if not present and not analysis.settings.chips:
         candidates = [model for bus in buses for model in bus.unrecognised()]
@@ -105,7 +105,7 @@ def missing_chips(analysis: Analysis) -> Iterator[Finding]:
             yield _finding(analysis, none, None)
 
 
-def _finding(analysis: Analysis, finding: events.Finding, bus: int | None) -> Finding:
+def _finding(analysis: Analysis, finding: findings.Finding, bus: int | None) -> Finding:
     return Finding(
         finding.rule.id,
         finding.severity,

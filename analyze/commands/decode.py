@@ -8,9 +8,9 @@ from typing import Any, Generic, TypeVar
 from ..buses.analysis import Analysis
 from ..buses.recorder import Untimed
 from ..buses.rerun import rerun
-from ..models import events, i2c_message, trains
+from ..models import ChipAccess, findings, i2c_message, trains
 
-Event = events.Access | i2c_message.Message | trains.Write
+Event = ChipAccess | i2c_message.Message | trains.Write
 Form = TypeVar("Form")
 
 ACCESS_FIELDS = ("time_s", "chip", "address", "op", "page", "register", "name", "value", "applied", "text")
@@ -31,10 +31,10 @@ class _Log(Untimed):
         self._log = log
         self._bus_level = bus_level
 
-    def finding(self, finding: events.Finding) -> None:
+    def finding(self, finding: findings.Finding) -> None:
         """The first pass has them."""
 
-    def access(self, access: events.Access) -> None:
+    def access(self, access: ChipAccess) -> None:
         if not self._bus_level:
             self._log.append((access.starts()[0], access))
 
@@ -59,7 +59,7 @@ def in_order(first: Analysis, bus_level: bool) -> Iterator[tuple[int, Event]]:
         ready = [entry for entry in log if entry[0] < settled.until]
         del log[: len(ready)]
         yield from (
-            entry for entry in ready if not isinstance(entry[1], events.Access) or entry[1].chip in present
+            entry for entry in ready if not isinstance(entry[1], ChipAccess) or entry[1].chip in present
         )
 
 
@@ -76,7 +76,7 @@ def bus_rows(first: Analysis) -> Iterator[dict[str, Any]]:
 class _Rendered(dict[int, Form], Generic[Form]):
     """The rows of accesses that are like this one, by 256 times the register plus the value."""
 
-    def __init__(self, like: events.Access, render: Callable[[dict[str, Any]], Form]) -> None:
+    def __init__(self, like: ChipAccess, render: Callable[[dict[str, Any]], Form]) -> None:
         self._like, self._render = like, render
 
     def __missing__(self, key: int) -> Form:
@@ -99,8 +99,8 @@ def access_rows(
     samples: list[int] = []
     forms: list[Form] = []
     for _, access in in_order(first, bus_level=False):
-        assert isinstance(access, events.Access)
-        likeness = access.likeness()
+        assert isinstance(access, ChipAccess)
+        likeness = access.text_key()
         if likeness not in known:
             known[likeness] = _Rendered(access, render)
         keys = map(add, count((access.register or 0) << 8, 256), access.data)

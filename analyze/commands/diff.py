@@ -19,7 +19,7 @@ from ..buses.blocks import Progress
 from ..buses.files import analyse_file
 from ..buses.recorder import Untimed
 from ..errors import LedlintError
-from ..models import chip, events, units
+from ..models import Chip, ChipAccess, chip_label, units
 from ..settings import Settings
 from .alignment import (
     IGNORED_SHIFT,
@@ -81,13 +81,13 @@ def _codes(base: int, first: int | None, length: int) -> list[int]:
 
 
 class _Writes(Untimed):
-    def __init__(self, told: dict[chip.Chip, Told], each_write: bool) -> None:
+    def __init__(self, told: dict[Chip, Told], each_write: bool) -> None:
         super().__init__()
         self._told = told
         self._each_write = each_write
 
-    def access(self, access: events.Access) -> None:
-        if access.chip.is_plumbing(access.register or 0):
+    def access(self, access: ChipAccess) -> None:
+        if access.chip.device.selects_page(access.register or 0):
             return
         told = self._told[access.chip]
         if not access.ignored:
@@ -100,7 +100,7 @@ class _Writes(Untimed):
         told.codes.extend(map(add, _codes(base, access.register, len(access.data)), access.data))
         told.samples.extend(access.starts())
 
-    def reset(self, chip: chip.Chip, sample: int) -> None:
+    def reset(self, chip: Chip, sample: int) -> None:
         told = self._told[chip]
         told.was_reset = True
         if self._each_write:
@@ -112,15 +112,15 @@ class Side:
     """One capture's chips, their writes, and their final registers."""
 
     def __init__(self, path: str, settings: Settings, final: bool, progress: Progress | None) -> None:
-        told: dict[chip.Chip, Told] = defaultdict(Told)
+        told: dict[Chip, Told] = defaultdict(Told)
         with analyse_file(path, settings, progress, lambda: _Writes(told, each_write=not final)) as analysis:
             self.checked = summarise(path, analysis)
         self.named = settings.chips
         self.seconds = analysis.seconds
-        self.chips: dict[Key, tuple[chip.Chip, Told]] = {}
+        self.chips: dict[Key, tuple[Chip, Told]] = {}
         seen: Counter[tuple[str, int, int]] = Counter()
         for model in analysis.chips():
-            identity = (model.BUS, *model.place())
+            identity = (model.model.bus, *model.sort_key())
             seen[identity] += 1
             self.chips[(*identity, seen[identity])] = model, told[model]
 
@@ -129,7 +129,7 @@ class Side:
         for model, told in self.chips.values():
             written = _places(told.written)
             if final:
-                written &= {(page, register) for page, register, _ in model.registers()}
+                written &= {(page, register) for page, register, _ in model.device.registers()}
             if written or told.was_reset:
                 return True
         return False
@@ -157,7 +157,7 @@ def _left_out(a: Side, b: Side, final: bool) -> Iterator[str]:
     devices = [*a.checked.devices, *b.checked.devices]
     for name, address in dict.fromkeys([*a.named, *b.named]):
         if not any(each.chip == name and address in (None, each.address) for each in devices):
-            yield f"{chip.label(name, address)} was named, and is in neither capture."
+            yield f"{chip_label(name, address)} was named, and is in neither capture."
     rows = [*a.checked.addresses, *b.checked.addresses]
     others = {row.address for row in rows} - {row.address for row in rows if row.chip}
     if others:
@@ -197,7 +197,7 @@ def _compare(a: Side, b: Side) -> dict[str, Any]:
 
 
 def _write_row(
-    models: list[chip.Chip], sides: tuple[Side, Side], told: list[Told], places: tuple[int | None, int | None]
+    models: list[Chip], sides: tuple[Side, Side], told: list[Told], places: tuple[int | None, int | None]
 ) -> dict[str, Any]:
     row: dict[str, Any] = dict.fromkeys(WRITE_FIELDS) | {"chip": models[0].name, "address": models[0].address}
     for prefix, model, side, each, place in zip("ab", models, sides, told, places, strict=True):
@@ -209,7 +209,7 @@ def _write_row(
             row["name"], row[f"{prefix}_text"] = "Reset", "all registers to their defaults"
             continue
         row["page"], row["register"] = place_of(code)
-        row["name"], text = model.describe(row["page"], row["register"], code & 0xFF, None)
+        row["name"], text = model.view.describe(row["page"], row["register"], code & 0xFF, None)
         row[f"{prefix}_value"], row[f"{prefix}_text"] = (
             code & 0xFF,
             "ignored" if code >> IGNORED_SHIFT else text,
@@ -217,16 +217,14 @@ def _write_row(
     return row
 
 
-def _final_values(model: chip.Chip) -> dict[tuple[int | None, int], tuple[int, str]]:
+def _final_values(model: Chip) -> dict[tuple[int | None, int], tuple[int, str]]:
     return {
-        (page, register): (value, model.pending(page, register))
-        for page, register, value in model.registers()
+        (page, register): (value, model.view.pending(page, register))
+        for page, register, value in model.device.registers()
     }
 
 
-def _state_rows(
-    model: chip.Chip, models: list[chip.Chip | None], only_read: set[Place]
-) -> Iterator[dict[str, Any]]:
+def _state_rows(model: Chip, models: list[Chip | None], only_read: set[Place]) -> Iterator[dict[str, Any]]:
     """What a chip answered is not what it was told, so a register that was only read does not count."""
     a, b = (_final_values(each) if each else {} for each in models)
     for place in sorted(a.keys() | b.keys(), key=lambda place: (place[0] is None, place[0], place[1])):
@@ -236,7 +234,7 @@ def _state_rows(
             for prefix, values, own in zip("ab", (a, b), models, strict=True):
                 if own and place in values:
                     value, wait = values[place]
-                    row["name"], text = own.describe(*place, value, None)
+                    row["name"], text = own.view.describe(*place, value, None)
                     row[f"{prefix}_value"] = value
                     row[f"{prefix}_text"] = f"{text}; {wait}" if wait else text
             yield row

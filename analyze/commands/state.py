@@ -7,7 +7,7 @@ from typing import Any
 from ..buses.analysis import Analysis
 from ..buses.rerun import chips_at
 from ..errors import LedlintError
-from ..models import chip, units
+from ..models import Chip, units
 from ..readers import Log
 from .check import missing_chips
 
@@ -54,14 +54,16 @@ def _sample_at(analysis: Analysis, at_s: float) -> int:
     return sample
 
 
-def _device(model: chip.Chip, sample: int) -> dict[str, Any]:
-    registers = [dict(zip(("page", "register", "value"), row, strict=True)) for row in model.registers()]
+def _device(model: Chip, sample: int) -> dict[str, Any]:
+    registers = [
+        dict(zip(("page", "register", "value"), row, strict=True)) for row in model.device.registers()
+    ]
     return {
         "chip": model.name,
         "address": model.address,
         **({} if model.port is None else {"port": model.port}),
-        "summary": model.summary(sample)[0],
-        "settings": model.settings(sample),
+        "summary": model.view.summary(sample)[0],
+        "settings": model.view.settings(sample),
         "registers": registers,
-        "outputs": model.outputs(sample),
+        "outputs": model.view.outputs(sample),
     }

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..buses.analog.findings import TraceFinding
+from ..buses.analog.findings import Sight
 from ..buses.analysis import Analysis
-from ..models import units
+from ..models import findings, units
 from ..readers.analog.line import Line
 from ..readers.analog.trace import Volts
 from .drawings import WIDTH, Mark
@@ -29,8 +29,9 @@ class Lane:
 class TraceDrawing:
     """Its window is in samples of the traces."""
 
-    def __init__(self, analysis: Analysis, finding: TraceFinding) -> None:
-        lines, (first, last), scale = finding.sight
+    def __init__(self, analysis: Analysis, finding: findings.Finding) -> None:
+        sight: Sight = finding.drawing
+        lines, (first, last), scale = sight
         clock, spans = scale.clock, {"fault": (first, last, "")}
         if finding.limit_s:
             spans["measured"] = (first, last, f"measured {units.duration(clock.seconds(last - first))}")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..buses.analysis import Analysis
-from ..models import events, units
+from ..models import findings, units
 from ..readers import Edges
 
 WIDTH = 900
@@ -25,7 +25,7 @@ class Mark:
 class Drawing:
     """Edges are counted for each pixel column as the capture streams by, so a busy stretch costs no more."""
 
-    def __init__(self, analysis: Analysis, bus: int, finding: events.Finding) -> None:
+    def __init__(self, analysis: Analysis, bus: int, finding: findings.Finding) -> None:
         wiring, clock = analysis.runs[bus].wiring, analysis.clock
         self.channels = wiring.lines
         spans = {"fault": (finding.start, finding.end, "")}

@@ -8,7 +8,6 @@ from typing import Any
 import jinja2
 
 from ..batch.running import Batch, Job
-from ..buses.analog.findings import TraceFinding
 from ..buses.analysis import Analysis, analyse
 from ..buses.blocks import Progress
 from ..buses.files import open_with_progress
@@ -136,7 +135,7 @@ def _draw(entry: Entry, analysis: Analysis) -> None:
         if finding.bus is not None and (
             event := events.get((finding.bus, finding.rule, finding.start_sample or 0))
         ):
-            if isinstance(event, TraceFinding):
+            if event.drawing:
                 entry.drawings[id(finding)] = TraceDrawing(analysis, event)
             else:
                 entry.drawings[id(finding)] = Drawing(analysis, finding.bus, event)

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..buses.analysis import Analysis
 from ..buses.recorder import Recorder
-from ..models import MatrixChip, chip, events, i2c_message, picture, trains
+from ..models import Chip, ChipAccess, MatrixChip, Sink, i2c_message, make_chip, picture, trains
 from ..output.traffic import event_lines
 from ..readers import Log
 
@@ -52,12 +52,12 @@ class Usage:
     last_frame: int = 0
     frame_position: int = 2**31
 
-    def learn(self, model: chip.Chip) -> None:
+    def learn(self, model: Chip) -> None:
         self.shadow = {}
-        for page, register, value in model.registers():
+        for page, register, value in model.device.registers():
             self._page(page)[register] = value
 
-    def write(self, access: events.Access, register: int) -> None:
+    def write(self, access: ChipAccess, register: int) -> None:
         model, beyond = access.chip, register + len(access.data)
         self.writes += len(access.data)
         if access.ignored:
@@ -85,7 +85,7 @@ class Replay(Recorder):
 
     def __init__(self, chips: set[tuple[str, int | None]], most_points: int, text_budget: int) -> None:
         super().__init__()
-        self.usage: dict[chip.Chip, Usage] = {}
+        self.usage: dict[Chip, Usage] = {}
         self.rows: list[tuple[int, str, str, str, bool]] = []
         self.transactions = 0
         self.listed = 0
@@ -103,32 +103,32 @@ class Replay(Recorder):
     def write(self, write: trains.Write) -> None:
         self.busy_samples += write.end - write.start
 
-    def access(self, access: events.Access) -> None:
+    def access(self, access: ChipAccess) -> None:
         model, register = access.chip, access.register
         if (model.name, model.address) not in self._chips:
             return
         self._list(access.span(0)[0], model.label(), access, access.data, bool(access.ignored))
-        if access.op == "write" and register is not None and not model.is_plumbing(register):
+        if access.op == "write" and register is not None and not model.device.selects_page(register):
             self.usage_of(model).write(access, register)
 
-    def reset(self, chip: chip.Chip, sample: int) -> None:
+    def reset(self, chip: Chip, sample: int) -> None:
         self.usage_of(chip).learn(chip)
 
-    def outputs(self, chip: chip.Chip, span: tuple[int, int]) -> None:
+    def outputs(self, chip: Chip, span: tuple[int, int]) -> None:
         if (chip.name, chip.address) in self._chips:
             self.usage_of(chip).timeline.add(span[1], _state(chip, span[1]))
 
-    def usage_of(self, model: chip.Chip) -> Usage:
+    def usage_of(self, model: Chip) -> Usage:
         if model not in self.usage:
             # By now the model may have moved on, so a fresh one gives the state at the start.
-            fresh = type(model)(model.name, model.address, model.board, model.timebase, events.Sink())
+            fresh = make_chip(model.model, model.name, model.address, model.board, model.timebase, Sink())
             usage = self.usage[model] = Usage(Timeline(self._most_points))
             usage.learn(fresh)
             usage.timeline.add(0, _state(fresh, 0))
         return self.usage[model]
 
     def _list(
-        self, sample: int, who: str, event: events.Access | i2c_message.Message, data: bytes, ignored: bool
+        self, sample: int, who: str, event: ChipAccess | i2c_message.Message, data: bytes, ignored: bool
     ) -> None:
         self.transactions += 1
         if self._text_budget > 0:
@@ -140,10 +140,10 @@ class Replay(Recorder):
                 self._text_budget -= len(who) + len(line[:2000]) + len(detail[:2000]) + _ROW_OVERHEAD
 
 
-def _state(model: chip.Chip, sample: int) -> object:
+def _state(model: Chip, sample: int) -> object:
     if isinstance(model, MatrixChip):
         return model.frame(sample)
-    return [output.get("current_ma", output.get("voltage_v")) for output in model.outputs(sample)]
+    return [output.get("current_ma", output.get("voltage_v")) for output in model.view.outputs(sample)]
 
 
 def devices(analysis: Analysis) -> Iterator[dict[str, Any]]:
@@ -174,9 +174,9 @@ def devices(analysis: Analysis) -> Iterator[dict[str, Any]]:
             }
 
 
-def _series(model: chip.Chip, timeline: Timeline) -> dict[str, Any]:
+def _series(model: Chip, timeline: Timeline) -> dict[str, Any]:
     series = []
-    for index, output in enumerate(model.outputs(0)):
+    for index, output in enumerate(model.view.outputs(0)):
         values = [None if state[index] is None else round(state[index], 3) for _, state in timeline.points]
         series.append(
             {"name": output["name"], "unit": "V" if "voltage_v" in output else "mA", "values": values}

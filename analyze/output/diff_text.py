@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..models import chip, units
+from ..models import chip_label, units
 from .style import columns, moment, printable
 
 _SHOWN = 40
@@ -40,7 +40,7 @@ def render_diff(found: dict[str, Any], a: str, b: str, final: bool) -> Iterator[
 
 
 def _label(row: dict[str, Any]) -> str:
-    return chip.label(row["chip"], row["address"])
+    return chip_label(row["chip"], row["address"])
 
 
 def _cells(row: dict[str, Any], absent: str) -> tuple[str, ...]:

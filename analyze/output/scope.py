@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..buses.wiring import BY_SIGNAL, COPY, LEFT_OUT, LOG
-from ..models import chip, units
+from ..models import chip_label, units
 from ..results.records import Address, Bus, Checked
 from ..settings import BUS_LINES
 from .style import printable
@@ -17,7 +17,7 @@ def describe_bus(checked: Checked, bus: Bus) -> str:
     options = " and ".join(f"--{line}" for line in BUS_LINES[bus.bus])
     how = f" (found from the signals; {options} to override)" if bus.found_by == BY_SIGNAL else ""
     chips = [
-        chip.label(each.chip, each.address, each.port)
+        chip_label(each.chip, each.address, each.port)
         for each in checked.devices
         if each.channels.items() <= bus.channels.items()
     ]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from ..models import chip, picture, units
+from ..models import chip_label, picture, units
 from .style import columns, moment
 
 _UNKNOWN = "unknown"
@@ -16,7 +16,7 @@ _MARKS = (("~N", "breathing in mode N"), ("on", "after its last breath"), ("*", 
 def render_state(state: dict[str, Any]) -> Iterator[str]:
     for device in state["devices"]:
         when = "the end" if state["time_s"] is None else moment(state["time_s"])
-        label = chip.label(device["chip"], device["address"], device.get("port"))
+        label = chip_label(device["chip"], device["address"], device.get("port"))
         yield f"{label}, at {when}: {device['summary']}"
         yield from columns((_setting(*each) for each in device["settings"].items()), "<<")
         outputs = device["outputs"]

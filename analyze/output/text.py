@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from ..batch.running import Batch
-from ..models import chip, rules, units
+from ..models import chip_label, rules, units
 from ..results.catalogue import RULES
 from ..results.records import FAIL, PASS, Checked, ConfigUse, Finding, Timing
 from .scope import bus_name, covered, describe_bus, left_aside
@@ -134,7 +134,7 @@ def margin_text(margin_s: float | None) -> str:
 
 
 def timing_title(checked: Checked, row: Timing) -> str:
-    whose = chip.label(row.chip, row.address, row.port) if row.chip else "other devices"
+    whose = chip_label(row.chip, row.address, row.port) if row.chip else "other devices"
     if bus := bus_name(checked, row.bus):
         whose += f" on {bus}"
     known = f"known to {units.duration(row.resolution_s)}" if row.resolution_s else "exact"

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 from ..buses.analysis import Analysis
 from ..commands.decode import ACCESS_FIELDS, BUS_FIELDS, Event, access_rows, bus_rows, in_order
-from ..models import events, i2c_message, trains
+from ..models import ChipAccess, i2c_message, trains
 from .records import csv_lines, json_lines
 from .style import moment
 
 
 def render_traffic(first: Analysis, bus_level: bool) -> Iterator[str]:
     for sample, event in in_order(first, bus_level):
-        who = f"{event.chip.label()}  " if isinstance(event, events.Access) else ""
+        who = f"{event.chip.label()}  " if isinstance(event, ChipAccess) else ""
         for line in event_lines(event):
             yield f"{moment(first.seconds(sample), sample):>12}  {who}{line}"
 

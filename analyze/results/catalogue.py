@@ -56,7 +56,7 @@ _OF_THE_CHECKER = (UNCHECKED, EXPECTED_MISSING, EXPECTED_WORSE, DEAD_GLOB, UNRES
 RULES = {
     rule.id: rule
     for rule in sorted(
-        [*rules.RULES, *OF_VOLTS, *_OF_THE_CHECKER, *(rule for model in CHIPS for rule in model.RULES)],
+        [*rules.RULES, *OF_VOLTS, *_OF_THE_CHECKER, *(rule for model in CHIPS for rule in model.rules)],
         key=lambda rule: rule.id,
     )
 }

@@ -11,11 +11,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import LedlintError
-from ..models import CHIPS, DECODERS_FOLDER, decoder_id
+from ..models import CHIPS, DECODERS_FOLDER
 from ..writing import check_target, replacing
 from . import dsview
 
-DECODERS = tuple(sorted({decoder_id(model) for model in CHIPS}))
+DECODERS = tuple(sorted({model.decoder for model in CHIPS}))
 _FOLDERS = (*DECODERS, "common/ledlint")
 _BRIDGE = "common/__init__.py"
 _CONFIRM_TIMEOUT_S = 60

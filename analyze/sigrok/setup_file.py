@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..buses.analysis import Analysis
 from ..buses.run import Run
-from ..models import board, chip, decoder_id
+from ..models import Chip, board, chip_label
 from ..settings import BUS_LINES
 
 _UNKNOWN_FIRST_LEVEL = 2
@@ -32,8 +32,8 @@ def attachments(analysis: Analysis) -> list[Attachment]:
     return found
 
 
-def _attachment(run: Run, model: chip.Chip, named: bool) -> Attachment:
-    facts, decoder = model.board, decoder_id(type(model))
+def _attachment(run: Run, model: Chip, named: bool) -> Attachment:
+    facts, decoder = model.board, model.model.decoder
     options: dict[str, str | int] = {"from_reset": "yes" if facts.from_reset else "no"}
     options["glitch_ns"] = facts.glitch_ns
     if model.address is None:
@@ -52,9 +52,9 @@ def _attachment(run: Run, model: chip.Chip, named: bool) -> Attachment:
         texts["r_ext"] = f"{facts.r_ext / 1000:g}k"
     if facts.page is not None:
         texts["page"] = f"{facts.page:02X}h"
-    options |= {name: texts[name] for name in model.BOARD_FACTS if name in texts}
-    lines = {line: run.wiring.lines.get(line) for line in (*BUS_LINES[model.BUS], *model.PINS)}
-    return Attachment(decoder, model.label() if named else chip.label(model.name, None), lines, options)
+    options |= {name: texts[name] for name in model.model.board_facts if name in texts}
+    lines = {line: run.wiring.lines.get(line) for line in (*BUS_LINES[model.model.bus], *model.model.pins)}
+    return Attachment(decoder, model.label() if named else chip_label(model.name, None), lines, options)
 
 
 def setup_lines(attached: list[Attachment], names: dict[int, str]) -> Iterator[str]:

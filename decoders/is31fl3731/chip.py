@@ -1,6 +1,6 @@
 """The IS31FL3731: eight frames, of which it shows one, plays several, or follows an audio signal."""
 
-from ..common.ledlint.events import Finding
+from ..common.ledlint.findings import Finding
 from ..common.ledlint.matrix.chip import MatrixChip
 from ..common.ledlint.matrix.memory import flags_of, unknown_plane
 from ..common.ledlint.matrix.picture import Picture
@@ -14,12 +14,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # novermin
 
-    from ..common.ledlint.events import Access
     from ..common.ledlint.i2c.message import Message
     from ..common.ledlint.i2c.timing import Table
     from ..common.ledlint.matrix.layout import Block
     from ..common.ledlint.matrix.memory import Plane
     from ..common.ledlint.matrix.picture import Frame
+    from ..common.ledlint.whole_chip import Access
 
 _UNKNOWN = unknown_plane(reg.GRID.size)
 

@@ -1,6 +1,6 @@
 """Whether a frame is shown while its RAM still holds what it did at power-up."""
 
-from ..common.ledlint.events import Finding
+from ..common.ledlint.findings import Finding
 from ..common.ledlint.matrix.picture import dots_in
 from . import registers as reg
 from . import rules

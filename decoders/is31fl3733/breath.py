@@ -2,7 +2,7 @@
 
 import math
 
-from ..common.ledlint.events import Finding
+from ..common.ledlint.findings import Finding
 from ..common.ledlint.matrix.picture import FINISHED, Course
 from . import registers as reg
 from . import rules

@@ -1,7 +1,7 @@
 """The IS31FL3733 and its family."""
 
-from ..common.ledlint.events import Finding
 from ..common.ledlint.fields import set_bits
+from ..common.ledlint.findings import Finding
 from ..common.ledlint.i2c.chip import UNNAMED
 from ..common.ledlint.matrix.chip import MatrixChip, lumissil_tables
 from ..common.ledlint.matrix.detection import Detection
@@ -19,11 +19,12 @@ if TYPE_CHECKING:
     from typing import Any  # novermin
 
     from ..common.ledlint.board import Board
-    from ..common.ledlint.events import Access, Sink
+    from ..common.ledlint.chip import Sink
     from ..common.ledlint.fields import Register
     from ..common.ledlint.i2c.message import Message
     from ..common.ledlint.matrix.layout import Block, Named
     from ..common.ledlint.timebase import Timebase
+    from ..common.ledlint.whole_chip import Access
 
 _PARTS = {part.name: part for part in reg.PARTS}
 _NO_UPDATE = "no time update yet"

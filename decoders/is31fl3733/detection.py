@@ -1,6 +1,6 @@
 """Which LEDs an open/short detection has looked at: it leaves out those that are switched off."""
 
-from ..common.ledlint.events import Finding
+from ..common.ledlint.findings import Finding
 from . import rules
 
 TYPE_CHECKING = False

@@ -1,6 +1,6 @@
 """The IS31FL3743A."""
 
-from ..common.ledlint.events import Finding
+from ..common.ledlint.findings import Finding
 from ..common.ledlint.matrix.chip import lumissil_tables
 from ..common.ledlint.matrix.scaled import GCC, PULLS, Relative, ScaledChip
 from . import registers as reg
@@ -10,8 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # novermin
 
-    from ..common.ledlint.events import Access
     from ..common.ledlint.matrix.layout import Block
+    from ..common.ledlint.whole_chip import Access
 
 
 class Is31fl3743a(ScaledChip):

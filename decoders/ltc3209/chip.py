@@ -4,11 +4,12 @@ Any STOP does, even one that ends another device's transfer. But once the chip h
 again, the waiting set is lost. An access is told only when its fate is known.
 """
 
-from ..common.ledlint.events import Access, Finding
+from ..common.ledlint.findings import Finding
 from ..common.ledlint.i2c.chip import UNNAMED, I2cChip
 from ..common.ledlint.i2c.message import END_OF_CAPTURE
 from ..common.ledlint.i2c.timing import Table
 from ..common.ledlint.units import counted, milliamps
+from ..common.ledlint.whole_chip import Access
 from . import registers as reg
 from . import rules
 from .load import Load
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from typing import Any  # novermin
 
     from ..common.ledlint.board import Board
-    from ..common.ledlint.events import Sink
+    from ..common.ledlint.chip import Sink
     from ..common.ledlint.i2c.message import Message
     from ..common.ledlint.timebase import Timebase
 

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from ..common.ledlint.events import Finding
+from ..common.ledlint.findings import Finding
 from ..common.ledlint.timebase import SECOND
 from ..common.ledlint.units import milliamps
 from . import registers as reg
@@ -10,11 +10,11 @@ from . import rules
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..common.ledlint.chip import Chip
+    from ..common.ledlint.whole_chip import WholeChip
 
 
 class Load:
-    def __init__(self, chip: "Chip") -> "None":
+    def __init__(self, chip: "WholeChip") -> "None":
         self._chip = chip
         self._total_ma = 0.0
         self._heavy_since = None  # type: int | None

@@ -1,7 +1,6 @@
 """Any SemPulse part: 32 registers of six bits, whose meaning and defaults are not known."""
 
-from ..common.ledlint.chip import Chip
-from ..common.ledlint.events import Access
+from ..common.ledlint.whole_chip import Access, WholeChip
 from . import rules
 from .trains import MAX_ADDRESS, MAX_DATA
 
@@ -10,14 +9,14 @@ if TYPE_CHECKING:
     from typing import Any  # novermin
 
     from ..common.ledlint.board import Board
-    from ..common.ledlint.events import Sink
+    from ..common.ledlint.chip import Sink
     from ..common.ledlint.timebase import Timebase
     from .trains import Write
 
 _UNCERTAIN = "uncertain"
 
 
-class SemPulseChip(Chip):
+class SemPulseChip(WholeChip):
     BUS = "sempulse"
     VARIANTS = (("sempulse", ()),)  # type: tuple[tuple[str, tuple[int, ...]], ...]
     RULES = rules.RULES

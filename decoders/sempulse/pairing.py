@@ -4,8 +4,7 @@ A run is the trains between two moments at which the chip is sure to expect an a
 inside one. Its trains are then held back until it shows which pairing makes legal traffic of them.
 """
 
-from ..common.ledlint.chip import truncated
-from ..common.ledlint.events import Finding
+from ..common.ledlint.findings import Finding, truncated
 from . import guess, rules
 from .review import Review
 from .trains import MAX_ADDRESS, MAX_DATA, Write

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from ..common.ledlint.events import Finding
+from ..common.ledlint.findings import Finding
 from ..common.ledlint.units import counted
 from . import guess, rules
 from .trains import MAX_ADDRESS, MAX_DATA, write_text

@@ -1,7 +1,7 @@
 """The SC644: six backlights in two banks that can fade, and four LDOs."""
 
-from ..common.ledlint.events import Finding
 from ..common.ledlint.fields import numbered
+from ..common.ledlint.findings import Finding
 from ..common.ledlint.rules import WARNING
 from ..common.ledlint.units import milliamps
 from . import registers as reg
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from typing import Any  # novermin
 
     from ..common.ledlint.board import Board
-    from ..common.ledlint.events import Sink
+    from ..common.ledlint.chip import Sink
     from ..common.ledlint.timebase import Timebase
     from .trains import Write
 

@@ -2,7 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..common.ledlint.events import Finding  # noqa: F401
+    from ..common.ledlint.findings import Finding  # noqa: F401
 
 MAX_ADDRESS = 31
 MAX_DATA = 63

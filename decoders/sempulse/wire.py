@@ -4,9 +4,8 @@ The line idles high. A high of 500 us ends a train, one of more than 5 ms ends a
 10 ms is shutdown. A high is judged only at the next rise, since until then the low may become a shutdown.
 """
 
-from ..common.ledlint.chip import truncated
-from ..common.ledlint.events import Finding
-from ..common.ledlint.limits import Breach, Gauge, Limit
+from ..common.ledlint.findings import Finding, truncated
+from ..common.ledlint.limits import Gauge, Limit, breach
 from ..common.ledlint.rules import ERROR
 from ..common.ledlint.timebase import MS, SECOND, US
 from . import rules
@@ -253,13 +252,13 @@ class Wire:
         if length > gauge.most_legal:
             too_short_for = "a hold" if gauge is self._t_hi else "a shutdown"
             effect = "That is too short for {}, so the chip is taken to go on counting.".format(too_short_for)
-            breach = Breach(rule, gauge, span, length, effect)
+            too_long = breach(rule, gauge, span, length, effect)
             # Two legal levels look like one if the pulse between them is lost.
-            breach.assume(_NO_PULSE_LOST if self._loses_pulses else None)
-            self._report(breach)
+            too_long.assume(_NO_PULSE_LOST if self._loses_pulses else None)
+            self._report(too_long)
         elif length < gauge.least_legal:
             self._report(
-                Breach(rule, gauge, span, length, "The chip may miss the pulse; it is counted here.")
+                breach(rule, gauge, span, length, "The chip may miss the pulse; it is counted here.")
             )
         else:
             self._mind_the_rate(length)
@@ -276,7 +275,7 @@ class Wire:
         self._listener.level((start, min(end, start + gauge.least_legal + 1)), "start-up")
         if end - start < gauge.least_legal:
             effect = "What the chip makes of the pulses up to the next 5 ms of high is not defined."
-            self._report(Breach(rules.T_SU, gauge, self._last_high, end - start, effect))
+            self._report(breach(rules.T_SU, gauge, self._last_high, end - start, effect))
             self._pairing.undefined = True
 
     def _report(self, finding: "Finding") -> "None":

@@ -12,9 +12,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # novermin
 
-    from ..common.ledlint.events import Access
     from ..common.ledlint.i2c.message import Message
     from ..common.ledlint.matrix.layout import Block
+    from ..common.ledlint.whole_chip import Access
 
 # The IS31FL3731 has the same addresses and page register. These are what its drivers do not do.
 _USUAL_SETTINGS = {reg.PULLS: 0xAA, reg.SLEW: 0xC0}

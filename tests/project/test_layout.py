@@ -60,7 +60,7 @@ def test_no_folder_holds_much_more_than_a_dozen_modules(top):
 
 
 def test_only_one_module_of_the_checker_knows_the_models():
-    classes = [model.__name__ for model in CHIPS if model.__name__ != "SemPulseChip"]
+    classes = [model.decoder.capitalize() for model in CHIPS]
     pattern = re.compile(rf"ledlint_decoders\.|\b({'|'.join(classes)})\b")
     knowing = [path.name for path in (ROOT / "analyze").rglob("*.py") if pattern.search(path.read_text())]
     assert knowing == ["models.py"]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models import chip, events, limits, rules, timebase, units
+from ...models import I2C_INPUT_SHARES, Chip, findings, limits, rules, timebase, units
 from ...readers import Capture
 from ...readers.analog.levels import Floats
 from ...readers.analog.line import Line
@@ -59,9 +59,7 @@ class Times(NamedTuple):
 class BoundedGauge(limits.Gauge):
     """Each interval has its own doubt, in place of one sample."""
 
-    def __init__(
-        self, limit: limits.Limit, clock: timebase.Timebase, table: str, model: chip.Chip | None
-    ) -> None:
+    def __init__(self, limit: limits.Limit, clock: timebase.Timebase, table: str, model: Chip | None) -> None:
         super().__init__(limit, clock, table, model)
         self.verdicts: set[str] = set()
 
@@ -87,76 +85,61 @@ class BoundedGauge(limits.Gauge):
         return next((each for each in (limits.FAIL, limits.UNRESOLVED) if each in self.verdicts), limits.PASS)
 
 
-class TraceFinding(events.Finding):
-    """`excess` says how far beyond its limit the worst of them is."""
-
-    def __init__(self, rule: rules.Rule, sight: Sight, worst: float, limit: float, count: int) -> None:
-        super().__init__(rule, sight.scale.of_capture(sight.span), "")
-        self.sight = sight
-        self.worst = worst
-        self.limit = limit
-        self.count = count
-
-    def absorb(self, repeat: events.Finding) -> None:
-        super().absorb(repeat)
-        if isinstance(repeat, TraceFinding) and abs(repeat.worst - repeat.limit) > abs(
-            self.worst - self.limit
-        ):
-            self.worst, self.limit, self.measured_s = repeat.worst, repeat.limit, repeat.measured_s
-
-    def _at_worst(self) -> str:
-        return " at worst" if self.count > 1 else ""
-
-
-class TimeBreach(TraceFinding):
-    def __init__(
-        self, rule: rules.Rule, gauge: BoundedGauge, sight: Sight, what: str, lengths: Floats
-    ) -> None:
-        """`lengths` are all that fail."""
-        limit_s = (gauge.limit.max_ns or gauge.limit.min_ns or 0) / timebase.SECOND
-        worst = float(lengths.max() if gauge.limit.max_ns else lengths.min()) / gauge.timebase.rate
-        super().__init__(rule, sight, worst, limit_s, len(lengths))
-        self.interval = self.start, self.end
-        self.measured_s, self.limit_s = worst, limit_s
-        self.subject = (gauge.table, what)
-        self._table, self._what = gauge.table, what
-
-    def fact(self) -> str:
-        side = "maximum" if self.worst > self.limit else "minimum"
-        text = (
-            f"{self._what} is {units.duration(self.worst)}{self._at_worst()}; "
-            f"the {self._table} {side} is {units.duration(self.limit)}."
-        )
-        if self.rule is not T_R:
-            return text
-        # The rise time is in proportion to the pull-up's resistance.
-        factor = math.ceil(10 * self.worst / self.limit) / 10
-        return f"{text} The pull-up must shrink by a factor of {factor:g} or more."
+def time_breach(
+    rule: rules.Rule, gauge: BoundedGauge, sight: Sight, what: str, lengths: Floats
+) -> findings.Finding:
+    """The finding for intervals that are beyond a limit. `lengths` are all that fail."""
+    limit_s = (gauge.limit.max_ns or gauge.limit.min_ns or 0) / timebase.SECOND
+    worst_s = float(lengths.max() if gauge.limit.max_ns else lengths.min()) / gauge.timebase.rate
+    # The rise time is in proportion to the pull-up's resistance.
+    cure = f" The pull-up must shrink by a factor of {math.ceil(10 * worst_s / limit_s) / 10:g} or more."
+    span = sight.scale.of_capture(sight.span)
+    return findings.Finding(
+        rule,
+        span,
+        "{} is {}{at_worst}; the {} {} is {}.{}",
+        what,
+        units.duration(worst_s),
+        gauge.table,
+        "maximum" if worst_s > limit_s else "minimum",
+        units.duration(limit_s),
+        cure if rule is T_R else "",
+        subject=(gauge.table, what),
+        count=len(lengths),
+        excess=abs(worst_s - limit_s),
+        interval=span,
+        measured_s=worst_s,
+        limit_s=limit_s,
+        drawing=sight,
+    )
 
 
-class LevelBreach(TraceFinding):
-    def __init__(
-        self, rule: rules.Rule, sight: Sight, name: str, what: str, levels: Floats, limit: float
-    ) -> None:
-        """`levels` are all that fail, on the line of this `name`."""
-        line = sight.lines[name][0]
-        worst = float(levels[np.abs(levels - limit).argmax()])
-        super().__init__(rule, sight, worst - line.ground, limit - line.ground, len(levels))
-        self.subject = (name, what)
-        self._what = what
-        if not _PLAUSIBLE_HIGH_V[0] <= line.levels.high - line.ground <= _PLAUSIBLE_HIGH_V[1]:
-            self.assume(_PROBE_FACTOR)
+def level_breach(
+    rule: rules.Rule, sight: Sight, name: str, what: str, levels: Floats, limit: float
+) -> findings.Finding:
+    """The finding for levels beyond V_IL or V_IH. `levels` are all that fail on the line of this `name`."""
+    line = sight.lines[name][0]
+    worst = float(levels[np.abs(levels - limit).argmax()])
+    verb, limit_name = ("stays at", "V_IL") if worst > limit else ("reaches only", "V_IH")
+    finding = findings.Finding(
+        rule,
+        sight.scale.of_capture(sight.span),
+        "{} {} {:.2f} V{at_worst}; {} is {:.2f} V.",
+        *(what, verb, worst - line.ground, limit_name, limit - line.ground),
+        subject=(name, what),
+        count=len(levels),
+        excess=abs(worst - limit),
+        drawing=sight,
+    )
+    is_plausible = _PLAUSIBLE_HIGH_V[0] <= line.levels.high - line.ground <= _PLAUSIBLE_HIGH_V[1]
+    return finding.assuming(None if is_plausible else _PROBE_FACTOR)
 
-    def fact(self) -> str:
-        how, name = ("stays at", "V_IL") if self.worst > self.limit else ("reaches only", "V_IH")
-        return f"{self._what} {how} {self.worst:.2f} V{self._at_worst()}; {name} is {self.limit:.2f} V."
 
-
-def input_levels(model: chip.Chip | None, line: Line) -> tuple[float, float]:
-    """V_IL and V_IH, as the trace shows them. With no chip, those of the I2C-bus specification."""
-    if model and model.INPUT_VOLTS:
-        return line.ground + model.INPUT_VOLTS[0], line.ground + model.INPUT_VOLTS[1]
-    low, high = (model or chip.Chip).INPUT_SHARES
+def input_levels(receiver: Chip | None, line: Line) -> tuple[float, float]:
+    """V_IL and V_IH, as the trace shows them. With no chip, they are those of the I2C-bus specification."""
+    if receiver and (volts := receiver.input_volts()):
+        return line.ground + volts[0], line.ground + volts[1]
+    low, high = receiver.model.input_shares if receiver else I2C_INPUT_SHARES
     return line.at_share(low), line.at_share(high)
 
 

@@ -6,7 +6,19 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models import PARTS, board, chip, events, i2c_chip, i2c_message, i2c_timing, limits, rules, timebase
+from ...models import (
+    PARTS,
+    Chip,
+    Sink,
+    board,
+    findings,
+    i2c_chip,
+    i2c_message,
+    i2c_timing,
+    limits,
+    rules,
+    timebase,
+)
 from ...readers.analog.levels import Floats
 from ...readers.analog.line import Line
 from ...settings import Settings
@@ -15,7 +27,7 @@ from ..recorder import Recorder
 from ..wiring import Wiring
 from . import rules as analog_rules
 from .crossings import HIGH_SHARE, LOW_SHARE
-from .findings import BoundedGauge, LevelBreach, Scale, Sight, TimeBreach, Times, beyond, input_levels
+from .findings import BoundedGauge, Scale, Sight, Times, beyond, input_levels, level_breach, time_breach
 from .intervals import MessageEdges, edge_times
 from .probe import Measured, Probe
 
@@ -38,15 +50,12 @@ class _Account:
             self._gauges[key] = BoundedGauge(limit, self._scale.clock, table, judge.chip)
         return self._gauges[key]
 
-    def report(self, finding: events.Finding, judge: i2c_timing.Judge, address: int) -> None:
-        finding.address, finding.chip, finding.unless_present = address, judge.chip, judge.unless_present
-        if not judge.chip:
-            finding.severity = rules.WARNING
-        self.recorder.finding(finding)
+    def report(self, finding: findings.Finding, judge: i2c_timing.Judge, address: int) -> None:
+        self.recorder.finding(judge.attribute(finding, address))
 
     def gauges(self) -> list[limits.Gauge]:
         """Those of the chips that are there, and one of each kind for all other devices."""
-        joined: dict[tuple[chip.Chip | None, str, str], BoundedGauge] = {}
+        joined: dict[tuple[Chip | None, str, str], BoundedGauge] = {}
         for (judge, table, key), gauge in self._gauges.items():
             if judge.chip.present if judge.chip else not any(each.present for each in judge.unless_present):
                 fresh = BoundedGauge(gauge.limit, gauge.timebase, table, judge.chip)
@@ -108,7 +117,7 @@ class AnalogI2cRun(I2cRun):
             found,
             key=lambda gauge: (
                 not gauge.chip,
-                gauge.chip.place() if gauge.chip else (),
+                gauge.chip.sort_key() if gauge.chip else (),
                 tables.index((gauge.chip, gauge.table)),
                 keys.index(gauge.limit.key),
             ),
@@ -166,7 +175,7 @@ class AnalogI2cRun(I2cRun):
         }
         sight = Sight(shown, (start, start + float(lengths[0])), self._scale)
         what = f"{name} {limit.what}" if name else limit.what
-        account.report(TimeBreach(_RULES[limit.key], gauge, sight, what, lengths), judge, address)
+        account.report(time_breach(_RULES[limit.key], gauge, sight, what, lengths), judge, address)
 
     def _phases(
         self, message: i2c_message.Message, edges: MessageEdges, own: dict[str, Measured]
@@ -222,7 +231,7 @@ class AnalogI2cRun(I2cRun):
         shown[name][1]["V_IH" if is_high else "V_IL"] = limit
         sight = Sight(shown, (float(first["sample"]), float(first["sample"] + first["phase"])), self._scale)
         rule = analog_rules.I2C_V_IH if is_high else analog_rules.I2C_V_IL
-        self._volts.report(LevelBreach(rule, sight, name, what, levels[failing], limit), judge, address)
+        self._volts.report(level_breach(rule, sight, name, what, levels[failing], limit), judge, address)
 
 
 def _bits(message: i2c_message.Message) -> NDArray[np.bool_]:
@@ -240,9 +249,9 @@ def _table_for_edges(judge: i2c_timing.Judge, speed: int) -> i2c_timing.Table:
 
 @cache
 def _fast_mode_table(name: str, address: int | None) -> i2c_timing.Table | None:
-    model = PARTS[name]
-    assert issubclass(model, i2c_chip.I2cChip)
-    return model(name, address, board.Board(i2c_mode="fast"), None, events.Sink()).timing_table()
+    model = PARTS[name].assemble
+    assert isinstance(model, type) and issubclass(model, i2c_chip.I2cChip)
+    return model(name, address, board.Board(i2c_mode="fast"), None, Sink()).timing_table()
 
 
 @cache

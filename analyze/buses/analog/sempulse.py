@@ -8,7 +8,7 @@ from ...settings import Settings
 from ..recorder import Recorder
 from ..sempulse import SemPulseRun
 from ..wiring import Wiring
-from .findings import LevelBreach, Scale, Sight, beyond, input_levels
+from .findings import Scale, Sight, beyond, input_levels, level_breach
 from .probe import measure
 from .rules import SPIF_V_IH, SPIF_V_IL
 
@@ -46,5 +46,5 @@ class AnalogSemPulseRun(SemPulseRun):
                 if len(failing):
                     start, length = (float(edges[key][failing[0]]) for key in ("sample", "phase"))
                     sight = Sight(shown, (start, start + length), self._scale)
-                    finding = LevelBreach(rule, sight, "SPIF", what, edges["level"][failing], limit)
-                    model.report(finding, subject=finding.subject)
+                    finding = level_breach(rule, sight, "SPIF", what, edges["level"][failing], limit)
+                    model.report(finding)

@@ -1,6 +1,6 @@
 """An I2C bus and its chip models, fed with whole messages."""
 
-from ...models import CHIPS, PARTS, chip, i2c_bus, i2c_chip, i2c_message, i2c_multiplexer, limits, timebase
+from ...models import CHIPS, PARTS, Chip, i2c_bus, i2c_chip, i2c_message, i2c_multiplexer, limits, timebase
 from ...readers import Edges
 from ...settings import NamedChip, Settings
 from ..recorder import Recorder
@@ -49,7 +49,7 @@ class MessageRun(Run):
     def finish(self, end: int) -> None:
         self.bus.finish(end)
 
-    def models(self) -> list[chip.Chip]:
+    def models(self) -> list[Chip]:
         roster = self.bus.roster
         return [
             model
@@ -58,10 +58,10 @@ class MessageRun(Run):
             for model in roster.at(address, port)
         ]
 
-    def chips(self) -> list[chip.Chip]:
+    def chips(self) -> list[Chip]:
         return list(self.bus.present())
 
-    def twin(self, model: chip.Chip) -> chip.Chip:
+    def twin(self, model: Chip) -> Chip:
         rivals = self.bus.roster.at(model.address or 0, model.port)
         return next(rival for rival in rivals if rival.name == model.name)
 
@@ -83,11 +83,11 @@ def _candidates(named: tuple[NamedChip, ...], others: frozenset[int]) -> list[i2
     wanted = [
         (name, address, i2c_chip.PART_NAMED if address is None else i2c_chip.ADDRESS_NAMED)
         for name, address in named
-    ] or [(model.VARIANTS[0][0], None, i2c_chip.UNNAMED) for model in CHIPS]
+    ] or [(model.names[0], None, i2c_chip.UNNAMED) for model in CHIPS]
     candidates = []
     for name, address, naming in wanted:
-        model = PARTS[name]
-        if issubclass(model, i2c_chip.I2cChip):
+        model = PARTS[name].assemble
+        if isinstance(model, type) and issubclass(model, i2c_chip.I2cChip):
             candidates += model.candidates(name, address, naming)
     return [
         each for each in candidates if each.address not in others or each.naming == i2c_chip.ADDRESS_NAMED

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ...models import CHIPS, PARTS, SemPulseChip, board, events, timebase, trains
+from ...models import CHIPS, PARTS, SemPulseChip, Sink, board, make_chip, timebase, trains
 from ...readers import Capture, Edges
 from ...readers.edges.capture import Levels, Samples
 from ...settings import Settings
@@ -33,7 +33,7 @@ class Survey:
         self.clocks: Counter[int] = Counter()
         self._glitch_ns = settings.board.glitch_ns
         named = [chip.name for chip in settings.chips_on("sempulse")]
-        self._sempulse_part = named[0] if named else CHIPS[0].VARIANTS[0][0]
+        self._sempulse_part = named[0] if named else CHIPS[0].names[0]
         # A bus that a whole stretch has proven, and that has no copies, is decoded no further.
         self._proven: set[Pair] = set()
         self._levels = 0
@@ -143,13 +143,12 @@ class Survey:
 @cache
 def _legal_writes(part: str) -> Legal:
     model = PARTS[part]
-    assert issubclass(model, SemPulseChip)
-    chip = model(part, None, board.Board(), None, events.Sink())
+    idle: SemPulseChip = make_chip(model, part, None, board.Board(), None, Sink())
     # The last row and column stand for every longer train.
     legal = np.zeros((trains.MAX_DATA + 3, trains.MAX_DATA + 3), np.bool_)
     for register in range(trains.MAX_ADDRESS + 1):
-        if chip.accepts(register, 0):
+        if idle.accepts(register, 0):
             legal[register + 1, 1:-1] = [
-                chip.accepts(register, value) for value in range(trains.MAX_DATA + 1)
+                idle.accepts(register, value) for value in range(trains.MAX_DATA + 1)
             ]
     return legal

@@ -5,7 +5,7 @@ from .entries import Entry, trouble
 
 _MOST_SEVEN_BITS = 0x7F
 _CHIP_ADDRESSES = {
-    address for model in PARTS.values() for _, addresses in model.VARIANTS for address in addresses
+    address for model in PARTS.values() for addresses in model.addresses.values() for address in addresses
 }
 
 

@@ -1,6 +1,6 @@
 """Register layouts as data."""
 
-from .events import Finding
+from .findings import Finding
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

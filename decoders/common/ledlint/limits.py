@@ -1,14 +1,14 @@
 """Timing limits, and the gauges that measure a capture against them."""
 
 from . import rules
-from .events import Finding
+from .findings import Finding
 from .timebase import SECOND
 from .units import duration, frequency
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .chip import Chip
-    from .timebase import Timebase
+    from .timebase import Span, Timebase
 
 PASS = "pass"
 FAIL = "fail"
@@ -75,42 +75,30 @@ class Gauge:
         return min(margins) if margins else None
 
 
-class Breach(Finding):
-    """Intervals beyond a limit: the place of the first, and the value of the worst."""
-
-    def __init__(
-        self, rule: "rules.Rule", gauge: "Gauge", span: "tuple[int, int]", worst: "int", effect: "str" = ""
-    ) -> "None":
-        super().__init__(rule, span, effect)
-        self.interval = span
-        self._gauge = gauge
-        self._too_short = worst < gauge.least_legal
-        self._worst = worst
-        self.subject = (gauge.table, self._too_short)
-        self.measured_s = gauge.timebase.seconds(worst)
-        self.limit_s = ((gauge.limit.min_ns if self._too_short else gauge.limit.max_ns) or 0) / SECOND
-
-    def absorb(self, repeat: "Finding") -> "None":
-        super().absorb(repeat)
-        if isinstance(repeat, Breach) and (repeat._worst < self._worst) == self._too_short:
-            self._worst, self.measured_s = repeat._worst, repeat.measured_s
-
-    def fact(self) -> "str":
-        measured, limit = self.measured_s or 0.0, self.limit_s or 0.0
-        shown = [duration(measured), duration(limit)]
-        if self.rule is rules.F_SCL:
-            shown = [
-                "{} ({})".format(duration(period), frequency(1 / period)) for period in (measured, limit)
-            ]
-        return "{} is {}{}; the {} {} is {}.{}".format(
-            self._gauge.limit.what,
-            shown[0],
-            " at worst" if self.count > 1 else "",
-            self._gauge.table,
-            "minimum" if self._too_short else "maximum",
-            shown[1],
-            self._template and " " + self._template,
-        )
+def breach(rule: "rules.Rule", gauge: "Gauge", first: "Span", worst: "int", effect: "str" = "") -> "Finding":
+    """The finding for intervals beyond a limit: the span of the `first`, and the length of the `worst`."""
+    is_too_short = worst < gauge.least_legal
+    measured_s = gauge.timebase.seconds(worst)
+    limit_s = ((gauge.limit.min_ns if is_too_short else gauge.limit.max_ns) or 0) / SECOND
+    shown = [duration(each) for each in (measured_s, limit_s)]
+    if rule is rules.F_SCL:
+        shown = ["{} ({})".format(duration(each), frequency(1 / each)) for each in (measured_s, limit_s)]
+    return Finding(
+        rule,
+        first,
+        "{} is {}{at_worst}; the {} {} is {}.",
+        gauge.limit.what,
+        shown[0],
+        gauge.table,
+        "minimum" if is_too_short else "maximum",
+        shown[1],
+        subject=(gauge.table, is_too_short),
+        excess=abs(measured_s - limit_s),
+        interval=first,
+        measured_s=measured_s,
+        limit_s=limit_s,
+        consequence=effect,
+    )
 
 
 def undersampled(gauges: "list[Gauge]", end: "int") -> "Finding | None":

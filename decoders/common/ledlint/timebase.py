@@ -11,6 +11,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    # The first and the last sample of something in the capture.
+    Span = tuple[int, int]
+
 US = 10**3
 MS = 10**6
 SECOND = 10**9

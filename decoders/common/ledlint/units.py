@@ -22,7 +22,7 @@ def milliamps(current_ma: "float") -> "str":
     return "{:g} mA".format(float("{:.3g}".format(current_ma)))
 
 
-def seat(address: "int", port: "int | None" = None) -> "str":
+def address_text(address: "int", port: "int | None" = None) -> "str":
     """An I2C address, and the port of the multiplexer that it is behind."""
     return "{:02X}h".format(address) if port is None else "{:02X}h on port {}".format(address, port)
 

@@ -2,10 +2,11 @@
 
 from collections import OrderedDict, deque
 
-from ..events import Sink
+from ..chip import Sink
+from ..findings import Tally
 from ..rules import ERROR, NOTE, WARNING
 from ..timebase import MS
-from ..units import counted, seat
+from ..units import address_text, counted
 from .lanes import Lane, StateLane
 
 TYPE_CHECKING = False
@@ -13,8 +14,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any  # novermin
 
-    from ..chip import Chip
-    from ..events import Access, Finding
+    from ..chip import Chip, ChipAccess
+    from ..findings import Finding, Owner, Update
 
     Classes = tuple[tuple[str, str], ...]
     Rows = tuple[tuple[str, str, Classes], ...]
@@ -41,7 +42,7 @@ def declare(rows: "Rows") -> "tuple[Classes, tuple[tuple[str, str, tuple[int, ..
     return classes, tuple((name, title, tuple(map(classes.index, members))) for name, title, members in rows)
 
 
-def _byte_texts(access: "Access", index: "int") -> "list[str]":
+def _byte_texts(access: "ChipAccess", index: "int") -> "list[str]":
     name, meaning = access.describe(index)
     byte = "{:02X}".format(access.data[index])
     plain = "{} {} {}h".format(name, access.arrow(), byte)
@@ -60,14 +61,14 @@ class Annotator(Sink):
         self._annotations = decoder.out_ann
         self._python = decoder.out_python
         self._classes = {name: index for index, (name, _) in enumerate(decoder.annotations)}
-        self._findings = OrderedDict()  # type: OrderedDict[object, Finding]
+        self._findings = Tally()
         self._findings_lane = Lane()
         self._outputs_lane = StateLane(lambda start, end, texts: self.annotate(start, end, "output", texts))
         self._tally_lane = StateLane(lambda start, end, texts: self.annotate(start, end, "tally", texts))
         self._faults = 0
         self._texts = {}  # type: dict[object, dict[tuple[int | None, int], list[str]]]
         self._summaries = OrderedDict()  # type: OrderedDict[Chip, list[str]]
-        self._held = {}  # type: dict[Chip, deque[tuple[Callable[..., None], Any]]]
+        self._held = {}  # type: dict[Owner, deque[tuple[Callable[..., None], Any]]]
         self._held_for_the_end = deque(maxlen=_MOST_HELD)  # type: deque[Finding]
 
     def annotate(self, start: "int", end: "int", kind: "str", texts: "list[str]") -> "None":
@@ -76,7 +77,7 @@ class Annotator(Sink):
     def publish(self, start: "int", end: "int", kind: "str", facts: "dict[str, Any]") -> "None":
         self._put(start, end, self._python, [kind, facts])
 
-    def access(self, access: "Access") -> "None":
+    def access(self, access: "ChipAccess") -> "None":
         if self._hold(access.chip, self.access, access):
             return
         self._annotate_bytes(access)
@@ -98,14 +99,18 @@ class Annotator(Sink):
         if finding.unless_present:
             self._held_for_the_end.append(finding)
             return
-        first = self._findings.setdefault(finding.kind(), finding)
-        if first is not finding:
-            first.absorb(finding)
+        self._findings.add(finding)
+
+    def update(self, update: "Update") -> "None":
+        """An annotation cannot be changed, so news reaches only a finding that is not drawn yet."""
+        chip = update.finding.chip
+        if not (chip and self._hold(chip, self.update, update)):
+            self._findings.update(update)
 
     def outputs(self, chip: "Chip", span: "tuple[int, int]") -> "None":
         if not chip.present:
             return
-        summary = chip.summary(span[1])
+        summary = chip.view.summary(span[1])
         if summary == self._summaries.get(chip):
             return
         self._summaries[chip] = summary
@@ -115,7 +120,7 @@ class Annotator(Sink):
         if len(self._summaries) > 1:
             summary = [
                 " | ".join(
-                    "{}: {}".format(seat(each.address or 0, each.port), texts[form])
+                    "{}: {}".format(address_text(each.address or 0, each.port), texts[form])
                     for each, texts in self._summaries.items()
                 )
                 for form in (0, -1)
@@ -127,8 +132,8 @@ class Annotator(Sink):
         for chip in [chip for chip in self._held if chip.present]:
             self._release(chip)
         if self._findings:
-            findings = sorted(self._findings.values(), key=lambda finding: finding.end - finding.start)
-            self._findings.clear()
+            findings = sorted(self._findings.totals(), key=lambda finding: finding.end - finding.start)
+            self._findings = Tally()
             for finding in findings:
                 self._put_finding(finding)
 
@@ -140,16 +145,16 @@ class Annotator(Sink):
     def finish(self, end: "int") -> "None":
         self.flush()
         for finding in self._held_for_the_end:
-            if finding.stands():
+            if finding.applies():
                 self._put_finding(finding)
         self._outputs_lane.draw_until(end)
         self._tally_lane.draw_until(end)
 
-    def _annotate_bytes(self, access: "Access") -> "None":
+    def _annotate_bytes(self, access: "ChipAccess") -> "None":
         """Values repeat from frame to frame, so their texts are kept."""
         if sum(map(len, self._texts.values())) > _MOST_TEXTS or len(self._texts) > _MOST_LIKENESSES:
             self._texts.clear()
-        known = self._texts.setdefault(access.likeness(), {})
+        known = self._texts.setdefault(access.text_key(), {})
         kind = "ignored" if access.ignored else "register"
         for index, value in enumerate(access.data):
             key = access.register_at(index), value
@@ -158,14 +163,14 @@ class Annotator(Sink):
             start, end = access.span(index)
             self.annotate(start, end, kind, known[key])
 
-    def _hold(self, chip: "Chip", show: "Callable[..., None]", event: "object") -> "bool":
+    def _hold(self, chip: "Owner", show: "Callable[..., None]", event: "object") -> "bool":
         if not chip.present:
             self._held.setdefault(chip, deque(maxlen=_MOST_HELD)).append((show, event))
         elif chip in self._held:
             self._release(chip)
         return not chip.present
 
-    def _release(self, chip: "Chip") -> "None":
+    def _release(self, chip: "Owner") -> "None":
         for show, event in self._held.pop(chip):
             show(event)
 

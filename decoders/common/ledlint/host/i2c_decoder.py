@@ -1,7 +1,7 @@
 """The sigrok side of an I2C chip's decoder: on raw samples, or stacked on sigrok's `i2c`."""
 
 from ..board import DEFAULT_GLITCH_NS, parse_address
-from ..chip import label
+from ..chip import chip_label
 from ..i2c.bus import I2cBus
 from ..i2c.chip import ADDRESS_NAMED, PART_NAMED, UNNAMED, I2cChip
 from ..i2c.framer import Framer, Listener
@@ -18,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # novermin
 
-    from ..events import Finding
+    from ..findings import Finding
     from ..i2c.message import Message
 
 CHANNELS = (
@@ -212,5 +212,5 @@ class I2cHost(Host):
         if bus.present():
             return None
         if self._naming == ADDRESS_NAMED:
-            return chip_missing(label(named.name, named.address), [named.address], [bus.addresses], end)
+            return chip_missing(chip_label(named.name, named.address), [named.address], [bus.addresses], end)
         return no_chip([bus.addresses], bus.unrecognised(), end)

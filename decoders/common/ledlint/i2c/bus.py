@@ -4,8 +4,7 @@ from collections import deque
 
 from .. import rules
 from ..board import MUX_ADDRESSES
-from ..chip import truncated
-from ..events import Finding
+from ..findings import Finding, truncated
 from ..units import counted
 from .census import Census
 from .chip import ADDRESS_NAMED
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from ..board import Board
-    from ..events import Sink
+    from ..chip import Sink
     from ..limits import Gauge
     from ..timebase import Timebase
     from .chip import Candidate, I2cChip
@@ -141,7 +140,7 @@ class I2cBus:
         return self.timing.gauges() if self.timing else []
 
     def present(self) -> "list[I2cChip]":
-        return sorted((chip for chip in self._addressed if chip.present), key=lambda chip: chip.place())
+        return sorted((chip for chip in self._addressed if chip.present), key=lambda chip: chip.sort_key())
 
     def unrecognised(self) -> "list[I2cChip]":
         """The models that fit the traffic of an address where no chip was recognised."""

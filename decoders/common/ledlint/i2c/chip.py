@@ -1,6 +1,6 @@
 """What the I2C chips have in common: being recognised, and being acknowledged."""
 
-from ..chip import Chip
+from ..whole_chip import WholeChip
 from .refusals import Nack, Refusals
 
 TYPE_CHECKING = False
@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from ..board import Board
-    from ..events import Sink
+    from ..chip import Sink
     from ..rules import Rule
     from ..timebase import Timebase
     from .message import Message
@@ -30,7 +30,7 @@ class Candidate:
         self.naming = naming
 
 
-class I2cChip(Chip):
+class I2cChip(WholeChip):
     """A model runs on its address from the first message on; its events count only if it is `present`."""
 
     BUS = "i2c"

@@ -8,7 +8,7 @@ from heapq import heappop, heappush
 from itertools import count
 
 from .. import rules
-from ..events import Finding
+from ..findings import Finding
 from ..timebase import MS
 from .message import LEAD_IN_CLOCKS, SCL, SDA
 
@@ -16,7 +16,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from ..events import Sink
+    from ..chip import Sink
     from ..timebase import Timebase
     from .message import Message
 
@@ -44,24 +44,16 @@ _HANGS = {
 }
 
 
-class Hang(Finding):
-    """The place of the first, and the length of the longest."""
-
-    def __init__(self, levels: "int", span: "Span", timebase: "Timebase", is_last: "bool") -> "None":
-        super().__init__(rules.STUCK_LOW, span, "")
-        self.subject = self._levels = levels
-        self.measure(span, timebase)
-        self._length, self._is_last = timebase.text(span[1] - span[0]), is_last
-
-    def absorb(self, repeat: "Finding") -> "None":
-        super().absorb(repeat)
-        if isinstance(repeat, Hang) and (repeat.measured_s or 0) > (self.measured_s or 0):
-            self.measured_s, self._length, self._is_last = repeat.measured_s, repeat._length, repeat._is_last
-
-    def fact(self) -> "str":
-        what, cure = _HANGS[self._levels]
-        length = "the last {} of the capture".format(self._length) if self._is_last else self._length
-        return "{} for {}{}. {}".format(what, length, " at worst" if self.count > 1 else "", cure)
+def _hang(levels: "int", span: "Span", timebase: "Timebase", is_last: "bool") -> "Finding":
+    what, cure = _HANGS[levels]
+    length = timebase.text(span[1] - span[0])
+    if is_last:
+        length = "the last {} of the capture".format(length)
+    template = "{} for {}{at_worst}. {}"
+    finding = Finding(
+        rules.STUCK_LOW, span, template, what, length, cure, subject=levels, excess=span[1] - span[0]
+    )
+    return finding.measuring(span, timebase)
 
 
 class Mishaps:
@@ -115,7 +107,7 @@ class Mishaps:
             # As a supply falls, SDA may go first, which looks like a START.
             clocks = bisect_right(message.clocks, span[0]) if message else 0
             if levels or clocks >= LEAD_IN_CLOCKS or (message and self._after_repeated_start):
-                self._sink.finding(Hang(levels, span, self._timebase, is_last))
+                self._sink.finding(_hang(levels, span, self._timebase, is_last))
             else:
                 template = (
                     "SCL and SDA are low for {}, as with the supply off; no chip's state is known after it."

@@ -1,7 +1,7 @@
 """A TCA9548A or a relative: each bit of the last byte written to it opens one port, at the next STOP."""
 
 from .. import rules
-from ..events import Finding
+from ..findings import Finding
 from .message import STOP
 
 TYPE_CHECKING = False

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ..events import Finding
+from ..findings import Finding
 from ..units import counted
 
 TYPE_CHECKING = False
@@ -38,8 +38,8 @@ class Nack(Finding):
         self._refusals = refusals
         self._effect = effect
 
-    def stands(self) -> "bool":
-        return super().stands() and not self._refusals.never_answers
+    def applies(self) -> "bool":
+        return super().applies() and not self._refusals.never_answers
 
     def is_repeated_by(self, message: "Message") -> "bool":
         # A master that stopped at the address may begin its retry with a write that sets the register.

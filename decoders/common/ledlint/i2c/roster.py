@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from ..board import Board
-    from ..events import Sink
+    from ..chip import Sink
     from ..timebase import Timebase
     from .chip import Candidate, I2cChip
 

@@ -1,9 +1,9 @@
 """What could be a chip of ours and was not checked: calls that nobody answers, and chips not recognised."""
 
 from .. import rules
-from ..chip import label
-from ..events import Finding
-from ..units import counted, listed, seat
+from ..chip import chip_label
+from ..findings import Finding
+from ..units import address_text, counted, listed
 from .chip import UNNAMED
 from .multiplexer import ports_in
 
@@ -109,7 +109,7 @@ def _owners(address: "int", parts: "Iterable[Candidate]") -> "str":
 
 
 def _names(parts: "Iterable[Candidate]") -> "str":
-    return " or ".join(sorted({label(each.name, None) for each in parts}))
+    return " or ".join(sorted({chip_label(each.name, None) for each in parts}))
 
 
 def _slip(address: "int", parts: "Sequence[Candidate]") -> "str":
@@ -124,7 +124,9 @@ def _slip(address: "int", parts: "Sequence[Candidate]") -> "str":
         if found:
             lowest = min(each.address for each in found)
             names = _names(each for each in found if each.address == lowest)
-            return "{} may be {} ({}) shifted {}.".format(seat(address), seat(lowest), names, how)
+            return "{} may be {} ({}) shifted {}.".format(
+                address_text(address), address_text(lowest), names, how
+            )
     return ""
 
 
@@ -135,7 +137,7 @@ def _how_to_name(chips: "Iterable[tuple[str, int]]") -> "str":
 
 
 def _seen(addresses: "Iterable[int]") -> "str":
-    return listed([seat(address) for address in sorted(set(addresses))], _MOST_ADDRESSES) or "none"
+    return listed([address_text(address) for address in sorted(set(addresses))], _MOST_ADDRESSES) or "none"
 
 
 def no_chip(

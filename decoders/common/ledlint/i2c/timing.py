@@ -1,13 +1,13 @@
 """I2C timing tables, and which of them a message is held to."""
 
 from .. import rules
-from ..limits import Breach, Gauge, Limit
+from ..limits import Gauge, Limit, breach
 from .multiplexer import ports_in
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..chip import Chip
-    from ..events import Sink
+    from ..chip import Chip, Sink
+    from ..findings import Finding
     from ..timebase import Timebase
     from .roster import Roster
 
@@ -80,14 +80,15 @@ class Judge:
     def breach(
         self, measure: "int", address: "int", first: "tuple[int, int]", worst: "int", count: "int"
     ) -> "None":
-        finding = Breach(_MEASURES[measure][0], self.gauges[measure], first, worst)
-        finding.count = count
-        finding.address = address
-        finding.chip = self.chip
-        finding.unless_present = self.unless_present
-        if not self.chip:
-            finding.severity = rules.WARNING
-        self._sink.finding(finding)
+        finding = breach(_MEASURES[measure][0], self.gauges[measure], first, worst)
+        self._sink.finding(self.attribute(finding.replace(count=count), address))
+
+    def attribute(self, finding: "Finding", address: "int") -> "Finding":
+        """Says whose finding it is. Another device's is only a warning."""
+        severity = finding.severity if self.chip else rules.WARNING
+        return finding.replace(
+            address=address, chip=self.chip, unless_present=self.unless_present, severity=severity
+        )
 
 
 class BusTiming:
@@ -114,7 +115,7 @@ class BusTiming:
     def gauges(self) -> "list[Gauge]":
         """The timing table: each chip's gauges, then those of all other devices by speed."""
         found = []  # type: list[Gauge]
-        for chip in sorted(self._roster.models, key=lambda chip: chip.place()):
+        for chip in sorted(self._roster.models, key=lambda chip: chip.sort_key()):
             own = chip.timing_table()
             if chip.present and own:
                 found += self._judge(own, chip, ()).gauges

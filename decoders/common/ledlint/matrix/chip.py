@@ -4,7 +4,7 @@ A chip gives its register map, its grid and its rules as data, says in `picture`
 overrides the few hooks where it is odd.
 """
 
-from ..events import Finding
+from ..findings import Finding
 from ..i2c.timing import Table
 from ..timebase import MS
 from ..units import milliamps
@@ -18,9 +18,10 @@ if TYPE_CHECKING:
     from typing import Any  # novermin
 
     from ..board import Board
-    from ..events import Access, Sink
+    from ..chip import Sink
     from ..fields import Register
     from ..timebase import Timebase
+    from ..whole_chip import Access
     from .grid import Grid
     from .layout import Block
     from .picture import Frame, Picture
@@ -290,7 +291,7 @@ class MatrixChip(PagedChip):
         if self.sync() != "slave" or self.paging.went_astray(self.MAP.function_page):
             return
         chips = self._siblings() + [self]
-        slaves = sorted((chip for chip in chips if chip.sync() == "slave"), key=lambda chip: chip.place())
+        slaves = sorted((chip for chip in chips if chip.sync() == "slave"), key=lambda chip: chip.sort_key())
         if slaves[0] is self and all(chip.sync() in ("slave", "off") for chip in chips):
             template = "{} a SYNC slave, and no chip on this bus is the master."
             who = "it is" if len(slaves) == 1 else "each of {} chips is".format(len(slaves))

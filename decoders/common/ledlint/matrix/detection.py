@@ -1,6 +1,6 @@
 """Open/short detection: whether the results that are read can be trusted."""
 
-from ..events import Finding
+from ..findings import Finding
 from ..timebase import SECOND
 from ..units import duration
 

@@ -1,6 +1,6 @@
 """The write lock, the page that is selected, and where writes go when a page select fails."""
 
-from ..events import Finding
+from ..findings import Finding
 from ..units import counted
 from .layout import COMMAND, KEY, LOCK
 
@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Protocol  # novermin
 
-    from ..events import Access
+    from ..whole_chip import Access
     from .layout import RegisterMap
     from .rules import RuleSet
 

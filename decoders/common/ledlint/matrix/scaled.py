@@ -5,8 +5,8 @@ They share the first registers of the function page, the ID, the reset, and open
 
 from collections import namedtuple
 
-from ..events import Finding
 from ..fields import Field, Register
+from ..findings import Finding
 from ..i2c.chip import UNNAMED
 from ..units import milliamps
 from .chip import MatrixChip
@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any  # novermin
 
-    from ..events import Access
     from ..i2c.message import Message
+    from ..whole_chip import Access
     from .grid import Grid
     from .layout import Block
 

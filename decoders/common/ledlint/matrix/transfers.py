@@ -3,11 +3,13 @@
 A message is cut into runs of bytes that lie in one block of the map, so that a burst costs one slice.
 """
 
-from ..events import Access, Finding, Sink
+from ..chip import Sink
+from ..findings import Finding
 from ..i2c.chip import UNNAMED, I2cChip
 from ..i2c.message import STOP
 from ..rules import NOTE
 from ..units import counted
+from ..whole_chip import Access
 from .layout import (
     COMMAND,
     KEY,
@@ -150,7 +152,7 @@ class PagedChip(I2cChip):
         """What `describe` needs to know of the chip at the time of an access."""
         return None
 
-    def is_plumbing(self, register: "int") -> "bool":
+    def selects_page(self, register: "int") -> "bool":
         return self.MAP.blocks_on(None)[register].role in (SELECT, UNLOCK)
 
     def _store(self, access: "Access", block: "Block", register: "int") -> "None":
