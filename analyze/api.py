@@ -20,7 +20,7 @@ from .commands.diff import STATE_FIELDS, WRITE_FIELDS, compare_files
 from .commands.state import parse_time, snapshot
 from .errors import LedlintError
 from .output.text import render_batch
-from .policy.config import Configs
+from .policy.config import ConfigFinder
 from .policy.globs import parse_exclude
 from .policy.verdict import parse_policy
 from .results import tables
@@ -137,8 +137,8 @@ def _path(path: Any) -> str:
         raise LedlintError(f"{path!r} is not a path; give a str or a pathlib.Path") from None
 
 
-def _configs(config: Path | bool) -> Configs:
-    return Configs(config if isinstance(config, bool) else _path(config))
+def _configs(config: Path | bool) -> ConfigFinder:
+    return ConfigFinder(config if isinstance(config, bool) else _path(config))
 
 
 def _settings(path: Path, config: Path | bool, options: dict[str, Any]) -> Settings:

@@ -1,4 +1,4 @@
-"""Writing the current findings into ledlint.toml as the expected ones. Comments and layout are kept."""
+"""Writes the current findings to ledlint.toml as expected findings, and keeps its comments and layout."""
 
 import glob
 import json
@@ -9,10 +9,10 @@ from pathlib import Path
 
 from ..errors import LedlintError
 from ..models import rules
-from ..policy.config import FILE_NAME, VERSION, Config, shown
-from ..policy.coverage import Lapse
+from ..policy.config import FILE_NAME, VERSION, Config, display_path
+from ..policy.coverage import GlobProblem
 from ..policy.editing import Editor
-from ..policy.expectations import Expectation, recorded
+from ..policy.expectations import Expectation, expectation_for
 from ..policy.globs import canonical, expand, has_wildcard
 from ..readers.discovery import has_capture_name
 from ..results.catalogue import EXPECTED_MISSING, EXPECTED_WORSE
@@ -21,8 +21,9 @@ from ..writing import replacing
 from .planning import Job
 from .running import Batch
 
-# Each says that a check was not made. To accept one is a decision, which only a person may write down.
-UNCHECKED = (
+# Each of these rules says that a check was not made. They are never adopted automatically, because a later
+# run would then pass without checking. The user can still add them to `expect` by hand.
+_NOT_CHECKED_RULES = (
     "capture.chip-missing",
     "capture.no-chip",
     "capture.no-samplerate",
@@ -31,53 +32,66 @@ UNCHECKED = (
     "capture.unrecognised",
     "capture.unresolved",
 )
-NO_ANSWER = "i2c.no-answer"
+_NO_ANSWER = "i2c.no-answer"
 _ABOUT_EXPECTATIONS = (EXPECTED_MISSING.id, EXPECTED_WORSE.id)
-# Python gives a byte of a name that is not UTF-8 as one of these, which TOML cannot hold.
+# Python decodes each byte of a file name that is not UTF-8 to a lone surrogate, which TOML cannot hold.
 _UNDECODED = re.compile("[\ud800-\udfff]")
 
 
 def update_expected(batch: Batch) -> list[str]:
-    """Returns what to tell the user. No file is written unless each can be."""
-    pairs = [pair for pair in zip(batch.jobs, batch.captures, strict=True) if not pair[1].error]
-    if any(job.path == "-" for job, _ in pairs):
+    """Adopts the batch's findings, and returns the messages for the user.
+
+    Every new text is verified before the first file is written. Captures that have no ledlint.toml get a new
+    one in their common folder.
+    """
+    readable = [
+        (job, checked) for job, checked in zip(batch.jobs, batch.captures, strict=True) if not checked.error
+    ]
+    if any(job.path == "-" for job, _ in readable):
         raise LedlintError("standard input has no place in ledlint.toml; save the capture to a file first")
-    drafts = {config: _Draft(config) for config in batch.lapses}
-    homeless = [os.path.dirname(os.path.abspath(job.path)) for job, _ in pairs if not job.config]
+    drafts = {config: _ConfigDraft(config) for config in batch.glob_problems}
+    unconfigured_folders = [
+        os.path.dirname(os.path.abspath(job.path)) for job, _ in readable if not job.config
+    ]
     new_file = None
-    if homeless:
-        new_file = Config(shown(Path(os.path.commonpath(homeless), FILE_NAME)), f"version = {VERSION}\n")
-        drafts[new_file] = _Draft(new_file)
-    told: list[str] = []
-    for config, lapses in batch.lapses.items():
-        told += drafts[config].drop(lapses)
-    for job, checked in pairs:
-        home = job.config or new_file
-        assert home
-        told += _adopt(job, checked, drafts[home])
-    texts = {config.path: draft.finished() for config, draft in drafts.items() if draft.is_changed}
+    if unconfigured_folders:
+        new_file = Config(
+            display_path(Path(os.path.commonpath(unconfigured_folders), FILE_NAME)), f"version = {VERSION}\n"
+        )
+        drafts[new_file] = _ConfigDraft(new_file)
+    messages: list[str] = []
+    for config, glob_problems in batch.glob_problems.items():
+        messages += drafts[config].drop_gone_captures(glob_problems)
+    for job, checked in readable:
+        config_of_job = job.config or new_file
+        assert config_of_job
+        messages += _adopt(job, checked, drafts[config_of_job])
+    texts = {config.path: draft.verified_text() for config, draft in drafts.items() if draft.is_changed}
     for path, text in texts.items():
         with replacing(path) as file:
             file.write(text)
     if texts:
-        return [*told, f"wrote the expected findings to {', '.join(texts)}"]
-    if told or len(pairs) < len(batch.jobs):
-        return [*told, "no expected finding was changed"]
+        return [*messages, f"wrote the expected findings to {', '.join(texts)}"]
+    if messages or len(readable) < len(batch.jobs):
+        return [*messages, "no expected finding was changed"]
     return ["the expected findings are up to date"]
 
 
 def _means_unchecked(finding: Finding, checked: Checked) -> bool:
-    if finding.rule != NO_ANSWER:
-        return finding.rule in UNCHECKED
-    # A dead chip beside a live one is a fault like any other.
+    """Whether the finding says that a check was not made, rather than that a check failed."""
+    if finding.rule != _NO_ANSWER:
+        return finding.rule in _NOT_CHECKED_RULES
+    # If another chip on the same bus answers, the bus was checked, and the missing answer is an ordinary
+    # fault.
     lines = checked.buses[finding.bus].channels.items() if finding.bus is not None else {}.items()
-    silent = {each.address for each in checked.findings if each.rule == NO_ANSWER}
+    unanswered = {each.address for each in checked.findings if each.rule == _NO_ANSWER}
     return not any(
-        device.address not in silent and device.channels.items() <= lines for device in checked.devices
+        device.address not in unanswered and device.channels.items() <= lines for device in checked.devices
     )
 
 
-def _adopt(job: Job, checked: Checked, draft: "_Draft") -> Iterator[str]:
+def _adopt(job: Job, checked: Checked, draft: "_ConfigDraft") -> Iterator[str]:
+    """Updates the draft with one capture's findings, and yields the messages for the user."""
     policy = job.policy
     findings = [finding for finding in checked.findings if finding.rule not in _ABOUT_EXPECTATIONS]
     new = [
@@ -94,38 +108,40 @@ def _adopt(job: Job, checked: Checked, draft: "_Draft") -> Iterator[str]:
     for index, expectation in enumerate(policy.expect):
         covered = [finding for finding in findings if expectation.covers(finding)]
         worsenings = expectation.worsenings(covered, checked) if covered else []
-        # A fault that was not looked for has not been mended.
+        # Keep the entry if its check may not have run: the absence of a finding then proves no fix.
         if (refused and not worsenings) or policy.ignores(expectation.rule):
             continue
         if not covered:
             if not expectation.may_be_hidden(checked):
                 changes[index] = None
         elif not any(_means_unchecked(finding, checked) for finding in covered):
-            renewed = expectation.renewed(covered, checked)
-            if renewed != expectation:
-                changes[index] = renewed
+            updated = expectation.updated(covered, checked)
+            if updated != expectation:
+                changes[index] = updated
             if worsenings:
                 yield f"{job.path}: {expectation.label()} is adopted, though worse: {'; '.join(worsenings)}"
 
     added = []
     for rule, address in dict.fromkeys((each.rule, each.address) for each in new if each not in refused):
         covered = [*filter(Expectation(rule, address).covers, findings)]
-        added.append(recorded(rule, address, covered, checked))
+        added.append(expectation_for(rule, address, covered, checked))
     if changes or added:
-        yield from draft.expect(job, changes, added)
+        yield from draft.change_expectations(job, changes, added)
 
 
-class _Draft:
+class _ConfigDraft:
+    """The pending edits to one ledlint.toml."""
+
     def __init__(self, config: Config) -> None:
         self.is_changed = False
         self._config = config
         self._edited: Editor | None = None
-        self._promised: dict[str, list[str]] = {}
+        self._intended: dict[str, list[str]] = {}
 
-    def drop(self, lapses: list[Lapse]) -> Iterator[str]:
-        """Takes out the expectations of captures that are gone."""
+    def drop_gone_captures(self, glob_problems: list[GlobProblem]) -> Iterator[str]:
+        """Removes the expected findings of captures that no longer exist, and yields a message for each."""
         for index, block in enumerate(self._config.blocks):
-            gone = {lapse.pattern for lapse in lapses if lapse.block == index and lapse.gone}
+            gone = {problem.pattern for problem in glob_problems if problem.block == index and problem.gone}
             if not gone or "expect" not in block.parsed:
                 continue
             if gone != set(block.patterns):
@@ -134,15 +150,19 @@ class _Draft:
             elif set(block.parsed) == {"expect"} or all(map(_names_one_file, gone)):
                 self._editor().remove_block(index)
             else:
-                # Its folder may only have been renamed, and its other keys would then be lost unseen.
+                # The folder may only have been renamed, so the block keeps its other keys.
                 self._editor().remove_key(index, "expect")
             for pattern in sorted(gone):
                 yield f"{self._config.path}: '{pattern}' is gone, and nothing is expected of it any more"
 
-    def expect(
+    def change_expectations(
         self, job: Job, changes: dict[int, Expectation | None], added: list[Expectation]
     ) -> Iterator[str]:
-        config, place = self._config, self._config.place_of(job.path)
+        """Edits a capture's `expect` list.
+
+        `changes` maps an entry's index to its replacement, or to None to remove it.
+        """
+        config, place = self._config, self._config.absolute_path(job.path)
         pattern = _UNDECODED.sub("?", glob.escape(Path(os.path.relpath(place, config.folder)).as_posix()))
         if expand(pattern, config.folder) != {canonical(place)}:
             yield f"{job.path}: its findings are not adopted, since no glob names it alone; rename it"
@@ -151,33 +171,36 @@ class _Draft:
         texts = {index: each and each.as_toml() for index, each in changes.items()}
         new = [each.as_toml() for each in added]
         wanted = [*filter(None, (texts.get(index, each) for index, each in enumerate(old))), *new]
-        self._promised[job.path] = wanted
-        # The capture's own block must come after any wider one that says what to expect.
-        holder = config.last_expecting(job.path)
-        own = [
+        self._intended[job.path] = wanted
+        # The last matching block with `expect` wins, so the capture's own block must come after any wider
+        # one.
+        expect_block = config.expect_block_of(job.path)
+        own_blocks = [
             index
-            for index in config.matching(job.path)
-            if config.blocks[index].patterns == (pattern,) and index >= (holder or 0)
+            for index in config.blocks_matching(job.path)
+            if config.blocks[index].patterns == (pattern,) and index >= (expect_block or 0)
         ]
-        if not own:
-            # JSON's strings are TOML's too, but for DEL.
+        if not own_blocks:
+            # A JSON string is also a valid TOML string, except that TOML needs DEL escaped.
             quoted = json.dumps(pattern, ensure_ascii=False).replace("\x7f", "\\u007f")
             self._editor().append_block(quoted, wanted)
         else:
-            self._editor().change_list(holder if holder in own else own[-1], "expect", old, texts, new)
+            self._editor().change_list(
+                expect_block if expect_block in own_blocks else own_blocks[-1], "expect", old, texts, new
+            )
 
-    def finished(self) -> str:
-        """The new text, once it has been read back and found to say what was meant."""
+    def verified_text(self) -> str:
+        """Returns the new text, after parsing it again to verify that it holds the intended expectations."""
         path, text = self._config.path, self._editor().text()
         try:
             config = Config(path, text)
-            sound = all(
+            reads_back = all(
                 [each.as_toml() for each in config.options_for(capture).get("expect", ())] == wanted
-                for capture, wanted in self._promised.items()
+                for capture, wanted in self._intended.items()
             )
         except LedlintError:
-            sound = False
-        if not sound:
+            reads_back = False
+        if not reads_back:
             raise LedlintError(
                 f"{path}: it would not read back as meant, so it is unchanged; edit it by hand"
             )

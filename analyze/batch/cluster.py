@@ -1,4 +1,4 @@
-"""A Dask cluster as an executor whose futures always end, even when its workers or its scheduler are gone."""
+"""Runs checks on a Dask cluster, without hanging when its workers or its scheduler disappear."""
 
 import logging
 import threading
@@ -17,6 +17,13 @@ _POLL_S = 0.05
 
 
 class Cluster(Executor):
+    """An executor on a Dask cluster, whose futures always complete.
+
+    A watcher thread copies each Dask result into an ordinary future, and polls the scheduler. If the
+    scheduler stops answering, or has no workers for PATIENCE_S, the cluster has failed for good: every
+    unfinished or later future then raises ClusterGone.
+    """
+
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
@@ -24,7 +31,7 @@ class Cluster(Executor):
             raise LedlintError(
                 "--scheduler needs Dask; in ledlint's folder, run: pip install '.[dask]'"
             ) from None
-        # Trouble is told once, with the capture that it cost.
+        # ledlint reports each failure with the capture that it affects. Dask's log would repeat it.
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
@@ -35,7 +42,7 @@ class Cluster(Executor):
             ) from None
         self._address = address
         self._pending: dict[Future[Any], Any] = {}
-        self._given_up: str | None = None
+        self._failure: str | None = None
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._watcher.start()
@@ -44,11 +51,11 @@ class Cluster(Executor):
         future: Future[Any] = Future()
         future.set_running_or_notify_cancel()
         try:
-            if self._given_up:
-                raise ClusterGone(self._given_up)
+            if self._failure:
+                raise ClusterGone(self._failure)
             self._pending[future] = self._client.submit(fn, *args, pure=False, retries=0, **kwargs)
         except Exception as error:
-            future.set_exception(self._blamed(error))
+            future.set_exception(self._root_cause(error))
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
@@ -57,38 +64,41 @@ class Cluster(Executor):
             self._client.close(timeout=2)
 
     def _watch(self) -> None:
-        looked = last_worker = time.monotonic()
+        last_poll = worker_last_seen = time.monotonic()
         while not self._closing.wait(_POLL_S):
-            if not self._given_up and time.monotonic() - looked > min(1, PATIENCE_S / 4):
-                looked = time.monotonic()
+            if not self._failure and time.monotonic() - last_poll > min(1, PATIENCE_S / 4):
+                last_poll = time.monotonic()
                 workers = self._count_workers()
                 if workers:
-                    last_worker = time.monotonic()
+                    worker_last_seen = time.monotonic()
                 elif workers is None:
-                    self._given_up = self._scheduler_gone()
-                elif time.monotonic() - last_worker > PATIENCE_S:
-                    self._given_up = f"the cluster has had no workers for {PATIENCE_S:g} s; start some"
+                    self._failure = self._scheduler_gone_message()
+                elif time.monotonic() - worker_last_seen > PATIENCE_S:
+                    self._failure = f"the cluster has had no workers for {PATIENCE_S:g} s; start some"
             for future, task in list(self._pending.items()):
-                if task.done() or self._given_up:
+                if task.done() or self._failure:
                     del self._pending[future]
-                    self._settle(future, task)
+                    self._complete(future, task)
 
-    def _settle(self, future: Future[Any], task: Any) -> None:
+    def _complete(self, future: Future[Any], task: Any) -> None:
         try:
             if not task.done():
-                raise ClusterGone(self._given_up)
+                raise ClusterGone(self._failure)
             future.set_result(task.result(timeout=PATIENCE_S))
         except BaseException as error:
-            future.set_exception(self._blamed(error))
+            future.set_exception(self._root_cause(error))
 
-    def _blamed(self, error: BaseException) -> BaseException:
-        """When the scheduler goes, Dask only says that the work was cancelled."""
-        if not self._given_up and self._count_workers() is None:
-            self._given_up = self._scheduler_gone()
-        return ClusterGone(self._given_up) if self._given_up else error
+    def _root_cause(self, error: BaseException) -> BaseException:
+        """Returns ClusterGone if the cluster has failed, and otherwise the error itself.
+
+        When the scheduler disappears, Dask says only that the work was cancelled.
+        """
+        if not self._failure and self._count_workers() is None:
+            self._failure = self._scheduler_gone_message()
+        return ClusterGone(self._failure) if self._failure else error
 
     def _count_workers(self) -> int | None:
-        """None if the scheduler does not answer."""
+        """Returns the number of workers, or None if the scheduler does not answer."""
         if self._client.status != "running":
             return None
         try:
@@ -96,7 +106,7 @@ class Cluster(Executor):
         except Exception:
             return None
 
-    def _scheduler_gone(self) -> str:
+    def _scheduler_gone_message(self) -> str:
         return (
             f"the Dask scheduler at {self._address} stopped answering; restart it, or leave out --scheduler"
         )

@@ -1,4 +1,4 @@
-"""Checking captures on an executor that the caller brings."""
+"""Checks captures on an executor that the caller supplies, such as a process pool or a Dask client."""
 
 import uuid
 from collections.abc import Iterator, Sequence
@@ -8,15 +8,16 @@ from typing import Any
 from ..commands.check import check_file
 from ..errors import LedlintError
 from ..results.records import Checked
-from .workers import Task, died, in_processes
+from .workers import Task, check_in_processes, worker_died
 
 
 class ClusterGone(LedlintError):
-    """No capture is to blame."""
+    """The cluster itself has failed, whatever capture it was checking."""
 
 
 def parse_executor(value: Any) -> Executor | None:
-    # A Dask client has `submit` too, but futures of its own kind.
+    """Validates the `executor` argument of the API."""
+    # A Dask client also has `submit`, but its futures are not those of concurrent.futures.
     if hasattr(value, "get_executor") and not isinstance(value, type):
         value = value.get_executor()
     if value is not None and (isinstance(value, type) or not hasattr(value, "submit")):
@@ -27,19 +28,22 @@ def parse_executor(value: Any) -> Executor | None:
     return executor
 
 
-def _check_anew(task: Task, attempt: str) -> Checked:
-    """`attempt` makes each call unlike any other, since Dask answers an equal call with its old result."""
-    return check_file(*task)
+def _check_uncached(task: Task, unique_id: str) -> Checked:
+    """Checks one capture. `unique_id` keeps Dask from answering with the cached result of an equal call."""
+    return check_file(task.path, task.settings)
 
 
 def _submit(executor: Executor, task: Task) -> Future[Checked]:
-    return executor.submit(_check_anew, task, uuid.uuid4().hex)
+    return executor.submit(_check_uncached, task, uuid.uuid4().hex)
 
 
-def on_executor(tasks: Sequence[Task], executor: Executor, cores: int) -> Iterator[tuple[int, Checked]]:
-    """A dying worker can take bystanders with it, so each capture that is lost gets another try, alone."""
+def check_on_executor(tasks: Sequence[Task], executor: Executor, cores: int) -> Iterator[tuple[int, Checked]]:
+    """Yields each task's index and result as it finishes.
+
+    A worker that dies can fail other tasks than its own, so each failed task is tried once more, by itself.
+    """
     futures = {}
-    lost = set(range(len(tasks)))
+    unfinished = set(range(len(tasks)))
     try:
         for index, task in enumerate(tasks):
             futures[_submit(executor, task)] = index
@@ -47,42 +51,42 @@ def on_executor(tasks: Sequence[Task], executor: Executor, cores: int) -> Iterat
         pass
     except Exception as error:
         raise LedlintError(
-            f"the executor takes no work ({_brief(error)}); pass one that is running"
+            f"the executor takes no work ({_first_line(error)}); pass one that is running"
         ) from None
     try:
         for future in as_completed(futures):
             if not future.cancelled() and future.exception() is None:
-                lost.remove(futures[future])
+                unfinished.remove(futures[future])
                 yield futures[future], future.result()
     finally:
         for future in futures:
             future.cancel()
-    remaining = sorted(lost)
+    remaining = sorted(unfinished)
     for done, index in enumerate(remaining):
         try:
             yield index, _submit(executor, tasks[index]).result()
         except BrokenExecutor:
-            # A process pool never recovers from a death, so processes of our own finish the batch.
+            # A process pool is unusable once a worker has died, so ledlint's own workers finish the batch.
             rest = remaining[done:]
-            results = in_processes([tasks[each] for each in rest], cores, lambda *_: None, lambda: None)
+            results = check_in_processes([tasks[each] for each in rest], cores, lambda *_: None, lambda: None)
             yield from ((rest[number], checked) for number, checked in results)
             return
         except (Exception, CancelledError) as error:
-            yield index, _lost(tasks[index][0], error)
+            yield index, _result_of_failure(tasks[index].path, error)
 
 
-def _lost(path: str, error: BaseException) -> Checked:
+def _result_of_failure(path: str, error: BaseException) -> Checked:
     if isinstance(error, ClusterGone):
         return Checked(path, error=str(error))
     # Dask's own text names workers and ports, which would make two runs differ.
     if type(error).__name__ == "KilledWorker":
-        return died(path, "KilledWorker")
+        return worker_died(path, "KilledWorker")
     return Checked(
         path,
-        error=f"the executor gave no result ({_brief(error)}); "
+        error=f"the executor gave no result ({_first_line(error)}); "
         "check that it is running, and that its workers have the same ledlint",
     )
 
 
-def _brief(error: BaseException) -> str:
+def _first_line(error: BaseException) -> str:
     return str(error).partition("\n")[0][:200] or type(error).__name__

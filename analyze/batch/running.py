@@ -1,4 +1,4 @@
-"""Checking many captures: here, in worker processes, or on any executor."""
+"""Checks the captures of a plan, in this process, in worker processes or on an executor, and judges them."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -19,19 +19,22 @@ __all__ = ["Batch", "Job", "all_cores", "check_all"]
 
 
 class Batch:
-    """The verdicts of a run: on each capture, and on each ledlint.toml that was used."""
+    """The result of a run: a verdict on each capture, and on each ledlint.toml that was used."""
 
-    def __init__(self, plan: Plan, found: list[Checked]) -> None:
-        self.jobs, self.passed_over, self.lapses = plan
-        self._found = found
-        self.captures = [_judged(job, checked) for job, checked in zip(self.jobs, found, strict=True)]
-        self.configs = [self._use_of(config) for config in self.lapses]
+    def __init__(self, plan: Plan, unjudged: list[Checked]) -> None:
+        self.jobs, self.passed_over, self.glob_problems = plan
+        self._unjudged = unjudged
+        self.captures = [_judged(job, checked) for job, checked in zip(self.jobs, unjudged, strict=True)]
+        self.configs = [self._use_of(config) for config in self.glob_problems]
         self.warnings = [f"{use.path}: {each.message}" for use in self.configs for each in use.findings]
 
     def judged_again(self, plan: Plan) -> "Batch":
-        """Under a changed ledlint.toml. A capture that has turned up since is left out."""
+        """Judges the same findings under a new plan, after ledlint.toml has changed.
+
+        A capture that only the new plan has is left out.
+        """
         jobs = {job.path: job for job in plan.jobs}
-        return Batch(plan._replace(jobs=[jobs.get(job.path, job) for job in self.jobs]), self._found)
+        return Batch(plan._replace(jobs=[jobs.get(job.path, job) for job in self.jobs]), self._unjudged)
 
     def exit_status(self) -> int:
         statuses = {checked.status for checked in self.captures} | {use.status for use in self.configs}
@@ -40,33 +43,34 @@ class Batch:
         return 1 if FAIL in statuses else 0
 
     def _use_of(self, config: Config) -> ConfigUse:
-        own = [index for index, job in enumerate(self.jobs) if job.config is config]
-        captures = [self.captures[index] for index in own]
-        lapses = self.lapses[config]
-        standing = [lapse.finding for lapse in lapses if lapse.finding.severity != IGNORE]
-        # Only the file gives reasons; the other rules were ignored by option.
+        """Counts what one ledlint.toml changed in this run."""
+        job_indices = [index for index, job in enumerate(self.jobs) if job.config is config]
+        captures = [self.captures[index] for index in job_indices]
+        glob_problems = self.glob_problems[config]
+        reported = [problem.finding for problem in glob_problems if problem.finding.severity != IGNORE]
+        # A rule that ledlint.toml ignores has a reason. One without a reason was ignored by option.
         ignored = sum(each.count for checked in captures for each in checked.ignored if each.reason)
         return ConfigUse(
             config.path,
-            FAIL if any(lapse.fails for lapse in lapses) else PASS,
-            captures=len(own),
+            FAIL if any(problem.fails for problem in glob_problems) else PASS,
+            captures=len(job_indices),
             expected=sum(each.count for checked in captures for each in checked.findings if each.expected),
-            ignored=ignored + len(lapses) - len(standing),
+            ignored=ignored + len(glob_problems) - len(reported),
             lowered=sum(
                 each.count
-                for index in own
-                for each in self._found[index].findings
+                for index in job_indices
+                for each in self._unjudged[index].findings
                 if self.jobs[index].policy.lowers(each)
             ),
             excluded=list(self.passed_over.values()).count(excluded_by(config)),
-            findings=standing,
+            findings=reported,
         )
 
 
-def _judged(job: Job, found: Checked) -> Checked:
-    error = found.error and found.error + job.advice
+def _judged(job: Job, unjudged: Checked) -> Checked:
+    error = unjudged.error and unjudged.error + job.advice
     config = job.config.path if job.config else None
-    return job.policy.judge(replace(found, path=job.path, error=error, config=config))
+    return job.policy.judge(replace(unjudged, path=job.path, error=error, config=config))
 
 
 def all_cores() -> int:
@@ -78,32 +82,39 @@ def check_all(
     processes: int = 1,
     executor: "Executor | None" = None,
     progress: Callable[[float], None] = lambda share: None,
-    meanwhile: Callable[[], object] = lambda: None,
+    background_work: Callable[[], object] = lambda: None,
 ) -> Batch:
-    """`meanwhile` is work that the caller needs later, done early where a core would otherwise wait."""
+    """Checks every job of the plan.
+
+    `background_work` is something that the caller needs later anyway. It runs while this process waits for
+    its worker processes, and not at all if it starts none.
+    """
     jobs = plan.jobs
-    shares = [0.0] * len(jobs)
+    progress_of_job = [0.0] * len(jobs)
     total = 0.0
 
     def advance(index: int, share: float) -> None:
         nonlocal total
-        total, shares[index] = total + share - shares[index], share
+        total, progress_of_job[index] = total + share - progress_of_job[index], share
         progress(total / len(jobs))
 
-    tasks = [(job.path, job.settings) for job in jobs]
     results: Iterator[tuple[int, Checked]]
     if any(job.path == "-" for job in jobs) or (executor is None and min(processes, len(jobs)) == 1):
-        results = ((index, check_file(*task, partial(advance, index))) for index, task in enumerate(tasks))
-    elif executor is not None:
-        from .executors import on_executor
-
-        results = on_executor(
-            [(os.path.abspath(path), settings) for path, settings in tasks], executor, all_cores()
+        results = (
+            (index, check_file(job.path, job.settings, partial(advance, index)))
+            for index, job in enumerate(jobs)
         )
-    else:
-        from .workers import in_processes
+    elif executor is not None:
+        from .executors import check_on_executor
+        from .workers import Task
 
-        results = in_processes(tasks, processes, advance, meanwhile)
+        tasks = [Task(os.path.abspath(job.path), job.settings) for job in jobs]
+        results = check_on_executor(tasks, executor, all_cores())
+    else:
+        from .workers import Task, check_in_processes
+
+        tasks = [Task(job.path, job.settings) for job in jobs]
+        results = check_in_processes(tasks, processes, advance, background_work)
     captures = {}
     for index, checked in results:
         captures[index] = checked

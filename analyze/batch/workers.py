@@ -1,4 +1,9 @@
-"""Checking captures in processes of our own. One that dies costs only the capture that it held."""
+"""Checks captures in worker processes. If a worker dies, only the capture that it was checking is lost.
+
+The parent sends a worker one Task at a time through a pipe. The worker replies with any number of floats,
+which are its progress from 0 to 1, and then with the result. It then gets the next task, or is stopped. A
+pipe that closes means that the worker died, and a new worker takes its place.
+"""
 
 import multiprocessing
 import signal
@@ -8,33 +13,41 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
+from typing import NamedTuple
 
 from ..commands.check import check_file
 from ..results.records import Checked
 from ..settings import Settings
 
-Task = tuple[str, Settings]
-
 _PROGRESS_INTERVAL_S = 0.1
 
 
-def died(path: str, how: str) -> Checked:
+class Task(NamedTuple):
+    """All that a worker needs to check one capture."""
+
+    path: str
+    settings: Settings
+
+
+def worker_died(path: str, how: str) -> Checked:
+    """Returns the result of a capture whose worker died."""
     return Checked(path, error=f"its worker died ({how}); check it alone, or with more memory")
 
 
-def _serve(pipe: Connection, parents_end: Connection) -> None:
+def _serve(pipe: Connection, parent_end: Connection) -> None:
+    """Runs in the worker: checks each task that arrives, until the pipe closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # A fork has the parent's handlers, which are for the parent's drafts.
+    # A forked worker inherits the parent's signal handlers, which are meant to clean up the parent's files.
     for number in signal.valid_signals():
         if callable(signal.getsignal(number)):
             signal.signal(number, signal.SIG_DFL)
-    parents_end.close()
-    told = time.monotonic()
+    parent_end.close()
+    last_report = time.monotonic()
 
     def progress(share: float) -> None:
-        nonlocal told
-        if time.monotonic() - told > _PROGRESS_INTERVAL_S:
-            told = time.monotonic()
+        nonlocal last_report
+        if time.monotonic() - last_report > _PROGRESS_INTERVAL_S:
+            last_report = time.monotonic()
             pipe.send(share)
 
     with suppress(EOFError, OSError):
@@ -44,15 +57,17 @@ def _serve(pipe: Connection, parents_end: Connection) -> None:
 
 
 class _Worker:
-    def __init__(self) -> None:
-        self.pipe, far_end = multiprocessing.Pipe()
-        self.process = multiprocessing.Process(target=_serve, args=(far_end, self.pipe), daemon=True)
-        self.process.start()
-        far_end.close()
-        self.task = 0
+    """The parent's handle on one worker process."""
 
-    def give(self, index: int, task: Task) -> None:
-        self.task = index
+    def __init__(self) -> None:
+        self.pipe, child_end = multiprocessing.Pipe()
+        self.process = multiprocessing.Process(target=_serve, args=(child_end, self.pipe), daemon=True)
+        self.process.start()
+        child_end.close()
+        self.task_index = 0
+
+    def assign(self, index: int, task: Task) -> None:
+        self.task_index = index
         # A worker that has died is noticed when its pipe is read.
         with suppress(OSError):
             self.pipe.send(task)
@@ -63,49 +78,58 @@ class _Worker:
         self.pipe.close()
 
 
-def in_processes(
-    tasks: Sequence[Task], jobs: int, progress: Callable[[int, float], None], meanwhile: Callable[[], object]
+def check_in_processes(
+    tasks: Sequence[Task],
+    processes: int,
+    progress: Callable[[int, float], None],
+    background_work: Callable[[], object],
 ) -> Iterator[tuple[int, Checked]]:
-    """Results as they come. `meanwhile` runs in a thread, once the workers have their first captures."""
+    """Yields each task's index and result as it finishes.
+
+    `background_work` runs in a thread once every worker has its first task.
+    """
     waiting = deque(range(len(tasks)))
     workers: dict[object, _Worker] = {}
 
-    side_job = threading.Thread(target=meanwhile, daemon=True)
+    background = threading.Thread(target=background_work, daemon=True)
 
-    def hire() -> _Worker:
-        # A fork in the middle of that thread's work could inherit a lock that nobody releases.
-        if side_job.ident:
-            side_job.join()
+    def start_worker() -> _Worker:
+        # A process forked while the background thread runs could inherit a lock that is never released.
+        if background.ident:
+            background.join()
         worker = _Worker()
         workers[worker.pipe] = worker
         return worker
 
-    def next_task(worker: _Worker) -> None:
+    def assign_next_task(worker: _Worker) -> None:
         index = waiting.popleft()
-        worker.give(index, tasks[index])
+        worker.assign(index, tasks[index])
 
     try:
-        for _ in range(min(jobs, len(tasks))):
-            next_task(hire())
-        side_job.start()
+        for _ in range(min(processes, len(tasks))):
+            assign_next_task(start_worker())
+        background.start()
         while workers:
             for pipe in wait([worker.pipe for worker in workers.values()]):
                 worker = workers[pipe]
                 try:
-                    news, alive = worker.pipe.recv(), True
+                    reply, alive = worker.pipe.recv(), True
                 except (EOFError, OSError):
                     worker.process.join(1)
-                    news, alive = died(tasks[worker.task][0], f"exit status {worker.process.exitcode}"), False
-                if isinstance(news, float):
-                    progress(worker.task, news)
+                    reply, alive = (
+                        worker_died(tasks[worker.task_index].path, f"exit status {worker.process.exitcode}"),
+                        False,
+                    )
+                if isinstance(reply, float):
+                    progress(worker.task_index, reply)
                     continue
-                finished = worker.task
+                finished = worker.task_index
                 if not (alive and waiting):
                     workers.pop(pipe).stop()
                 if waiting:
-                    next_task(worker if alive else hire())
-                yield finished, news
-        side_job.join()
+                    assign_next_task(worker if alive else start_worker())
+                yield finished, reply
+        background.join()
     finally:
         for worker in workers.values():
             worker.stop()

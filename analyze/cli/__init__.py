@@ -10,18 +10,18 @@ import click
 
 from ..errors import LedlintError, own_failure
 from .check import check, report
-from .console import complain, prepare_streams
+from .console import prepare_streams, print_notice
 from .inspect import decode, diff, rules, state
 from .pulseview import install, view
 
-_INTERRUPTED = 130
+_INTERRUPTED_STATUS = 130
 
 
 class _Stopped(BaseException):
-    """A signal as an exception, so that drafts and workers are cleared away as after Ctrl-C."""
+    """Raised on SIGTERM or SIGHUP, so that temporary files and workers are cleaned up as after Ctrl-C."""
 
 
-def _stop(number: int, frame: object) -> NoReturn:
+def _raise_stopped(number: int, frame: object) -> NoReturn:
     signal.signal(number, signal.SIG_DFL)
     raise _Stopped(number)
 
@@ -41,40 +41,43 @@ for _command in (check, decode, state, diff, report, view, install, rules):
 
 
 def run(arguments: list[str] | None = None) -> int:
+    """Runs a command line, and returns its exit status. An error becomes a message, never a traceback."""
     try:
         return int(ledlint.main(arguments, "ledlint", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
         return 2
     except LedlintError as error:
-        complain(str(error))
+        print_notice(str(error))
         return 2
     except (click.Abort, KeyboardInterrupt):
-        complain("interrupted")
-        return _INTERRUPTED
+        print_notice("interrupted")
+        return _INTERRUPTED_STATUS
     except Exception as error:
         # Python's own status would be 1, which here means a finding.
-        complain(own_failure(error))
+        print_notice(own_failure(error))
         return 2
 
 
 def main() -> NoReturn:
+    """The entry point of the program: sets up the process, and runs the command line."""
     # ledlint does no linear algebra, and starting those threads costs more than checking a small capture.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)
     prepare_streams()
     for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
-        # nohup has it ignored.
+        # A signal that is already ignored, as SIGHUP is under nohup, stays ignored.
         if signal.getsignal(number) == signal.SIG_DFL:
-            signal.signal(number, _stop)
+            signal.signal(number, _raise_stopped)
     stopped_by = None
     try:
         status = run()
     except _Stopped as stop:
         stopped_by = stop.args[0]
     if stopped_by:
-        # Only now, with the traceback gone, have all generators been closed.
+        # The signal is raised outside the `except` block, because the traceback keeps generators from
+        # closing.
         signal.raise_signal(stopped_by)
-    # Spares the interpreter a last search of pandas' many objects for cycles.
+    # This skips the final garbage collection, which is slow with pandas loaded.
     gc.freeze()
     sys.exit(status)

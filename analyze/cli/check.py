@@ -12,17 +12,18 @@ from ..policy.globs import parse_exclude
 from ..policy.verdict import parse_policy
 from ..results.catalogue import SEVERITIES
 from ..writing import STANDARD_OUTPUT, check_target, descriptor_of
-from .console import complain, emit, one_console, progress_bar, wants_colour
-from .options import Command, Reading, choose_format, reading, writing
+from .console import emit, print_notice, progress_bar, streams_are_merged, wants_colour
+from .options import Command, ReadingOptions, choose_format, output_options, reading_options
 
 if TYPE_CHECKING:
     from ..batch.planning import Plan
     from ..batch.running import Batch
 
 
-def judging(command: Command) -> Command:
+def verdict_options(command: Command) -> Command:
+    """Adds the arguments and options that `check` and `report` share."""
     for decorator in (
-        reading,
+        reading_options,
         click.option("--jobs", "-j", type=click.IntRange(1), help="Processes to use.  [default: all cores]"),
         click.option(
             "--require-resolved",
@@ -53,9 +54,9 @@ def judging(command: Command) -> Command:
 def _plan(options: dict[str, Any]) -> "Plan":
     from ..batch.planning import plan
 
-    call = Reading.of(options)
+    reading = ReadingOptions.of(options)
     policy = parse_policy(options["ignore"], options["fail_on"], options["require_resolved"] or None)
-    return plan(options["paths"], call.given | policy, call.configs, parse_exclude(options["exclude"]))
+    return plan(options["paths"], reading.given | policy, reading.configs, parse_exclude(options["exclude"]))
 
 
 def _run(plan: "Plan", processes: int | None, scheduler: str | None = None) -> "Batch":
@@ -73,12 +74,12 @@ def _run(plan: "Plan", processes: int | None, scheduler: str | None = None) -> "
         return check_all(plan, processes or all_cores(), executor, progress, load_pandas)
 
 
-def _tell_troubles(batch: "Batch") -> None:
+def _print_problems(batch: "Batch") -> None:
     for warning in batch.warnings:
-        complain(warning)
+        print_notice(warning)
     for checked in batch.captures:
         if checked.error:
-            complain(f"{checked.path}: {checked.error}")
+            print_notice(f"{checked.path}: {checked.error}")
 
 
 def _add_to_job_summary(batch: "Batch") -> None:
@@ -89,17 +90,17 @@ def _add_to_job_summary(batch: "Batch") -> None:
             with open(path, "ab") as file:
                 file.write(job_summary(batch, MOST_SUMMARY_BYTES - os.path.getsize(path)))
         except OSError as error:
-            complain(f"{path}: cannot add the job summary: {error.strerror}; check GITHUB_STEP_SUMMARY")
+            print_notice(f"{path}: cannot add the job summary: {error.strerror}; check GITHUB_STEP_SUMMARY")
 
 
 @click.command()
-@writing("json", "junit", "github", "csv")
+@output_options("json", "junit", "github", "csv")
 @click.option("--verbose", "-v", is_flag=True, help="Show each capture's timing table in a batch too.")
 @click.option(
     "--update-expected", is_flag=True, help="Write the current findings to ledlint.toml as expected."
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers see the files.")
-@judging
+@verdict_options
 def check(form: str | None, output: str | None, verbose: bool, **options: Any) -> int:
     """Check captures, and give a verdict.
 
@@ -118,12 +119,13 @@ def check(form: str | None, output: str | None, verbose: bool, **options: Any) -
         from ..batch.adoption import update_expected
 
         for line in update_expected(batch):
-            complain(line)
+            print_notice(line)
         batch = batch.judged_again(_plan(options))
     to_file = output is not None and output != "-" and descriptor_of(output) != STANDARD_OUTPUT
+    # The text report includes the problems, so they would appear twice where both streams go to one place.
     text_is_shown = (form == "text") != to_file
-    if not (text_is_shown and one_console()):
-        _tell_troubles(batch)
+    if not (text_is_shown and streams_are_merged()):
+        _print_problems(batch)
     if form != "text":
         emit(REPORTS[form](batch), output if to_file else None)
     if form == "github":
@@ -136,7 +138,7 @@ def check(form: str | None, output: str | None, verbose: bool, **options: Any) -
 
 @click.command()
 @click.option("--output", "-o", required=True, metavar="FILE.html", help="The page to write.")
-@judging
+@verdict_options
 def report(output: str, **options: Any) -> int:
     """Write one HTML page that explains the findings and replays the LEDs.
 
@@ -150,9 +152,9 @@ def report(output: str, **options: Any) -> int:
         raise click.UsageError("a report reads each capture twice; save standard input to a file first")
     check_target(output, [job.path for job in plan.jobs])
     batch = _run(plan, options["jobs"])
-    _tell_troubles(batch)
+    _print_problems(batch)
     with progress_bar("Drawing") as progress:
         page = render_page(batch, progress)
     emit([page], output)
-    complain(f"{verdicts(batch)}; wrote {output}")
+    print_notice(f"{verdicts(batch)}; wrote {output}")
     return batch.exit_status()

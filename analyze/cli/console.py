@@ -1,4 +1,4 @@
-"""Results to standard output or a file; progress and trouble to standard error."""
+"""Writes results to standard output or a file, and progress and notices to standard error."""
 
 import io
 import os
@@ -14,11 +14,12 @@ from ..errors import LedlintError
 from ..output.style import printable
 from ..writing import replacing
 
-_QUIET_S = 0.5
-_STEPS = 1000
+_BAR_DELAY_S = 0.5
+_BAR_STEPS = 1000
 
 
 def prepare_streams() -> None:
+    """Makes the standard streams escape a character that they cannot encode, rather than fail."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -33,21 +34,24 @@ def wants_colour() -> bool:
     )
 
 
-def one_console() -> bool:
-    """Whether results and trouble go to the same place, where a message on both would stand twice."""
+def streams_are_merged() -> bool:
+    """Whether standard output and standard error go to the same terminal, file or pipe."""
     try:
         return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
     except (OSError, AttributeError):
         return False
 
 
-def complain(message: str) -> None:
+def print_notice(message: str) -> None:
     with suppress(OSError):
         click.echo(f"ledlint: {printable(message)}", err=True)
 
 
 def emit(lines: Iterable[str], output: str | None = None) -> None:
-    """A reader that closes the pipe has seen enough; the exit status stays that of the result."""
+    """Writes lines to the file `output`, or to standard output.
+
+    A closed pipe, as with `| head`, is not an error and does not change the exit status.
+    """
     if output and output != "-":
         with replacing(output) as file:
             file.writelines(line + "\n" for line in lines)
@@ -58,7 +62,7 @@ def emit(lines: Iterable[str], output: str | None = None) -> None:
         sys.stdout.writelines(line + "\n" for line in lines)
         sys.stdout.flush()
     except OSError as error:
-        # Python would flush it again on exit.
+        # Python flushes standard output again on exit, which would repeat the error.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not isinstance(error, BrokenPipeError):
             raise LedlintError(f"cannot write to standard output: {error.strerror}") from None
@@ -66,21 +70,24 @@ def emit(lines: Iterable[str], output: str | None = None) -> None:
 
 @contextmanager
 def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float], None]]:
-    """It appears on a terminal only, and only once a run has lasted a moment."""
-    begun = time.monotonic()
+    """Gives a function that takes the progress, from 0 to 1.
+
+    The bar appears only on a terminal, and only once the run has lasted _BAR_DELAY_S.
+    """
+    started = time.monotonic()
     wanted = wanted and bool(sys.stderr) and sys.stderr.isatty()
     bar: Any = None
 
     def show(share: float) -> None:
         nonlocal bar
-        if not wanted or time.monotonic() - begun < _QUIET_S:
+        if not wanted or time.monotonic() - started < _BAR_DELAY_S:
             return
         if bar is None:
             bar = stack.enter_context(
-                click.progressbar(length=_STEPS, label=label, file=sys.stderr, show_eta=False)
+                click.progressbar(length=_BAR_STEPS, label=label, file=sys.stderr, show_eta=False)
             )
-        if int(share * _STEPS) != bar.pos:
-            bar.pos, bar.finished = int(share * _STEPS), False
+        if int(share * _BAR_STEPS) != bar.pos:
+            bar.pos, bar.finished = int(share * _BAR_STEPS), False
             bar.render_progress()
 
     with ExitStack() as stack:

@@ -1,4 +1,4 @@
-"""The commands that show what is there: decode, state, diff and rules."""
+"""The commands that show information and give no verdict on a capture: decode, state, diff and rules."""
 
 import sys
 from typing import Any
@@ -8,15 +8,15 @@ import click
 from ..output import rule_text
 from ..output.records import json_document, json_rows
 from ..results.catalogue import RULES, find_rule
-from .console import complain, emit, progress_bar
-from .options import Reading, choose_format, reading, writing
+from .console import emit, print_notice, progress_bar
+from .options import ReadingOptions, choose_format, output_options, reading_options
 
 
 @click.command()
 @click.argument("file")
 @click.option("--bus", is_flag=True, help="Show the I2C messages or SemPulse writes, whatever the device.")
-@writing("jsonl", "json", "csv")
-@reading
+@output_options("jsonl", "json", "csv")
+@reading_options
 def decode(file: str, bus: bool, form: str | None, output: str | None, **options: Any) -> int:
     """List a capture's register accesses."""
     from ..buses.files import analyse_file
@@ -28,10 +28,10 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
     wants_bar = file != "-" and bool(output or not sys.stdout.isatty())
     with (
         progress_bar("Reading", wants_bar) as progress,
-        analyse_file(file, Reading.of(options).settings(file), progress, Untimed) as first,
+        analyse_file(file, ReadingOptions.of(options).settings(file), progress, Untimed) as first,
     ):
         for finding in () if bus else missing_chips(first):
-            complain(f"{file}: {finding.message} --bus lists all the traffic.")
+            print_notice(f"{file}: {finding.message} --bus lists all the traffic.")
         if form == "text":
             lines = render_traffic(first, bus)
         elif form == "csv":
@@ -47,8 +47,8 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
 @click.command()
 @click.argument("file")
 @click.option("--at", metavar="TIME", help="Such as 0.5 (seconds), 12.5ms or 300us.  [default: the end]")
-@writing("json")
-@reading
+@output_options("json")
+@reading_options
 def state(file: str, at: str | None, form: str | None, output: str | None, **options: Any) -> int:
     """Show the chips' registers and outputs at one moment."""
     from ..buses.files import analyse_file
@@ -59,7 +59,7 @@ def state(file: str, at: str | None, form: str | None, output: str | None, **opt
     at_s = None if at is None else parse_time(at)
     with (
         progress_bar("Reading", file != "-") as progress,
-        analyse_file(file, Reading.of(options).settings(file), progress) as first,
+        analyse_file(file, ReadingOptions.of(options).settings(file), progress) as first,
     ):
         found = snapshot(first, at_s)
     emit(json_document(found) if form == "json" else render_state(found), output)
@@ -70,15 +70,15 @@ def state(file: str, at: str | None, form: str | None, output: str | None, **opt
 @click.argument("a")
 @click.argument("b")
 @click.option("--final", is_flag=True, help="Compare only the final state.")
-@writing("json")
-@reading
+@output_options("json")
+@reading_options
 def diff(a: str, b: str, final: bool, form: str | None, output: str | None, **options: Any) -> int:
     """Compare what the chips were told in two captures."""
     from ..commands.diff import compare_files
     from ..output.diff_text import render_diff
 
     form = choose_format(form, output, [a, b])
-    call = Reading.of(options)
+    call = ReadingOptions.of(options)
     with progress_bar("Reading") as progress:
         found = compare_files([(path, call.settings(path)) for path in (a, b)], final, progress)
     emit(
@@ -90,7 +90,7 @@ def diff(a: str, b: str, final: bool, form: str | None, output: str | None, **op
 
 @click.command()
 @click.argument("rule", required=False)
-@writing("json", "markdown")
+@output_options("json", "markdown")
 def rules(rule: str | None, form: str | None, output: str | None) -> int:
     """List the rules, or explain one."""
     form = choose_format(form, output, [])

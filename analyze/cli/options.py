@@ -1,4 +1,4 @@
-"""The options that the reading commands share."""
+"""The command-line options that several commands share."""
 
 import os
 from collections.abc import Callable, Iterable
@@ -7,14 +7,14 @@ from typing import Any, NamedTuple, TypeVar
 import click
 
 from ..errors import LedlintError
-from ..policy.config import Configs
+from ..policy.config import ConfigFinder
 from ..settings import OPTIONS, Settings, parse_options
 from ..writing import check_target
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 _REPEATABLE = ("chip", "other")
-_EXTENSIONS = {
+_FORMAT_OF_EXTENSION = {
     ".json": "json",
     ".jsonl": "jsonl",
     ".csv": "csv",
@@ -28,7 +28,8 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def reading(command: Command) -> Command:
+def reading_options(command: Command) -> Command:
+    """Adds the options that say how to read a capture."""
     click.option("--no-config", is_flag=True, help="Use no ledlint.toml.")(command)
     click.option("--config", metavar="FILE", help="Use this ledlint.toml, not the nearest one.")(command)
     for name, option in reversed(OPTIONS.items()):
@@ -41,7 +42,9 @@ def reading(command: Command) -> Command:
     return command
 
 
-def writing(*formats: str) -> Callable[[Command], Command]:
+def output_options(*formats: str) -> Callable[[Command], Command]:
+    """Returns a decorator that adds --output, and --format with text and these formats."""
+
     def add(command: Command) -> Command:
         click.option("--output", "-o", metavar="FILE", help="Write the result to this file.")(command)
         hint = "[default: by the extension of --output, else text]"
@@ -51,7 +54,10 @@ def writing(*formats: str) -> Callable[[Command], Command]:
 
 
 def choose_format(form: str | None, output: str | None, inputs: Iterable[str]) -> str:
-    """Also refuses an output that must not be written."""
+    """Returns the output format, from --format or else from the extension of --output.
+
+    It also refuses an output file that must not be written.
+    """
     if output is not None and output != "-":
         check_target(output, inputs)
     command = click.get_current_context().command
@@ -59,29 +65,31 @@ def choose_format(form: str | None, output: str | None, inputs: Iterable[str]) -
         p.type.choices for p in command.params if p.name == "form" and isinstance(p.type, click.Choice)
     )
     extension = os.path.splitext(output or "")[1].lower()
-    if form or extension not in _EXTENSIONS:
+    if form or extension not in _FORMAT_OF_EXTENSION:
         return form or ("markdown" if extension == ".md" and "markdown" in offered else "text")
-    if _EXTENSIONS[extension] not in offered:
+    if _FORMAT_OF_EXTENSION[extension] not in offered:
         cure = (
             "`ledlint report` does"
-            if _EXTENSIONS[extension] == "html"
+            if _FORMAT_OF_EXTENSION[extension] == "html"
             else f"give --format ({', '.join(offered)})"
         )
         raise LedlintError(f"{output}: {command.name} writes no {extension} file; {cure}")
-    return _EXTENSIONS[extension]
+    return _FORMAT_OF_EXTENSION[extension]
 
 
-class Reading(NamedTuple):
+class ReadingOptions(NamedTuple):
+    """The parsed reading options of a command line, and the ledlint.toml files that they override."""
+
     given: dict[str, Any]
-    configs: Configs
+    configs: ConfigFinder
 
     @classmethod
-    def of(cls, options: dict[str, Any]) -> "Reading":
+    def of(cls, options: dict[str, Any]) -> "ReadingOptions":
         if options["no_config"] and options["config"]:
             raise click.UsageError("give --config or --no-config, not both")
         given = {name: None if options[name] == () else options[name] for name in OPTIONS}
         choice = not options["no_config"] if options["config"] is None else options["config"]
-        return cls(parse_options(given, _flag), Configs(choice))
+        return cls(parse_options(given, _flag), ConfigFinder(choice))
 
     def settings(self, path: str) -> Settings:
         return Settings.of(self.configs.options_for(path, self.given))

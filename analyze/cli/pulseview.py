@@ -7,13 +7,13 @@ import click
 
 from ..output.style import printable
 from ..policy.verdict import Policy
-from .console import complain, emit, wants_colour
-from .options import Reading, reading
+from .console import emit, print_notice, wants_colour
+from .options import ReadingOptions, reading_options
 
 
 @click.command()
 @click.argument("file")
-@reading
+@reading_options
 def view(file: str, **options: Any) -> int:
     """Open a capture in PulseView, with the decoders attached."""
     from ..buses.files import analyse_file
@@ -22,12 +22,15 @@ def view(file: str, **options: Any) -> int:
     from ..sigrok.viewer import find_pulseview, prepared, show
 
     pulseview = find_pulseview()
-    with analyse_file(file, Reading.of(options).settings(file)) as first, prepared(first, file) as session:
+    with (
+        analyse_file(file, ReadingOptions.of(options).settings(file)) as first,
+        prepared(first, file) as session,
+    ):
         # These give the times to zoom in on, and the findings that need the end of the capture.
         checked = Policy().judge(summarise(file, first))
         emit(render_capture(checked, wants_colour(), with_timing=False))
         for notice in session.notices:
-            complain(notice)
+            print_notice(notice)
         show(pulseview, session)
     return 0
 

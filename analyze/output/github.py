@@ -46,10 +46,10 @@ def _item(path: str, finding: Finding, fails: bool, cure: str, bus: str = "") ->
 def _items(batch: Batch) -> list[_Item]:
     """The worst first. GitHub shows only about ten of a level, so among equals the files take turns."""
     items = [
-        _item(config.path, lapse.finding, lapse.fails, "")
-        for config, lapses in batch.lapses.items()
-        for lapse in lapses
-        if lapse.finding.severity != IGNORE
+        _item(config.path, problem.finding, problem.fails, "")
+        for config, glob_problems in batch.glob_problems.items()
+        for problem in glob_problems
+        if problem.finding.severity != IGNORE
     ]
     for job, checked in zip(batch.jobs, batch.captures, strict=True):
         if checked.error:

@@ -1,1 +1,1 @@
-"""`ledlint.toml`, and the verdict that it gives on findings."""
+"""Reads ledlint.toml, and decides from a capture's findings whether it passes."""

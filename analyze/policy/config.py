@@ -1,4 +1,4 @@
-"""ledlint.toml: finding it, reading it, and what it says of each capture."""
+"""Finds and parses ledlint.toml, and gives the options that it sets for each capture."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -17,7 +17,8 @@ VERSION = 1
 _BYTE_ORDER_MARK = "\ufeff"
 
 
-def _table(value: object, keys: Iterable[str], example: str) -> dict[str, Any]:
+def _checked_table(value: object, keys: Iterable[str], example: str) -> dict[str, Any]:
+    """Returns the value, after checking that it is a table with only these keys."""
     if not isinstance(value, dict):
         raise LedlintError(f"{value!r} is not a table; write it like {example}")
     known = list(keys)
@@ -27,18 +28,18 @@ def _table(value: object, keys: Iterable[str], example: str) -> dict[str, Any]:
     return value
 
 
-def _overrides(value: object) -> dict[str, Override]:
+def _parse_overrides(value: object) -> dict[str, Override]:
     example = '"i2c.glitch" = { severity = "ignore", reason = "..." }'
     if not isinstance(value, dict):
         raise LedlintError(f"this is not a table; write it like {example}")
     found: dict[str, Override] = {}
     for rule, entry in value.items():
         if isinstance(entry, dict) and entry and all(isinstance(inner, dict) for inner in entry.values()):
-            # An ID without quotes is, to TOML, a table within a table.
-            found |= _overrides({f"{rule}.{name}": inner for name, inner in entry.items()})
+            # TOML reads a rule ID without quotes, such as i2c.glitch, as a table within a table.
+            found |= _parse_overrides({f"{rule}.{name}": inner for name, inner in entry.items()})
             continue
         find_rule(rule)
-        entry = _table(entry, Override._fields, example)
+        entry = _checked_table(entry, Override._fields, example)
         if entry.get("severity") not in (*SEVERITIES, IGNORE):
             raise unknown("severity", entry.get("severity", ""), (*SEVERITIES, IGNORE))
         if not isinstance(entry.get("reason"), str) or not entry["reason"].strip():
@@ -47,22 +48,29 @@ def _overrides(value: object) -> dict[str, Override]:
     return found
 
 
-def _expectations(value: object) -> tuple[Expectation, ...]:
+def _parse_expectations(value: object) -> tuple[Expectation, ...]:
     entries = ({"rule": entry} if isinstance(entry, str) else entry for entry in as_list(value))
-    return tuple(parse_expectation(_table(entry, KEYS, EXAMPLE)) for entry in entries)
+    return tuple(parse_expectation(_checked_table(entry, KEYS, EXAMPLE)) for entry in entries)
 
 
-_POLICY_KEYS: dict[str, tuple[str, Callable[[object], Any]]] = {
-    "fail-on": ("fail_on", parse_fail_on),
-    "require-resolved": ("require_resolved", parse_required),
-    "rules": ("overrides", _overrides),
-    "expect": ("expect", _expectations),
+class _PolicyKey(NamedTuple):
+    """A key of ledlint.toml that sets a field of Policy."""
+
+    field: str
+    parse: Callable[[object], Any]
+
+
+_POLICY_KEYS = {
+    "fail-on": _PolicyKey("fail_on", parse_fail_on),
+    "require-resolved": _PolicyKey("require_resolved", parse_required),
+    "rules": _PolicyKey("overrides", _parse_overrides),
+    "expect": _PolicyKey("expect", _parse_expectations),
 }
 _OPTION_KEYS = {name.replace("_", "-"): name for name in OPTIONS}
 
 
 def _parse_block(block: object, own_keys: tuple[str, ...]) -> dict[str, Any]:
-    table = _table(block, (*own_keys, *_OPTION_KEYS, *_POLICY_KEYS), "[[captures]]")
+    table = _checked_table(block, (*own_keys, *_OPTION_KEYS, *_POLICY_KEYS), "[[captures]]")
     options = {name: table[key] for key, name in _OPTION_KEYS.items() if key in table}
     parsed = parse_options(options, lambda name: name.replace("_", "-"))
     for key, (name, parse) in _POLICY_KEYS.items():
@@ -74,8 +82,8 @@ def _parse_block(block: object, own_keys: tuple[str, ...]) -> dict[str, Any]:
     return parsed
 
 
-def layered(*layers: Mapping[str, Any]) -> dict[str, Any]:
-    """Later layers replace earlier ones key by key, and rule by rule."""
+def merge_options(*layers: Mapping[str, Any]) -> dict[str, Any]:
+    """Merges sets of options. A later set overrides an earlier one key by key, and rule by rule."""
     merged: dict[str, Any] = {}
     for layer in layers:
         merged = {
@@ -113,20 +121,22 @@ def _parse_document(text: str) -> dict[str, Any]:
 
 
 class Block(NamedTuple):
+    """One [[captures]] table: its glob patterns, and the parsed options that it sets for their captures."""
+
     patterns: tuple[str, ...]
-    matches: dict[str, set[str]]  # by pattern
+    matches: dict[str, set[str]]  # the paths that each pattern matches
     parsed: dict[str, Any]
 
 
 class Config:
-    """One file. `text` stands in for what it holds."""
+    """One parsed ledlint.toml. If `text` is given, it is parsed in place of the file's content."""
 
     def __init__(self, path: str, text: str | None = None) -> None:
         self.path = path
         self.folder = os.path.dirname(os.path.abspath(path))
         self.blocks: list[Block] = []
         self._blocks_of: dict[str, set[int]] = {}
-        place = ""
+        location = ""
         try:
             text = _read_text(path) if text is None else text
             self.byte_order_mark = _BYTE_ORDER_MARK if text.startswith(_BYTE_ORDER_MARK) else ""
@@ -135,10 +145,10 @@ class Config:
             self.defaults = _parse_block(document, ("version", "captures", "exclude"))
             self._exclusions = Exclusions(parse_exclude(document.get("exclude", [])), [self.folder])
             for number, block in enumerate(as_list(document.get("captures", [])), 1):
-                place = f"[[captures]] number {number}: "
+                location = f"[[captures]] number {number}: "
                 self._add_block(block)
         except LedlintError as error:
-            raise LedlintError(f"{path}: {place}{error}") from None
+            raise LedlintError(f"{path}: {location}{error}") from None
 
     def _add_block(self, block: Any) -> None:
         for key in ("version", "exclude"):
@@ -152,47 +162,59 @@ class Config:
         self.blocks.append(Block(patterns, matches, parsed))
 
     def options_for(self, capture: str) -> dict[str, Any]:
-        return layered(self.defaults, *(self.blocks[index].parsed for index in self.matching(capture)))
+        return merge_options(
+            self.defaults, *(self.blocks[index].parsed for index in self.blocks_matching(capture))
+        )
 
-    def last_expecting(self, capture: str) -> int | None:
-        """The index of the block whose `expect` holds for a capture."""
-        expecting = (index for index in self.matching(capture) if "expect" in self.blocks[index].parsed)
+    def expect_block_of(self, capture: str) -> int | None:
+        """Returns the index of the block whose `expect` applies to a capture: the last one that has it."""
+        expecting = (
+            index for index in self.blocks_matching(capture) if "expect" in self.blocks[index].parsed
+        )
         return max(expecting, default=None)
 
-    def matching(self, capture: str) -> list[int]:
-        return sorted({index for name in self.names_of(capture) for index in self._blocks_of.get(name, ())})
+    def blocks_matching(self, capture: str) -> list[int]:
+        """Returns the indices of the blocks that apply to a capture, in the order of the file."""
+        return sorted(
+            {index for name in self.matchable_paths(capture) for index in self._blocks_of.get(name, ())}
+        )
 
     def excludes(self, path: str) -> bool:
-        return self.place_of(path) in self._exclusions
+        return self.absolute_path(path) in self._exclusions
 
-    def names_of(self, capture: str) -> set[str]:
-        """What a glob may match to hold for a capture: its path, or any folder above it."""
-        place = Path(canonical(self.place_of(capture)))
-        return {str(each) for each in (place, *place.parents)}
+    def matchable_paths(self, capture: str) -> set[str]:
+        """Returns the capture's path and each folder above it. A glob that matches any of them applies."""
+        absolute = Path(canonical(self.absolute_path(capture)))
+        return {str(each) for each in (absolute, *absolute.parents)}
 
-    def place_of(self, path: str) -> str:
-        """An absolute path that goes through this file's folder, even if a link gives that two names."""
-        place = Path(os.path.abspath(path))
-        if not place.is_relative_to(self.folder):
-            home = os.path.realpath(self.folder)
-            for folder in (place, *place.parents):
-                if os.path.realpath(folder) == home:
-                    return str(self.folder / place.relative_to(folder))
-        return str(place)
+    def absolute_path(self, path: str) -> str:
+        """Returns the absolute path, spelled through this file's folder if a link gives that two names."""
+        absolute = Path(os.path.abspath(path))
+        if not absolute.is_relative_to(self.folder):
+            real_folder = os.path.realpath(self.folder)
+            for folder in (absolute, *absolute.parents):
+                if os.path.realpath(folder) == real_folder:
+                    return str(self.folder / absolute.relative_to(folder))
+        return str(absolute)
 
 
-def shown(path: Path) -> str:
+def display_path(path: Path) -> str:
+    """Returns the path for messages: relative if it is under the working directory."""
     return os.path.relpath(path) if path.is_relative_to(Path.cwd()) else str(path)
 
 
-class Configs:
-    """`choice` is True to take the nearest file beside or above each capture, False for none, or a path."""
+class ConfigFinder:
+    """Finds the ledlint.toml of each capture, and parses each file once.
+
+    `choice` is True for the nearest file beside or above the capture, False for no file, or the path of the
+    file to use for every capture.
+    """
 
     def __init__(self, choice: bool | str) -> None:
         if choice == "":
             raise LedlintError(f"the path of {FILE_NAME} is empty; name a file")
         self._choice = choice
-        self._chosen: Config | None = None
+        self._named_config: Config | None = None
         self._nearest: dict[Path, Config | None] = {}
 
     def find(self, capture: str) -> Config | None:
@@ -200,20 +222,20 @@ class Configs:
 
     def of_folder(self, folder: str) -> Config | None:
         if isinstance(self._choice, str):
-            self._chosen = self._chosen or Config(self._choice)
-            return self._chosen
+            self._named_config = self._named_config or Config(self._choice)
+            return self._named_config
         return self._nearest_to(Path(os.path.abspath(folder))) if self._choice else None
 
     def _nearest_to(self, start: Path) -> Config | None:
         for folder in (start, *start.parents):
             if folder not in self._nearest:
-                # A link that leads nowhere is a trouble to be told, not a reason to look further up.
+                # A broken link is reported as an error. It must not silently select a file further up.
                 path = folder / FILE_NAME
-                self._nearest[folder] = Config(shown(path)) if os.path.lexists(path) else None
+                self._nearest[folder] = Config(display_path(path)) if os.path.lexists(path) else None
             if self._nearest[folder]:
                 return self._nearest[folder]
         return None
 
     def options_for(self, capture: str, given: Mapping[str, Any]) -> dict[str, Any]:
         config = self.find(capture)
-        return layered(config.options_for(capture) if config else {}, given)
+        return merge_options(config.options_for(capture) if config else {}, given)

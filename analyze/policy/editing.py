@@ -1,4 +1,4 @@
-"""Changing the blocks of a valid ledlint.toml, and no other byte of it.
+"""Edits the [[captures]] blocks of a valid ledlint.toml, and leaves every other byte as it is.
 
 tomlkit is not used for this: it moves blocks that stand apart away from their comments, and loses a comma
 when it appends to an array that ends in a comment.
@@ -21,16 +21,25 @@ Token = re.Match[str]
 
 
 class _Statement(NamedTuple):
-    """A header, or a key and its value, with the comment at the end of its last line."""
+    """A table header, or a key with its value. Its span includes a comment at the end of its last line."""
 
     start: int
     end: int
     table: str
-    key: str | None
+    key: str | None  # None for a table header
     value: list[Token]
 
 
+class _Edit(NamedTuple):
+    """A span of the original text, and what replaces it."""
+
+    start: int
+    end: int
+    replacement: str
+
+
 def _statements(text: str) -> Iterator[_Statement]:
+    """Splits TOML into statements. A statement ends at the first newline outside brackets and braces."""
     tokens: list[Token] = []
     depth, start, table = 0, 0, ""
     for token in _TOKEN.finditer(text):
@@ -40,20 +49,22 @@ def _statements(text: str) -> Iterator[_Statement]:
         elif token[0] == "\n":
             words = [each[0] for each in tokens]
             if words and words[0] == "[":
-                table = _name(words)
+                table = _dotted_name(words)
                 yield _Statement(start, token.end(), table, None, tokens)
             elif words:
                 equals = words.index("=")
-                yield _Statement(start, token.end(), table, _name(words[:equals]), tokens[equals + 1 :])
+                yield _Statement(
+                    start, token.end(), table, _dotted_name(words[:equals]), tokens[equals + 1 :]
+                )
             tokens, start = [], token.end()
 
 
-def _name(words: list[str]) -> str:
+def _dotted_name(words: list[str]) -> str:
     return "".join(word.strip("\"'[]") for word in words)
 
 
 def _elements(value: list[Token]) -> Iterator[tuple[int, int]]:
-    """The spans of an array's items and comments. A value that is no array is its own only item."""
+    """Yields the spans of an array's items and comments. A value that is not an array counts as one item."""
     depth, start = 0, 0
     for token in value[1:-1] if value[0][0] == "[" else value:
         if not depth:
@@ -63,20 +74,24 @@ def _elements(value: list[Token]) -> Iterator[tuple[int, int]]:
             yield start, token.end()
 
 
-def _array(items: Sequence[str]) -> str:
+def _format_array(items: Sequence[str]) -> str:
     if len(items) <= 1:
         return f"[{''.join(items)}]"
     return "[\n" + "".join(f"{_INDENT}{item},\n" for item in items) + "]"
 
 
 class Editor:
-    """Blocks and items go by their numbers in the text as it was given."""
+    """Collects edits to a text, and applies them all in `text()`.
+
+    Block and item indices always refer to the original text, so one edit does not shift another.
+    """
 
     def __init__(self, text: str) -> None:
         self._newline = "\r\n" if "\r\n" in text else "\n"
         self._text = text if text.endswith("\n") else text + self._newline
-        self._edits: list[tuple[int, int, str]] = []
+        self._edits: list[_Edit] = []
         self._blocks: list[list[_Statement]] = []
+        # This is false if `captures` is written in another form than [[captures]] tables.
         self.can_append = True
         for statement in _statements(self._text):
             if statement.table == _BLOCK and statement.key is None:
@@ -90,25 +105,30 @@ class Editor:
 
     def text(self) -> str:
         pieces, done = [], 0
-        for start, end, new in sorted(self._edits, key=lambda edit: edit[:2]):
+        for start, end, new in sorted(self._edits, key=lambda edit: (edit.start, edit.end)):
             pieces += [self._text[done:start], re.sub(r"\r?\n", self._newline, new)]
             done = end
         return "".join([*pieces, self._text[done:]])
 
     def append_block(self, glob: str, expect: Sequence[str]) -> None:
         end = len(self._text)
-        self._edits.append((end, end, f"\n[[{_BLOCK}]]\nglob = {glob}\nexpect = {_array(expect)}\n"))
+        self._edits.append(
+            _Edit(end, end, f"\n[[{_BLOCK}]]\nglob = {glob}\nexpect = {_format_array(expect)}\n")
+        )
 
     def remove_block(self, block: int) -> None:
         header, *rest = self._blocks[block]
-        # The empty line that set it apart goes with it.
-        is_apart = self._text.endswith(self._newline * 2, 0, header.start)
+        # The empty line before the block is removed with it.
+        follows_empty_line = self._text.endswith(self._newline * 2, 0, header.start)
         self._remove(
-            [header._replace(start=header.start - len(self._newline)) if is_apart else header, *rest]
+            [
+                header._replace(start=header.start - len(self._newline)) if follows_empty_line else header,
+                *rest,
+            ]
         )
 
     def remove_key(self, block: int, key: str) -> None:
-        self._remove(self._of_key(block, key))
+        self._remove(self._statements_of(block, key))
 
     def change_list(
         self,
@@ -118,18 +138,27 @@ class Editor:
         changes: Mapping[int, str | None],
         added: Sequence[str],
     ) -> None:
-        """`changes` replaces or removes items. `old` has them all, for a list that is not written as one."""
-        statements = self._of_key(block, key)
+        """Replaces, removes and adds items of a block's list.
+
+        `changes` maps an item's index to its new text, or to None to remove it. `old` is the text of every
+        present item. It is used to write the list anew if the block does not have it as one `key = value`.
+        """
+        statements = self._statements_of(block, key)
         if [(each.table, each.key) for each in statements] != [(_BLOCK, key)]:
             kept = [item for index, each in enumerate(old) if (item := changes.get(index, each))]
             self._remove(statements)
-            end = self._of_key(block, "glob")[0].end
-            self._edits.append((end, end, f"{key} = {_array([*kept, *added])}\n"))
+            end = self._statements_of(block, "glob")[0].end
+            self._edits.append(_Edit(end, end, f"{key} = {_format_array([*kept, *added])}\n"))
             return
         value = statements[0].value
-        self._edits.append((value[0].start(), value[-1].end(), self._changed(value, changes, added)))
+        self._edits.append(
+            _Edit(value[0].start(), value[-1].end(), self._changed_array(value, changes, added))
+        )
 
-    def _changed(self, value: list[Token], changes: Mapping[int, str | None], added: Sequence[str]) -> str:
+    def _changed_array(
+        self, value: list[Token], changes: Mapping[int, str | None], added: Sequence[str]
+    ) -> str:
+        """Returns the text of an array with its items changed and its comments kept."""
         lines, items = ["["], []
         number, previous_end, has_comments, was_removed = 0, value[0].start(), False, False
         first_indent = re.search(r"\n([ \t]+)", self._text[value[0].start() : value[-1].end()])
@@ -150,10 +179,10 @@ class Editor:
                     lines.append(f"{indent}{item},")
             previous_end = end
         if not has_comments:
-            return _array([*items, *added])
+            return _format_array([*items, *added])
         return "\n".join([*lines, *(f"{indent}{item}," for item in added), "]"])
 
-    def _of_key(self, block: int, key: str) -> list[_Statement]:
+    def _statements_of(self, block: int, key: str) -> list[_Statement]:
         return [
             each
             for each in self._blocks[block]
@@ -161,4 +190,4 @@ class Editor:
         ]
 
     def _remove(self, statements: list[_Statement]) -> None:
-        self._edits += [(each.start, each.end, "") for each in statements]
+        self._edits += [_Edit(each.start, each.end, "") for each in statements]

@@ -1,4 +1,4 @@
-"""Expected findings: what an entry of `expect` covers, and how bad the fault may be."""
+"""Expected findings: which findings an entry of `expect` covers, and how bad they may be."""
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any, NamedTuple
@@ -13,18 +13,21 @@ KEYS = ("rule", "address", "count", "max-count", "severity", "shortest", "longes
 
 # A microcontroller's RC oscillator drifts about this much from one recording to the next.
 _DRIFT = 0.02
-# This close to its limit, the phase of the sampling decides how many intervals are proven to be beyond it.
+# Within this many samples of a limit, the sampling phase decides how many intervals provably break it. No
+# count is recorded for such a finding.
 _BORDERLINE_SAMPLES = 3
-# Absorbs the rounding of floats in a difference of exactly one sample.
+# This factor absorbs floating-point error when two times differ by exactly one sample.
 _ROUNDING = 1 + 1e-6
 _TIME_UNITS = (("s", 0), ("ms", 3), ("us", 6), ("ns", 9))
 
 
 class Expectation(NamedTuple):
+    """One entry of `expect` in ledlint.toml. A field that is None sets no condition."""
+
     rule: str
     address: int | None = None
-    times: int | None = None
-    most_times: int | None = None
+    exact_count: int | None = None
+    max_count: int | None = None
     severity: str | None = None
     shortest_s: float | None = None
     longest_s: float | None = None
@@ -39,81 +42,96 @@ class Expectation(NamedTuple):
         return self.shortest_s is not None or self.longest_s is not None
 
     def is_bounded(self) -> bool:
-        return self.is_timed() or self.most_times is not None or self.severity is not None
+        """Whether the entry limits how bad its findings may be."""
+        return self.is_timed() or self.max_count is not None or self.severity is not None
 
     def may_be_hidden(self, checked: Checked) -> bool:
-        """A breach on the edge of what the samples can prove comes and goes between recordings."""
+        """Whether the fault may still be there although it was not found.
+
+        A time within one sample of its limit is a finding in one recording, and unresolved in the next.
+        """
         return self.is_timed() and any(
             row.rule == self.rule and self.address in (None, row.address) and row.verdict == limits.UNRESOLVED
             for row in checked.timing
         )
 
     def worsenings(self, covered: list[Finding], checked: Checked) -> list[str]:
-        """Each way in which the findings are worse than this allows."""
+        """Returns a phrase for each way in which the findings are worse than this entry allows."""
         ways = []
-        seen, gravest = sum(finding.count for finding in covered), _gravest(covered)
-        if self.most_times and seen > self.most_times:
-            ways.append(f"it occurs {seen} times, and is expected at most {self.most_times}")
-        if self.severity and SEVERITIES.index(gravest) < SEVERITIES.index(self.severity):
-            ways.append(f"its severity rose from {self.severity} to {gravest}")
+        occurrences, highest = sum(finding.count for finding in covered), _highest_severity(covered)
+        if self.max_count and occurrences > self.max_count:
+            ways.append(f"it occurs {occurrences} times, and is expected at most {self.max_count}")
+        if self.severity and SEVERITIES.index(highest) < SEVERITIES.index(self.severity):
+            ways.append(f"its severity rose from {self.severity} to {highest}")
         if not self.is_timed():
             return ways
         shortest, longest = _extremes(covered)
-        for now, bound, name, sign in (
+        for current, bound, name, sign in (
             (shortest, self.shortest_s, "short", -1),
             (longest, self.longest_s, "long", 1),
         ):
-            if now is None:
+            if current is None:
                 continue
             if bound is None:
-                ways.append(f"it is now also too {name}, at {units.duration(now)}")
-            elif sign * (now - bound) > _jitter(bound, checked):
-                ways.append(f"the {name}est is {units.duration(now)}, and was {units.duration(bound)}")
+                ways.append(f"it is now also too {name}, at {units.duration(current)}")
+            elif sign * (current - bound) > _tolerance_s(bound, checked):
+                ways.append(f"the {name}est is {units.duration(current)}, and was {units.duration(bound)}")
         return ways
 
-    def renewed(self, covered: list[Finding], checked: Checked) -> "Expectation":
-        """Brought up to date. One that sets no bounds gains none, and jitter changes nothing."""
-        seen = sum(finding.count for finding in covered)
+    def updated(self, covered: list[Finding], checked: Checked) -> "Expectation":
+        """Returns this entry, updated to the current findings.
+
+        An entry without bounds gains none, and a time that moved only within the tolerance keeps its bound.
+        """
+        occurrences = sum(finding.count for finding in covered)
         if not self.is_bounded():
-            return self._replace(times=self.times and seen)
-        now = recorded(self.rule, self.address, covered, checked)
-        if self.times:
-            now = now._replace(times=seen, most_times=None)
+            return self._replace(exact_count=self.exact_count and occurrences)
+        current = expectation_for(self.rule, self.address, covered, checked)
+        if self.exact_count:
+            current = current._replace(exact_count=occurrences, max_count=None)
         if self.worsenings(covered, checked):
-            return now
-        return now._replace(
-            most_times=self.most_times and now.most_times,
-            shortest_s=_steady(self.shortest_s, now.shortest_s, checked),
-            longest_s=_steady(self.longest_s, now.longest_s, checked),
+            return current
+        return current._replace(
+            max_count=self.max_count and current.max_count,
+            shortest_s=_bound_unless_moved(self.shortest_s, current.shortest_s, checked),
+            longest_s=_bound_unless_moved(self.longest_s, current.longest_s, checked),
         )
 
     def as_toml(self) -> str:
-        facts = {
+        values = {
             "address": None if self.address is None else f"0x{self.address:02X}",
             "severity": self.severity and f'"{self.severity}"',
-            "count": self.times,
-            "max-count": self.most_times,
+            "count": self.exact_count,
+            "max-count": self.max_count,
             "shortest": _time_text(self.shortest_s, ROUND_FLOOR),
             "longest": _time_text(self.longest_s, ROUND_CEILING),
         }
-        given = "".join(f", {key} = {value}" for key, value in facts.items() if value)
+        given = "".join(f", {key} = {value}" for key, value in values.items() if value)
         return f'{{ rule = "{self.rule}"{given} }}' if given else f'"{self.rule}"'
 
 
-def recorded(rule: str, address: int | None, covered: list[Finding], checked: Checked) -> Expectation:
-    """The entry that accepts these findings and nothing worse."""
+class _Breach(NamedTuple):
+    """A measured time, and the limit that it breaks."""
+
+    measured_s: float
+    limit_s: float
+
+
+def expectation_for(rule: str, address: int | None, covered: list[Finding], checked: Checked) -> Expectation:
+    """Returns the entry that accepts these findings and nothing worse."""
     borderline = any(
-        abs(measured - limit) < _BORDERLINE_SAMPLES * _sample_s(checked)
+        abs(measured - limit) < _BORDERLINE_SAMPLES * _resolution_s(checked)
         for measured, limit in _breaches(covered)
     )
-    gravest = _gravest(covered)
+    highest = _highest_severity(covered)
+    shortest_s, longest_s = _extremes(covered)
     return Expectation(
         rule,
         address,
-        None,
-        None if borderline else sum(finding.count for finding in covered),
-        None if gravest == rules.ERROR else gravest,
-        *_extremes(covered),
+        max_count=None if borderline else sum(finding.count for finding in covered),
+        severity=None if highest == rules.ERROR else highest,
+        shortest_s=shortest_s,
+        longest_s=longest_s,
     )
 
 
@@ -151,7 +169,7 @@ def _parse_bound(entry: dict[str, Any], key: str) -> float | None:
 
 
 def _time_text(seconds: float | None, rounding: str) -> str | None:
-    """Four digits, rounded so that the time itself is within the bound."""
+    """Returns a time as a TOML string of four digits, rounded outwards so that the time meets the bound."""
     if seconds is None:
         return None
     rounded = Context(prec=4, rounding=rounding).create_decimal(f"{seconds:.12g}")
@@ -159,19 +177,21 @@ def _time_text(seconds: float | None, rounding: str) -> str | None:
     return f'"{rounded.scaleb(power).normalize():f}{unit}"'
 
 
-def _gravest(findings: list[Finding]) -> str:
+def _highest_severity(findings: list[Finding]) -> str:
     return min((finding.severity for finding in findings), key=SEVERITIES.index)
 
 
-def _breaches(findings: list[Finding]) -> list[tuple[float, float]]:
-    """A time with no limit, such as that of a spike, says nothing of better or worse."""
+def _breaches(findings: list[Finding]) -> list[_Breach]:
+    """Returns the times that have a limit. Without one, as for a spike, no time is better or worse."""
     return [
-        (each.measured_s, each.limit_s) for each in findings if each.measured_s is not None and each.limit_s
+        _Breach(each.measured_s, each.limit_s)
+        for each in findings
+        if each.measured_s is not None and each.limit_s
     ]
 
 
 def _extremes(findings: list[Finding]) -> tuple[float | None, float | None]:
-    """The worst time under a minimum, and the worst over a maximum."""
+    """Returns the shortest time that is under a minimum, and the longest that is over a maximum."""
     breaches = _breaches(findings)
     return (
         min((measured for measured, limit in breaches if measured < limit), default=None),
@@ -179,16 +199,17 @@ def _extremes(findings: list[Finding]) -> tuple[float | None, float | None]:
     )
 
 
-def _sample_s(checked: Checked) -> float:
+def _resolution_s(checked: Checked) -> float:
     period = 1 / checked.samplerate_hz if checked.samplerate_hz else 0.0
     return max([period, *(row.resolution_s for row in checked.timing)])
 
 
-def _jitter(bound: float, checked: Checked) -> float:
-    return max(_sample_s(checked), bound * _DRIFT) * _ROUNDING
+def _tolerance_s(bound: float, checked: Checked) -> float:
+    """Returns how far a time may differ between two recordings of the same firmware."""
+    return max(_resolution_s(checked), bound * _DRIFT) * _ROUNDING
 
 
-def _steady(bound: float | None, now: float | None, checked: Checked) -> float | None:
-    if bound is None or now is None:
+def _bound_unless_moved(bound: float | None, current: float | None, checked: Checked) -> float | None:
+    if bound is None or current is None:
         return None
-    return bound if abs(now - bound) <= _jitter(bound, checked) else now
+    return bound if abs(current - bound) <= _tolerance_s(bound, checked) else current

@@ -1,4 +1,4 @@
-"""The patterns of `glob` and `exclude`, and the paths that they stand for."""
+"""Parses the patterns of `glob` and `exclude`, and matches them against paths."""
 
 import glob
 import os
@@ -14,10 +14,10 @@ from ..settings import as_list
 _WILDCARD = re.compile(r"[*?[]")
 
 
-def parse_patterns(value: object, complaint: str) -> tuple[str, ...]:
+def parse_patterns(value: object, error_message: str) -> tuple[str, ...]:
     patterns = [os.fspath(each) if isinstance(each, PurePath) else each for each in as_list(value)]
     if not all(isinstance(pattern, str) and pattern and "\0" not in pattern for pattern in patterns):
-        raise LedlintError(complaint)
+        raise LedlintError(error_message)
     return tuple(patterns)
 
 
@@ -30,16 +30,18 @@ def has_wildcard(pattern: str) -> bool:
 
 
 def canonical(path: str) -> str:
+    """Returns the form in which paths are compared: absolute, and in lower case on Windows."""
     return os.path.normcase(os.path.abspath(path))
 
 
 def expand(pattern: str, folder: str) -> set[str]:
+    """Returns the canonical paths that a pattern matches, relative to `folder`."""
     found = glob.glob(pattern, root_dir=folder, recursive=True)
     return {canonical(os.path.join(folder, each)) for each in found}
 
 
-def in_any_case(pattern: str) -> str:
-    """The pattern with each letter that is not within brackets standing for both of its cases."""
+def case_insensitive(pattern: str) -> str:
+    """Returns the pattern with each letter outside brackets matching both of its cases."""
     return re.sub(
         r"(\[!?\]?[^\]]*\])|[a-zA-Z]",
         lambda match: match[1] or f"[{match[0].lower()}{match[0].upper()}]",
@@ -47,7 +49,7 @@ def in_any_case(pattern: str) -> str:
     )
 
 
-def reaches(pattern: str, root: str, folder: str) -> bool:
+def could_match_in(pattern: str, root: str, folder: str) -> bool:
     """Whether a pattern that is relative to `root` could match something in `folder`."""
     parts = PurePath(canonical(os.path.join(glob.escape(root), pattern))).parts
     for part, name in zip(parts, PurePath(canonical(folder)).parts, strict=False):
@@ -58,13 +60,17 @@ def reaches(pattern: str, root: str, folder: str) -> bool:
     return True
 
 
-def fixed_start(pattern: str) -> str:
-    """What comes before the first part that has a wildcard."""
+def literal_prefix(pattern: str) -> str:
+    """Returns the leading parts of the pattern's path that have no wildcard."""
     return str(PurePath(*takewhile(lambda part: not has_wildcard(part), PurePath(pattern).parts)))
 
 
 class Exclusions:
-    """A pattern with no `/` within it is a name, at any depth. Others are relative to one of `roots`."""
+    """The paths that a list of `exclude` patterns leaves out.
+
+    A pattern with no `/` inside it matches a name at any depth. Any other pattern is relative to one of
+    `roots`.
+    """
 
     def __init__(self, patterns: Iterable[str], roots: list[str]) -> None:
         self._names: list[str] = []
@@ -77,5 +83,7 @@ class Exclusions:
                 self._names.append(trimmed)
 
     def __contains__(self, path: str) -> bool:
-        place = canonical(path)
-        return place in self._paths or any(fnmatch(os.path.basename(place), name) for name in self._names)
+        absolute = canonical(path)
+        return absolute in self._paths or any(
+            fnmatch(os.path.basename(absolute), name) for name in self._names
+        )

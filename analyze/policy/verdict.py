@@ -1,4 +1,4 @@
-"""From a capture's findings to its verdict: changed severities, ignored rules and expected findings."""
+"""Turns a capture's findings into its verdict, applying severity overrides and expected findings."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -14,10 +14,12 @@ from .expectations import Expectation
 
 IGNORE = "ignore"
 ALL_LIMITS = "all"
-_LIMITS = [rule for rule in RULES if rule.partition(".")[2].startswith(("t-", "f-"))]
+_TIMING_RULES = [rule for rule in RULES if rule.partition(".")[2].startswith(("t-", "f-"))]
 
 
 class Override(NamedTuple):
+    """The severity that the user gives a rule, or IGNORE. Only ledlint.toml gives a reason."""
+
     severity: str
     reason: str | None
 
@@ -28,31 +30,32 @@ def parse_fail_on(value: object) -> str:
     return value
 
 
-def _names(value: object) -> list[Any]:
+def _split_names(value: object) -> list[Any]:
     return [
         each for text in as_list(value) for each in (text.split(",") if isinstance(text, str) else [text])
     ]
 
 
 def parse_required(value: object) -> tuple[str, ...]:
+    """Parses `require-resolved` into rule IDs, or ALL_LIMITS."""
     if isinstance(value, bool):
         return (ALL_LIMITS,) if value else ()
-    names = _names(value)
+    names = _split_names(value)
     for name in names:
-        if not isinstance(name, str) or name not in (ALL_LIMITS, *_LIMITS):
+        if not isinstance(name, str) or name not in (ALL_LIMITS, *_TIMING_RULES):
             if isinstance(name, str) and name in RULES:
                 raise LedlintError(
-                    f"{name} is no timing limit; choose from {ALL_LIMITS}, {', '.join(_LIMITS)}"
+                    f"{name} is no timing limit; choose from {ALL_LIMITS}, {', '.join(_TIMING_RULES)}"
                 )
-            raise unknown("limit", name, (ALL_LIMITS, *_LIMITS))
+            raise unknown("limit", name, (ALL_LIMITS, *_TIMING_RULES))
     return tuple(names)
 
 
 def parse_policy(ignore: object, fail_on: object, require_resolved: object) -> dict[str, Any]:
-    """The options of a call that bear on the verdict."""
+    """Parses the options of the command line or the API that affect the verdict."""
     # A pandas Series has no truth value.
     is_empty = ignore is None or (isinstance(ignore, str | int) and not ignore)
-    ignored = [] if is_empty else _names(ignore)
+    ignored = [] if is_empty else _split_names(ignore)
     parsed: dict[str, Any] = {"overrides": {find_rule(rule).id: Override(IGNORE, None) for rule in ignored}}
     if fail_on is not None:
         parsed["fail_on"] = parse_fail_on(fail_on)
@@ -61,13 +64,15 @@ def parse_policy(ignore: object, fail_on: object, require_resolved: object) -> d
     return parsed
 
 
-def _about(expectation: Expectation, rule: rules.Rule, text: str) -> Finding:
+def _finding_about(expectation: Expectation, rule: rules.Rule, text: str) -> Finding:
     message = f"{expectation.label()} {text}."
     return Finding(rule.id, rule.severity, address=expectation.address, message=message)
 
 
 @dataclass(frozen=True)
 class Policy:
+    """The user's choices about which findings fail a capture."""
+
     fail_on: str = rules.ERROR
     overrides: Mapping[str, Override] = field(default_factory=dict)
     expect: tuple[Expectation, ...] = ()
@@ -85,20 +90,22 @@ class Policy:
     def ignores(self, rule: str) -> bool:
         return rule in self.overrides and self.overrides[rule].severity == IGNORE
 
-    def graded(self, finding: Finding) -> Finding:
-        """A copy, with the severity that `rules` gives it."""
+    def with_override(self, finding: Finding) -> Finding:
+        """Returns a copy of the finding, with the severity that the user gave its rule, if any."""
         override = self.overrides.get(finding.rule)
         return replace(finding, severity=override.severity if override else finding.severity)
 
     def lowers(self, finding: Finding) -> bool:
-        severity = self.graded(finding).severity
+        """Whether an override lowers the finding's severity without ignoring it."""
+        severity = self.with_override(finding).severity
         return severity != IGNORE and SEVERITIES.index(severity) > SEVERITIES.index(finding.severity)
 
     def judge(self, found: Checked) -> Checked:
+        """Returns a copy of the result with its verdict, and with ignored findings reduced to counts."""
         if found.error:
             return found
-        findings = [*map(self.graded, [*found.findings, *self._unresolved(found)])]
-        findings += [*map(self.graded, self._unmet(findings, found))]
+        findings = [*map(self.with_override, [*found.findings, *self._unresolved_findings(found)])]
+        findings += [*map(self.with_override, self._match_expectations(findings, found))]
         ignored: Counter[str] = Counter()
         for finding in findings:
             if finding.severity == IGNORE:
@@ -110,8 +117,11 @@ class Policy:
             ignored=[Ignored(rule, count, self.overrides[rule].reason) for rule, count in ignored.items()],
         )
 
-    def _unmet(self, findings: list[Finding], found: Checked) -> Iterator[Finding]:
-        """Also marks the findings that are expected, and no worse than that."""
+    def _match_expectations(self, findings: list[Finding], found: Checked) -> Iterator[Finding]:
+        """Marks the findings that are expected, and yields a finding for each expectation that is not met.
+
+        A finding that has grown worse than its expectation allows is not marked.
+        """
         worse = []
         for expectation in self.expect:
             if self.ignores(expectation.rule):
@@ -119,25 +129,28 @@ class Policy:
             covered = [finding for finding in findings if expectation.covers(finding)]
             for finding in covered:
                 finding.expected = True
-            seen = sum(finding.count for finding in covered)
-            if expectation.times and seen != expectation.times:
-                text = f"is expected {expectation.times} times, and occurs {seen} times"
-                yield _about(expectation, EXPECTED_MISSING, text)
-            elif not seen and not expectation.may_be_hidden(found):
-                yield _about(expectation, EXPECTED_MISSING, "is expected here, and does not occur")
+            occurrences = sum(finding.count for finding in covered)
+            if expectation.exact_count and occurrences != expectation.exact_count:
+                text = f"is expected {expectation.exact_count} times, and occurs {occurrences} times"
+                yield _finding_about(expectation, EXPECTED_MISSING, text)
+            elif not occurrences and not expectation.may_be_hidden(found):
+                yield _finding_about(expectation, EXPECTED_MISSING, "is expected here, and does not occur")
             if covered and (ways := expectation.worsenings(covered, found)):
                 worse += covered
-                yield _about(expectation, EXPECTED_WORSE, f"has grown worse: {'; '.join(ways)}")
+                yield _finding_about(expectation, EXPECTED_WORSE, f"has grown worse: {'; '.join(ways)}")
         for finding in worse:
             finding.expected = False
 
-    def _unresolved(self, checked: Checked) -> list[Finding]:
-        """Other devices' limits count only where there is no chip."""
+    def _unresolved_findings(self, checked: Checked) -> list[Finding]:
+        """Returns a finding for each limit that must be resolved and is not.
+
+        The timing of other devices counts only if no supported chip has any.
+        """
         rows = [row for row in checked.timing if row.chip] or checked.timing
-        open_limits = sorted({row.rule for row in rows if row.verdict == limits.UNRESOLVED})
+        unresolved_rules = sorted({row.rule for row in rows if row.verdict == limits.UNRESOLVED})
         problems = [
             f"{rule} is within one sample of its limit, so it is neither passed nor failed."
-            for rule in open_limits
+            for rule in unresolved_rules
             if {rule, ALL_LIMITS} & set(self.require_resolved)
         ]
         buses = {bus.bus for bus in checked.buses}
