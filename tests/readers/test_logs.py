@@ -83,7 +83,7 @@ def test_a_log_has_the_findings_and_state_of_its_waveform_and_no_timing(log, kin
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_long_log_is_read_again_in_blocks(log, monkeypatch, kind):
-    monkeypatch.setattr("ledlint.readers.logs.survey._MOST_KEPT", 20)
+    monkeypatch.setattr("ledlint.readers.logs.summary._MAX_KEPT_SIZE", 20)
     monkeypatch.setattr("ledlint.readers.logs.log._ITEMS_IN_A_BLOCK", 3)
     monkeypatch.setattr("ledlint.readers.sources.text._BLOCK_BYTES", 300)
     assert heard(log(KINDS[kind])) == sent(TRAFFIC)

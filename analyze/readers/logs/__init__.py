@@ -1,1 +1,1 @@
-"""Logs of messages, with no waveform: what an analyzer decoded, or what a mock bus or a kernel saw."""
+"""Reads logs of I2C messages, which have no waveform: an analyzer's decoded table, or a program's log."""

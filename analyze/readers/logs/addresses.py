@@ -1,15 +1,17 @@
-"""Whether the addresses of a log have 7 bits, or 8 with the direction."""
+"""Works out whether a log writes 7-bit addresses, or 8-bit ones that include the read/write bit."""
 
 from ...models import PARTS
-from .entries import Entry, trouble
+from .entries import Entry, line_error
 
-_MOST_SEVEN_BITS = 0x7F
+_MAX_7_BIT_ADDRESS = 0x7F
 _CHIP_ADDRESSES = {
     address for model in PARTS.values() for addresses in model.addresses.values() for address in addresses
 }
 
 
 class AddressWidth:
+    """Collects the addresses of a log, to guess their width or to verify a given one."""
+
     def __init__(self) -> None:
         self._lines: dict[tuple[int, bool], int] = {}  # where each address and direction first occurs
 
@@ -18,18 +20,19 @@ class AddressWidth:
             self._lines.setdefault((entry.address, entry.read), entry.line)
 
     def require(self, bits: int, cure: str) -> None:
+        """Raise an error that ends with `cure` if some address cannot have this many bits."""
         for (address, read), line in self._lines.items():
-            if bits == 7 and address > _MOST_SEVEN_BITS:
-                raise trouble(line, f"{address:02X}h is no 7-bit address; {cure}")
+            if bits == 7 and address > _MAX_7_BIT_ADDRESS:
+                raise line_error(line, f"{address:02X}h is no 7-bit address; {cure}")
             if bits == 8 and address & 1 and not read:
-                raise trouble(line, f"{address:02X}h is odd, so it is no 8-bit address of a write; {cure}")
+                raise line_error(line, f"{address:02X}h is odd, so it is no 8-bit address of a write; {cure}")
 
     def guess(self, usual: int) -> tuple[int, str]:
-        """The bits, and the clue."""
+        """Return the likely width in bits, and the evidence in words. Without evidence, it is `usual`."""
         written = {address for address, read in self._lines if not read}
         read = {address for address, read in self._lines if read}
         every = written | read
-        if wide := [address for address in every if address > _MOST_SEVEN_BITS]:
+        if wide := [address for address in every if address > _MAX_7_BIT_ADDRESS]:
             return 8, f"{min(wide):02X}h does not fit 7"
         if odd := [address for address in written if address & 1]:
             return 7, f"{min(odd):02X}h is odd, and is written to"

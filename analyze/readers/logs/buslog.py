@@ -1,4 +1,4 @@
-"""ledlint's own log, version 1, which a mock bus prints. `docs/logs.md` defines it."""
+"""Parses buslog version 1, ledlint's own log format, which a mock bus prints. `docs/logs.md` defines it."""
 
 import re
 from collections.abc import Iterator
@@ -10,17 +10,18 @@ from .entries import (
     UNNAMED_BUS,
     Entry,
     Item,
-    Level,
     Parser,
-    Rest,
+    SpifLevel,
+    TimeMark,
     check_message_length,
-    trouble,
+    line_error,
     usual_nacks,
 )
 
 _VERSION = "1"
-# The slowest usual clock: a wait that is too short even with transfers this slow is too short on any bus.
-_USUAL_HZ = 100_000
+# The default is the slowest usual clock. A wait that is too short even with transfers this slow is too short
+# on any bus.
+_DEFAULT_CLOCK_HZ = 100_000
 _SLOWEST_HZ, _FASTEST_HZ = 1000, 5_000_000
 
 _STATEMENT = re.compile(r"[WR](?:\s+(?:0x)?[0-9a-f]{1,2}\b.*)|[DHLF]\s+[0-9.][0-9.e+-]*|[HL]", re.IGNORECASE)
@@ -31,7 +32,7 @@ _AMOUNT = re.compile(r"(?:[0-9]{1,15}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})(?:e[-+]?[
 
 
 def is_buslog(lines: list[str]) -> bool:
-    """Most statements must read well. The others are then reported with their lines."""
+    """Whether the lines have a buslog's version line, or most of their statements are a buslog's."""
     if any(_VERSION_LINE.fullmatch(line) for line in lines):
         return True
     statements = [statement for line in lines if (statement := line.partition("#")[0].strip())]
@@ -39,24 +40,26 @@ def is_buslog(lines: list[str]) -> bool:
 
 
 class Buslog(Parser):
+    """Parses a buslog. It has no time stamps, so the parser adds up the durations of its statements."""
+
     format = "buslog"
-    if_empty = "the log holds no transfer and no level; check that the mock bus prints to it"
+    empty_message = "the log holds no transfer and no level; check that the mock bus prints to it"
     exact = True
     address_bits = 7
 
     def items(self) -> Iterator[Item]:
-        self._now, self._period = 0, 10**9 // _USUAL_HZ
+        self._now, self._period = 0, 10**9 // _DEFAULT_CLOCK_HZ
         self._clock_is_assumed, stated = False, False
         for number, line in self.lines():
             statement, _, comment = line.partition("#")
             if comment and (version := _VERSION_LINE.fullmatch(line)) and version[1] != _VERSION:
-                raise trouble(number, f"buslog version {version[1][:9]} is not known; update ledlint")
+                raise line_error(number, f"buslog version {version[1][:9]} is not known; update ledlint")
             statement = statement.strip()
             if not statement:
                 continue
             letter, rest = statement[0].upper(), statement[1:]
             if letter not in "WRDHLF" or rest[:1].strip():
-                raise trouble(
+                raise line_error(
                     number,
                     f"{quoted(statement)} does not begin with W, R, D, H, L or F; "
                     "print other text after a # or to another file",
@@ -68,15 +71,15 @@ class Buslog(Parser):
                 self._period, stated = _clock_period(number, rest.strip()), True
             else:
                 if letter != "D":
-                    yield Level(number, self._now, letter == "H")
+                    yield SpifLevel(number, self._now, letter == "H")
                 if rest or letter == "D":
                     self._now += _nanoseconds(number, rest.strip())
-                    yield Rest(number, self._now)
+                    yield TimeMark(number, self._now)
 
     def assumptions(self) -> list[str]:
         if not self._clock_is_assumed:
             return []
-        return [f"Time passes by its D lines, and by its transfers at {units.frequency(_USUAL_HZ)}."]
+        return [f"Time passes by its D lines, and by its transfers at {units.frequency(_DEFAULT_CLOCK_HZ)}."]
 
     def _transfer(self, number: int, statement: str) -> Iterator[Entry]:
         parts = statement.removesuffix(";").split(";")
@@ -84,7 +87,7 @@ class Buslog(Parser):
             part = part.strip()
             letter = part[:1].upper()
             if letter not in ("W", "R") or not part[1:2].isspace():
-                raise trouble(number, f"{quoted(part)} is no message; write it like W 50 FE C5 or R 50 00")
+                raise line_error(number, f"{quoted(part)} is no message; write it like W 50 FE C5 or R 50 00")
             octets, nacks = _octets(number, part[1:], letter == "R")
             # One clock period for the START, and one for the STOP.
             period, start = self._period, self._now
@@ -100,6 +103,7 @@ class Buslog(Parser):
 
 
 def _octets(number: int, text: str, read: bool) -> tuple[bytes, bytearray]:
+    """Parse the bytes of a message, address first. Return them and their acknowledge bits."""
     refused = []
     if _PLAIN_BYTES.fullmatch(text):
         octets = bytes.fromhex(text)
@@ -108,7 +112,9 @@ def _octets(number: int, text: str, read: bool) -> tuple[bytes, bytearray]:
         for word in re.sub(r"\s!", "!", " ".join(text.split())).split():
             match = _BYTE.fullmatch(word)
             if not match:
-                raise trouble(number, f"{quoted(word)} is not a byte; write two hexadecimal digits, like C5")
+                raise line_error(
+                    number, f"{quoted(word)} is not a byte; write two hexadecimal digits, like C5"
+                )
             if match[2]:
                 refused.append(len(values))
             values.append(int(match[1], 16))
@@ -122,13 +128,13 @@ def _octets(number: int, text: str, read: bool) -> tuple[bytes, bytearray]:
 
 def _nanoseconds(number: int, text: str) -> int:
     if not _AMOUNT.fullmatch(text):
-        raise trouble(number, f"{quoted(text)} is not a time; write microseconds, like 1000 or 1.5")
+        raise line_error(number, f"{quoted(text)} is not a time; write microseconds, like 1000 or 1.5")
     return round(float(text) * 1000)
 
 
 def _clock_period(number: int, text: str) -> int:
     if not _AMOUNT.fullmatch(text) or not _SLOWEST_HZ <= float(text) <= _FASTEST_HZ:
-        raise trouble(
+        raise line_error(
             number, f"{quoted(text)} is not an I2C clock of {_SLOWEST_HZ} to {_FASTEST_HZ} Hz; write F 400000"
         )
     return round(1e9 / float(text))

@@ -1,4 +1,7 @@
-"""What the parser of each kind of log gives. Times are in the parser's ticks, counted from anywhere."""
+"""The interface of the log parsers, and the items that they yield.
+
+Times are in the parser's ticks, and may count from any origin.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -24,7 +27,10 @@ NO_ACKNOWLEDGES = "The log does not show acknowledges, so each byte is taken as 
 
 @dataclass(slots=True)
 class Entry:
-    """An I2C message. `nacks`, `firsts` and `lasts` have an item for the address, then one for each byte."""
+    """One I2C message of a log.
+
+    `nacks`, `firsts` and `lasts` have an item for the address, and then one for each data byte.
+    """
 
     line: int
     bus: str
@@ -33,47 +39,51 @@ class Entry:
     data: bytes | bytearray
     nacks: bytes | bytearray
     firsts: Sequence[int]  # when each byte began
-    lasts: Sequence[int]
+    lasts: Sequence[int]  # when each byte ended
     start: int
     end: int
     ending: int = i2c_message.STOP
-    has_seven_bits: bool = False  # whatever the other addresses of the log have
-    missed: int = 0  # further bytes, which the log leaves out
+    has_seven_bits: bool = False  # True means that `address` has 7 bits, even in a log of 8-bit addresses.
+    missed: int = 0  # the number of further bytes that the log leaves out
 
 
-class Level(NamedTuple):
-    """The SemPulse line is at this level from now on."""
+class SpifLevel(NamedTuple):
+    """The SemPulse line (SPIF) is at this level from `time` on."""
 
     line: int
     time: int
     high: bool
 
 
-class Rest(NamedTuple):
-    """The log lasts at least until now."""
+class TimeMark(NamedTuple):
+    """Time has passed: the log lasts at least until `time`."""
 
     line: int
     time: int
 
 
-class Loss(NamedTuple):
-    """Messages are missing here."""
+class LostMessages(NamedTuple):
+    """The logger lost an unknown number of messages at this point."""
 
 
-Item = Entry | Level | Rest | Loss
+Item = Entry | SpifLevel | TimeMark | LostMessages
 
 
 class Parser(ABC):
+    """Reads one kind of log as a series of items. Its attributes describe the format."""
+
     format: str
-    if_empty = "the table holds no I2C message; export that of the I2C analyzer, or the raw digital channels"
-    # Ticks a second. Without, ticks are line numbers or, with `counts_samples`, sample numbers.
+    empty_message = (
+        "the table holds no I2C message; export that of the I2C analyzer, or the raw digital channels"
+    )
+    # Ticks per second, or None if the log has no times. Ticks are then sample numbers if `counts_samples` is
+    # set, and line numbers otherwise.
     tick_rate: Fraction | None = NANOSECONDS
     counts_samples = False
-    is_dated = False  # whether times are dates, which count from the first
+    is_dated = False  # whether times are dates; they are then shown relative to the first
     exact = False
-    # The bits of its addresses if the format fixes them, and else what to take if the traffic does not tell.
-    address_bits: int | None = None
-    usual_address_bits = 7
+    address_bits: int | None = None  # the width of addresses, if the format fixes it
+    usual_address_bits = 7  # the width to assume if neither the format nor the traffic shows it
     doubt: str | None = None  # an assumption on which every finding rests
 
     def __init__(self, text: TextFile) -> None:
@@ -81,10 +91,10 @@ class Parser(ABC):
 
     @abstractmethod
     def items(self) -> Iterator[Item]:
-        """One pass. Each bus has its messages in order."""
+        """Read the log from its start. The messages of each bus come in order."""
 
     def assumptions(self) -> list[str]:
-        """Known after a pass."""
+        """Return sentences on what the parser had to assume. Call this after `items` has run to its end."""
         return []
 
     def lines(self) -> Iterator[tuple[int, str]]:
@@ -92,12 +102,13 @@ class Parser(ABC):
             yield from enumerate(decoded(data)[:-1].replace("\u00a0", " ").split("\n"), first)
 
 
-def whole_entry(
+def untimed_entry(
     line: int, bus: str, address: int, read: bool, data: bytes, start: int, end: int, ten_bits: bool = False
 ) -> Entry:
-    """A message whose bytes have no times of their own, all acknowledged as they should be.
+    """Make an entry for a message whose bytes have no times or acknowledge bits of their own.
 
-    A write is put at the start and a read at the end, so that no wait between the two is measured too short.
+    The bytes of a write are placed at `start` and those of a read at `end`, so that a wait between a write
+    and a read is never measured too short.
     """
     if ten_bits:
         address, data = _TEN_BIT_MARK | address >> 8, data if read else bytes([address & 0xFF]) + data
@@ -110,7 +121,7 @@ def whole_entry(
 
 
 def usual_nacks(read: bool, count: int) -> bytearray:
-    """A master does not acknowledge the last byte that it reads."""
+    """Return the acknowledge bits of a successful message: all ACK, except for the last byte of a read."""
     nacks = bytearray(count + 1)
     if read and count:
         nacks[-1] = NACK
@@ -119,15 +130,15 @@ def usual_nacks(read: bool, count: int) -> bytearray:
 
 def check_message_length(line: int, count: int) -> None:
     if count > MAX_MESSAGE_BYTES:
-        raise trouble(
+        raise line_error(
             line, f"the message is longer than the limit of {MAX_MESSAGE_BYTES} bytes; check the log"
         )
 
 
 def check_bus_count(line: int, count: int) -> None:
     if count > MAX_LOG_BUSES:
-        raise trouble(line, f"it has more buses than the limit of {MAX_LOG_BUSES}; log only one")
+        raise line_error(line, f"it has more buses than the limit of {MAX_LOG_BUSES}; log only one")
 
 
-def trouble(line: int, text: str) -> LedlintError:
+def line_error(line: int, text: str) -> LedlintError:
     return LedlintError(f"line {line}: {text}")

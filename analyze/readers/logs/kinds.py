@@ -1,4 +1,4 @@
-"""Which kind of log a text is, if any."""
+"""Detects which kind of log a text file is, if any."""
 
 from ..sources.compressed import SUFFIX
 from ..sources.files import decoded
@@ -10,15 +10,18 @@ from .saleae import saleae_parser
 from .sigrok import sigrok_parser
 from .tektronix import tektronix_parser
 
-# Titles and remarks come first, and a row of a log is short.
-_MOST_LINES, _MOST_CHARACTERS = 400, 1000
+# This much is enough to get past a log's titles and remarks, and to see a whole row.
+_PREVIEW_LINES, _PREVIEW_LINE_BYTES = 400, 1000
 
 
 def parser_for(text: TextFile, start: bytes, path: str) -> Parser | None:
-    """A file with the name of a buslog is nothing else but a log, so that its faults are told by line."""
+    """Return the parser for a log, or None if the text is not a log.
+
+    A `.buslog` file that matches no format is still parsed as a buslog, so that the error names the bad line.
+    """
     lines = [
-        decoded(line[:_MOST_CHARACTERS]).replace("\u00a0", " ")
-        for line in start.split(b"\n", _MOST_LINES)[:_MOST_LINES]
+        decoded(line[:_PREVIEW_LINE_BYTES]).replace("\u00a0", " ")
+        for line in start.split(b"\n", _PREVIEW_LINES)[:_PREVIEW_LINES]
     ]
     if is_buslog(lines):
         return Buslog(text)

@@ -10,7 +10,17 @@ from dataclasses import dataclass, field
 from ...models import i2c_message, units
 from ..sources.files import quoted
 from ..sources.text import TextFile
-from .entries import NACK, NANOSECONDS, Entry, Item, Loss, Parser, check_message_length, trouble, whole_entry
+from .entries import (
+    NACK,
+    NANOSECONDS,
+    Entry,
+    Item,
+    LostMessages,
+    Parser,
+    check_message_length,
+    line_error,
+    untimed_entry,
+)
 
 _CURE = "copy the trace again, as the kernel prints it"
 _EVENT = re.compile(r"\b((?:i2c|smbus)_(?:write|read|reply|result)):\s*(.*)")
@@ -23,15 +33,15 @@ _SMBUS = re.compile(
     rf"(?P<bus>i2c-[0-9]{{1,5}}) {_TARGET} c=(?P<command>[0-9a-f]{{1,2}}) (?P<protocol>[A-Z0-9_]+){_BUFFER}"
     r"(?: (?:rd|wr) res=(?P<result>-?[0-9]{1,5}))?"
 )
-# Each CPU has a buffer of its own, and until the last of them begins, the events of that one are missing.
+# Each CPU has its own trace buffer. Until the last buffer has started, some events are missing.
 _LOSS = re.compile(r"\[LOST [0-9 ]*EVENTS\]|EVENTS DROPPED\]|#+ CPU [0-9]+ buffer started")
 _TEN_BITS, _NO_START, _STOP = 0x0010, 0x4000, 0x8000
-_MOST_BYTES_PRINTED = 64
+_MAX_BYTES_PRINTED = 64
 
 
 def linux_parser(text: TextFile, lines: list[str]) -> Parser | None:
     is_trace = any(line.startswith("# tracer: ") or _is_event(line) for line in lines)
-    return Trace(text) if is_trace else None
+    return KernelTrace(text) if is_trace else None
 
 
 def _is_event(line: str) -> bool:
@@ -41,6 +51,8 @@ def _is_event(line: str) -> bool:
 
 @dataclass
 class _Request:
+    """One message that a driver asked for. `data` may be shorter than `length`, as the kernel cuts it."""
+
     line: int
     address: int
     flags: int
@@ -51,20 +63,30 @@ class _Request:
 
 @dataclass
 class _Transfer:
+    """The messages of one transfer whose result has not been traced yet."""
+
     start: int
     requests: list[_Request] = field(default_factory=list)
 
 
-class Trace(Parser):
+class KernelTrace(Parser):
+    """Parses a Linux trace into I2C messages.
+
+    Each adapter has at most one pending transfer. A `write` or `read` event starts it or adds a message to
+    it, a `reply` fills in the data of a read, and the `result` completes it. An I2C transfer that gets no
+    result is assumed to have succeeded. When the kernel reports lost events, the pending transfers are
+    dropped.
+    """
+
     format = "Linux I2C trace"
-    if_empty = "the trace holds no I2C transfer; write 1 to events/i2c/enable, and trace again"
+    empty_message = "the trace holds no I2C transfer; write 1 to events/i2c/enable, and trace again"
     address_bits = 7
 
     def items(self) -> Iterator[Item]:
-        self._failed = self._cut = self._unanswered = self._losses = 0
-        # By adapter. Where SMBus is emulated, the I2C transfer within it takes its place.
-        self._open: dict[str, _Transfer] = {}
-        self._smbus: dict[str, _Transfer] = {}
+        self._failed = self._truncated = self._without_result = self._losses = 0
+        # The keys are adapters. Where SMBus is emulated, the inner I2C transfer replaces the SMBus one.
+        self._pending_i2c: dict[str, _Transfer] = {}
+        self._pending_smbus: dict[str, _Transfer] = {}
         is_timed = None
         for number, line in self.lines():
             if event := _EVENT.search(line):
@@ -72,16 +94,16 @@ class Trace(Parser):
                 if is_timed is None:
                     is_timed, self.tick_rate = bool(stamp), NANOSECONDS if stamp else None
                 if bool(stamp) != is_timed:
-                    raise trouble(number, f"only some events have a time; {_CURE}")
+                    raise line_error(number, f"only some events have a time; {_CURE}")
                 time = int(stamp[1] + stamp[2].ljust(9, "0")) if stamp else number
                 handle = self._i2c_event if event[1].startswith("i2c") else self._smbus_event
                 yield from handle(number, time, event[1].partition("_")[2], " ".join(event[2].split()))
             elif _LOSS.search(line):
-                self._open.clear()
-                self._smbus.clear()
+                self._pending_i2c.clear()
+                self._pending_smbus.clear()
                 self._losses += 1
-                yield Loss()
-        for bus, transfer in self._open.items():
+                yield LostMessages()
+        for bus, transfer in self._pending_i2c.items():
             yield from self._entries(bus, transfer, None, transfer.start)
 
     def assumptions(self) -> list[str]:
@@ -90,10 +112,10 @@ class Trace(Parser):
                 self._failed,
                 "A failed transfer is taken as refused at its address, since the trace gives no byte",
             ),
-            (self._unanswered, "A transfer with no i2c_result event is taken to have succeeded"),
+            (self._without_result, "A transfer with no i2c_result event is taken to have succeeded"),
             (
-                self._cut,
-                f"Linux prints only {_MOST_BYTES_PRINTED} bytes of a message, so the rest is unknown",
+                self._truncated,
+                f"Linux prints only {_MAX_BYTES_PRINTED} bytes of a message, so the rest is unknown",
             ),
             (self._losses, "The kernel lost events, and after that nothing is known of the chips"),
         )
@@ -102,23 +124,23 @@ class Trace(Parser):
     def _i2c_event(self, line: int, time: int, kind: str, words: str) -> Iterator[Entry]:
         fields = _fields(line, _RESULT if kind == "result" else _MESSAGE, words)
         bus = fields["bus"]
-        self._smbus.pop(bus, None)
+        self._pending_smbus.pop(bus, None)
         if kind == "result":
-            if bus in self._open:
-                yield from self._entries(bus, self._open.pop(bus), int(fields["result"]), time)
+            if bus in self._pending_i2c:
+                yield from self._entries(bus, self._pending_i2c.pop(bus), int(fields["result"]), time)
             return
         place, request = int(fields["place"]), _request(line, fields, kind != "write")
-        printed = 0 if kind == "read" else min(request.length, _MOST_BYTES_PRINTED)
+        printed = 0 if kind == "read" else min(request.length, _MAX_BYTES_PRINTED)
         if fields["length"] is None or len(request.data) < printed:
-            raise trouble(line, f"the event is cut short of its bytes; {_CURE}")
-        transfer = self._open.get(bus)
+            raise line_error(line, f"the event is cut short of its bytes; {_CURE}")
+        transfer = self._pending_i2c.get(bus)
         if kind == "reply":
             if transfer and place < len(transfer.requests):
                 transfer.requests[place] = request
         elif place == 0:
             if transfer:
                 yield from self._entries(bus, transfer, None, transfer.start)
-            self._open[bus] = _Transfer(time, [request])
+            self._pending_i2c[bus] = _Transfer(time, [request])
         elif transfer:
             check_message_length(line, len(transfer.requests))
             transfer.requests.append(request)
@@ -127,24 +149,24 @@ class Trace(Parser):
         fields = _fields(line, _SMBUS, words)
         bus = fields["bus"]
         if kind in ("write", "read"):
-            self._smbus[bus] = _Transfer(time, _smbus_requests(line, fields, kind == "read"))
-        elif bus in self._smbus and kind == "reply":
-            self._smbus[bus].requests = _smbus_requests(line, fields, True)
-        elif bus in self._smbus:
+            self._pending_smbus[bus] = _Transfer(time, _smbus_requests(line, fields, kind == "read"))
+        elif bus in self._pending_smbus and kind == "reply":
+            self._pending_smbus[bus].requests = _smbus_requests(line, fields, True)
+        elif bus in self._pending_smbus:
             if fields["result"] is None:
-                raise trouble(line, f"the event is cut short of its result; {_CURE}")
-            transfer, result = self._smbus.pop(bus), int(fields["result"])
+                raise line_error(line, f"the event is cut short of its result; {_CURE}")
+            transfer, result = self._pending_smbus.pop(bus), int(fields["result"])
             yield from self._entries(bus, transfer, result if result < 0 else len(transfer.requests), time)
 
     def _entries(self, bus: str, transfer: _Transfer, result: int | None, end: int) -> Iterator[Entry]:
-        """`result` is the number of messages that went through, or an error."""
+        """Yield a transfer's messages. `result` is how many succeeded, a negative error code, or None."""
         done = len(transfer.requests) if result is None else max(result, 0)
-        self._unanswered += result is None
+        self._without_result += result is None
         entries = []
         for request in _joined(transfer.requests[:done]):
             entry = _entry(bus, request, request.data, transfer.start, end)
             entry.missed = max(request.length - len(request.data), 0)
-            self._cut += bool(entry.missed and request.data)
+            self._truncated += bool(entry.missed and request.data)
             entry.ending = i2c_message.STOP if request.flags & _STOP else i2c_message.REPEATED_START
             entries.append(entry)
         if done < len(transfer.requests):
@@ -163,7 +185,7 @@ class Trace(Parser):
 def _fields(line: int, pattern: re.Pattern[str], words: str) -> re.Match[str]:
     match = pattern.fullmatch(words)
     if not match:
-        raise trouble(line, f"{quoted(words)} is not what this event prints; {_CURE}")
+        raise line_error(line, f"{quoted(words)} is not what this event prints; {_CURE}")
     return match
 
 
@@ -175,21 +197,24 @@ def _request(line: int, fields: re.Match[str], read: bool) -> _Request:
 
 
 def _smbus_requests(line: int, fields: re.Match[str], read: bool) -> list[_Request]:
-    """The I2C messages that an SMBus command is on the wire."""
+    """Return the I2C messages that make up an SMBus command on the wire."""
     traced, protocol = _request(line, fields, read), fields["protocol"]
     command = (
         b"" if protocol == "QUICK" or (protocol == "BYTE" and read) else bytes([int(fields["command"], 16)])
     )
     # The kernel keeps the length of a block in its first byte, and this protocol does not send that.
     data = traced.data[1:] if protocol == "I2C_BLOCK_DATA" else traced.data
-    parts = [(False, command + data)]
-    if read:
-        parts = [(False, command), (True, data)] if command else [(True, data)]
-    return [_Request(line, traced.address, traced.flags & _TEN_BITS, *part, len(part[1])) for part in parts]
+
+    def message(is_read: bool, payload: bytes) -> _Request:
+        return _Request(line, traced.address, traced.flags & _TEN_BITS, is_read, payload, len(payload))
+
+    if not read:
+        return [message(False, command + data)]
+    return [message(False, command), message(True, data)] if command else [message(True, data)]
 
 
 def _joined(requests: list[_Request]) -> list[_Request]:
-    """A message without a START goes on from the one before, as regmap sends a register and its values."""
+    """Join each message without a START to the one before, as regmap splits a register from its data."""
     joined: list[_Request] = []
     for request in requests:
         if joined and request.flags & _NO_START and request.read == joined[-1].read:
@@ -205,4 +230,4 @@ def _entry(bus: str, request: _Request, data: bytes, start: int, end: int) -> En
     ten_bits = bool(request.flags & _TEN_BITS)
     # Without that flag, an adapter sends the low seven bits of whatever it is given.
     address = request.address if ten_bits else request.address & 0x7F
-    return whole_entry(request.line, bus, address, request.read, data, start, end, ten_bits)
+    return untimed_entry(request.line, bus, address, request.read, data, start, end, ten_bits)

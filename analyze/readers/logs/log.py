@@ -1,4 +1,4 @@
-"""A log as a capture. Its channels are its buses, and only a SemPulse line among them has edges."""
+"""Presents a log as a capture. Each bus is a channel, but only a SemPulse line has edges."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -10,76 +10,81 @@ from ...errors import LedlintError
 from ...models import i2c_message
 from ..edges.capture import Capture, Edges, level_type
 from .addresses import AddressWidth
-from .entries import NANOSECONDS, Entry, Level, Loss, Parser
-from .survey import Survey
+from .entries import NANOSECONDS, Entry, LostMessages, Parser, SpifLevel
+from .summary import LogSummary
 
 SPIF = "SPIF"
 
 _ITEMS_IN_A_BLOCK = 4096
-# As for a simulator: far below the narrowest pulse that any rule knows.
+# As for a simulator's VCD file, this is far below the narrowest pulse that any rule checks.
 _COARSEST_EXACT_TICKS = 10
 
 
 class Logged(NamedTuple):
-    """A message of the bus `channel`, or None where messages were lost."""
+    """One message on the bus `channel`. `message` is None where the logger lost messages."""
 
     channel: int
     sample: int
     message: i2c_message.Message | None
-    missed: int = 0  # further bytes, which the log leaves out
+    missed: int = 0  # the number of further bytes that the log leaves out
 
 
 class Stretch(NamedTuple):
+    """A block of a log: its I2C messages, and the edges of its SemPulse line."""
+
     messages: list[Logged]
     spif: Edges
 
 
 class Log(Capture):
-    """Opening reads the whole file, since any address may tell how many bits they all have."""
+    """A log as a capture. `stretches` yields its messages.
+
+    Opening reads the whole file, because any one address may show whether they all have 7 or 8 bits.
+    """
 
     def __init__(self, parser: Parser, samplerate: Fraction | None, address_bits: int | None) -> None:
         self._parser = parser
         self.format, self.exact = parser.format, parser.exact
-        self._survey = survey = Survey(parser)
-        self.i2c_channels = range(len(survey.buses))
-        self.spif_channel = None if survey.spif_starts_high is None else len(survey.buses)
-        self.spif_starts_high = survey.spif_starts_high is not False
-        self.channels = [*survey.buses] if self.spif_channel is None else [*survey.buses, SPIF]
+        self._summary = summary = LogSummary(parser)
+        self.i2c_channels = range(len(summary.buses))
+        self.spif_channel = None if summary.spif_starts_high is None else len(summary.buses)
+        self.spif_starts_high = summary.spif_starts_high is not False
+        self.channels = [*summary.buses] if self.spif_channel is None else [*summary.buses, SPIF]
         self.doubt = parser.doubt
         self._origin, self._period = 0, 1
         self.samplerate = samplerate if parser.counts_samples else None
         if parser.tick_rate:
-            self._origin, self._period = survey.first, self._resolution()
+            self._origin, self._period = summary.first, self._resolution()
             self.samplerate = parser.tick_rate / self._period
-            self.origin_s = 0.0 if parser.is_dated else float(survey.first / parser.tick_rate)
-        self.assumptions = [self._unchecked(), *parser.assumptions()] if survey.buses else []
-        self._address_bits = self._settle_bits(survey.addresses, address_bits)
+            self.origin_s = 0.0 if parser.is_dated else float(summary.first / parser.tick_rate)
+        self.assumptions = [self._unchecked_timing_note(), *parser.assumptions()] if summary.buses else []
+        self._address_bits = self._choose_address_bits(summary.addresses, address_bits)
 
     def stretches(self) -> Iterator[Stretch]:
-        """The whole log, in blocks."""
-        numbers = {name: number for number, name in enumerate(self._survey.buses)}
+        """Yield the whole log in blocks."""
+        numbers = {name: number for number, name in enumerate(self._summary.buses)}
         messages: list[Logged] = []
         high = self.spif_starts_high
         samples, levels = [0], [high]
         edge = now = last_end = 0
-        for count, item in enumerate(self._survey.kept or self._parser.items(), 1):
+        for count, item in enumerate(self._summary.kept or self._parser.items(), 1):
             if isinstance(item, Entry):
                 message = self._message(item)
                 messages.append(Logged(numbers[item.bus], message.start, message, item.missed))
                 now, last_end = max(now, message.start), max(last_end, message.end)
-            elif isinstance(item, Loss):
+            elif isinstance(item, LostMessages):
                 messages += [Logged(channel, last_end, None) for channel in self.i2c_channels]
-            elif isinstance(item, Level) and item.high != high:
+            elif isinstance(item, SpifLevel) and item.high != high:
                 # A pulse of no length is still a pulse.
                 edge, high = max(self._sample(item.time), edge + 1), item.high
                 samples.append(edge)
                 levels.append(high)
             if count % _ITEMS_IN_A_BLOCK == 0:
-                self.progress = max(now, edge) / max(self._sample(self._survey.last), edge, 1)
+                self.progress = max(now, edge) / max(self._sample(self._summary.last), edge, 1)
                 yield Stretch(messages, _edges(samples, levels, max(now, edge + 1)))
                 messages, samples, levels = [], [], []
         self.progress = 1.0
-        yield Stretch(messages, _edges(samples, levels, max(self._sample(self._survey.last), edge) + 1))
+        yield Stretch(messages, _edges(samples, levels, max(self._sample(self._summary.last), edge) + 1))
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
         if any(channel != self.spif_channel for channel in channels):
@@ -87,14 +92,14 @@ class Log(Capture):
         return (stretch.spif for stretch in self.stretches())
 
     def _resolution(self) -> int:
-        """The ticks of the last decimal that any time has."""
+        """Return the sample period in ticks: the largest power of ten that divides every time."""
         coarsest = _COARSEST_EXACT_TICKS if self.exact else int(NANOSECONDS)
         period = 1
-        while period < coarsest and self._survey.divisor % (10 * period) == 0:
+        while period < coarsest and self._summary.divisor % (10 * period) == 0:
             period *= 10
         return period
 
-    def _unchecked(self) -> str:
+    def _unchecked_timing_note(self) -> str:
         if self.samplerate:
             return "It is a log of messages, so I2C bus timing was not checked."
         unchecked = "so I2C bus timing was not checked, nor any rule that needs time"
@@ -102,7 +107,7 @@ class Log(Capture):
             return f"It is a log of messages with no sample rate, {unchecked}. --samplerate gives it times."
         return f"It is a log of messages with no times, {unchecked}. #N is line N."
 
-    def _settle_bits(self, widths: AddressWidth, given: int | None) -> int:
+    def _choose_address_bits(self, widths: AddressWidth, given: int | None) -> int:
         if self._parser.address_bits:
             widths.require(self._parser.address_bits, "print it shifted right by one, without the direction")
             return self._parser.address_bits

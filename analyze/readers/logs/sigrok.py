@@ -4,12 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from ...models import i2c_message
 from ..sources.files import quoted
 from ..sources.text import TextFile
-from .assembly import Assembler
-from .entries import NO_ACKNOWLEDGES, NO_STOPS, Item, Parser, check_bus_count, trouble
+from .assembly import MessageAssembler
+from .entries import NO_ACKNOWLEDGES, NO_STOPS, Item, Parser, check_bus_count, line_error
 
 _CURE = "run sigrok-cli again with -P i2c -A i2c=addr-data"
 _LINE = re.compile(
@@ -18,7 +19,7 @@ _LINE = re.compile(
 )
 _BYTE = re.compile(r"(Address|Data) (read|write): ([0-9A-Fa-f]{2})")
 _ENDINGS = {"Start": i2c_message.STOP, "Start repeat": i2c_message.REPEATED_START}
-_WITHOUT_NEWS = ("0", "1", "Read", "Write")
+_REDUNDANT_ANNOTATIONS = ("0", "1", "Read", "Write")
 
 
 def sigrok_parser(text: TextFile, lines: list[str]) -> Parser | None:
@@ -26,11 +27,24 @@ def sigrok_parser(text: TextFile, lines: list[str]) -> Parser | None:
     return Annotations(text, numbered=bool(first[1])) if first else None
 
 
+class _Annotation(NamedTuple):
+    """One line of the log. Without sample numbers, `first` and `last` are the line number."""
+
+    line: int
+    decoder: str  # the name of the decoder instance, which stands for the bus
+    first: int
+    last: int
+    text: str
+
+
 class Annotations(Parser):
-    """Lines of other decoders are passed over. `-A` may have left out any class of annotations."""
+    """Parses the `i2c` decoder's annotations, and skips the lines of other decoders.
+
+    The user's `-A` option may have left out any class of annotations, such as STOPs or acknowledges.
+    """
 
     format = "sigrok I2C annotations"
-    if_empty = f"the log holds no address; {_CURE}"
+    empty_message = f"the log holds no address; {_CURE}"
     tick_rate = None
 
     def __init__(self, text: TextFile, numbered: bool) -> None:
@@ -39,7 +53,7 @@ class Annotations(Parser):
 
     def items(self) -> Iterator[Item]:
         buses = {
-            name: Assembler(name, "Stop" in shown, not shown.isdisjoint(("ACK", "NACK")))
+            name: MessageAssembler(name, "Stop" in shown, not shown.isdisjoint(("ACK", "NACK")))
             for name, shown in self._shown.items()
         }
         awaiting: set[str] = set()  # the buses whose latest byte has not had its acknowledge
@@ -51,8 +65,8 @@ class Annotations(Parser):
                     yield from bus.address(line, value, read, first, last)
                 elif bus.open and bus.open.read == read:
                     bus.byte(line, value, first, last)
-                elif bus.has_begun:
-                    raise trouble(line, f"the data follows no address; {_CURE}")
+                elif bus.has_seen_address:
+                    raise line_error(line, f"the data follows no address; {_CURE}")
                 awaiting.add(name)
             elif words in ("ACK", "NACK"):
                 if bus.open and name in awaiting:
@@ -63,7 +77,7 @@ class Annotations(Parser):
             elif words == "Stop":
                 yield from bus.close(i2c_message.STOP, first)
             else:
-                raise trouble(line, f"{quoted(words)} is no annotation of the i2c decoder; {_CURE}")
+                raise line_error(line, f"{quoted(words)} is no annotation of the i2c decoder; {_CURE}")
         for bus in buses.values():
             yield from bus.finish()
 
@@ -86,12 +100,12 @@ class Annotations(Parser):
             check_bus_count(line, len(shown))
         return shown
 
-    def _annotations(self) -> Iterator[tuple[int, str, int, int, str]]:
+    def _annotations(self) -> Iterator[_Annotation]:
         for number, line in self.lines():
             match = _LINE.fullmatch(line)
-            if not match or (words := match[4].strip()) in _WITHOUT_NEWS:
+            if not match or (words := match[4].strip()) in _REDUNDANT_ANNOTATIONS:
                 continue
             if bool(match[1]) != self.counts_samples:
-                raise trouble(number, f"only some lines have sample numbers; {_CURE}")
+                raise line_error(number, f"only some lines have sample numbers; {_CURE}")
             first, last = (int(match[1]), int(match[2])) if match[1] else (number, number)
-            yield number, match[3], first, max(first, last), words
+            yield _Annotation(number, match[3], first, max(first, last), words)

@@ -1,4 +1,4 @@
-"""The rows and cells of a decoded table, as its analyzer or a spreadsheet saved it."""
+"""Splits a table of decoded results into rows and cells, as an analyzer or a spreadsheet saved it."""
 
 import csv
 import re
@@ -9,7 +9,7 @@ from operator import itemgetter
 
 from ..sources.files import quoted
 from ..sources.text import TextFile
-from .entries import Parser, trouble
+from .entries import Parser, line_error
 
 SEPARATORS = ",;\t|"
 EXPORT_AGAIN = "export the table again"
@@ -21,7 +21,7 @@ _DATE = re.compile(
 
 
 def cells_of(line: str, separator: str) -> list[str]:
-    """A quote that is never closed is a character: Saleae prints the byte 22h as one."""
+    """Split a line into cells. An unclosed quote is data: it is how Saleae prints the byte 22h."""
     parts = line.split('"')
     if len(parts) % 2 and '""' not in line and separator not in "".join(parts[1::2]):
         cells = "".join(parts).split(separator)
@@ -34,18 +34,19 @@ def cells_of(line: str, separator: str) -> list[str]:
 
 
 def plain_title(cell: str) -> str:
+    """Normalize a column title: lower case, without spaces and underscores."""
     return re.sub(r"[\s_]", "", cell).lower()
 
 
 class Heading:
-    """The row of titles, among the first lines."""
+    """A table's row of column titles, with its line number and its separator."""
 
     def __init__(self, line: int, separator: str, titles: list[str]) -> None:
         self.line, self.separator, self.titles = line, separator, titles
 
     @classmethod
     def find(cls, lines: list[str], *wanted: str) -> "Heading | None":
-        """`wanted` are patterns of plain titles, which must all be there."""
+        """Find the first line that has all `wanted` titles, which are patterns for `plain_title` forms."""
         for number, line in enumerate(lines, 1):
             if re.search(wanted[0], plain_title(line)):
                 for separator in SEPARATORS:
@@ -59,14 +60,17 @@ class Heading:
 
 
 class Table(Parser):
+    """The base of the parsers for logs that are tables with a row of titles."""
+
     def __init__(self, text: TextFile, heading: Heading) -> None:
         super().__init__(text)
         self.heading = heading
 
     def rows(self, *titles: str, needed: int) -> Iterator[tuple[int, Sequence[str]]]:
-        """The cells under some titles. The first is the time, and a row must have the first `needed`.
+        """Yield each row's line number and its cells under `titles`, of which the first is the time.
 
-        People leave remarks between the rows. They begin with a word, and fill few of the cells.
+        A row must have the first `needed` of these cells; the others default to "". Repeated titles and the
+        remarks that people type between rows are skipped.
         """
         columns = [self.heading.column(title) for title in titles]
         width = max(column or 0 for column in columns[:needed]) + 1
@@ -78,10 +82,11 @@ class Table(Parser):
             if not _SECONDS.fullmatch(row[0]) and self._is_remark(cells, row):
                 continue
             if len(cells) < width:
-                raise trouble(number, f"the row is cut short of its {width} cells; {EXPORT_AGAIN}")
+                raise line_error(number, f"the row is cut short of its {width} cells; {EXPORT_AGAIN}")
             yield number, row
 
     def time(self, line: int, cell: str) -> int:
+        """Parse a time in seconds or an ISO 8601 date, and return nanoseconds."""
         if _SECONDS.fullmatch(cell):
             return round(float(cell.replace(",", ".")) * 1e9)
         try:
@@ -92,7 +97,7 @@ class Table(Parser):
                 return whole * 10**9 + int((date[2] or "").ljust(9, "0")[:9])
         except ValueError:
             pass
-        raise trouble(line, f"{quoted(cell)} is not a time in seconds or ISO 8601; {EXPORT_AGAIN}")
+        raise line_error(line, f"{quoted(cell)} is not a time in seconds or ISO 8601; {EXPORT_AGAIN}")
 
     def _is_remark(self, cells: list[str], row: Sequence[str]) -> bool:
         if list(map(plain_title, cells)) == self.heading.titles:

@@ -1,1 +1,1 @@
-"""Value change dumps."""
+"""Reads value change dump (VCD) files."""

@@ -1,4 +1,4 @@
-"""The body of a VCD file as arrays of value changes."""
+"""Parses the body of a VCD file into arrays of value changes."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -25,29 +25,46 @@ _LOW_BITS = np.array([2**count - 1 for count in range(_WORD_BITS + 1)], np.uint6
 # simavr puts a signal's second change in a cycle one tick late, and may then return to the true time.
 _STEP_BACK_TICKS = 1
 
-_HIGH, _WIDE, _TIME, _KEYWORD, _INVALID = 1, 3, 4, 5, 6
-
-# What a token is, by its first byte. A scalar's class is its level; a released line is pulled high.
+# The classes of tokens. They are plain numbers because arrays hold them, and their order matters: known
+# levels come first, and then the other values.
+_LOW, _HIGH, _UNKNOWN, _WIDE, _TIME, _KEYWORD, _INVALID = range(7)
+_FIRST_BYTES = {
+    _LOW: b"0lL",
+    _HIGH: b"1hHzZ",  # A released line (z) is pulled high.
+    _UNKNOWN: b"xXuUwW-",
+    _WIDE: b"bBrRsS",  # A vector, real or string value, whose identifier is the next token.
+    _TIME: b"#",
+    _KEYWORD: b"$",
+}
 _CLASSES = np.full(256, _INVALID, np.uint8)
-for _class, _letters in enumerate((b"0lL", b"1hHzZ", b"xXuUwW-", b"bBrRsS", b"#", b"$")):
+for _class, _letters in _FIRST_BYTES.items():
     _CLASSES[list(_letters)] = _class
 
-_REMARK = re.compile(rb"\$(?:comment|attrbegin|date|version)\s.*?(\$end(?=\s)|\Z)", re.DOTALL)
+_COMMENT = re.compile(rb"\$(?:comment|attrbegin|date|version)\s.*?(\$end(?=\s)|\Z)", re.DOTALL)
 _KEYWORDS = {b"$end", b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$attrend"}
 
 
+class DumpSwitch(NamedTuple):
+    """A $dumpon or $dumpoff command."""
+
+    time: int
+    is_on: bool
+
+
 class Changes(NamedTuple):
+    """The time marks and value changes in one block of the file."""
+
     stamps: Samples  # every time mark
-    # One entry for each change of a wanted signal. Changes ahead of the first time mark have time -1.
+    # The next four have an entry for each change of a wanted signal. Before the first mark, the time is -1.
     times: Samples
     signals: Samples
-    highs: Words  # with a bit for each of the signal's, as has `known`
-    known: Words
-    switches: list[tuple[int, bool]]  # each $dumpon and $dumpoff: its time, and whether it is the former
+    highs: Words  # the bits of the signal that are high
+    known: Words  # the bits of the signal that have a known level
+    switches: list[DumpSwitch]
 
 
 class ChangeReader:
-    """One pass over the body. `wanted` has the signals by their numbers."""
+    """Iterates once over the body, in blocks. `wanted` maps numbers to the signals to report."""
 
     def __init__(self, text: TextFile, header: VcdHeader, wanted: Mapping[int, Signal]) -> None:
         self._text, self._offset = text, header.body_offset
@@ -67,7 +84,7 @@ class ChangeReader:
         rest, line = b"", 0
         for first_line, block in self._text.blocks_from(self._offset):
             line = first_line - rest.count(b"\n")
-            data, rest = _without_remarks(rest + block)
+            data, rest = _without_comments(rest + block)
             tokens = _Tokens(data, line)
             rest = data[tokens.unfinished :] + rest
             if len(rest) > MAX_LINE_BYTES:
@@ -82,9 +99,9 @@ class ChangeReader:
         switches = {}
         for index in np.flatnonzero(classes >= _KEYWORD).tolist():
             if tokens.word(index).endswith(b":"):
-                raise tokens.trouble(index, "is no VCD", ANALOG_LINES)
+                raise tokens.error(index, "is no VCD", ANALOG_LINES)
             if tokens.word(index) not in _KEYWORDS:
-                raise tokens.trouble(index, "is neither a time nor a value change")
+                raise tokens.error(index, "is neither a time nor a value change")
             if tokens.word(index) in (b"$dumpon", b"$dumpoff"):
                 switches[index] = tokens.word(index) == b"$dumpon"
 
@@ -109,23 +126,23 @@ class ChangeReader:
         values, found = values[wanted], found[wanted]
         highs, known = _levels(tokens, values)
         masks = self._masks[found]
-        epochs = np.cumsum(is_mark)
+        marks_so_far = np.cumsum(is_mark)
         return Changes(
             times[1:],
-            times[epochs[values]],
+            times[marks_so_far[values]],
             self._signals[found],
             highs & masks,
             known & masks,
-            [(int(times[epochs[index]]), is_on) for index, is_on in switches.items()],
+            [DumpSwitch(int(times[marks_so_far[index]]), is_on) for index, is_on in switches.items()],
         )
 
 
 def _levels(tokens: "_Tokens", values: Samples) -> tuple[Words, Words]:
-    """The bits that are high and those that are known. A value stands for as many bits as its signal has."""
+    """Return the high bits and the known bits of each value, extended to 64 bits."""
     starts, classes = tokens.starts[values], tokens.classes[values]
     vectors = np.flatnonzero(tokens.text[starts] | 0x20 == ord("b"))
     leading = tokens.text[starts + (classes == _WIDE)]
-    # To the left, z and x repeat themselves, and 0 and 1 are filled up with 0.
+    # A short value is extended to the left: z and x repeat, and 0 and 1 are padded with 0.
     highs = np.where(leading | 0x20 == ord("z"), _LOW_BITS[-1], (classes == _HIGH).astype(np.uint64))
     known = np.where(classes <= _HIGH, _LOW_BITS[-1], np.uint64(0))
     if len(vectors):
@@ -156,7 +173,7 @@ class _Tokens:
         starts, ends = borders[0::2], borders[1::2]
         classes = _CLASSES[self.text[starts]]
 
-        # An identifier can look like such a value, so in a row of lookalikes every second one is an operand.
+        # An identifier can itself look like such a value. In a run of them, every second token is an operand.
         wide = np.flatnonzero(classes == _WIDE)
         first_in_row = np.maximum.accumulate(np.where(np.diff(wide, prepend=-2) > 1, wide, 0))
         wide = wide[(wide - first_in_row) % 2 == 0]
@@ -171,22 +188,22 @@ class _Tokens:
     def word(self, index: int) -> bytes:
         return self._data[self.starts[index] : self.ends[index]]
 
-    def trouble(self, index: int, text: str, cure: str = SAVE_AGAIN) -> LedlintError:
+    def error(self, index: int, text: str, cure: str = SAVE_AGAIN) -> LedlintError:
         line = self._line + self._data.count(b"\n", 0, self.starts[index])
         return LedlintError(f"line {line}: {quoted(self.word(index))} {text}; {cure}")
 
-    def require(self, sound: NDArray[np.bool_], indexes: Samples, text: str) -> None:
-        if not sound.all():
-            raise self.trouble(int(indexes[sound.argmin()]), text)
+    def require(self, valid: NDArray[np.bool_], indexes: Samples, text: str) -> None:
+        if not valid.all():
+            raise self.error(int(indexes[valid.argmin()]), text)
 
 
-def _without_remarks(data: bytes) -> tuple[bytes, bytes]:
-    """The text with only the line ends of its comments left, and an unfinished comment at its end."""
+def _without_comments(data: bytes) -> tuple[bytes, bytes]:
+    """Remove comments but keep their newlines. Also return a comment that the block leaves unfinished."""
     pieces, position = [], 0
-    for remark in _REMARK.finditer(data):
-        pieces.append(data[position : remark.start()])
-        if not remark[1]:
-            return b"".join(pieces), remark[0]
-        pieces.append(b"\n" * remark[0].count(b"\n"))
-        position = remark.end()
+    for comment in _COMMENT.finditer(data):
+        pieces.append(data[position : comment.start()])
+        if not comment[1]:
+            return b"".join(pieces), comment[0]
+        pieces.append(b"\n" * comment[0].count(b"\n"))
+        position = comment.end()
     return b"".join((*pieces, data[position:])), b""

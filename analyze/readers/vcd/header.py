@@ -1,10 +1,11 @@
-"""The declarations of a VCD file."""
+"""Parses the header of a VCD file, which declares its signals and its time unit."""
 
 import re
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 from ...errors import LedlintError
 from ..sources.files import SAVE_AGAIN, decoded, quoted
@@ -17,12 +18,20 @@ from ..sources.limits import (
 )
 from ..sources.refusals import ANALOG_ONLY, UNKNOWN
 from ..sources.text import TextFile
-from .signals import Signal
+from .signals import Declaration, Signal
 
 MAX_IDENTIFIER_BYTES = 32
 _MAX_PATH_BYTES = 1024
-_NOT_LOGIC = {b"real", b"realtime", b"shortreal", b"real_parameter", b"string", b"event", b"parameter"}
-_MEASURED = {b"wire", b"real", b"string", b"event"}
+_NON_LOGIC_VAR_TYPES = {
+    b"real",
+    b"realtime",
+    b"shortreal",
+    b"real_parameter",
+    b"string",
+    b"event",
+    b"parameter",
+}
+_ANALYZER_VAR_TYPES = {b"wire", b"real", b"string", b"event"}
 _WIDTH = re.compile(rb"[0-9]{1,10}")
 _KEPT_REMARK_CHARACTERS = 4096
 _UNITS = {b"s": 0, b"ms": 3, b"us": 6, b"ns": 9, b"ps": 12, b"fs": 15}
@@ -31,30 +40,32 @@ _COMMAND_END = re.compile(rb"\$end(?=\s)")
 
 @dataclass
 class VcdHeader:
+    """What a VCD header declares, with the clues to which program wrote it."""
+
     body_offset: int = 0
     tick: Fraction | None = None
     stated_samplerate: str | None = None
     identifiers: set[bytes] = field(default_factory=set)
-    signals: dict[bytes, Signal] = field(default_factory=dict)  # those that have levels
+    signals: dict[bytes, Signal] = field(default_factory=dict)  # the logic signals, by identifier
     has_analog: bool = False
-    # Clues to the writer.
+    # The remaining fields are clues to the program that wrote the file.
     version: str = ""
     remarks: str = ""
     is_dated: bool = False
     scopes: set[bytes] = field(default_factory=set)
-    has_design: bool = False  # registers, parameters or aliases, of which an analyzer knows nothing
+    has_design: bool = False  # whether it has registers, parameters or aliases, which no analyzer writes
 
     def declare(self, line: int, words: list[bytes], scope: bytes) -> None:
         if len(words) < 4 or not _WIDTH.fullmatch(words[1]) or len(words[2]) > MAX_IDENTIFIER_BYTES:
             raise LedlintError(f"line {line}: {quoted(b' '.join(words))} is not a valid $var; {SAVE_AGAIN}")
         kind, width, identifier = words[0], int(words[1]), words[2]
-        self.has_design |= kind not in _MEASURED or identifier in self.identifiers
+        self.has_design |= kind not in _ANALYZER_VAR_TYPES or identifier in self.identifiers
         self.has_analog |= b"real" in kind
         self.identifiers.add(identifier)
         self.scopes.add(scope)
-        if width and kind not in _NOT_LOGIC:
+        if width and kind not in _NON_LOGIC_VAR_TYPES:
             signal = self.signals.setdefault(identifier, Signal(identifier, width, []))
-            signal.declared.append((scope, b" ".join(words[3:]).replace(b" [", b"[")))
+            signal.declared.append(Declaration(scope, b" ".join(words[3:]).replace(b" [", b"[")))
 
     def describe(self, keyword: bytes, text: str) -> None:
         if keyword == b"$version":
@@ -111,8 +122,16 @@ def _timescale(line: int, text: bytes) -> Fraction:
     return Fraction(match[1].decode()) / int(10 ** _UNITS[match[2]])
 
 
-def _commands(text: TextFile) -> Iterator[tuple[int, int, bytes, list[bytes]]]:
-    """Each command's last line, the offset after it, its keyword and its words."""
+class _Command(NamedTuple):
+    """One `$keyword ... $end` of the header."""
+
+    last_line: int
+    end_offset: int
+    keyword: bytes
+    words: list[bytes]
+
+
+def _commands(text: TextFile) -> Iterator[_Command]:
     offset, pending, seen = 0, b"", False
     with closing(text.blocks()) as blocks:
         for line, data in blocks:
@@ -122,7 +141,7 @@ def _commands(text: TextFile) -> Iterator[tuple[int, int, bytes, list[bytes]]]:
                 line += data.count(b"\n", position, end.start())
                 position, pending, seen = end.end(), b"", True
                 keyword, *words = (dollar + command).split() or [b""]
-                yield line, offset + position, keyword, words
+                yield _Command(line, offset + position, keyword, words)
             pending += data[position:]
             offset += len(data)
             if offset > MAX_VCD_HEADER_BYTES or len(pending) > MIB:

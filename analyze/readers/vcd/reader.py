@@ -1,7 +1,7 @@
-"""Value change dumps, from analyzers and simulators.
+"""Reads value change dumps (VCD) from analyzers and simulators.
 
-An unknown value (x, U, W, -) is no edge: a signal keeps its last known level, and starts at its first one.
-Any fixed level for it would make a START or a STOP out of a design coming out of reset.
+An unknown value (x, U, W, -) is not an edge: a signal keeps its last known level, and starts at its first
+known level. Mapping it to a fixed level would turn a design's release from reset into a START or a STOP.
 """
 
 import math
@@ -22,11 +22,11 @@ from . import writers
 from .changes import ChangeReader
 from .header import read_header
 from .signals import Channels
-from .survey import Survey
+from .stats import ChannelStats
 
 
 class Vcd(Capture):
-    """Opening reads the whole file, as every time bears on the sample rate."""
+    """A VCD file as a capture. Opening reads the whole file, because every time affects the sample rate."""
 
     format = "VCD"
 
@@ -40,12 +40,12 @@ class Vcd(Capture):
             raise LedlintError("it has no $timescale; add one to its header, as in '$timescale 1 ns $end'")
 
         timeline = Timeline(header.tick)
-        self._survey = Survey(self._channels)
+        self._stats = ChannelStats(self._channels)
         last_change, divisor = -1, 0
-        borders: list[int] = []  # the times at which dumping stops and goes on, by turns
+        borders: list[int] = []  # the times at which dumping alternately stops and resumes
         for changes in ChangeReader(text, header, dict(enumerate(self._channels.signals))):
             timeline.add(changes.stamps)
-            self._survey.add(changes)
+            self._stats.add(changes)
             for time, is_on in changes.switches:
                 if is_on == bool(len(borders) % 2):
                     borders.append(time)
@@ -53,30 +53,34 @@ class Vcd(Capture):
             last_change = int(changes.times[-1]) if len(changes.times) else last_change
             if not divisor or (changes.stamps % divisor).any():
                 divisor = math.gcd(divisor, int(np.gcd.reduce(changes.stamps)))
-        self.edge_counts = self._survey.edges.tolist()
+        self.edge_counts = self._stats.edges.tolist()
 
-        reading = writers.Reading(samplerate, False, None)
+        time_base = writers.TimeBase(samplerate, exact=False, assumption=None)
         if not samplerate:
-            reading = writers.reading(header, header.tick, divisor)
+            time_base = writers.time_base(header, header.tick, divisor)
         self._grid = timeline.grid(
             ends_with_edge=last_change == timeline.last,
             roundings={0: 1},
             stated=stated,
-            forced=reading.samplerate,
+            forced=time_base.samplerate,
         )
-        rest = writers.rest(header, header.tick) if last_change == timeline.last else 0
-        self._length = self._grid.sample(timeline.last + rest)
-        self.samplerate, self.origin_s, self.exact = self._grid.samplerate, self._grid.origin_s, reading.exact
-        self.assumptions = [reading.assumption] if reading.assumption else []
+        tail = writers.idle_tail(header, header.tick) if last_change == timeline.last else 0
+        self._length = self._grid.sample(timeline.last + tail)
+        self.samplerate, self.origin_s, self.exact = (
+            self._grid.samplerate,
+            self._grid.origin_s,
+            time_base.exact,
+        )
+        self.assumptions = [time_base.assumption] if time_base.assumption else []
         samples = self._grid.samples(np.array(borders, np.int64))
-        samples[0::2] += samples[0::2] > 0  # a change at the very time of a $dumpoff still counts
+        samples[0::2] += samples[0::2] > 0  # A change at the exact time of a $dumpoff still counts.
         self._gaps = between(samples.tolist())
         if count := sum(gap.start > 0 and gap.end != NEVER for gap in self._gaps):
             self.assumptions.append(
                 f"$dumpoff leaves {units.counted(count, 'gap')}. After a gap, nothing is known of the chips."
             )
-        if rest:
-            self.assumptions.append(writers.rest_assumption())
+        if tail:
+            self.assumptions.append(writers.idle_tail_assumption())
         if count := self._channels.vectors_passed_over:
             self.assumptions.append(f"No bus is looked for in the {units.counted(count, 'widest vector')}.")
 
@@ -92,7 +96,7 @@ class Vcd(Capture):
     def _rows(self, chosen: Sequence[int]) -> Iterator[Rows]:
         dtype = level_type(len(chosen))
         places = [self._channels.places[channel] for channel in chosen]
-        current = [self._survey.starts_high(signal, bit) for signal, bit in places]
+        current = [self._stats.starts_high(signal, bit) for signal, bit in places]
         row = np.array([sum(high << index for index, high in enumerate(current))], dtype)
         yield np.zeros(1, np.int64), row
         wanted = {signal: self._channels.signals[signal] for signal, _ in places}

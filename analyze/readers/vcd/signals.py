@@ -1,9 +1,10 @@
-"""The signals of a VCD file as channels: the one-bit signals, and then each bit of each vector."""
+"""Maps the signals of a VCD file to channels: first the one-bit signals, then each bit of each vector."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..sources.files import decoded
 from ..sources.limits import MAX_VCD_VECTOR_BITS, MAX_VCD_VECTOR_WIDTH
@@ -11,20 +12,27 @@ from ..sources.limits import MAX_VCD_VECTOR_BITS, MAX_VCD_VECTOR_WIDTH
 _RANGE = re.compile(rb"(.+?) ?\[ ?(-?[0-9]{1,9}) ?: ?(-?[0-9]{1,9}) ?\]", re.DOTALL)
 
 
+class Declaration(NamedTuple):
+    """The scope and name that one $var gives a signal."""
+
+    scope: bytes
+    name: bytes
+
+
 @dataclass
 class Signal:
-    """What one identifier stands for."""
+    """The signal behind one identifier. A simulator declares it once in each scope that it passes through."""
 
     identifier: bytes
     width: int
-    declared: list[tuple[bytes, bytes]]  # as scope and name
+    declared: list[Declaration]
 
     def depth(self) -> int:
         return min(scope.count(b".") for scope, _ in self.declared)
 
     def names(self, bit: int) -> Iterator[tuple[str, str]]:
-        """The scope and name of a bit under each declaration, the outermost first. Bit 0 is written last."""
-        for scope, name in sorted(self.declared, key=lambda declared: declared[0].count(b".")):
+        """Yield the scope and name of a bit under each declaration, outermost first. Bit 0 is rightmost."""
+        for scope, name in sorted(self.declared, key=lambda declared: declared.scope.count(b".")):
             yield decoded(scope), decoded(name if self.width == 1 else _bit_name(name, self.width, bit))
 
 
@@ -37,6 +45,8 @@ def _bit_name(name: bytes, width: int, bit: int) -> bytes:
 
 
 class Channels:
+    """The signals that are offered as channels. Wide vectors beyond the limits are left out."""
+
     def __init__(self, declared: list[Signal]) -> None:
         vectors = [signal for signal in declared if signal.width > 1]
         kept = _likeliest_ports(vectors)
@@ -47,7 +57,10 @@ class Channels:
         self.places = [(index, bit) for index, each in enumerate(self.signals) for bit in range(each.width)]
 
     def names(self) -> list[str]:
-        """Plain names, but whole paths where channels share one. A one-bit signal gives way to no vector."""
+        """Return the name of each channel, with its scope if another channel has the same name.
+
+        A one-bit signal keeps its short name if it shares that only with a bit of a vector.
+        """
         outermost = [next(self.signals[index].names(bit)) for index, bit in self.places]
         lines = sum(signal.width == 1 for signal in self.signals)
         names = []
@@ -62,7 +75,7 @@ class Channels:
 
 
 def _likeliest_ports(vectors: list[Signal]) -> set[bytes]:
-    """As many as the limits allow: the narrowest first, and of those the outermost."""
+    """Choose as many vectors as the limits allow: the narrowest first, and among those the outermost."""
     kept, bits = set(), 0
     for signal in sorted(vectors, key=lambda signal: (signal.width, signal.depth())):
         bits += signal.width

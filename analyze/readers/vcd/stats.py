@@ -1,4 +1,4 @@
-"""What a first pass learns of each channel: the level that it starts at, and how many edges it has."""
+"""The first pass over a VCD file, which finds each channel's starting level and counts its edges."""
 
 import numpy as np
 
@@ -7,19 +7,21 @@ from .changes import Changes, Words
 from .signals import Channels
 
 
-class Survey:
+class ChannelStats:
+    """Accumulates each channel's first known level and, in `edges`, its number of edges."""
+
     def __init__(self, channels: Channels) -> None:
         count = len(channels.signals)
         self._widths = np.array([signal.width for signal in channels.signals])
         self._first_channels = np.cumsum(self._widths) - self._widths
-        # A bit for each channel of a signal.
+        # These have a word for each signal, with a bit for each of its channels.
         self._known = np.zeros(count, np.uint64)
         self._first_lows = np.zeros(count, np.uint64)
         self._highs = np.zeros(count, np.uint64)
         self.edges: Samples = np.zeros(len(channels.places), np.int64)
 
     def starts_high(self, signal: int, bit: int) -> bool:
-        """A signal that is never driven is pulled high."""
+        """Whether the first known level is high. A line that is never driven counts as pulled high."""
         return not int(self._first_lows[signal]) >> bit & 1
 
     def add(self, changes: Changes) -> None:

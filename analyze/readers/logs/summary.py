@@ -1,25 +1,31 @@
-"""What a first pass learns of a log: its buses, its span of time, and the form of its addresses."""
+"""The first pass over a log, which finds its buses, its time span and the form of its addresses."""
 
 import math
 
 from ...errors import LedlintError
 from ..sources.limits import MAX_SAMPLES
 from .addresses import AddressWidth
-from .entries import Entry, Item, Level, Parser, Rest, check_bus_count, trouble
+from .entries import Entry, Item, Parser, SpifLevel, TimeMark, check_bus_count, line_error
 
 # A log with no more bytes and levels than this is parsed only once.
-_MOST_KEPT = 200_000
-_BYTES_OF_AN_ENTRY = 8  # what it costs beside its data
+_MAX_KEPT_SIZE = 200_000
+_ENTRY_OVERHEAD = 8  # what a message counts toward that size, besides its data bytes
 _TOO_LONG = "the log lasts longer than the limit of 13 days; check its times"
 _BACKWARDS = "time runs backwards at this message; restore the order of the rows, or save the log again"
 
 
-class Survey:
+class LogSummary:
+    """Reads a log once on construction, verifies its times, and holds what was learned.
+
+    `first` and `last` are its earliest and latest times. `kept` holds all items of a small log, so that it
+    need not be parsed again, and is empty for a large one.
+    """
+
     def __init__(self, parser: Parser) -> None:
         self.buses: dict[str, int] = {}  # for each I2C bus, when its last message began
         self.spif_starts_high: bool | None = None
         self.first = self.last = 0
-        self.divisor = 0  # the greatest common one of all times
+        self.divisor = 0  # the greatest common divisor of all times
         self.addresses = AddressWidth()
         self.kept: list[Item] = []
         self._has_begun = False
@@ -28,30 +34,30 @@ class Survey:
             size += 1
             if isinstance(item, Entry):
                 self._see_message(item)
-                size += len(item.data) + _BYTES_OF_AN_ENTRY
-            elif isinstance(item, Level | Rest):
+                size += len(item.data) + _ENTRY_OVERHEAD
+            elif isinstance(item, SpifLevel | TimeMark):
                 self._see_time(item)
             self.kept.append(item)
-            if size > _MOST_KEPT:
+            if size > _MAX_KEPT_SIZE:
                 self.kept.clear()
         if not self.buses and self.spif_starts_high is None:
-            raise LedlintError(parser.if_empty)
+            raise LedlintError(parser.empty_message)
 
-    def _see_time(self, item: Level | Rest) -> None:
-        """These are a buslog's, whose times count from 0."""
-        if isinstance(item, Level) and self.spif_starts_high is None:
+    def _see_time(self, item: SpifLevel | TimeMark) -> None:
+        """Only a buslog has these items, and its times count from 0."""
+        if isinstance(item, SpifLevel) and self.spif_starts_high is None:
             # SPIF idles high, so that is its level until the log first gives one.
             self.spif_starts_high = item.high or item.time > 0
         self._has_begun, self.last = True, item.time
         self.divisor = math.gcd(self.divisor, item.time)
         if item.time > MAX_SAMPLES:
-            raise trouble(item.line, _TOO_LONG)
+            raise line_error(item.line, _TOO_LONG)
 
     def _see_message(self, entry: Entry) -> None:
         self.addresses.see(entry)
         times = [self.buses.get(entry.bus, entry.start), entry.start, *entry.firsts, entry.end]
         if times != sorted(times):
-            raise trouble(entry.line, _BACKWARDS)
+            raise line_error(entry.line, _BACKWARDS)
         self.buses[entry.bus] = entry.start
         check_bus_count(entry.line, len(self.buses))
         if not self._has_begun:
@@ -59,4 +65,4 @@ class Survey:
         self.first, self.last = min(self.first, entry.start), max(self.last, entry.end)
         self.divisor = math.gcd(self.divisor, *times, *entry.lasts)
         if self.last - self.first > MAX_SAMPLES:
-            raise trouble(entry.line, _TOO_LONG)
+            raise line_error(entry.line, _TOO_LONG)
