@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from decoders.common.ledlint.i2c import chip as i2c_chip
     from decoders.common.ledlint.i2c import message as i2c_message
     from decoders.common.ledlint.i2c import multiplexer as i2c_multiplexer
-    from decoders.common.ledlint.i2c import noise as i2c_noise
     from decoders.common.ledlint.i2c import silence as i2c_silence
     from decoders.common.ledlint.i2c import timing as i2c_timing
+    from decoders.common.ledlint.i2c.wire import noise as i2c_noise
     from decoders.common.ledlint.matrix import picture
     from decoders.common.ledlint.matrix.chip import MatrixChip
     from decoders.common.ledlint.whole_chip import make_chip
@@ -34,9 +34,9 @@ else:
     from ledlint_decoders.common.ledlint.i2c import chip as i2c_chip
     from ledlint_decoders.common.ledlint.i2c import message as i2c_message
     from ledlint_decoders.common.ledlint.i2c import multiplexer as i2c_multiplexer
-    from ledlint_decoders.common.ledlint.i2c import noise as i2c_noise
     from ledlint_decoders.common.ledlint.i2c import silence as i2c_silence
     from ledlint_decoders.common.ledlint.i2c import timing as i2c_timing
+    from ledlint_decoders.common.ledlint.i2c.wire import noise as i2c_noise
     from ledlint_decoders.common.ledlint.matrix import picture
     from ledlint_decoders.common.ledlint.matrix.chip import MatrixChip
     from ledlint_decoders.common.ledlint.whole_chip import make_chip

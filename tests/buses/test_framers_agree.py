@@ -14,7 +14,7 @@ from ledlint.models import i2c_noise, timebase
 from ledlint.readers import Edges
 from ledlint.settings import Settings, parse_options
 from ledlint_decoders.common.ledlint.host.spikes import SpikeFilter
-from ledlint_decoders.common.ledlint.i2c.framer import Framer, Listener
+from ledlint_decoders.common.ledlint.i2c.wire.framer import Framer, Listener
 from synth import FAST, FAST_PLUS, MHZ, SECOND, STANDARD, I2c, I2cTiming
 
 

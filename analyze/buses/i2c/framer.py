@@ -70,18 +70,18 @@ class BlockFramer:
             self._keep(samples[last:], levels[last:])
 
     def finish(self, end: int) -> None:
-        if end - self._last_edge >= self._bus.mishaps.long_rest:
-            self._bus.mishaps.rest(self._levels, (self._last_edge, end), is_last=True)
+        if end - self._last_edge >= self._bus.line_faults.long_rest:
+            self._bus.line_faults.rest(self._levels, (self._last_edge, end), is_last=True)
         self._synchronise(end)
         if self._open:
             self._frame(np.empty(0, np.int64), np.empty(0, np.uint8), np.zeros(1, np.intp), end)
 
     def _note_rests(self, samples: Samples, previous: Lines) -> None:
-        mishaps = self._bus.mishaps
-        if samples[-1] - self._last_edge >= mishaps.long_rest:
+        line_faults = self._bus.line_faults
+        if samples[-1] - self._last_edge >= line_faults.long_rest:
             since = np.append(self._last_edge, samples[:-1])
-            for row in np.flatnonzero(samples - since >= mishaps.long_rest):
-                mishaps.rest(int(previous[row]), (int(since[row]), int(samples[row])))
+            for row in np.flatnonzero(samples - since >= line_faults.long_rest):
+                line_faults.rest(int(previous[row]), (int(since[row]), int(samples[row])))
 
     def _early_data(self, samples: Samples, levels: Lines, previous: Lines, marks: Indexes) -> list[int]:
         """The rows that look like a START or STOP, but belong to the fall of SCL in the next row."""
@@ -108,7 +108,7 @@ class BlockFramer:
             else:
                 at_start = None if rising else count
         if early:
-            self._bus.mishaps.early_data((int(samples[early[0]]), int(samples[early[0] + 1])), len(early))
+            self._bus.line_faults.early_data((int(samples[early[0]]), int(samples[early[0] + 1])), len(early))
         return early
 
     def _synchronise(self, sample: int) -> None:

@@ -45,7 +45,7 @@ class SpikeFilter:
         # Every row before this has been given out.
         self.settled = 0
         self._noise = bus.noise
-        self._mishaps = bus.mishaps
+        self._line_faults = bus.line_faults
         self._recorded = levels
         self._given = levels
         # Before and after the glitches are dropped.
@@ -93,7 +93,7 @@ class SpikeFilter:
             if line == SDA:
                 told = pulses[new_levels[new_samples.searchsorted(times[pulses + 1])] & SCL != 0]
             if len(told):
-                self._mishaps.glitch(line, (int(times[told[0]]), int(times[told[0] + 1])), len(told))
+                self._line_faults.glitch(line, (int(times[told[0]]), int(times[told[0] + 1])), len(told))
             if len(pulses):
                 fresh.drop(line, np.concatenate((rows[pulses], rows[pulses + 1])))
 

@@ -4,10 +4,10 @@ from ..board import DEFAULT_GLITCH_NS, parse_address
 from ..chip import chip_label
 from ..i2c.bus import I2cBus
 from ..i2c.chip import ADDRESS_NAMED, PART_NAMED, UNNAMED, I2cChip
-from ..i2c.framer import Framer, Listener
 from ..i2c.message import SCL, SDA
-from ..i2c.noise import NO_MORE_EDGES
 from ..i2c.silence import chip_missing, no_chip
+from ..i2c.wire.framer import Framer, Listener
+from ..i2c.wire.noise import NO_MORE_EDGES
 from ..limits import undersampled
 from .annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator
 from .decoder import Host

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from typing import Any  # novermin
 
     from ..i2c.bus import I2cBus
-    from ..i2c.framer import Listener
+    from ..i2c.wire.framer import Listener
 
 _CONDITIONS = {"START": "start", "START REPEAT": "repeated start", "STOP": "stop"}
 

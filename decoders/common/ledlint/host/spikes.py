@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from operator import sub
 
 from ..i2c.message import SCL, SDA
-from ..i2c.noise import ANCIENT, HISTORY
+from ..i2c.wire.noise import ANCIENT, HISTORY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ class SpikeFilter:
         # How long an edge takes to settle, unless a pulse is suspect.
         self.delay = bus.noise.sure + bus.noise.delay + bus.noise.glitch + 1
         self._noise = bus.noise
-        self._mishaps = bus.mishaps
+        self._line_faults = bus.line_faults
         # Between the two stages: the edges, and the levels after them.
         self._lines = {SCL: list(ANCIENT), SDA: list(ANCIENT)}
         self._levels = levels
@@ -62,7 +62,7 @@ class SpikeFilter:
                 continue
             start = kept.pop()
             if line == SCL or (self._levels & SCL) != bisect_right(self.clock, edge) % 2:
-                self._mishaps.glitch(line, (start, edge))
+                self._line_faults.glitch(line, (start, edge))
         edges[:] = kept
 
 

@@ -9,12 +9,12 @@ from ..units import counted
 from .census import Census
 from .chip import ADDRESS_NAMED
 from .message import CLOCKS_PER_BYTE, END_OF_CAPTURE, LEAD_IN_CLOCKS, REPEATED_START, STOP
-from .mishaps import Mishaps
 from .multiplexer import Multiplexer, Suspects, ports_in
-from .noise import Noise
 from .roster import Roster
 from .silence import Silence
 from .timing import SPEEDS, BusTiming
+from .wire.line_faults import LineFaults
+from .wire.noise import Noise
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -56,8 +56,8 @@ class I2cBus:
         self.roster = Roster(candidates, board, timebase, sink)
         self.multiplexer = None if board.mux is None else Multiplexer(board.mux, board.from_reset)
         self.timing = BusTiming(self.roster, timebase, sink) if timebase and timed else None
-        self.mishaps = Mishaps(timebase, sink, self._power_lost)
-        self.noise = Noise(timebase, board.glitch_ns, self.mishaps)
+        self.line_faults = LineFaults(timebase, sink, self._power_lost)
+        self.noise = Noise(timebase, board.glitch_ns, self.line_faults)
         # Whether any message has been `high_speed`.
         self.has_high_speed = False
         self._candidates = candidates
@@ -85,7 +85,9 @@ class I2cBus:
         address, ending = message.address, message.ending
         if self._unstopped or address in _MASTER_CODES:
             self._note_high_speed(message)
-        hung = self.mishaps.waiting and self.mishaps.tell(message.end, message, self._unstopped is not None)
+        hung = self.line_faults.waiting and self.line_faults.tell(
+            message.end, message, self._unstopped is not None
+        )
         self._unstopped = message if ending == REPEATED_START else None
         if self._pin_changes:
             self._set_pins(message.end)
@@ -109,7 +111,7 @@ class I2cBus:
 
     def catch_up(self, sample: "int", open_since: "int | None") -> "None":
         """All messages that end before `sample` have been given. One may have been open since earlier."""
-        self.mishaps.tell(sample if open_since is None else open_since)
+        self.line_faults.tell(sample if open_since is None else open_since)
         self._set_pins(sample - 1)
 
     def lead_in(self, clocks: "int", data_edges: "int", until: "int") -> "None":

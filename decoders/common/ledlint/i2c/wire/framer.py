@@ -8,12 +8,12 @@ from bisect import bisect_left, bisect_right
 from itertools import cycle
 from operator import mul, sub
 
-from .message import CLOCKS_PER_BYTE, END_OF_CAPTURE, REPEATED_START, SCL, SDA, STOP, Message
+from ..message import CLOCKS_PER_BYTE, END_OF_CAPTURE, REPEATED_START, SCL, SDA, STOP, Message
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .bus import I2cBus
-    from .timing import BusTiming
+    from ..bus import I2cBus
+    from ..timing import BusTiming
 
     # Their starts and their ends. Of the longer list, the rest is not used.
     Intervals = tuple[list[int], list[int]]
@@ -94,7 +94,7 @@ class Framer:
                 if not self._is_early(sample, passed, new_data[index : index + 1]):
                     self._condition(sample, passed)
                     continue
-                self._bus.mishaps.early_data((sample, clock[passed]))
+                self._bus.line_faults.early_data((sample, clock[passed]))
                 sample = clock[passed]
             elif data and data[-1] == sample:
                 # Early data that changes back as SCL falls is no change at all.
@@ -114,9 +114,9 @@ class Framer:
         return self._draft.start if self._draft else None
 
     def finish(self, end: "int") -> "None":
-        if end - self._last_edge >= self._bus.mishaps.long_rest:
+        if end - self._last_edge >= self._bus.line_faults.long_rest:
             levels = self._levels_after(len(self._clock), len(self._data))
-            self._bus.mishaps.rest(levels, (self._last_edge, end), is_last=True)
+            self._bus.line_faults.rest(levels, (self._last_edge, end), is_last=True)
         self._synchronise(end)
         if self._draft:
             self._close(self._draft, self._clock, end, END_OF_CAPTURE)
@@ -125,7 +125,7 @@ class Framer:
         return self._levels ^ clock_edges % 2 * SCL ^ data_edges % 2 * SDA
 
     def _note_rests(self, clock: "list[int]", data: "list[int]") -> "None":
-        since, long_rest = self._last_edge, self._bus.mishaps.long_rest
+        since, long_rest = self._last_edge, self._bus.line_faults.long_rest
         self._last_edge = max([since] + clock[-1:] + data[-1:])
         if self._last_edge - since < long_rest:
             return
@@ -135,7 +135,7 @@ class Framer:
                     len(self._clock) + bisect_left(clock, until),
                     len(self._data) + bisect_left(data, until),
                 )
-                self._bus.mishaps.rest(self._levels_after(*passed), (since, until))
+                self._bus.line_faults.rest(self._levels_after(*passed), (since, until))
             since = until
 
     def _is_early(self, sample: "int", passed: "int", next_data: "list[int]") -> "bool":

@@ -7,18 +7,18 @@ from bisect import bisect_right
 from heapq import heappop, heappush
 from itertools import count
 
-from .. import rules
-from ..findings import Finding
-from ..timebase import MS
-from .message import LEAD_IN_CLOCKS, SCL, SDA
+from ... import rules
+from ...findings import Finding
+from ...timebase import MS
+from ..message import LEAD_IN_CLOCKS, SCL, SDA
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from ..chip import Sink
-    from ..timebase import Timebase
-    from .message import Message
+    from ...chip import Sink
+    from ...timebase import Timebase
+    from ..message import Message
 
     Span = tuple[int, int]
 
@@ -56,7 +56,7 @@ def _hang(levels: "int", span: "Span", timebase: "Timebase", is_last: "bool") ->
     return finding.measuring(span, timebase)
 
 
-class Mishaps:
+class LineFaults:
     def __init__(
         self, timebase: "Timebase | None", sink: "Sink", power_lost: "Callable[[int], None]"
     ) -> "None":

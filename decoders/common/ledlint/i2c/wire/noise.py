@@ -12,16 +12,16 @@ are already settled: at first, those of `ANCIENT`.
 from bisect import bisect_left, bisect_right
 from operator import sub
 
-from ..timebase import US
-from .message import CLOCKS_PER_BYTE, SCL, SDA
-from .timing import SPEEDS
+from ...timebase import US
+from ..message import CLOCKS_PER_BYTE, SCL, SDA
+from ..timing import SPEEDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from ..timebase import Timebase
-    from .mishaps import Mishaps
+    from ...timebase import Timebase
+    from .line_faults import LineFaults
 
 # Sampling alone can make one phase of a steady clock half as long as the next, but not a third.
 FAR = 3
@@ -51,7 +51,7 @@ ANCIENT = [_AGES * (index - HISTORY) for index in range(HISTORY)]
 class Noise:
     """Widths are in samples. With no time base, or a glitch width of 0, nothing is noise."""
 
-    def __init__(self, timebase: "Timebase | None", glitch_ns: "int", mishaps: "Mishaps") -> "None":
+    def __init__(self, timebase: "Timebase | None", glitch_ns: "int", line_faults: "LineFaults") -> "None":
         # Pulses up to `sure` measure no more than the glitch width; those up to `glitch` may be no more.
         self.sure = self.glitch = self.widest = self._horizon = 0
         # No table allows a phase shorter than this, or asks for a longer data set-up time.
@@ -64,7 +64,7 @@ class Noise:
             self._horizon = max(timebase.ceil(_HORIZON_NS), 4 * _PHASES * self.widest)
         # How long after an edge it is settled, if no pulse is suspect.
         self.delay = 3 * self.widest + self.least_phase
-        self._mishaps = mishaps
+        self._line_faults = line_faults
         self.restart()
 
     def restart(self) -> "None":
@@ -211,7 +211,9 @@ class Noise:
         return width <= self.glitch and width < self.least_phase
 
     def _tell(self, line: "int", start: "int", end: "int") -> "bool":
-        (self._mishaps.glitch if end - start <= self.glitch else self._mishaps.spike)(line, (start, end))
+        (self._line_faults.glitch if end - start <= self.glitch else self._line_faults.spike)(
+            line, (start, end)
+        )
         return True
 
     def _edges_after(
