@@ -4,14 +4,14 @@ from fractions import Fraction
 
 from cases.table import ltc, sc644
 from ledlint.readers.analog.capture import AnalogCapture
-from ledlint.readers.analog.trace import Trace
+from ledlint.readers.analog.trace import AnalogTrace
 from scope import Scope
 from synth import MHZ, STANDARD, US
 
 
 def in_memory(traces, rate, vdd=None, logic=None):
     found = [
-        Trace(name, Fraction(rate), 0.0, len(volts), lambda volts=volts: [volts.tobytes()])
+        AnalogTrace(name, Fraction(rate), 0.0, len(volts), lambda volts=volts: [volts.tobytes()])
         for name, volts in traces.items()
     ]
     return AnalogCapture("memory", found, vdd, logic)

@@ -14,7 +14,7 @@ from ledlint import LedlintError
 from ledlint.buses.files import analyse_file
 from ledlint.readers import open_capture
 from ledlint.readers.analog.capture import AnalogCapture
-from ledlint.readers.analog.trace import Trace
+from ledlint.readers.analog.trace import AnalogTrace
 from ledlint.settings import Settings
 from ledlint.sigrok.viewer import prepared
 from scope import Scope, save_traces
@@ -225,7 +225,7 @@ def test_one_short_write_in_a_very_long_trace():
     def trace(name, volts):
         rest = np.tile(volts[-64:], 2**10).astype("<f4").tobytes()
         pieces = [*[rest] * 300, volts.astype("<f4").tobytes(), rest]
-        return Trace(name, Fraction(RATE), 0.0, sum(map(len, pieces)) // 4, lambda: pieces)
+        return AnalogTrace(name, Fraction(RATE), 0.0, sum(map(len, pieces)) // 4, lambda: pieces)
 
     assert_is_the_write(AnalogCapture("test", [trace("SCL", SCL), trace("SDA", SDA)], None, None))
 
@@ -288,7 +288,7 @@ def test_memory_does_not_grow_with_the_length():
     def peak(repeats):
         def trace(name):
             pieces = [TRACES[name].tobytes(), idle] * repeats
-            return Trace(name, Fraction(RATE), 0.0, sum(map(len, pieces)) // 4, lambda: pieces)
+            return AnalogTrace(name, Fraction(RATE), 0.0, sum(map(len, pieces)) // 4, lambda: pieces)
 
         traces = [trace(name) for name in TRACES]
         tracemalloc.start()

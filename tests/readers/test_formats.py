@@ -57,7 +57,7 @@ def test_many_blocks(tmp_path, write):
 
 
 def test_csv_too_busy_to_keep_is_parsed_again(tmp_path, monkeypatch):
-    monkeypatch.setattr("ledlint.readers.csv.reader._MOST_KEPT_BYTES", 100)
+    monkeypatch.setattr("ledlint.readers.csv.reader._MAX_KEPT_BYTES", 100)
     monkeypatch.setattr("ledlint.readers.sources.text._BLOCK_BYTES", 999)
     for name in ("logic-2-iso", "sigrok-csv", "waveforms"):
         capture = open_capture(str(saved(tmp_path, FILES[name])))

@@ -1,1 +1,1 @@
-"""Oscilloscope captures: volts, the two levels that they keep, and the edges between those."""
+"""Reads analog captures: the voltages, the low and high level of each channel, and the edges between them."""

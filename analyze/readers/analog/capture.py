@@ -1,4 +1,4 @@
-"""Sliced traces as a capture, by themselves or beside the logic channels of the same file."""
+"""Presents analog traces as a capture of edges, alone or together with the same file's logic channels."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,17 +13,23 @@ from ..sources.limits import check_channel_count
 from ..sources.refusals import NO_SAMPLES
 from .levels import find_levels, without_crosstalk
 from .line import Line
-from .trace import Trace
-from .twins import twin_of
+from .trace import AnalogTrace
+from .twins import matching_logic_channel
 
 # Rates that were worked out from rounded times may differ by this share.
-_SAME_RATE = 1e-6
+_RATE_TOLERANCE = 1e-6
 
 
 class AnalogCapture(Capture):
-    """The channels of `logic` come first. `lines` has the volts of each channel that has any."""
+    """A capture whose channels are those of `logic`, followed by analog traces sliced into edges.
 
-    def __init__(self, format: str, traces: list[Trace], vdd: float | None, logic: Capture | None) -> None:
+    A trace that shows the same signal as a logic channel does not become a channel: it supplies that
+    channel's voltages. `lines` holds the voltages of each channel that has any.
+    """
+
+    def __init__(
+        self, format: str, traces: list[AnalogTrace], vdd: float | None, logic: Capture | None
+    ) -> None:
         traces = [trace for trace in traces if trace.length]
         if not (traces or logic):
             raise LedlintError(NO_SAMPLES)
@@ -37,11 +43,11 @@ class AnalogCapture(Capture):
         self._logic_channels = len(self.channels)
         self._sliced: dict[int, Line] = {}
         self._length = max((trace.length for trace in traces), default=0)
-        self._remarks = list(logic.assumptions) if logic else []
+        self._notes = list(logic.assumptions) if logic else []
         levels = without_crosstalk([find_levels(trace, vdd) for trace in traces])
         for trace, found in zip(traces, levels, strict=True):
             self._add(Line(trace, found, vdd))
-        self.assumptions = [*self._remarks, *self._levels_found(vdd)]
+        self.assumptions = [*self._notes, *self._level_notes(vdd)]
 
     def aliases(self, channel: int) -> Sequence[str]:
         line = self.lines.get(channel)
@@ -57,7 +63,7 @@ class AnalogCapture(Capture):
         if self.logic:
             streams.append((self.logic.edges(logic), 0))
         selection = Selection([[*logic, *sliced].index(channel) for channel in channels])
-        for block in _side_by_side(streams, len(channels)):
+        for block in _merge_streams(streams, len(channels)):
             self.progress = self.logic.progress if self.logic else block.end / self._length
             yield selection.of(block)
 
@@ -66,12 +72,12 @@ class AnalogCapture(Capture):
         if self.logic:
             if not has_volts:
                 return
-            twin = twin_of(line, self.logic)
-            if twin is not None:
-                self.lines.setdefault(twin, line)
+            channel = matching_logic_channel(line, self.logic)
+            if channel is not None:
+                self.lines.setdefault(channel, line)
                 return
-            if name in self.logic.channels or not self._keeps_step(line.trace):
-                self._remarks.append(
+            if name in self.logic.channels or not self._shares_sample_grid(line.trace):
+                self._notes.append(
                     f"The analog {name} matches no logic channel's edges, so its volts were not checked."
                 )
                 return
@@ -80,14 +86,14 @@ class AnalogCapture(Capture):
             self.lines[len(self.channels)] = line
         self.channels.append(name)
 
-    def _keeps_step(self, trace: Trace) -> bool:
-        """Whether its samples are those of the logic channels."""
+    def _shares_sample_grid(self, trace: AnalogTrace) -> bool:
+        """Whether the trace was sampled at the same moments as the logic channels."""
         if not (trace.samplerate and self.samplerate):
             return trace.samplerate == self.samplerate
         in_phase = abs(trace.origin_s - self.origin_s) * self.samplerate < 0.5
-        return in_phase and math.isclose(trace.samplerate, self.samplerate, rel_tol=_SAME_RATE)
+        return in_phase and math.isclose(trace.samplerate, self.samplerate, rel_tol=_RATE_TOLERANCE)
 
-    def _levels_found(self, vdd: float | None) -> Iterator[str]:
+    def _level_notes(self, vdd: float | None) -> Iterator[str]:
         levels = [
             f"{self.channels[channel]} {round(line.levels.low, 2) + 0:g} to {line.levels.high:.2f} V"
             for channel, line in sorted(self.lines.items())
@@ -100,18 +106,21 @@ class AnalogCapture(Capture):
                 yield f"{self.channels[channel]} goes below 0 V, so its low level is taken as ground."
 
 
-def with_traces(logic: Capture, traces: list[Trace], vdd: float | None) -> Capture:
-    """The logic capture itself, unless the traces add something to it."""
+def with_traces(logic: Capture, traces: list[AnalogTrace], vdd: float | None) -> Capture:
+    """Add traces to a logic capture. If they contribute nothing, return the logic capture itself."""
     both = AnalogCapture(logic.format, traces, vdd, logic)
     return logic if list(both.assumptions) == list(logic.assumptions) else both
 
 
-def _side_by_side(streams: list[tuple[Iterator[Edges], int]], bits: int) -> Iterator[Edges]:
-    """Each stream's levels, shifted by its number. One that ends early keeps its last level."""
-    kind = level_type(bits)
-    # For each stream: the rows not yet given, after the level before them.
+def _merge_streams(streams: list[tuple[Iterator[Edges], int]], bits: int) -> Iterator[Edges]:
+    """Merge streams of edges, shifting each one's levels left by the number that it is paired with.
+
+    A stream that ends early keeps its last level.
+    """
+    dtype = level_type(bits)
+    # These hold each stream's rows that are not yet merged. `levels` starts with the level before them.
     samples = [np.empty(0, np.int64) for _ in streams]
-    levels = [np.zeros(1, kind) for _ in streams]
+    levels = [np.zeros(1, dtype) for _ in streams]
     ends = dict.fromkeys(range(len(streams)), 0)
     given = read = 0
     while ends:
@@ -119,7 +128,7 @@ def _side_by_side(streams: list[tuple[Iterator[Edges], int]], bits: int) -> Iter
         stream, shift = streams[index]
         if block := next(stream, None):
             samples[index] = np.append(samples[index], block.samples)
-            levels[index] = np.append(levels[index], block.levels.astype(kind) << shift)
+            levels[index] = np.append(levels[index], block.levels.astype(dtype) << shift)
             ends[index], read = block.end, max(read, block.end)
         else:
             del ends[index]
@@ -128,7 +137,7 @@ def _side_by_side(streams: list[tuple[Iterator[Edges], int]], bits: int) -> Iter
             continue
         counts = [int(each.searchsorted(until)) for each in samples]
         rows = np.unique(np.concatenate([each[:count] for each, count in zip(samples, counts, strict=True)]))
-        merged = np.zeros(len(rows), kind)
+        merged = np.zeros(len(rows), dtype)
         for index, count in enumerate(counts):
             merged |= levels[index][samples[index].searchsorted(rows, "right")]
             samples[index], levels[index] = samples[index][count:], levels[index][count:]

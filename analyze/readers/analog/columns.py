@@ -1,18 +1,19 @@
-"""What the first lines of an oscilloscope's CSV file tell: where the rows start, and what each column holds.
+"""Works out the layout of an oscilloscope's CSV file: where its rows start, and what each column holds.
 
-Every maker writes other title rows, so the columns are found from the numbers, and titles only name them.
+Title rows differ from maker to maker, so the columns are found from the numbers. Titles only name them.
 """
 
 import re
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from ..sources.files import decoded
 from ..sources.text import TextFile
 
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 
-_SEPARATORS = "\t;,"  # the comma comes last, as it can also be a decimal mark
+_SEPARATORS = "\t;,"  # The comma comes last, because it can also be a decimal mark.
 _LAST_ROWS, _FIRST_ROWS = 50, 3
 _LONGEST_ROW = 4096
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "\u00b5": 1e-6, "\u03bc": 1e-6, "n": 1e-9, "p": 1e-12}
@@ -26,11 +27,14 @@ _NAME_AND_UNIT = re.compile(r"(.*?) ?[\[(]([^\[(]*)[\])]|(time)[ _](\w+)", re.IG
 
 @dataclass(frozen=True)
 class Column:
+    """A column of numbers, with the name and unit from its title."""
+
     index: int
     name: str
     unit: str
 
     def scale(self, kind: re.Pattern[str]) -> float | None:
+        """Return the factor of the unit's prefix, or None if the unit does not match `kind`."""
         match = kind.fullmatch(self.unit)
         return _PREFIXES[match[1].lower()] if match else None
 
@@ -41,27 +45,37 @@ class Column:
         return bool(_COUNTER.fullmatch(self.name) or _COUNTER.fullmatch(self.unit))
 
 
+class VoltageColumn(NamedTuple):
+    """The column of one analog channel."""
+
+    column: int
+    name: str
+    unit_v: float
+
+
 @dataclass(frozen=True)
 class Columns:
+    """The layout of an oscilloscope's CSV file."""
+
     separator: str
     body_offset: int
     time: int
     # A time is `start_s` plus its cell times `unit_s`, which is None where rows are only counted.
     start_s: float
     unit_s: float | None
-    channels: list[tuple[int, str, float]]  # the column, its name, and its unit in volts
-    says_volts: bool  # the titles say so of every channel
-    shows_volts: bool  # some channel's first cells are no logic levels or counts
+    channels: list[VoltageColumn]
+    titles_show_volts: bool  # whether every channel's title has a unit of voltage
+    cells_show_volts: bool  # whether some channel's first cells have fractions, unlike levels or counts
 
 
 def plain(text: str, separator: str) -> str:
-    """Without quotes, and with points for decimal marks."""
+    """Remove quotes, and write decimal marks as points and minus signs as hyphens."""
     text = text.replace('"', "").replace("\0", "").replace("\N{MINUS SIGN}", "-")
     return text if separator == "," else text.replace(",", ".")
 
 
 def read_columns(text: TextFile) -> Columns | None:
-    """None unless it is a table of numbers, with a column of rising ones."""
+    """Return the layout, or None unless the file is a table of numbers with a rising time column."""
     blocks = text.blocks()
     lines = next(blocks, (1, b""))[1].split(b"\n")[:-1]
     blocks.close()
@@ -103,11 +117,13 @@ def read_columns(text: TextFile) -> Columns | None:
         start_s,
         unit_s,
         [
-            (each.index, _cell(labels, each.index) or each.name or f"CH{number}", each.scale(_VOLTS) or 1.0)
+            VoltageColumn(
+                each.index, _cell(labels, each.index) or each.name or f"CH{number}", each.scale(_VOLTS) or 1.0
+            )
             for number, each in enumerate(data, 1)
         ],
-        says_volts=all(each.scale(_VOLTS) for each in data),
-        shows_volts=any(_has_fractions(_numbers(body, each.index)) for each in data),
+        titles_show_volts=all(each.scale(_VOLTS) for each in data),
+        cells_show_volts=any(_has_fractions(_numbers(body, each.index)) for each in data),
     )
 
 
@@ -128,14 +144,15 @@ def _is_numeric(rows: list[list[str]], index: int) -> bool:
 
 
 def _has_fractions(values: list[float]) -> bool:
-    """One is damage to a column of levels."""
+    """Whether several values have fractions. A single one may be damage in a column of levels."""
     return sum(not value.is_integer() for value in values) > 1
 
 
 def _first_row(rows: list[list[str]], columns: list[int]) -> int | None:
-    """Title rows hold numbers too, but not several in a row in the first column of numbers.
+    """Return the index of the first data row: the first of several rows that start with a number.
 
-    A row whose first number is only misspelt is no title: it must be refused, not passed over.
+    Title rows can hold numbers too, but not in several successive rows. A row whose first number is only
+    misspelt counts as data, so that it is reported rather than skipped.
     """
     filled = [number for number, row in enumerate(rows) if any(row)]
     for place, number in enumerate(filled):
@@ -148,7 +165,7 @@ def _first_row(rows: list[list[str]], columns: list[int]) -> int | None:
 
 
 def _titled(header: list[list[str]], indexes: list[int]) -> list[Column]:
-    """The last title row has the names; or the units, and then the names are above it."""
+    """Name the columns. The last title row has the names, or it has units and the row above has names."""
     names, units = header[-1] if header else [], []
     bare = [cell.strip("()[]") for cell in names]
     if any(_VOLTS.fullmatch(cell) for cell in bare) and not _TIME.fullmatch(_cell(bare, indexes[0])):
@@ -165,6 +182,7 @@ def _titled(header: list[list[str]], indexes: list[int]) -> list[Column]:
 
 
 def _time_scale(header: list[list[str]], time: Column, times: list[float]) -> tuple[float, float | None]:
+    """Return the start time and the time column's unit, in seconds. The unit is None for a plain count."""
     # Rigol counts the rows, and gives their times in the header.
     for names, values in pairwise(header):
         stated = dict(zip((name.lower() for name in names), values, strict=False))

@@ -1,6 +1,6 @@
-"""An oscilloscope's CSV file: a row for each sample, with its time and each channel's volts.
+"""Reads an oscilloscope's CSV file, which has a row for each sample with its time and voltages.
 
-Text is slow to read, and volts are read several times, so they are kept in a temporary file.
+Text is slow to parse and the voltages are read several times, so they are kept in a temporary file.
 """
 
 import math
@@ -22,62 +22,62 @@ from ..sources.text import TextFile
 from .capture import AnalogCapture, with_traces
 from .columns import NUMBER, Columns, plain, read_columns
 from .levels import Floats
-from .trace import BLOCK_SAMPLES, Trace
+from .trace import BLOCK_SAMPLES, AnalogTrace
 
 _FORMAT = "oscilloscope CSV"
-# What instruments write for a sample that is missing, or off their screen.
+# Instruments write these for a sample that is missing or off their screen.
 _NO_VALUE = {"", "nan", "inf", "infinity", "\u221e"}
 # Some instruments work out their times as 32-bit floats.
 _FLOAT_ROUNDING = 2.4e-7
 # Writers drop trailing zeros, so it takes a few cells to see how they round.
 _CELLS_FOR_ROUNDING = 8
-# Fewer fractions in a whole file are damage to columns of levels.
-_LEAST_FRACTIONS = 8
+# A file with fewer fractions than this is a damaged table of levels, not a table of voltages.
+_MIN_FRACTIONS = 8
 
 
 def open_csv(
     text: TextFile, as_logic: Callable[[], Capture], samplerate: Fraction | None, vdd: float | None
 ) -> Capture:
-    """A table of levels stays what `as_logic` makes of it, and gains the volts that it has besides."""
+    """Open a CSV file as logic levels, as voltages, or as both. `as_logic` opens it as logic levels."""
     columns = read_columns(text)
     if columns is None:
         return as_logic()
-    if columns.says_volts:
-        return AnalogCapture(_FORMAT, _Table(text, columns).traces(samplerate), vdd, None)
+    if columns.titles_show_volts:
+        return AnalogCapture(_FORMAT, _VoltageTable(text, columns).traces(samplerate), vdd, None)
     try:
         logic = as_logic()
-    except LedlintError as refusal:
-        return AnalogCapture(_FORMAT, _only_volts(text, columns, refusal).traces(samplerate), vdd, None)
-    if not columns.shows_volts:
+    except LedlintError as logic_error:
+        return AnalogCapture(_FORMAT, _only_volts(text, columns, logic_error).traces(samplerate), vdd, None)
+    if not columns.cells_show_volts:
         return logic
     try:
-        traces = _Table(text, columns).traces(samplerate)
+        traces = _VoltageTable(text, columns).traces(samplerate)
     except LedlintError as error:
         logic.assumptions = [*logic.assumptions, f"No volts were checked: {error}."]
         return logic
     return with_traces(logic, traces, vdd)
 
 
-def _only_volts(text: TextFile, columns: Columns, refusal: LedlintError) -> "_Table":
-    """Unless the file turns out to hold volts, the trouble is that which was found in it as levels."""
-    if columns.shows_volts:
-        return _Table(text, columns)
+def _only_volts(text: TextFile, columns: Columns, logic_error: LedlintError) -> "_VoltageTable":
+    """Read a file that failed as logic levels. If it holds no voltages either, raise `logic_error`."""
+    if columns.cells_show_volts:
+        return _VoltageTable(text, columns)
     try:
-        table = _Table(text, columns)
+        table = _VoltageTable(text, columns)
     except LedlintError:
-        raise refusal from None
-    if table.fractions < _LEAST_FRACTIONS:
-        raise refusal
+        raise logic_error from None
+    if table.fractions < _MIN_FRACTIONS:
+        raise logic_error
     return table
 
 
-class _Times:
+class _TimeColumn:
     """Checks that the rows are evenly spaced, as far as the rounding of their times shows."""
 
     def __init__(self) -> None:
         self.count = 0
         self.first = self.last = self.rounding = 0.0
-        # Each with its line.
+        # These are the widest and the narrowest step between two rows, each with its line number.
         self._widest, self._narrowest = (-math.inf, 0), (math.inf, 0)
 
     def add(self, times: Floats, lines: list[int], rounding: float) -> None:
@@ -108,13 +108,15 @@ class _Times:
         return period
 
 
-class _Table:
+class _VoltageTable:
+    """Parses the file once on construction, and stores its voltages in a temporary file."""
+
     def __init__(self, text: TextFile, columns: Columns) -> None:
         self._columns = columns
-        self._indexes = [columns.time, *(index for index, _, _ in columns.channels)]
-        self._times = _Times()
+        self._indexes = [columns.time, *(channel.column for channel in columns.channels)]
+        self._times = _TimeColumn()
         self.fractions = 0
-        units = np.array([unit for _, _, unit in columns.channels])
+        units = np.array([channel.unit_v for channel in columns.channels])
         try:
             self._file = tempfile.TemporaryFile(prefix="ledlint-")  # noqa: SIM115
             weakref.finalize(self, self._file.close)
@@ -127,8 +129,8 @@ class _Table:
         except OSError as error:
             raise no_room(error) from error
 
-    def traces(self, samplerate: Fraction | None) -> list[Trace]:
-        """`samplerate` counts only where the file has no times."""
+    def traces(self, samplerate: Fraction | None) -> list[AnalogTrace]:
+        """Return a trace for each channel. `samplerate` is used only if the file has no times."""
         times, unit, origin = self._times, self._columns.unit_s, 0.0
         period = times.period()
         if unit is not None:
@@ -139,12 +141,12 @@ class _Table:
             )
             origin = self._columns.start_s + times.first * unit
         return [
-            Trace(name, samplerate, origin, times.count, partial(self._read, place))
-            for place, (_, name, _) in enumerate(self._columns.channels)
+            AnalogTrace(channel.name, samplerate, origin, times.count, partial(self._read, place))
+            for place, channel in enumerate(self._columns.channels)
         ]
 
     def _parse(self, first_line: int, data: bytes) -> Floats:
-        """The volts of a block's rows. Their times are checked."""
+        """Return the voltages of a block's rows, and check their times."""
         separator = self._columns.separator
         rows = plain(decoded(data), separator).split("\n")[:-1]
         lines = list(range(first_line, first_line + len(rows)))
@@ -179,7 +181,7 @@ class _Table:
         return [float(time), *(float(cell) if NUMBER.fullmatch(cell) else math.nan for cell in volts)]
 
     def _last_place(self, row: str) -> float:
-        """What the last digit of a row's time is worth. Counts are exact."""
+        """Return the value of the last digit of a row's time, or 0 for a count, which is exact."""
         cell = row.split(self._columns.separator)[self._columns.time].strip()
         if cell.lstrip("+-").isdigit() or not NUMBER.fullmatch(cell) or not float(cell):
             return 0.0 if float(cell) else math.inf
@@ -192,7 +194,7 @@ class _Table:
             yield np.frombuffer(self._file.read(4 * width * BLOCK_SAMPLES), "<f4")[place::width].tobytes()
 
 
-def _roundest(rate: float, doubt: float) -> Fraction:
-    """The rate with the fewest digits that lies within this share of it."""
+def _roundest(rate: float, tolerance: float) -> Fraction:
+    """Return the rate with the fewest digits that is within the relative `tolerance` of `rate`."""
     rounded = (Fraction(f"{rate:.{digits}e}") for digits in range(12))
-    return next((each for each in rounded if abs(each - rate) <= doubt * rate), Fraction(rate))
+    return next((each for each in rounded if abs(each - rate) <= tolerance * rate), Fraction(rate))

@@ -1,4 +1,4 @@
-"""The low and the high level of a trace, its noise, and where to slice it. All come from its histogram."""
+"""Finds a trace's low and high level, its noise and its logic thresholds, from its histogram."""
 
 import math
 from dataclasses import dataclass
@@ -7,55 +7,62 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .trace import Trace, Volts
+from .trace import AnalogTrace, Volts
 
 Floats = NDArray[np.float64]
 
-# The top bits of a float count it to within 0.2%, whatever the trace's range.
+# The histogram counts floats by their top bits, which resolves 0.2% whatever the trace's range.
 _DROPPED_BITS = 14
-# In a longer trace, one sample in seven shows the levels as well. Few clocks have a period of seven.
-_MOST_COUNTED, _THINNING = 2**24, 7
-# So many samples at either extreme may be spikes.
+# In a longer trace, only every seventh sample is counted. Few clocks have a period of seven samples.
+_MAX_COUNTED_SAMPLES, _THINNING = 2**24, 7
+# This many samples at either extreme are ignored as possible spikes.
 _OUTLIERS = 4
 _BINS = 64
-# A level is the outermost peak with this share of its half's highest. Slow edges pile up short of the supply.
+# A level is the outermost peak that reaches this share of the highest peak in its half of the histogram. The
+# highest may not be the level, because slow edges pile up below the supply.
 _PEAK_SHARE = 0.1
 _WITHIN_ONE_SIGMA = 0.68
-# Means of so many samples have little noise, and show the supply in bins of this share of the swing.
-_RUN, _FINE_BIN, _MOST_SHORT_OF_SUPPLY = 32, 0.005, 0.3
-# A trace with only a few values shows no steps of its converter.
+# Means of this many samples have little noise. They show the supply in bins of `_FINE_BIN` of the swing, up
+# to the given share of the swing above the high level.
+_SAMPLES_PER_MEAN, _FINE_BIN, _MAX_SHORTFALL_FROM_SUPPLY = 32, 0.005, 0.3
+# The ADC's step is at most this share of the swing. A trace with only a few values does not show it.
 _COARSEST_STEP = 0.12
 # A smaller swing is ripple, even behind a 10:1 probe that the instrument was not told of.
-_LEAST_SWING_V = 0.1
-_LEAST_SWING_OF_HIGH = 0.35
-# Noise is densest in its middle. A line has a stretch above its low level that is this much emptier.
+_MIN_SWING_V = 0.1
+_MIN_SWING_OF_HIGH = 0.35
+# Noise is densest in its middle. A logic signal has a valley above its low level instead, with at most this
+# share of that level's samples.
 _VALLEY = 0.5
-_LEAST_REAL_SWING_V, _PROBE_TOLERANCE = 0.7, 0.1
+# Beside a line that swings this far, a smaller swing is taken for crosstalk.
+_MIN_DRIVEN_SWING_V, _PROBE_TOLERANCE = 0.7, 0.1
 # A line that never moves is high above this, which is half of the lowest usual supply.
 _STEADY_HIGH_V = 0.9
 
 # The thresholds lie this far from the middle: a share of the swing, or further if the noise needs it.
-_LEAST_HYSTERESIS, _MOST_HYSTERESIS = 0.08, 0.3
+_MIN_HYSTERESIS, _MAX_HYSTERESIS = 0.08, 0.3
 NOISE_SIGMAS = 4
-# What lies between the levels is counted in so many parts of the swing. Edges alone fill them about evenly.
-_PARTS, _FIRST_PART_OF_EDGES, _STANDS_OUT = 20, 3, 4
+# The swing is divided into this many parts. Edges alone fill them about evenly, so a part stands out if it
+# has `_PEAK_RATIO` times the samples of another.
+_PARTS, _FIRST_PART_OF_EDGES, _PEAK_RATIO = 20, 3, 4
 _PART_BORDERS = np.linspace(0, 1, _PARTS + 1)
-# From 35% to 65%, where a level or a peak would be sliced by chance.
+# These parts span 35% to 65% of the swing. A level or a peak there could read as either low or high.
 _MIDDLE_PARTS = range(7, 13)
 
 
 @dataclass(frozen=True)
-class Levels:
+class VoltageLevels:
+    """A trace's low and high level, its noise, and the two thresholds that slice it into edges."""
+
     low: float
     high: float
-    noise: float  # its standard deviation, with that of the converter's steps
-    # The line falls on reaching the first, and rises on reaching the second.
+    noise: float  # the standard deviation, including the ADC's quantization noise
+    # The line goes low when it falls to `falls_at`, and high when it rises to `rises_at`.
     falls_at: float
     rises_at: float
-    is_logic: bool = False  # it holds nothing but 0 and 1
+    is_logic: bool = False  # whether the trace holds only the values 0 and 1
 
     @classmethod
-    def steady(cls, volts: float) -> "Levels":
+    def steady(cls, volts: float) -> "VoltageLevels":
         return cls(volts, volts, 0.0, volts, volts)
 
     def swing(self) -> float:
@@ -70,7 +77,7 @@ class Levels:
         return bool(volts[0] > (self.falls_at + self.rises_at) / 2)
 
     def edges(self, volts: Volts, high: bool) -> NDArray[np.int64]:
-        """Where the line changes, if it was `high` before these samples."""
+        """Return the indexes at which the line changes. `high` is its level before these samples."""
         if not self.moves() or (volts.min() > self.falls_at if high else volts.max() < self.rises_at):
             return np.empty(0, np.int64)
         above, below = volts >= self.rises_at, volts <= self.falls_at
@@ -83,7 +90,9 @@ class Levels:
 
 
 class _Histogram(NamedTuple):
-    values: Floats  # rising
+    """The distinct voltages of a trace in ascending order, and how often each occurs."""
+
+    values: Floats
     counts: Floats
 
     def between(self, least: float, most: float) -> "_Histogram":
@@ -98,21 +107,21 @@ class _Histogram(NamedTuple):
         return float(self.values[min(totals.searchsorted(share * totals[-1]), len(totals) - 1)])
 
 
-def find_levels(trace: Trace, vdd: float | None) -> Levels:
-    """A supply below the high level that is found takes its place for slicing."""
-    histogram, means = _count(trace)
+def find_levels(trace: AnalogTrace, vdd: float | None) -> VoltageLevels:
+    """Measure a trace. If `vdd` is below the measured high level, the thresholds are based on `vdd`."""
+    histogram, means = _histograms(trace)
     outliers = min(_OUTLIERS / histogram.counts.sum(), 0.01)
     bottom, top = histogram.quantile(outliers), histogram.quantile(1 - outliers)
-    still = Levels.steady(histogram.quantile(0.5))
-    if top - bottom < _LEAST_SWING_V:
-        return still
+    steady = VoltageLevels.steady(histogram.quantile(0.5))
+    if top - bottom < _MIN_SWING_V:
+        return steady
     step = min(float(np.diff(histogram.values).min()), _COARSEST_STEP * (top - bottom))
     middle, width = (bottom + top) / 2, max(step, (top - bottom) / _BINS)
     high, high_noise = _top_level(histogram.between(middle, top + width), width, step)
     low, low_noise = _top_level(histogram.between(bottom - width, middle).mirrored(), width, step)
     low = -low
-    if high - low < max(_LEAST_SWING_V, _LEAST_SWING_OF_HIGH * high) or not _has_valley(histogram, low, high):
-        return still
+    if high - low < max(_MIN_SWING_V, _MIN_SWING_OF_HIGH * high) or not _has_valley(histogram, low, high):
+        return steady
     resting = _resting_level(means, high, high - low, high_noise)
     if resting > high + _FINE_BIN * (high - low):
         high, high_noise = resting, _noise_above(histogram, resting)
@@ -120,31 +129,36 @@ def find_levels(trace: Trace, vdd: float | None) -> Levels:
     is_logic = np.allclose(histogram.values[:2], (0, 1), atol=0.002) and len(histogram.values) == 2
     swing = (vdd if vdd and low < vdd / 2 and vdd < high else high) - low
     heights = np.histogram((histogram.values - low) / swing, _PART_BORDERS, weights=histogram.counts)[0]
-    shelf, swing = low + swing * _above_shelf(heights), swing * _reach(heights)
-    hysteresis = min(max(_LEAST_HYSTERESIS * swing, NOISE_SIGMAS * noise), _MOST_HYSTERESIS * swing)
+    shelf, swing = low + swing * _above_shelf(heights), swing * _usual_peak_share(heights)
+    hysteresis = min(max(_MIN_HYSTERESIS * swing, NOISE_SIGMAS * noise), _MAX_HYSTERESIS * swing)
     falls_at = max(low + swing / 2 - hysteresis, shelf)
     rises_at = max(low + swing / 2 + hysteresis, min(falls_at + hysteresis, (falls_at + low + swing) / 2))
-    return Levels(low, high, noise, falls_at, rises_at, bool(is_logic))
+    return VoltageLevels(low, high, noise, falls_at, rises_at, bool(is_logic))
 
 
-def without_crosstalk(found: list[Levels]) -> list[Levels]:
-    """Beside a real line, a small swing is its echo, unless it is the tenth that a 10:1 probe leaves."""
-    real = [each.swing() for each in found if each.swing() >= _LEAST_REAL_SWING_V]
+def without_crosstalk(found: list[VoltageLevels]) -> list[VoltageLevels]:
+    """Treat a small swing beside a driven line as crosstalk, and so as a steady level.
 
-    def is_echo(swing: float) -> bool:
-        is_tenth = any(math.isclose(10 * swing, other, rel_tol=_PROBE_TOLERANCE) for other in real)
-        return bool(real) and swing < _LEAST_REAL_SWING_V and not is_tenth
+    A swing that is a tenth of a driven line's is kept, because it comes from a 10:1 probe.
+    """
+    driven = [each.swing() for each in found if each.swing() >= _MIN_DRIVEN_SWING_V]
 
-    return [Levels.steady(each.low) if is_echo(each.swing()) else each for each in found]
+    def is_crosstalk(swing: float) -> bool:
+        is_tenth = any(math.isclose(10 * swing, other, rel_tol=_PROBE_TOLERANCE) for other in driven)
+        return bool(driven) and swing < _MIN_DRIVEN_SWING_V and not is_tenth
+
+    return [VoltageLevels.steady(each.low) if is_crosstalk(each.swing()) else each for each in found]
 
 
-def _count(trace: Trace) -> tuple[_Histogram, _Histogram]:
-    """Of the samples, and of the means of their runs."""
+def _histograms(trace: AnalogTrace) -> tuple[_Histogram, _Histogram]:
+    """Return the histogram of the samples, and that of the means of short runs of samples."""
     counts = np.zeros((2, 2 ** (32 - _DROPPED_BITS)), np.int64)
-    step = _THINNING if trace.length > _MOST_COUNTED else 1
+    step = _THINNING if trace.length > _MAX_COUNTED_SAMPLES else 1
     for volts in trace.blocks():
-        runs = volts[: len(volts) - len(volts) % _RUN].reshape(-1, _RUN)
-        means = np.einsum("ij->i", runs) / _RUN  # several times faster than `mean` on such short rows
+        runs = volts[: len(volts) - len(volts) % _SAMPLES_PER_MEAN].reshape(-1, _SAMPLES_PER_MEAN)
+        means = (
+            np.einsum("ij->i", runs) / _SAMPLES_PER_MEAN
+        )  # several times faster than `mean` on such short rows
         for total, values in zip(counts, (volts[::step], means), strict=True):
             np.add.at(total, values.view("<u4") >> _DROPPED_BITS, 1)
     return _in_volts(counts[0]), _in_volts(counts[1])
@@ -153,7 +167,7 @@ def _count(trace: Trace) -> tuple[_Histogram, _Histogram]:
 def _in_volts(counts: NDArray[np.int64]) -> _Histogram:
     keys = counts.nonzero()[0]
     middles = (keys << _DROPPED_BITS | 1 << _DROPPED_BITS - 1).astype(np.uint32).view(np.float32)
-    # To the microvolt, so that 0 and -0 are one value.
+    # Rounding to a microvolt makes 0 and -0 one value.
     values, places = np.unique(middles.astype(np.float64).round(6), return_inverse=True)
     return _Histogram(values, np.bincount(places, counts[keys]).astype(np.float64))
 
@@ -176,17 +190,17 @@ def _top_peak(part: _Histogram, width: float) -> float:
 
 
 def _noise_above(histogram: _Histogram, level: float) -> float:
-    """Edges add to a high level's lower side, so the upper one tells."""
+    """Measure the noise of a high level on its upper side, since edges add samples to the lower side."""
     above = histogram.between(level, math.inf)
     return above.quantile(_WITHIN_ONE_SIGMA) - level if len(above.values) else 0.0
 
 
 def _resting_level(means: _Histogram, high: float, swing: float, noise: float) -> float:
-    """A busy line with a weak pull-up falls again before it reaches its supply, which only its rests show."""
-    above = means.between(high - noise, high + _MOST_SHORT_OF_SUPPLY * swing)
+    """Return the idle level. With a weak pull-up, a busy line falls again before it gets that high."""
+    above = means.between(high - noise, high + _MAX_SHORTFALL_FROM_SUPPLY * swing)
     if not len(above.values):
         return high
-    return _top_peak(above, max(_FINE_BIN * swing, noise / math.sqrt(_RUN)))
+    return _top_peak(above, max(_FINE_BIN * swing, noise / math.sqrt(_SAMPLES_PER_MEAN)))
 
 
 def _has_valley(histogram: _Histogram, low: float, high: float) -> bool:
@@ -196,18 +210,18 @@ def _has_valley(histogram: _Histogram, low: float, high: float) -> bool:
     return bool(min(between) < _VALLEY * at_low)
 
 
-def _reach(heights: Floats) -> float:
-    """The share of the swing at which most rises turn back: they fill the parts below it, and none above."""
+def _usual_peak_share(heights: Floats) -> float:
+    """Return the share of the swing that most rises reach: they fill the parts below it, but not above."""
     for part in _MIDDLE_PARTS:
         below, above = heights[_FIRST_PART_OF_EDGES : part - 1], heights[part + 1 : part + 4]
-        is_even = below.max() < _STANDS_OUT * below.min()
-        if is_even and below.min() > _STANDS_OUT * max(above.max(), _OUTLIERS):
+        is_even = below.max() < _PEAK_RATIO * below.min()
+        if is_even and below.min() > _PEAK_RATIO * max(above.max(), _OUTLIERS):
             return part / _PARTS
     return 1.0
 
 
 def _above_shelf(heights: Floats) -> float:
-    """The share of the swing just above a third level, which is a weak low such as an acknowledge; or 0."""
+    """Return the share of the swing just above a third level, such as a weak acknowledge, or else 0."""
     peak = max(_MIDDLE_PARTS, key=lambda part: heights[part])
     around = max(heights[peak - 3 : peak - 1].max(), heights[peak + 2 : peak + 4].max())
-    return (peak + 1.5) / _PARTS if heights[peak] > _STANDS_OUT * max(around, _OUTLIERS) else 0.0
+    return (peak + 1.5) / _PARTS if heights[peak] > _PEAK_RATIO * max(around, _OUTLIERS) else 0.0

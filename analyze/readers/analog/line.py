@@ -1,27 +1,28 @@
-"""A trace with its levels: a line that has edges."""
+"""Slices an analog trace into edges."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from ..edges.capture import Edges
-from .levels import Levels
-from .trace import Trace
+from .levels import VoltageLevels
+from .trace import AnalogTrace
 
-# A low level this share of the swing below 0 V is no bus's: the probe was offset, or coupled for AC.
+# No bus goes this share of its swing below 0 V. If a trace does, the probe was offset or AC-coupled.
 _BELOW_GROUND = 0.15
 
 
 class Line:
-    """Shares of the supply count from `ground`."""
+    """An analog trace with its measured levels, its ground and its supply voltage."""
 
-    def __init__(self, trace: Trace, levels: Levels, vdd: float | None) -> None:
+    def __init__(self, trace: AnalogTrace, levels: VoltageLevels, vdd: float | None) -> None:
         self.trace = trace
         self.levels = levels
         self.ground = levels.low if levels.low < -_BELOW_GROUND * levels.swing() else 0.0
         self.supply = vdd or levels.high - self.ground
 
     def at_share(self, share: float) -> float:
+        """Return the voltage at a share of the supply, such as 0.3 for I2C's low threshold."""
         return self.ground + share * self.supply
 
     def edges(self) -> Iterator[Edges]:

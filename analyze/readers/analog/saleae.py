@@ -16,16 +16,18 @@ from ..sources.compressed import unpacking
 from ..sources.files import SAVE_AGAIN, opened
 from ..sources.limits import MAX_SAMPLES
 from .capture import AnalogCapture, with_traces
-from .trace import BLOCK_SAMPLES, Trace
+from .trace import BLOCK_SAMPLES, AnalogTrace
 
 _FORMAT = "Saleae binary export"
 _ANALOG = 1
 # The channels of one export begin within a few samples of each other.
-_MOST_SKEW_S = 1e-3
+_MAX_SKEW_S = 1e-3
 _LATEST_S = 1e9
 
 
 class _Header(NamedTuple):
+    """The header of an `analog_N.bin` file. `begin` is in seconds, and `length` in samples."""
+
     begin: float
     samplerate: Fraction
     length: int
@@ -40,7 +42,7 @@ def open_export(path: str, vdd: float | None) -> Capture:
 
 
 def with_analog_files(logic: Capture, path: str, vdd: float | None) -> Capture:
-    """The digital files stand by themselves, so trouble with the analog ones is only told."""
+    """Add the analog files of the same export. A problem with them becomes a note, not an error."""
     files = files_of_export(path, "analog")
     try:
         return with_traces(logic, _traces(files), vdd) if files else logic
@@ -49,7 +51,7 @@ def with_analog_files(logic: Capture, path: str, vdd: float | None) -> Capture:
         return logic
 
 
-def _traces(files: dict[str, str]) -> list[Trace]:
+def _traces(files: dict[str, str]) -> list[AnalogTrace]:
     headers = {}
     for path in files:
         with _content(path) as content:
@@ -58,14 +60,16 @@ def _traces(files: dict[str, str]) -> list[Trace]:
     traces = []
     for path, header in headers.items():
         skew = latest.begin - header.begin
-        if header.samplerate != latest.samplerate or skew > _MOST_SKEW_S:
+        if header.samplerate != latest.samplerate or skew > _MAX_SKEW_S:
             raise LedlintError(
                 f"channel file {os.path.basename(path)} has another rate or time than the files beside it; "
                 "give each export a folder"
             )
         skipped = min(round(skew * header.samplerate), header.length)
         read = partial(_read, path, skipped)
-        traces.append(Trace(files[path], header.samplerate, latest.begin, header.length - skipped, read))
+        traces.append(
+            AnalogTrace(files[path], header.samplerate, latest.begin, header.length - skipped, read)
+        )
     return traces
 
 

@@ -1,4 +1,4 @@
-"""The analog channels of a sigrok session: a series of members for each, of 32-bit floats."""
+"""Reads the analog channels of a sigrok session. Each is a series of zip members of 32-bit floats."""
 
 import re
 from collections.abc import Iterator
@@ -11,21 +11,21 @@ from ..sigrok.session import SigrokSession, read_device
 from ..sources.archive import Archive, damaged
 from ..sources.files import opened
 from .capture import AnalogCapture, with_traces
-from .trace import Trace
+from .trace import AnalogTrace
 
 
 def open_session(archive: Archive, samplerate: Fraction | None, vdd: float | None) -> Capture:
     device = read_device(archive)
     rate = samplerate or stored_samplerate(device.get("samplerate"), "zip member 'metadata'")
     numbers = {int(match[1]) for name in archive.sizes if (match := re.match(r"analog-1-(\d{1,9})-", name))}
-    traces: list[Trace] = []
+    traces: list[AnalogTrace] = []
     for number in sorted(numbers):
         members = archive.numbered(f"analog-1-{number}-", first=1)
         length, rest = divmod(sum(archive.sizes[name] for name in members), 4)
         if rest:
             raise damaged(members[-1], f"is truncated inside sample {length}")
         name = device.get(f"analog{number}") or f"A{len(traces)}"
-        traces.append(Trace(name, rate, 0.0, length, partial(_read, archive, members)))
+        traces.append(AnalogTrace(name, rate, 0.0, length, partial(_read, archive, members)))
     if "capturefile" in device and any(name.startswith(device["capturefile"]) for name in archive.sizes):
         return with_traces(SigrokSession(archive, samplerate), traces, vdd)
     return AnalogCapture(SigrokSession.format, traces, vdd, None)

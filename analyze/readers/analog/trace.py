@@ -9,23 +9,25 @@ from numpy.typing import NDArray
 
 Volts = NDArray[np.float32]
 
-# Stays in the processor's cache through every step.
+# A block of this size stays in the processor's cache through every step.
 BLOCK_SAMPLES = 2**16
 # No probe gives more. Instruments write far larger numbers for a sample that is off their screen.
-_MOST_VOLTS = 1e6
+_MAX_VOLTS = 1e6
 
 
 @dataclass(frozen=True)
-class Trace:
+class AnalogTrace:
+    """The samples of one analog channel, which can be read any number of times."""
+
     name: str
     samplerate: Fraction | None
     origin_s: float
     length: int
-    # Little-endian 32-bit floats, in pieces of any size.
+    # Each call yields all samples as little-endian 32-bit floats, in pieces of any size.
     read: Callable[[], Iterable[bytes]]
 
     def blocks(self) -> Iterator[Volts]:
-        """All but the last have `BLOCK_SAMPLES`. A sample with no value repeats the one before."""
+        """Yield blocks of `BLOCK_SAMPLES` voltages, and the rest. A missing value repeats the one before."""
         last = None
         for data in _of_size(self.read(), 4 * BLOCK_SAMPLES):
             volts = np.frombuffer(data, "<f4", len(data) // 4)
@@ -46,10 +48,10 @@ def _of_size(pieces: Iterable[bytes], size: int) -> Iterator[bytes]:
 
 
 def _filled(volts: Volts, before: float | None) -> Volts:
-    if volts.min() > -_MOST_VOLTS and volts.max() < _MOST_VOLTS:
+    if volts.min() > -_MAX_VOLTS and volts.max() < _MAX_VOLTS:
         return volts
     with np.errstate(invalid="ignore"):
-        known = np.abs(volts) < _MOST_VOLTS
+        known = np.abs(volts) < _MAX_VOLTS
     if before is None:
         before = float(volts[known.argmax()]) if known.any() else 0.0
     source = np.maximum.accumulate(np.where(known, np.arange(1, len(volts) + 1), 0))

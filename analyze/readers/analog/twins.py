@@ -1,4 +1,4 @@
-"""Which logic channel, if any, shows the same line as a trace."""
+"""Finds the logic channel, if any, that recorded the same signal as an analog trace."""
 
 import numpy as np
 
@@ -6,16 +6,16 @@ from ..edges.capture import MAX_CHANNELS_AT_ONCE, Capture
 from .levels import Floats
 from .line import Line
 
-# So many of a trace's first edges are compared. Fewer than the least could agree by chance.
-_COMPARED_EDGES, _LEAST_EDGES = 1000, 6
-# The two differ in their thresholds, so that one may see a brief pulse that the other does not.
-_AGREEMENT = 0.8
+# Up to `_COMPARED_EDGES` edges are compared. With fewer than `_MIN_EDGES`, they could agree by chance.
+_COMPARED_EDGES, _MIN_EDGES = 1000, 6
+# The two inputs have different thresholds, so one may see a brief pulse that the other misses.
+_MIN_AGREEMENT = 0.8
 
 
-def twin_of(line: Line, logic: Capture) -> int | None:
-    """The channel that has the same level in the middle of each phase, and about as many edges."""
+def matching_logic_channel(line: Line, logic: Capture) -> int | None:
+    """Return the channel that has the line's level midway between its edges, and about as many edges."""
     edges = _first_edges(line)
-    if len(edges) <= _LEAST_EDGES:
+    if len(edges) <= _MIN_EDGES:
         return None
     samples, levels = edges[1:].T
     trace = line.trace
@@ -37,11 +37,11 @@ def twin_of(line: Line, logic: Capture) -> int | None:
         if start > middles[-1]:
             break
     shares = agreeing / np.maximum(changes, len(middles))
-    return int(shares.argmax()) if shares.max() >= _AGREEMENT else None
+    return int(shares.argmax()) if shares.max() >= _MIN_AGREEMENT else None
 
 
 def _first_edges(line: Line) -> Floats:
-    """Rows of a sample and the level from there on."""
+    """Return the line's first edges, as rows of a sample number and the new level."""
     found = np.empty((0, 2))
     for block in line.edges():
         found = np.concatenate((found, np.column_stack((block.samples, block.levels))))

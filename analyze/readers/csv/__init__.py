@@ -1,1 +1,1 @@
-"""Logic levels in CSV."""
+"""Reads logic levels from CSV files. Voltages in CSV are read by `analog.csv`."""

@@ -1,4 +1,4 @@
-"""A block of CSV lines, cut into cells with array operations."""
+"""Splits a block of CSV lines into cells, with array operations."""
 
 import re
 
@@ -10,22 +10,22 @@ from ..edges.capture import Samples
 from ..sources.files import SAVE_AGAIN, decoded, quoted
 from ..sources.refusals import ANALOG_LINES
 from ..sources.text import Bytes, fields, whole_numbers
-from .layout import LEVEL, SIGROK, Layout, Word
+from .layout import LEVEL, SIGROK, Layout, WordColumn
 
 WORD_BITS = 32
 
 _LONGEST_WORD = WORD_BITS + 8  # in binary, with a prefix
 _NEWLINE = ord("\n")
-_COMMENT = re.compile(rb"^[#;] [A-Za-z].*", re.MULTILINE)  # but not a spreadsheet's #VALUE!
+_COMMENT = re.compile(rb"^[#;] [A-Za-z].*", re.MULTILINE)  # This does not match a spreadsheet's #VALUE!.
 
 
 class Cells:
-    """The rows of a block, without blank lines and comments."""
+    """The cells of a block of rows. Blank lines and comments are skipped."""
 
     def __init__(self, line: int, data: bytes, layout: Layout) -> None:
         self._layout = layout
         self._first_line = line
-        self._data = data = _plain(data, layout.separator.encode())
+        self._data = data = _stripped(data, layout.separator.encode())
         self.text = np.frombuffer(data, np.uint8)
         borders = np.flatnonzero((self.text == ord(layout.separator)) | (self.text == _NEWLINE))
         borders = np.concatenate(([-1], borders))
@@ -48,11 +48,11 @@ class Cells:
         self._before, self._ends = borders[cells], borders[cells + 1]
 
     def column(self, index: int) -> tuple[Samples, Samples]:
-        """Where its cells start and end in `text`."""
+        """Return where each cell of a column starts and ends in `text`."""
         return self._before[:, index] + 1, self._ends[:, index]
 
     def levels(self) -> tuple[Bytes, Bytes]:
-        """The high levels and the cells with X: a row of bytes for each row, with a bit for each channel."""
+        """Return two bit masks for each row, as bytes: the channels that are high, and those with X."""
         if self._layout.word:
             highs = self._words(self._layout.word).astype("<u4").view(np.uint8).reshape(-1, 4)
             return highs, np.zeros_like(highs)
@@ -65,19 +65,20 @@ class Cells:
                 missing[others[is_x], bit // 8] |= np.uint8(1 << bit % 8)
                 levels[others] = 0
                 for row in others[~is_x].tolist():
-                    levels[row] = self._spelled_level(row, column)
+                    levels[row] = self._level_from_text(row, column)
             highs[:, bit // 8] |= levels * np.uint8(1 << bit % 8)
         return highs, missing
 
-    def require(self, sound: NDArray[np.bool_], trouble: str, column: int | None = None) -> None:
-        if not sound.all():
-            raise self.trouble(int(sound.argmin()), trouble, column)
+    def require(self, valid: NDArray[np.bool_], problem: str, column: int | None = None) -> None:
+        """Raise an error for the first row that is not `valid`, quoting its cell in `column`."""
+        if not valid.all():
+            raise self.error(int(valid.argmin()), problem, column)
 
-    def trouble(self, row: int, trouble: str, column: int | None = None) -> LedlintError:
+    def error(self, row: int, problem: str, column: int | None = None) -> LedlintError:
         cell = "" if column is None else f"{quoted(self._cell(row, column))} "
-        return LedlintError(f"line {self._first_line + self._lines[row]}: {cell}{trouble}")
+        return LedlintError(f"line {self._first_line + self._lines[row]}: {cell}{problem}")
 
-    def _words(self, word: Word) -> Samples:
+    def _words(self, word: WordColumn) -> Samples:
         starts, ends = self.column(word.column)
         if word.radix == 10:
             words = whole_numbers(self.text, starts, ends)
@@ -93,16 +94,16 @@ class Cells:
     def _cell(self, row: int, column: int) -> bytes:
         return self._data[self._before[row, column] + 1 : self._ends[row, column]]
 
-    def _spelled_level(self, row: int, column: int) -> bool:
+    def _level_from_text(self, row: int, column: int) -> bool:
         cell = decoded(self._cell(row, column))
         if level := LEVEL.fullmatch(cell):
             return level[1] == "1" or bool(level[2])
         name = quoted(self._layout.channels[column])
-        raise self.trouble(row, f"is not a level (0 or 1) for channel {name}; {SAVE_AGAIN}", column)
+        raise self.error(row, f"is not a level (0 or 1) for channel {name}; {SAVE_AGAIN}", column)
 
 
 def _number(text: bytes, radix: int) -> int:
-    """Like `whole_numbers`, it gives -1 for what is none."""
+    """Parse a number, or return -1 as `whole_numbers` does."""
     try:
         number = int(text, radix) if text.isalnum() else -1
     except ValueError:
@@ -110,14 +111,14 @@ def _number(text: bytes, radix: int) -> int:
     return -1 if number >> WORD_BITS else number
 
 
-def _plain(data: bytes, separator: bytes) -> bytes:
-    """The same lines without quotes, padding and comments."""
+def _stripped(data: bytes, separator: bytes) -> bytes:
+    """Remove quotes, padding and comments, but keep the lines."""
     if b" " in data and (b"#" in data or b";" in data):
         data = _COMMENT.sub(b"", data)
     if b'"' in data:
         text = np.frombuffer(data, np.uint8).copy()
         inside = np.bitwise_xor.accumulate(text == ord('"'))
-        # In a cell that matters, a quoted separator is a decimal mark.
+        # In a cell with a time or a level, a quoted separator can only be a decimal mark.
         text[inside & (text == ord(separator))] = ord(".")
         data = text.tobytes()
     for padding in (b'"', b" ", b"\t", b"\xc2\xa0"):

@@ -1,4 +1,4 @@
-"""The three ways in which CSV rows tell time: by their order, by a count, or in seconds."""
+"""The three ways in which CSV rows give their time: by their order, by a count, or in seconds."""
 
 import math
 import re
@@ -31,11 +31,18 @@ _UNITS = {
 _USUAL_RATES = {step * 10**decade // 10 for step in (10, 20, 25, 50) for decade in range(1, 10)} | {
     megahertz * 10**6 for megahertz in (3, 4, 6, 8, 12, 16, 24, 48)
 }
+# Rows with equal times have lost edges if the times were rounded to a step above this, which is 100 ns.
+_MAX_HARMLESS_ROUNDING_PS = 100_000
 _BACKWARDS = "makes time run backwards; restore the order of the rows, or save the capture again"
 
 
 class Clock(ABC):
-    """Marks are what `read` makes of the rows. They become samples once a first pass has been `settled`."""
+    """Turns the rows of a CSV file into sample numbers.
+
+    `read` gives each row a mark, which is its time in the clock's own unit. After the first pass over the
+    file, `finish` fixes the sample rate and the length. From then on, `samples` converts marks to sample
+    numbers.
+    """
 
     samplerate: Fraction | None = None
     origin_s = 0.0
@@ -43,12 +50,12 @@ class Clock(ABC):
 
     @abstractmethod
     def read(self, cells: Cells, last: int | None, changed: Samples, sampled: Flags) -> Samples:
-        """The marks of the block after the mark `last`. Its rows `changed` differ from the row before.
+        """Return a block's marks. `last` is the mark before it, and `changed` lists its rows with edges.
 
-        A row that is not `sampled` tells where data begins or ends, which may be between two samples.
+        A row that is not `sampled` only shows where data begins or ends, which may be between two samples.
         """
 
-    def settle(self, ends_with_edge: bool) -> None:  # noqa: B027
+    def finish(self, ends_with_edge: bool) -> None:  # noqa: B027
         pass
 
     def samples(self, marks: Samples) -> Samples:
@@ -56,6 +63,7 @@ class Clock(ABC):
 
 
 def clock_for(layout: Layout, samplerate: Fraction | None) -> Clock:
+    """Choose the clock from the time column's title and first cells. `samplerate` is the user's."""
     try:
         stated = stored_samplerate(layout.stated_samplerate, "the header")
     except LedlintError:
@@ -83,10 +91,10 @@ def clock_for(layout: Layout, samplerate: Fraction | None) -> Clock:
 
 
 def _sigrok_step(first: int, unit: int | None, stated: Fraction | None) -> tuple[Fraction, Fraction | None]:
-    """How far sigrok's time advances with each sample, and the sample rate.
+    """Return how far sigrok's time column advances with each sample, and the sample rate.
 
-    Release 0.5 starts at one period and rounds the period down, so at 24 MHz its times are 1.6 % short.
-    Later builds start at 0 and do not drift.
+    Release 0.5 starts at one period and rounds the period down, so at 24 MHz its times are 1.6 % short. Later
+    builds start at 0 and do not drift.
     """
     if stated:
         units_a_second = 10**-unit if unit is not None else 1000 ** math.ceil(math.log10(stated) / 3 - 1e-12)
@@ -104,6 +112,8 @@ def _sigrok_step(first: int, unit: int | None, stated: Fraction | None) -> tuple
 
 
 class _RowClock(Clock):
+    """The clock of a file without a time column: each row is one sample."""
+
     def __init__(self, samplerate: Fraction | None) -> None:
         self.samplerate = samplerate
 
@@ -114,6 +124,8 @@ class _RowClock(Clock):
 
 
 class _CountClock(Clock):
+    """The clock of a column of whole numbers that grow by `step` with each sample."""
+
     def __init__(self, column: int, step: Fraction, samplerate: Fraction | None) -> None:
         self.samplerate = samplerate
         self._column, self._step = column, step
@@ -147,6 +159,8 @@ class _CountClock(Clock):
 
 
 class _SecondsClock(Clock):
+    """The clock of a column of times or dates. Marks are picoseconds, and the sample grid is inferred."""
+
     def __init__(
         self,
         layout: Layout,
@@ -159,30 +173,30 @@ class _SecondsClock(Clock):
         self._last_row_is_sample = layout.format in (DSVIEW, WAVEFORMS)
         self._timeline = Timeline(PICOSECOND)
         self._last_tick = 0
-        self._is_settled = False
-        self._collisions: dict[int, LedlintError] = {}  # by kind of time
+        self._is_finished = False
+        self._collisions: dict[int, LedlintError] = {}  # the first tie for each kind of time
 
     def read(self, cells: Cells, last: int | None, changed: Samples, sampled: Flags) -> Samples:
         ticks, kinds = self._parser.parse(cells)
         steps = np.diff(ticks, prepend=ticks[0] - 1 if last is None else last)
         cells.require(steps >= 0, _BACKWARDS, self._column)
-        if not self._is_settled:
+        if not self._is_finished:
             self._timeline.add(ticks[sampled], kinds[sampled])
             self._last_tick = int(ticks[-1])
             ties = changed[(steps[changed] == 0) & sampled[changed]]
             for kind, first in zip(*np.unique(kinds[ties], return_index=True), strict=True):
-                trouble = (
+                problem = (
                     "is also the time of the row before: times were rounded so far that edges are lost, "
                     "as a spreadsheet does; give the analyzer's own export"
                 )
-                self._collisions.setdefault(int(kind), cells.trouble(ties[first], trouble, self._column))
+                self._collisions.setdefault(int(kind), cells.error(ties[first], problem, self._column))
         return ticks
 
-    def settle(self, ends_with_edge: bool) -> None:
+    def finish(self, ends_with_edge: bool) -> None:
         roundings = self._parser.roundings(has_stated_rate=self._stated is not None)
         for kind, collision in self._collisions.items():
-            # At a finer step, a writer merely gave each channel's change a row of its own.
-            if roundings[kind] > 100_000:
+            # With finer rounding, equal times only mean that each channel's change got its own row.
+            if roundings[kind] > _MAX_HARMLESS_ROUNDING_PS:
                 raise collision
         self._grid = self._timeline.grid(
             ends_with_edge=ends_with_edge, roundings=roundings, stated=self._stated, forced=self._forced
@@ -191,7 +205,7 @@ class _SecondsClock(Clock):
         self.samplerate = self._grid.samplerate
         self.origin_s = self._parser.origin_s(self._grid.origin_s)
         self.length = self._grid.sample(self._last_tick) + self._last_row_is_sample
-        self._is_settled = True
+        self._is_finished = True
 
     def samples(self, marks: Samples) -> Samples:
         return self._grid.samples(marks)

@@ -1,4 +1,4 @@
-"""What the first lines of a CSV file tell: its writer, separator, columns and names."""
+"""Works out a CSV file's layout from its first lines: its writer, separator, columns and channel names."""
 
 import csv
 import re
@@ -17,7 +17,7 @@ SIGROK, DSVIEW, WAVEFORMS = "sigrok CSV", "DSView CSV", "WaveForms CSV"
 LOGIC_2, LOGIC_1, PLAIN = "Saleae Logic 2 CSV", "Saleae Logic 1 or Kingst CSV", "CSV"
 LEVEL = re.compile(r"([01])(?:[.,]0+)?(?:e[-+]?0+)?|(true|high)|false|low", re.IGNORECASE)
 
-_SEPARATORS = "\t;|,"  # the comma comes last, as it can also be a decimal mark
+_SEPARATORS = "\t;|,"  # The comma comes last, because it can also be a decimal mark.
 _PREVIEW_ROWS = 200
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|\d{4}-\d\d-\d\d[T ]\d.*", re.IGNORECASE)
 _TIME_TITLE = re.compile(
@@ -32,8 +32,8 @@ _RADIXES = {"data[hex]": 16, "data[dec]": 10, "data[bin]": 2}  # by the titles t
 _STATED_RATE = re.compile(r"[;#] ?Sample ?rate: ?([^,;\n]*(?:[,;] ?\d[^,;\n]*)?)", re.IGNORECASE)
 
 
-class Word(NamedTuple):
-    """A column that has all channels as the bits of one number."""
+class WordColumn(NamedTuple):
+    """A column that holds all channels as the bits of one number."""
 
     column: int
     radix: int
@@ -42,6 +42,8 @@ class Word(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """How a CSV file of logic levels is laid out. It has either `channels` or a `word` column."""
+
     format: str
     separator: str
     body_offset: int
@@ -49,8 +51,8 @@ class Layout:
     time_column: int | None
     time_title: str
     first_times: list[str]
-    channels: dict[int, str]  # by column
-    word: Word | None
+    channels: dict[int, str]  # the channel names, by column
+    word: WordColumn | None
     stated_samplerate: str | None
     stated_rows: int | None
 
@@ -60,8 +62,8 @@ def read_layout(text: TextFile) -> Layout:
     start, separator = _first_row(lines, is_whole)
     title_line, start = _title_line(lines, start, separator)
     titles = _cells(lines[title_line], separator) if title_line is not None else []
-    remarks = "\n".join(_remark(line, separator) for line in map(decoded, lines[:start]))
-    listed = re.search(r"^; ?Channels \(\d+/\d+\): (.*)", remarks, re.MULTILINE | re.IGNORECASE)
+    comments = "\n".join(_restored_comment(line, separator) for line in map(decoded, lines[:start]))
+    listed = re.search(r"^; ?Channels \(\d+/\d+\): (.*)", comments, re.MULTILINE | re.IGNORECASE)
     names = [name.strip() for name in listed[1].split(", ")] if listed else []
     # sigrok's channels are often called 0 and 1, which makes its titles look like a row of levels.
     if not titles and names and _cells(lines[start], separator) == names:
@@ -75,15 +77,15 @@ def read_layout(text: TextFile) -> Layout:
     width = max(len(rows[0]), min(len(titles), first.count(separator.encode()) + 1))
     check_channel_count(width - 1)
     columns = [[row[index] if index < len(row) else "" for row in rows] for index in range(width)]
-    writer = _writer(remarks, titles, decoded(lines[title_line]) if title_line is not None else "")
+    writer = _writer(comments, titles, decoded(lines[title_line]) if title_line is not None else "")
     time_column = _time_column(titles, columns)
-    titles = _fitted(titles, names, width)
+    titles = _titles_for_columns(titles, names, width)
     channels = _channels(writer, titles, names, columns, time_column)
-    word = _word(writer, remarks, titles, columns)
+    word = _word(writer, comments, titles, columns)
     if not channels and not word:
         is_analog = all(_NUMBER.fullmatch(cell) for cell in rows[0] if cell)
         raise LedlintError(ANALOG_ONLY if is_analog else DECODED_TABLE)
-    rate, count = _STATED_RATE.search(remarks), re.search(r"^#Samples: (\d{1,15})\b", remarks, re.MULTILINE)
+    rate, count = _STATED_RATE.search(comments), re.search(r"^#Samples: (\d{1,15})\b", comments, re.MULTILINE)
     return Layout(
         format=writer,
         separator=separator,
@@ -100,7 +102,7 @@ def read_layout(text: TextFile) -> Layout:
 
 
 def _first_lines(text: TextFile) -> tuple[list[bytes], bool]:
-    """The header and some rows, and whether the file ends with them."""
+    """Return the header and some rows, and whether they are the whole file."""
     start = b""
     with closing(text.blocks()) as blocks:
         for _, data in blocks:
@@ -111,7 +113,7 @@ def _first_lines(text: TextFile) -> tuple[list[bytes], bool]:
 
 
 def _first_row(lines: list[bytes], is_whole: bool) -> tuple[int, str]:
-    """The first line that starts with a number, and its separator."""
+    """Return the index of the first line that starts with a number, and its separator."""
     titled = False
     for number, line in enumerate(lines):
         if not _is_content(line):
@@ -143,7 +145,7 @@ def _separator_of_row(line: bytes) -> str | None:
 
 
 def _title_line(lines: list[bytes], start: int, separator: str) -> tuple[int | None, int]:
-    """The line of column titles, if there is one, and the line at which the rows start."""
+    """Return the index of the line of column titles, if any, and that of the first row."""
     above = [number for number in range(start) if _is_content(lines[number])]
     for number in reversed(above):
         if any(_TIME_TITLE.fullmatch(cell) or cell == "logic" for cell in _cells(lines[number], separator)):
@@ -163,7 +165,7 @@ def _is_content(line: bytes) -> bool:
 
 
 def _cells(line: bytes, separator: str) -> list[str]:
-    """Without the empty ones at the end."""
+    """Split a line into cells, and drop the empty ones at its end."""
     check_channel_count(line.rstrip(separator.encode()).count(separator.encode()), 4 * MAX_CHANNELS)
     try:
         cells = next(csv.reader([decoded(line)], delimiter=separator, skipinitialspace=True), [])
@@ -175,18 +177,18 @@ def _cells(line: bytes, separator: str) -> list[str]:
     return cells
 
 
-def _remark(line: str, separator: str) -> str:
-    """A comment as it was before a spreadsheet cut it into cells."""
+def _restored_comment(line: str, separator: str) -> str:
+    """Restore a comment that a spreadsheet has cut into cells."""
     line = line.replace('"', "").replace("\u00a0", " ").strip().rstrip(separator)
     return line[:1] + re.sub(f"[{separator}] ?", ", ", line[1:]) if separator != "," else line
 
 
-def _writer(remarks: str, titles: list[str], title_line: str) -> str:
-    if "CSV generated by" in remarks or "logic" in titles or "; Samplerate:" in remarks:
+def _writer(comments: str, titles: list[str], title_line: str) -> str:
+    if "CSV generated by" in comments or "logic" in titles or "; Samplerate:" in comments:
         return SIGROK
-    if re.search(r"CSV, ?generated by", remarks):
+    if re.search(r"CSV, ?generated by", comments):
         return DSVIEW
-    if "#Digilent" in remarks:
+    if "#Digilent" in comments:
         return WAVEFORMS
     return LOGIC_2 if "Time [s]" in title_line else LOGIC_1 if "Time[s]" in title_line else PLAIN
 
@@ -198,13 +200,13 @@ def _time_column(titles: list[str], columns: list[list[str]]) -> int | None:
     first = next((index for index, cells in enumerate(columns) if any(cells)), 0)
     if "logic" in titles or not columns:
         return None
-    # Time does not stand still, so it is not made of levels.
+    # An untitled first column is the time if at least half of its cells are not levels.
     others = sum(not LEVEL.fullmatch(cell) for cell in columns[first])
     return first if 2 * others >= len(columns[first]) else None
 
 
-def _fitted(titles: list[str], names: list[str], width: int) -> list[str]:
-    """A title for each column. Writers do not quote a name with a comma, which shifts the titles after it."""
+def _titles_for_columns(titles: list[str], names: list[str], width: int) -> list[str]:
+    """Return a title for each column. An unquoted comma in a name shifts the titles after it."""
     if len(titles) <= width:
         return titles + [""] * (width - len(titles))
     if len(names) in (width, width - 1):
@@ -234,7 +236,7 @@ def _channels(
 
 
 def _holds_levels(cells: list[str], writer: str) -> bool:
-    """A few other cells are damage, to be reported with their line. Many make a column of something else."""
+    """Whether a column holds levels. A few other cells count as damage, which is reported later."""
     levels = sum(
         bool(LEVEL.fullmatch(cell)) or (cell in ("X", "x") and writer != WAVEFORMS) for cell in cells
     )
@@ -242,10 +244,10 @@ def _holds_levels(cells: list[str], writer: str) -> bool:
     return levels > 0 and others <= (1 if writer == WAVEFORMS else max(1, len(cells) // 10))
 
 
-def _word(writer: str, remarks: str, titles: list[str], columns: list[list[str]]) -> Word | None:
+def _word(writer: str, comments: str, titles: list[str], columns: list[list[str]]) -> WordColumn | None:
     if len(columns) != 2:
         return None
     if radix := _RADIXES.get(titles[1].replace(" ", "").lower()):
-        return Word(1, radix, "Channel")
-    is_raw_data = writer == WAVEFORMS and ("Raw Data" in remarks or titles[1] == "Data")
-    return Word(1, 10, "DIO") if is_raw_data and all(map(str.isdigit, columns[1])) else None
+        return WordColumn(1, radix, "Channel")
+    is_raw_data = writer == WAVEFORMS and ("Raw Data" in comments or titles[1] == "Data")
+    return WordColumn(1, 10, "DIO") if is_raw_data and all(map(str.isdigit, columns[1])) else None

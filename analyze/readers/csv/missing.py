@@ -1,4 +1,4 @@
-"""Cells that hold X: Logic 2 writes it where it has no data for a channel."""
+"""Handles cells that hold X, which Logic 2 writes where it has no data for a channel."""
 
 from collections.abc import Callable
 
@@ -10,8 +10,11 @@ from ..edges.gaps import Gap, between, check_gap_count
 from ..sources.text import Bytes
 
 
-class Missing:
-    """One pass over the rows. Like levels, `missing` has a row of bytes with a bit for each channel."""
+class GapTracker:
+    """Follows the X cells through one pass over the rows, and turns them into gaps.
+
+    `levels` and `missing` have a row of bytes for each CSV row, with a bit for each channel.
+    """
 
     def __init__(self) -> None:
         self._last: Bytes | None = None
@@ -19,7 +22,7 @@ class Missing:
         self._count = 0
 
     def fill(self, levels: Bytes, missing: Bytes, before: Bytes | None) -> None:
-        """An X makes no edge: it gets the level that its channel last had, and at first a high."""
+        """Give each X the last level of its channel, so that it makes no edge. A leading X reads high."""
         for byte in np.flatnonzero(missing.any(axis=0)).tolist():
             for mask in (1 << bit for bit in range(8)):
                 known = np.append(True, missing[:, byte] & mask == 0)
@@ -28,7 +31,7 @@ class Missing:
                 levels[:, byte] |= history[latest[1:]] & mask
 
     def flips(self, missing: Bytes) -> Bytes:
-        """The channels whose X begins or ends in each row."""
+        """Return, for each row, the channels on which a run of X begins or ends."""
         before = np.zeros_like(missing[0]) if self._last is None else self._last
         self._last = missing[-1]
         return missing ^ np.vstack((before, missing[:-1]))

@@ -18,14 +18,14 @@ from ..sources.text import Bytes, TextFile
 from .cells import WORD_BITS, Cells
 from .clocks import clock_for
 from .layout import read_layout
-from .missing import Missing
+from .missing import GapTracker
 
-_MOST_KEPT_BYTES = 16 * MIB
-_MOST_NAMED = 6
+_MAX_KEPT_BYTES = 16 * MIB
+_MAX_NAMES_LISTED = 6
 
 
 class CsvCapture(Capture):
-    """Opening reads the whole file, as every time bears on the sample rate."""
+    """A CSV file as a capture. Opening reads the whole file, as every time affects the sample rate."""
 
     def __init__(self, text: TextFile, samplerate: Fraction | None) -> None:
         self._text = text
@@ -40,19 +40,19 @@ class CsvCapture(Capture):
         # Most captures have few edges, and keeping those saves parsing the text again.
         self._kept: list[tuple[Samples, Bytes]] = []
         size = 0
-        missing = Missing()
-        for marks, levels in self._changes(missing):
+        gap_tracker = GapTracker()
+        for marks, levels in self._changes(gap_tracker):
             size += marks.nbytes + levels.nbytes
             self._kept.append((marks, levels))
-            if size > _MOST_KEPT_BYTES:
+            if size > _MAX_KEPT_BYTES:
                 self._kept.clear()
-        self._clock.settle(self._ends_with_edge)
+        self._clock.finish(self._ends_with_edge)
         self.samplerate, self.origin_s = self._clock.samplerate, self._clock.origin_s
-        self._gaps = missing.gaps(self._clock.samples)
+        self._gaps = gap_tracker.gaps(self._clock.samples)
         if broken := [
             self.channels[each] for each, gaps in self._gaps.items() if gaps not in ([], [(0, NEVER)])
         ]:
-            names = units.listed(broken, _MOST_NAMED)
+            names = units.listed(broken, _MAX_NAMES_LISTED)
             self.assumptions = [f"A line is not checked where it has X, for no data: {names}."]
 
     def gaps(self, channel: int) -> Sequence[Gap]:
@@ -64,19 +64,19 @@ class CsvCapture(Capture):
             yield block
 
     def _rows(self, picker: BitPicker) -> Iterator[Rows]:
-        for marks, levels in self._kept or self._changes(Missing()):
+        for marks, levels in self._kept or self._changes(GapTracker()):
             yield self._clock.samples(marks), picker.pick(levels)
 
-    def _changes(self, missing: Missing) -> Iterator[tuple[Samples, Bytes]]:
-        """The first row and those that change a level."""
+    def _changes(self, gap_tracker: GapTracker) -> Iterator[tuple[Samples, Bytes]]:
+        """Yield the marks and levels of the first row, and of each row that changes a level."""
         rows, last_mark, last_levels = 0, None, None
         for line, data in self._text.blocks_from(self._layout.body_offset):
             cells = Cells(line, data, self._layout)
             if not cells.count:
                 continue
             levels, unknown = cells.levels()
-            missing.fill(levels, unknown, last_levels)
-            flips = missing.flips(unknown)
+            gap_tracker.fill(levels, unknown, last_levels)
+            flips = gap_tracker.flips(unknown)
             is_border = np.asarray(flips.any(axis=1))
             sampled = ~is_border
             sampled[0] |= last_mark is None
@@ -85,7 +85,7 @@ class CsvCapture(Capture):
             differs[1:] = (levels[1:] != levels[:-1]).any(axis=1)
             changed = np.flatnonzero(differs)
             marks = self._clock.read(cells, last_mark, changed, sampled)
-            missing.note(flips, marks, is_border)
+            gap_tracker.note(flips, marks, is_border)
             rows, last_mark, last_levels = rows + cells.count, int(marks[-1]), levels[-1]
             if sampled.any():
                 self._ends_with_edge = bool(differs[sampled][-1])

@@ -1,11 +1,12 @@
-"""Time cells as whole picoseconds, and how they were rounded.
+"""Parses time cells into whole picoseconds, and works out how they were rounded.
 
-A float cannot hold the nanoseconds of a date, so digits are summed as integers. Cells of one shape, which
-differ only in their digits, are parsed together.
+A float cannot hold the nanoseconds of a date, so digits are summed as integers. The shape of a cell is its
+text with every digit replaced by 0. Cells of the same shape are parsed together.
 """
 
 import re
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,15 +21,24 @@ _TICKS_A_SECOND = 10**12
 _DECIMAL = re.compile(rb"([-+]?)(?=[.,]?0)(0*)[.,]?(0*)(?:([eE])([-+]?)(0{1,3}))?")
 _ISO = re.compile(rb"0000-00-00T?00:00:00(?:[.,](0+))?(?:Z|([-+])00:?(00))?")
 
-# A time's kind says how it may have been rounded: it is a decade, counted from 1 fs, plus one of these.
+# Times of one kind were rounded alike. A kind is one of the four notations below, plus a decade counted from
+# 1 fs.
 _DECADES = 40
 _POSITIVE, _NEGATIVE, _SCIENTIFIC, _DATE = range(0, 4 * _DECADES, _DECADES)
 _FEMTO = 15
 _FEWEST_ROUNDED_DIGITS, _FLOAT_DIGITS = 6, 15
 
 
+class _ParsedTimes(NamedTuple):
+    """Times as whole seconds plus femtoseconds, each with its kind."""
+
+    seconds: Samples
+    femtos: Samples
+    kinds: Samples
+
+
 class TimeParser:
-    """One pass over a time column whose unit is 10 ** `unit` seconds."""
+    """Parses a time column whose unit is 10 ** `unit` seconds, block by block."""
 
     def __init__(self, column: int, unit: int) -> None:
         self._column, self._unit = column, unit
@@ -38,11 +48,11 @@ class TimeParser:
         self._places: dict[int, set[int]] = {}
 
     def origin_s(self, ticks_origin_s: float) -> float:
-        """Dates count from the start of the capture."""
+        """Return the time to show for sample 0. Dates are shown relative to the start of the capture."""
         return 0.0 if self._is_date else (self._epoch or 0) + ticks_origin_s
 
     def parse(self, cells: Cells) -> tuple[Samples, Samples]:
-        """The ticks and the kind of each row."""
+        """Return each row's time in ticks, and its kind."""
         starts, ends = cells.column(self._column)
         not_a_time = f"is not a time; {SAVE_AGAIN}"
         cells.require(ends - starts <= _LONGEST_CELL, not_a_time, self._column)
@@ -57,7 +67,7 @@ class TimeParser:
                 elif match := _ISO.fullmatch(shape):
                     parsed = self._dates(match, digits)
             if parsed is None:
-                raise cells.trouble(int(rows[0]), not_a_time, self._column)
+                raise cells.error(int(rows[0]), not_a_time, self._column)
             seconds[rows], femtos[rows], kinds[rows] = parsed
         cells.require(kinds >= 0, not_a_time, self._column)
         if self._epoch is None:
@@ -78,7 +88,8 @@ class TimeParser:
         plain = {kind: places for kind, places in self._places.items() if kind < _SCIENTIFIC}
         last_place = min(map(min, plain.values()), default=0)
         if has_stated_rate and len(set().union(*plain.values())) > 1:
-            last_place = min(last_place, -9)  # short cells are then round times, not rounded ones
+            # Short cells are then exact times that end in zeros, not rounded ones.
+            last_place = min(last_place, -9)
         digits = max((_decade(kind) + 1 - min(places) for kind, places in plain.items()), default=0)
         digits = min(max(digits, _FEWEST_ROUNDED_DIGITS), _FLOAT_DIGITS)
         steps = {}
@@ -91,7 +102,7 @@ class TimeParser:
             steps[kind] = 10 ** min(max(place + 12, 0), 18)
         return steps
 
-    def _decimals(self, shape: re.Match[bytes], digits: Bytes) -> tuple[Samples, Samples, Samples]:
+    def _decimals(self, shape: re.Match[bytes], digits: Bytes) -> _ParsedTimes:
         columns = [*range(*shape.span(2)), *range(*shape.span(3))]
         exponents = _number(digits, range(*shape.span(6))) * (-1 if shape[5] == b"-" else 1) + self._unit
         seconds, femtos, kinds = np.zeros((3, len(digits)), np.int64)
@@ -109,7 +120,7 @@ class TimeParser:
                 )
             place = exponent - len(shape[3])
             if shape[4] == b"E":
-                # A spreadsheet's own notation, which keeps as few as three digits of a small time.
+                # A capital E is a spreadsheet's notation, which may keep only three digits of a small time.
                 place = max(min(place, exponent - 2), -_FEMTO)
                 kinds[rows] = _SCIENTIFIC + _FEMTO + place
             else:
@@ -117,9 +128,11 @@ class TimeParser:
                 kinds[rows] = np.log10(size).astype(np.int64) + (_NEGATIVE if shape[1] == b"-" else _POSITIVE)
             for kind in np.flatnonzero(np.bincount(kinds[rows])).tolist():
                 self._places.setdefault(kind, set()).add(place)
-        return (-seconds, -femtos, kinds) if shape[1] == b"-" else (seconds, femtos, kinds)
+        if shape[1] == b"-":
+            return _ParsedTimes(-seconds, -femtos, kinds)
+        return _ParsedTimes(seconds, femtos, kinds)
 
-    def _dates(self, shape: re.Match[bytes], digits: Bytes) -> tuple[Samples, Samples, Samples]:
+    def _dates(self, shape: re.Match[bytes], digits: Bytes) -> _ParsedTimes:
         def pair(column: int) -> Samples:
             return _number(digits, (column, column + 1))
 
@@ -132,11 +145,11 @@ class TimeParser:
         fraction = range(*shape.span(1))[:_FEMTO]
         self._places.setdefault(_DATE, set()).add(-len(fraction))
         femtos = _number(digits, fraction) * 10 ** (_FEMTO - len(fraction))
-        return minutes * 60 + pair(clock + 6), femtos, np.full(len(digits), _DATE)
+        return _ParsedTimes(minutes * 60 + pair(clock + 6), femtos, np.full(len(digits), _DATE))
 
 
 def _by_shape(text: Bytes) -> Iterator[tuple[bytes, Samples, Bytes]]:
-    """Each shape, with 0 for any digit, then its rows and their digits."""
+    """Group cells by shape. Yield each shape, the rows that have it, and their digits."""
     digits = text - np.uint8(ord("0"))
     digits *= digits < 10
     shapes = (text - digits).view(np.uint64)
