@@ -1,6 +1,9 @@
-"""Finding the buses among a capture's channels, by decoding them.
+"""Finding the buses among a capture's channels, by trying to decode them.
 
-`survey` decodes every line as SemPulse and every pair as I2C while the capture streams by, and keeps only
-tallies of what came out. `i2c` and `sempulse` say which tallies are a bus. `choice` then weighs those with
-the `names` and the options, and `finder` joins these steps and gives the `result`.
+`finder` is the way in, and `result` holds the records that come out. In between:
+
+1. `trial` decodes every line as SemPulse and every pair of lines as I2C while the capture streams by. It
+   keeps only each line's recent `edges`, and a tally of what each decoding gave.
+2. `i2c` and `sempulse` define those tallies, and say which of them look like a bus.
+3. `choice` weighs the tallies together with the options and the channels' `names`.
 """

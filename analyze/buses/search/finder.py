@@ -4,9 +4,9 @@ from ...models import timebase
 from ...readers import MAX_CHANNELS_AT_ONCE, Capture
 from ...settings import Settings
 from ..blocks import EdgeBlock
-from .choice import Choice, Chooser
+from .choice import Choice, choose
 from .result import BY_CHOICE, ChannelFacts, SearchResult
-from .survey import Survey
+from .trial import TrialDecoder
 
 _NOT_AS_NAMED = {
     "scl": "no I2C messages have this clock",
@@ -21,29 +21,29 @@ class BusFinder:
     def __init__(self, capture: Capture, settings: Settings, clock: timebase.Timebase | None) -> None:
         self._capture = capture
         self._settings = settings
-        self._survey = Survey(capture, settings, clock)
-        self._names = self._survey.names
-        self.channels = self._survey.channels
+        self._trial = TrialDecoder(capture, settings, clock)
+        self._names = self._trial.names
+        self.channels = self._trial.channels
 
     def feed(self, block: EdgeBlock) -> None:
-        self._survey.feed(block.edges, block.is_last)
+        self._trial.feed(block.edges, block.is_last)
 
     def result(self) -> SearchResult:
         """What the blocks so far show. It may be asked for at any time, and the search can go on after it."""
-        choice = Chooser(self._survey, self._settings).choose()
-        unsearched = {channel: self._unsearched(channel) for channel in self._survey.unsearched()}
-        searched = {channel: self._searched(channel, choice) for channel in self._survey.traces}
+        choice = choose(self._trial, self._settings)
+        unsearched = {channel: self._unsearched(channel) for channel in self._trial.unsearched()}
+        searched = {channel: self._searched(channel, choice) for channel in self._trial.buffers}
         channels = dict(sorted((searched | unsearched).items()))
-        not_searched = 0 if self._names.chosen_buses() else len(unsearched)
+        not_searched = 0 if self._names.buses_by_option() else len(unsearched)
         return SearchResult(choice.wirings, choice.copies, channels, not_searched)
 
     def _searched(self, channel: int, choice: Choice) -> ChannelFacts:
-        history = self._survey.traces[channel]
+        buffer = self._trial.buffers[channel]
         return ChannelFacts(
             name=self._capture.channels[channel],
             was_searched=True,
-            edges=history.total,
-            ends_high=bool(history.level),
+            edges=buffer.total,
+            ends_high=bool(buffer.level),
             named_as=self._named_as(channel),
             reason_if_left_out=self._reason_if_left_out(channel, choice),
         )
@@ -60,17 +60,17 @@ class BusFinder:
         )
 
     def _named_as(self, channel: int) -> str | None:
-        return next((line for line in _NOT_AS_NAMED if channel in self._names.plain[line]), None)
+        return next((line for line in _NOT_AS_NAMED if channel in self._names.named_as[line]), None)
 
     def _reason_if_left_out(self, channel: int, choice: Choice) -> str:
         if channel in choice.taken():
             return "no whole write or message is there"
-        if channel in choice.candidates and self._names.chosen_buses():
+        if channel in choice.candidates and self._names.buses_by_option():
             return BY_CHOICE
         if channel in choice.candidates:
             return "the messages are those of another pair of lines"
         if named_as := self._named_as(channel):
             return _NOT_AS_NAMED[named_as]
-        if not self._survey.times:
+        if not self._trial.time_base:
             return "not I2C, and SemPulse needs a sample rate"
         return "neither I2C nor SemPulse"

@@ -1,4 +1,4 @@
-"""What a line gives when it is read as SemPulse, and whether that is a bus.
+"""Trying a line as SemPulse: a tally of what that gives, and whether the tally looks like a bus.
 
 Counting pulses makes numbers of any signal, and small numbers are often legal writes. So besides mostly legal
 writes a line must show what chance does not give: different writes, or a driver's regular pulses.
@@ -12,120 +12,135 @@ from numpy.typing import NDArray
 
 from ...models import timebase, wire
 from ...readers.edges.capture import Samples
-from .traces import ALIKE, Line, alike
+from .edges import WIDTH_TOLERANCE, LineEdges, alike
 
-# By the number of pulses in the address and in the data: whether the chip has such a write.
-Legal = NDArray[np.bool_]
+# Whether the chip has a write with so many pulses in its address train (row) and data train (column).
+LegalWrites = NDArray[np.bool_]
 
-_A_GOOD_PART, _HALF, _MOSTLY, _NEARLY_ALL = 0.25, 0.5, 0.75, 0.9
+_A_QUARTER, _HALF, _MOSTLY, _NEARLY_ALL = 0.25, 0.5, 0.75, 0.9
 # Pulses of fewer samples all look alike.
-_SAMPLES_TO_SEE_A_WIDTH = 3
+_LEAST_MEASURABLE_SAMPLES = 3
 # An interrupt makes three trains of one write, which is most of a short capture.
 _TRAINS_OF_A_SPLIT_WRITE = 3
 # Chance makes trains of two or three pulses out of single ones, and the bytes of a UART have up to five.
 _LONG_TRAIN = 4
 # With fewer pulses, no line is plainly another protocol.
 _MANY_PULSES = 200
-# Regular too, and in bytes: the clocks of SPI (8 n pulses) and I2C (9 n + 1), and a UART's 55h (5 n).
+# Other signals that come in regular bursts, as pulses in each byte and pulses to spare: the clocks of SPI
+# (8 n pulses) and of I2C (9 n + 1), and a UART that sends 55h (5 n).
 _CLOCK_BURSTS = ((8, 0), (9, 1), (5, 0))
 
 
 @dataclass
 class SemPulseTally:
+    """What one line has given so far, read as SPIF."""
+
     pulses: int = 0
     phases: int = 0  # the lows, and the highs within trains
-    regular_phases: int = 0
-    narrow_phases: int = 0  # alike, but too narrow for that to say much
-    short_phases: int = 0
-    steady_pulses: int = 0  # those in a stretch that has one period throughout
+    regular_phases: int = 0  # phases of the usual length
+    narrow_phases: int = 0  # phases of the usual length, where that is too few samples to say much
+    short_phases: int = 0  # phases that are shorter than the chip allows
+    steady_pulses: int = 0  # pulses in windows that have one period throughout, as an oscillator has
     trains: int = 0
-    writes: Counter[tuple[int, int]] = field(default_factory=Counter)  # the legal ones, in pulses
-    first_write: int = 0
+    writes: Counter[tuple[int, int]] = field(default_factory=Counter)  # legal ones, by their two pulse counts
+    first_write: int = 0  # a sample
 
     def is_bus(self) -> bool:
-        telling = [write for write in self.writes if _is_telling(*write)]
-        told = sum(self.writes[write] for write in telling)
-        if not told or 2 * told < _A_GOOD_PART * self.trains:
+        """The more regular and well timed the pulses are, the less is asked of the writes."""
+        distinctive = [write for write in self.writes if _is_distinctive(*write)]
+        distinctive_count = sum(self.writes[write] for write in distinctive)
+        if not distinctive_count or 2 * distinctive_count < _A_QUARTER * self.trains:
             return False
         # Keep-alives, strobes and interrupts are single pulses, and make a write of whatever follows them.
-        is_varied = len(telling) > 1 and any(min(write) > 1 for write in telling)
+        is_varied = len(distinctive) > 1 and any(min(write) > 1 for write in distinctive)
         is_regular = self.regular_phases >= _NEARLY_ALL * self.phases
         is_well_timed = self.phases - self.short_phases >= _NEARLY_ALL * self.phases
         nearly_all_legal = self._legal_share() >= _NEARLY_ALL
         if is_regular and is_well_timed:
-            return nearly_all_legal or self._has_one_split() or (is_varied and self._legal_share() >= _HALF)
+            return (
+                nearly_all_legal
+                or self._has_one_split_write()
+                or (is_varied and self._legal_share() >= _HALF)
+            )
         if is_well_timed and self.regular_phases + self.narrow_phases >= _NEARLY_ALL * self.phases:
-            return nearly_all_legal and told > 1
+            return nearly_all_legal and distinctive_count > 1
         return (is_regular or is_well_timed) and nearly_all_legal and is_varied
 
     def may_be_bus(self) -> bool:
-        """For a line that a name or an option points to: however broken, it is not plainly something else."""
+        """The laxer test for a named line: the bus may be broken, but it is not plainly something else."""
         if self.pulses < _MANY_PULSES:
             return self.pulses > 0
         is_oscillator = self.steady_pulses == self.pulses
-        is_data_stream = self.regular_phases < _MOSTLY * self.phases and self._legal_share() < _A_GOOD_PART
+        is_data_stream = self.regular_phases < _MOSTLY * self.phases and self._legal_share() < _A_QUARTER
         return not (is_oscillator or is_data_stream)
 
     def is_copy_of(self, other: "SemPulseTally", hold_samples: int) -> bool:
         same = (self.pulses, self.writes) == (other.pulses, other.writes)
         return same and abs(self.first_write - other.first_write) < hold_samples
 
-    def _has_one_split(self) -> bool:
+    def _has_one_split_write(self) -> bool:
         """Whether it could be whole writes and a split one, or one that the capture cuts."""
         strays = self.trains - 2 * self.writes.total()
-        in_bytes = any(_is_clock(*write) for write in self.writes)
-        return strays <= _TRAINS_OF_A_SPLIT_WRITE <= self.trains - 2 and not in_bytes
+        has_clock_bursts = any(_looks_like_clock_bursts(*write) for write in self.writes)
+        return strays <= _TRAINS_OF_A_SPLIT_WRITE <= self.trains - 2 and not has_clock_bursts
 
     def _legal_share(self) -> float:
+        """The share of the trains that are in legal writes. A write has two trains."""
         return 2 * self.writes.total() / self.trains
 
 
-def _is_telling(address: int, data: int) -> bool:
-    """Trains that are equal, or one pulse apart, are what any repeating signal gives."""
-    return abs(address - data) > 1 and max(address, data) >= _LONG_TRAIN and not _is_clock(address, data)
+def _is_distinctive(address: int, data: int) -> bool:
+    """Whether a write is unlikely by chance. Any repeating signal gives trains of about equal length."""
+    return (
+        abs(address - data) > 1
+        and max(address, data) >= _LONG_TRAIN
+        and not _looks_like_clock_bursts(address, data)
+    )
 
 
-def _is_clock(address: int, data: int) -> bool:
+def _looks_like_clock_bursts(address: int, data: int) -> bool:
     return address > 1 and any(address % byte == data % byte == spare for byte, spare in _CLOCK_BURSTS)
 
 
-def read_as_sempulse(line: Line, times: timebase.Timebase, legal: Legal, tally: SemPulseTally) -> None:
-    """Add a stretch to a line's tally."""
-    edges = line.edges[1 - line.level :]
+def tally_sempulse(
+    line: LineEdges, time_base: timebase.Timebase, legal: LegalWrites, tally: SemPulseTally
+) -> None:
+    """Add a window of edges to a line's tally."""
+    edges = line.edges[1 - line.first_level :]
     falls, rises = edges[: len(edges) - 1 : 2], edges[1::2]
-    is_pulse = rises - falls < times.least_legal(wire.SHUTDOWN_NS)
+    is_pulse = rises - falls < time_base.least_legal(wire.SHUTDOWN_NS)
     falls, rises = falls[is_pulse], rises[is_pulse]
     if not len(falls):
         return
     lows, gaps = rises - falls, falls[1:] - rises[:-1]
-    is_hold = gaps >= times.least_legal(wire.HOLD_NS)
+    is_hold = gaps >= time_base.least_legal(wire.HOLD_NS)
     for phases in (lows, gaps[~is_hold]):
         tally.phases += len(phases)
         usual = int(np.partition(phases, len(phases) // 2)[len(phases) // 2]) if len(phases) else 0
-        if usual < _SAMPLES_TO_SEE_A_WIDTH:
+        if usual < _LEAST_MEASURABLE_SAMPLES:
             tally.narrow_phases += int(np.count_nonzero(alike(phases, usual)))
         else:
             tally.regular_phases += int(np.count_nonzero(alike(phases, usual)))
-        tally.short_phases += int(np.count_nonzero(phases < times.least_legal(wire.SHORTEST_NS)))
+        tally.short_phases += int(np.count_nonzero(phases < time_base.least_legal(wire.SHORTEST_NS)))
     tally.pulses += len(falls)
-    if len(falls) > 1 and np.ptp(np.diff(falls)) <= 2 + np.diff(falls).min() * ALIKE:
+    if len(falls) > 1 and np.ptp(np.diff(falls)) <= 2 + np.diff(falls).min() * WIDTH_TOLERANCE:
         tally.steady_pulses += len(falls)
 
     firsts = np.flatnonzero(np.append(True, is_hold))
-    longest = times.most_legal(wire.LONGEST_NS)
+    longest = time_base.most_legal(wire.LONGEST_NS)
     too_long = (lows > longest) | np.append((gaps > longest) & ~is_hold, False)
     # A train with a fault is counted as one of no pulses, which is in no legal write.
     counts = np.diff(firsts, append=len(falls)) * ~np.logical_or.reduceat(too_long, firsts)
     counts = np.minimum(counts, len(legal) - 1)
-    in_time = gaps[is_hold] <= times.most_legal(wire.TIMEOUT_NS)
-    addresses = _paired(legal[counts[:-1], counts[1:]] & in_time)
+    in_time = gaps[is_hold] <= time_base.most_legal(wire.TIMEOUT_NS)
+    addresses = _address_trains(legal[counts[:-1], counts[1:]] & in_time)
     tally.trains += len(firsts)
     tally.writes.update(zip(counts[addresses].tolist(), counts[addresses + 1].tolist(), strict=True))
     tally.first_write = tally.first_write or int(falls[firsts[addresses[0] if len(addresses) else 0]])
 
 
-def _paired(could_be_address: NDArray[np.bool_]) -> Samples:
+def _address_trains(could_be_address: NDArray[np.bool_]) -> Samples:
     """The trains taken for addresses. After a train that fits no write, pairing starts afresh."""
     candidates = np.flatnonzero(could_be_address)
-    run_starts = np.maximum.accumulate(np.where(np.diff(candidates, prepend=-2) > 1, candidates, 0))
-    return candidates.compress((candidates - run_starts) % 2 == 0)
+    chain_starts = np.maximum.accumulate(np.where(np.diff(candidates, prepend=-2) > 1, candidates, 0))
+    return candidates.compress((candidates - chain_starts) % 2 == 0)

@@ -1,0 +1,80 @@
+"""The recent edges of one line, which the search decodes a window at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...readers.edges.capture import Samples
+
+# A line is decoded in windows of about this many edges. That bounds the memory, and holds 1800 I2C bytes,
+# so that few messages are cut.
+WINDOW_EDGES = 2**15
+# Software makes its pulses alike to within this share, and sampling to within one sample.
+WIDTH_TOLERANCE = 0.25
+
+
+def alike(widths: Samples, usual: ArrayLike) -> NDArray[np.bool_]:
+    """Which widths are close to the usual one."""
+    tolerance = np.maximum(np.multiply(usual, WIDTH_TOLERANCE), 1)
+    within: NDArray[np.bool_] = abs(widths - np.asarray(usual)) <= tolerance
+    return within
+
+
+class LineEdges(NamedTuple):
+    """A piece of one line's waveform: its level at first, and the samples at which it toggles."""
+
+    first_level: int
+    edges: Samples
+
+    def rises(self) -> Samples:
+        return self.edges[self.first_level :: 2]
+
+    def levels_at(self, samples: Samples) -> Samples:
+        return self.edges.searchsorted(samples, "right") & 1 ^ self.first_level
+
+    def without_pulses(self, width: int) -> "LineEdges":
+        """Edges that follow each other within `width` become one if their number is odd, or else none."""
+        apart = self.edges[1:] - self.edges[:-1] > width
+        if apart.all():
+            return self
+        firsts = np.flatnonzero(np.append(True, apart))
+        is_odd = np.diff(firsts, append=len(self.edges)) & 1 == 1
+        return LineEdges(self.first_level, self.edges[firsts[is_odd]])
+
+
+class EdgeBuffer:
+    """The edges of one line that are not decoded yet, and one window of those that are.
+
+    The older window is kept because this may be a data line, whose clock is decoded later.
+    """
+
+    def __init__(self, level: int) -> None:
+        self.level = level  # after the last edge
+        self.total = 0  # all edges since the start of the capture
+        self.pending = 0  # those that are not decoded yet
+        self.decoded_until = 0  # a sample
+        self._chunks: list[Samples] = []
+
+    def add(self, edges: Samples) -> None:
+        self._chunks.append(edges)
+        self.level ^= len(edges) & 1
+        self.total += len(edges)
+        self.pending += len(edges)
+
+    def skip(self, count: int, end: int) -> None:
+        """Count edges up to the sample `end` without keeping them."""
+        self.level ^= count & 1
+        self.total += count
+        self.pending, self.decoded_until, self._chunks = 0, end, []
+
+    def since(self, sample: int) -> LineEdges:
+        """The kept edges from this sample on."""
+        if len(self._chunks) != 1:
+            self._chunks = [np.concatenate([np.empty(0, np.int64), *self._chunks])]
+        edges = self._chunks[0][self._chunks[0].searchsorted(sample) :]
+        return LineEdges(self.level ^ len(edges) & 1, edges)
+
+    def mark_decoded(self, end: int) -> None:
+        self._chunks = [self.since(0).edges[-WINDOW_EDGES:].copy()]
+        self.pending, self.decoded_until = 0, end
