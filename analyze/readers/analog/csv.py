@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -71,14 +72,20 @@ def _only_volts(text: TextFile, columns: Columns, logic_error: LedlintError) -> 
     return table
 
 
+class _Step(NamedTuple):
+    """The time between a row and the one before it."""
+
+    duration: float
+    line: int
+
+
 class _TimeColumn:
     """Checks that the rows are evenly spaced, as far as the rounding of their times shows."""
 
     def __init__(self) -> None:
         self.count = 0
         self.first = self.last = self.rounding = 0.0
-        # These are the widest and the narrowest step between two rows, each with its line number.
-        self._widest, self._narrowest = (-math.inf, 0), (math.inf, 0)
+        self._widest, self._narrowest = _Step(-math.inf, 0), _Step(math.inf, 0)
 
     def add(self, times: Floats, lines: list[int], rounding: float) -> None:
         if not self.count:
@@ -93,14 +100,16 @@ class _TimeColumn:
                 raise LedlintError(
                     f"line {lines[int((steps < 0).argmax())]}: time runs backwards; save one sweep in a file"
                 )
-            self._widest = max(self._widest, (float(steps.max()) - rounding, lines[steps.argmax()]))
-            self._narrowest = min(self._narrowest, (float(steps.min()) + rounding, lines[steps.argmin()]))
+            self._widest = max(self._widest, _Step(float(steps.max()) - rounding, lines[steps.argmax()]))
+            self._narrowest = min(
+                self._narrowest, _Step(float(steps.min()) + rounding, lines[steps.argmin()])
+            )
 
     def period(self) -> float:
         if self.last <= self.first:
             raise LedlintError(f"its times do not advance; {SAVE_AGAIN}")
         period = (self.last - self.first) / (self.count - 1)
-        for step, line in (max(self._widest, (period, 0)), min(self._narrowest, (period, 0))):
+        for step, line in (max(self._widest, _Step(period, 0)), min(self._narrowest, _Step(period, 0))):
             if abs(step - period) > period / 2:
                 raise LedlintError(
                     f"line {line}: the samples are not evenly spaced; export one stretch, at one rate"

@@ -65,7 +65,7 @@ class CsvCapture(Capture):
 
     def _rows(self, picker: BitPicker) -> Iterator[Rows]:
         for marks, levels in self._kept or self._changes(GapTracker()):
-            yield self._clock.samples(marks), picker.pick(levels)
+            yield Rows(self._clock.samples(marks), picker.pick(levels))
 
     def _changes(self, gap_tracker: GapTracker) -> Iterator[tuple[Samples, Bytes]]:
         """Yield the marks and levels of the first row, and of each row that changes a level."""

@@ -1,6 +1,7 @@
 """Turns rows of levels into edges. Unlike edges, rows may repeat a sample or change nothing."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,12 @@ from numpy.typing import NDArray
 from .capture import Edges, Levels, Samples
 from .samples import BitPicker
 
-Rows = tuple[Samples, Levels]
+
+class Rows(NamedTuple):
+    """A block of sample numbers in order, and the levels of the chosen channels at each."""
+
+    samples: Samples
+    levels: Levels
 
 
 class Selection:
@@ -49,17 +55,21 @@ def edges_of_rows(blocks: Iterable[Rows], length: int = 0) -> Iterator[Edges]:
         if not len(samples):
             continue
         if held is not None:
-            samples, levels = np.concatenate((held[0], samples)), np.concatenate((held[1], levels))
-        held = samples[-1:], levels[-1:]
+            samples, levels = np.concatenate((held.samples, samples)), np.concatenate((held.levels, levels))
+        held = Rows(samples[-1:], levels[-1:])
         final = np.flatnonzero(samples[1:] != samples[:-1])
         if len(final):
             levels = levels[final]
             rows = _changes(levels, last).nonzero()[0]
             last = int(levels[-1])
-            yield Edges(samples[final[rows]], levels[rows], int(held[0][0]))
+            yield Edges(samples[final[rows]], levels[rows], int(held.samples[0]))
     if held is not None:
-        changed = _changes(held[1], last)
-        yield Edges(held[0][changed], held[1][changed], max(length, int(held[0][0]) + int(changed.sum())))
+        changed = _changes(held.levels, last)
+        yield Edges(
+            held.samples[changed],
+            held.levels[changed],
+            max(length, int(held.samples[0]) + int(changed.sum())),
+        )
 
 
 def _changes(levels: Levels, before: int | None) -> NDArray[np.bool_]:

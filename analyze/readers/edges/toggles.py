@@ -22,7 +22,7 @@ def merged(channels: Sequence[Iterator[Toggles]], start: int) -> Iterator[Rows]:
     """Yield a row at `start`, then one for each flip of any channel, in order. Each is read to its end."""
     dtype = level_type(len(channels))
     level = np.zeros(1, dtype)
-    yield np.array([start], np.int64), level
+    yield Rows(np.array([start], np.int64), level)
     pending = [np.empty(0, np.int64) for _ in channels]
     read_until = [start for _ in channels]
     while channels and (earliest := min(read_until)) < _NEVER:
@@ -41,4 +41,4 @@ def merged(channels: Sequence[Iterator[Toggles]], start: int) -> Iterator[Rows]:
         levels = np.bitwise_xor.accumulate(flips[order], dtype=dtype)
         levels ^= level
         level = levels[-1:]
-        yield times[order], levels
+        yield Rows(times[order], levels)

@@ -222,13 +222,20 @@ def _continues_message(before: _Row, row: _Row, longest_step: float | None) -> b
     return row.packet == before.packet and (longest_step is None or row.time - before.time <= longest_step)
 
 
+class _ResultsStyle(NamedTuple):
+    """How a list of Logic 1's results was written."""
+
+    analyzers: list[str]  # the names of the I2C analyzers
+    is_text: bool  # whether bytes are shown as characters
+
+
 class Logic1Results(Table):
     """Parses Logic 1's list of decoded results, which may hold several analyzers, of any protocol."""
 
     format = "Saleae Logic 1 results"
 
     def items(self) -> Iterator[Item]:
-        names, is_text = self._names_and_is_text
+        names, is_text = self._style
         buses = {name: MessageAssembler(name or UNNAMED_BUS, shows_stops=False) for name in names}
         for line, (cell, name, result) in self._rows():
             if not (bus := buses.get(name)):
@@ -252,15 +259,14 @@ class Logic1Results(Table):
         return [NO_STOPS]
 
     @cached_property
-    def _names_and_is_text(self) -> tuple[list[str], bool]:
-        """The names of the I2C analyzers, and whether bytes are characters."""
+    def _style(self) -> _ResultsStyle:
         names: dict[str, None] = {}
         is_text = True
         for line, (_, name, result) in self._rows():
             if setup := _SETUP.fullmatch(result):
                 names[name], is_text = None, is_text and _is_character(setup[2])
                 check_bus_count(line, len(names))
-        return list(names), is_text
+        return _ResultsStyle(list(names), is_text)
 
     def _rows(self) -> Iterator[tuple[int, Sequence[str]]]:
         return self.rows(_TIME, "analyzername", "decodedprotocolresult", needed=3)

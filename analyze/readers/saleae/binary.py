@@ -77,7 +77,7 @@ class SaleaeBinary(Capture):
     def _rows(self, channels: Sequence[int]) -> Iterator[Rows]:
         toggles = [self._files[channel].toggles(self._begin) for channel in channels]
         for ticks, levels in merged(toggles, self._begin):
-            yield self._grid.samples(ticks), levels
+            yield Rows(self._grid.samples(ticks), levels)
 
 
 def _ticks(seconds: NDArray[np.float64]) -> Samples:

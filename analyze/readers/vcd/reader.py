@@ -98,7 +98,7 @@ class Vcd(Capture):
         places = [self._channels.places[channel] for channel in chosen]
         current = [self._stats.starts_high(signal, bit) for signal, bit in places]
         row = np.array([sum(high << index for index, high in enumerate(current))], dtype)
-        yield np.zeros(1, np.int64), row
+        yield Rows(np.zeros(1, np.int64), row)
         wanted = {signal: self._channels.signals[signal] for signal, _ in places}
         for changes in ChangeReader(self._text, self._header, wanted):
             self.progress = self._text.progress
@@ -115,4 +115,4 @@ class Vcd(Capture):
             rows = np.bitwise_xor.accumulate(flips, dtype=dtype)
             rows ^= row
             row = rows[-1:]
-            yield self._grid.samples(changes.times), rows
+            yield Rows(self._grid.samples(changes.times), rows)
