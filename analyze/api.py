@@ -35,7 +35,10 @@ _OUTPUT_COLUMNS = ("chip", "address", "name", "current_ma", "voltage_v")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CheckResult:
-    """`ok` is true when every capture was checked and passed. `str()` gives the text report."""
+    """The result of `check`.
+
+    `ok` is true if every capture was checked and passed, and `str()` gives the text report.
+    """
 
     ok: bool
     findings: pd.DataFrame
@@ -55,6 +58,8 @@ class CheckResult:
 
 @dataclass(frozen=True, eq=False)
 class StateResult:
+    """The result of `state`: the chips' registers and outputs at `time_s`."""
+
     time_s: float | None
     registers: pd.DataFrame
     outputs: pd.DataFrame
@@ -62,6 +67,8 @@ class StateResult:
 
 @dataclass(frozen=True, eq=False)
 class DiffResult:
+    """The result of `diff`: the writes and final registers that differ, and what was not compared."""
+
     same: bool
     writes: pd.DataFrame
     state: pd.DataFrame
@@ -80,18 +87,22 @@ def check(
     exclude: Path | Iterable[Path] | None = None,
     **options: Any,
 ) -> CheckResult:
-    """Check files and folders. One that cannot be checked raises nothing: it is `unreadable`, and not ok."""
+    """Check files and folders.
+
+    A capture that cannot be checked raises no exception: its status is `unreadable`, and the result is not
+    ok.
+    """
     if not isinstance(jobs, int | Integral) or int(jobs) < 1:
         raise LedlintError(f"jobs is {jobs!r}; give 1 or more")
     given = parse_options(options) | parse_policy(ignore, fail_on, require_resolved)
-    several = paths if isinstance(paths, Iterable) and not isinstance(paths, str | bytes) else [paths]
+    path_list = paths if isinstance(paths, Iterable) and not isinstance(paths, str | bytes) else [paths]
     excluded = () if exclude is None else parse_exclude(exclude)
-    planned = plan(map(_path, several), given, _configs(config), excluded)
+    planned = plan(map(_path, path_list), given, _configs(config), excluded)
     batch = check_all(planned, int(jobs), parse_executor(executor))
-    about_configs = [Checked(use.path, findings=use.findings) for use in batch.configs]
+    config_findings = [Checked(use.path, findings=use.findings) for use in batch.configs]
     return CheckResult(
         batch.exit_status() == 0,
-        tables.findings_table([*batch.captures, *about_configs]),
+        tables.findings_table([*batch.captures, *config_findings]),
         tables.timing_table(batch.captures),
         tables.summary_table(batch.captures),
         batch.warnings,
@@ -102,20 +113,20 @@ def check(
 
 
 def decode(path: Path, *, bus: bool = False, config: Path | bool = True, **options: Any) -> pd.DataFrame:
-    """A row for each register access, or with `bus` for each I2C message and SemPulse write."""
-    with analyse_file(_path(path), _settings(path, config, options), None, Untimed) as first:
+    """Return a row for each register access, or with `bus` for each I2C message and SemPulse write."""
+    with analyse_file(_path(path), _settings(path, config, options), None, Untimed) as analysis:
         if bus:
-            return tables.table(bus_rows(first), BUS_FIELDS)
-        return tables.repeating_table(partial(access_rows, first), ACCESS_FIELDS)
+            return tables.table(bus_rows(analysis), BUS_FIELDS)
+        return tables.repeating_table(partial(access_rows, analysis), ACCESS_FIELDS)
 
 
 def state(
     path: Path, *, at: float | str | None = None, config: Path | bool = True, **options: Any
 ) -> StateResult:
-    """Registers and outputs at the end, or `at` a time in seconds or with a unit."""
+    """Return the registers and outputs at the end, or `at` a time given in seconds or with a unit."""
     at_s = None if at is None else parse_time(at)
-    with analyse_file(_path(path), _settings(path, config, options)) as first:
-        found = snapshot(first, at_s)
+    with analyse_file(_path(path), _settings(path, config, options)) as analysis:
+        found = snapshot(analysis, at_s)
     registers, outputs = (
         tables.table((device | row for device in found["devices"] for row in device[part]), columns)
         for part, columns in (("registers", _REGISTER_COLUMNS), ("outputs", _OUTPUT_COLUMNS))
@@ -124,7 +135,7 @@ def state(
 
 
 def diff(a: Path, b: Path, *, final: bool = False, config: Path | bool = True, **options: Any) -> DiffResult:
-    """How the chips' writes and final registers differ; with `final`, the registers alone."""
+    """Compare the chips' writes and final registers in two captures, or with `final` only the registers."""
     found = compare_files([(_path(path), _settings(path, config, options)) for path in (a, b)], final)
     writes = tables.table(found["writes"], WRITE_FIELDS)
     return DiffResult(found["same"], writes, tables.table(found["state"], STATE_FIELDS), found["left_out"])

@@ -1,4 +1,4 @@
-"""The one exception type, and wording for troubles that have no other home."""
+"""ledlint's exception type, and the error messages that several modules share."""
 
 from collections.abc import Iterable
 
@@ -8,7 +8,10 @@ class LedlintError(Exception):
 
 
 def unknown(what: str, name: object, known: Iterable[str], otherwise: str = "") -> LedlintError:
-    """An error that suggests the nearest known name, or else says `otherwise` or lists them all."""
+    """Returns the error for an unknown name.
+
+    It suggests the nearest known name. If none is near, it says `otherwise`, or lists all the known names.
+    """
     import difflib
 
     names, text = list(known), str(name).lower()
@@ -18,6 +21,7 @@ def unknown(what: str, name: object, known: Iterable[str], otherwise: str = "") 
 
 
 def own_failure(error: Exception) -> str:
+    """Returns the message for an unexpected exception, which is not the user's mistake."""
     if isinstance(error, MemoryError):
         return "out of memory; run fewer jobs at once, or use a shorter capture"
     return f"ledlint itself failed ({error!r}); please report this, with the capture"

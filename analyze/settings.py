@@ -1,4 +1,4 @@
-"""How to read a capture. The command line, ledlint.toml and the Python API share this table of options."""
+"""The options that say how to read a capture, shared by the command line, ledlint.toml and the API."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -14,22 +14,27 @@ LINES = (*BUS_LINES["i2c"], *BUS_LINES["sempulse"], *SIDE_PINS)
 _ALIASES = {"ltc3209": "ltc3209-1", "is31fl3741": "is31fl3741a", "ckled2001": "snled27351"}
 _ADDRESSES = tuple(range(0x80))
 _MAX_UNITSIZE = 8
-# Wider than any logic family, so that only a slip such as millivolts is refused.
+# This range is wider than any logic family's, so that only a mistake such as millivolts is refused.
 _LEAST_VDD, _MOST_VDD = 0.5, 24
 
 
 class NamedChip(NamedTuple):
+    """A chip that the user says is on the bus, with its address if that was given."""
+
     name: str
     address: int | None
 
 
 class Option(NamedTuple):
+    """One reading option: how to parse its value, and how --help shows it."""
+
     parse: Callable[[Any], Any]
-    metavar: str
+    metavar: str  # empty for a flag
     help: str
 
 
 def as_list(value: object) -> list[Any]:
+    """Returns the items of a collection, or a list of the one value. A string or a mapping is one value."""
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
 
 
@@ -39,7 +44,7 @@ def _text(value: object) -> str:
     return str(value)
 
 
-def _chips(value: object) -> tuple[NamedChip, ...]:
+def _parse_chips(value: object) -> tuple[NamedChip, ...]:
     chips = []
     for text in as_list(value):
         name, at, address = _text(text).strip().lower().partition("@")
@@ -50,33 +55,34 @@ def _chips(value: object) -> tuple[NamedChip, ...]:
         if at and not possible:
             raise ValueError(f"{name} has no address; leave out '@{address}'")
         chips.append(NamedChip(name, board.parse_address(address, possible) if at else None))
-    claims = {(PARTS[chip.name].bus, chip.address or _family(chip)): chip for chip in chips}
+    chip_at = {(PARTS[chip.name].bus, chip.address or _family(chip)): chip for chip in chips}
     for chip in chips:
-        rival = claims[PARTS[chip.name].bus, chip.address or _family(chip)]
-        if rival != chip:
+        other = chip_at[PARTS[chip.name].bus, chip.address or _family(chip)]
+        if other != chip:
             raise ValueError(
-                f"{chip.name} and {rival.name} cannot both be there; name one, or give addresses"
+                f"{chip.name} and {other.name} cannot both be there; name one, or give addresses"
             )
     return tuple(dict.fromkeys(chips))
 
 
 def _family(chip: NamedChip) -> object:
+    """Returns a key that is equal for chips which would compete for the same addresses."""
     return PARTS[chip.name].addresses[PARTS[chip.name].names[0]]
 
 
-def _samplerate(value: object) -> Fraction:
+def _parse_samplerate(value: object) -> Fraction:
     from .readers import parse_samplerate
 
     return value if isinstance(value, Fraction) else parse_samplerate(_text(value))
 
 
-def _flag(value: object) -> bool:
+def _parse_flag(value: object) -> bool:
     if not isinstance(value, bool):
         raise ValueError(f"{value!r} is neither true nor false")
     return value
 
 
-def _whole(least: int, most: int) -> Callable[[object], int]:
+def _integer_parser(least: int, most: int) -> Callable[[object], int]:
     def parse(value: object) -> int:
         text = _text(value)
         if not (text.isdecimal() and least <= int(text) <= most):
@@ -86,17 +92,17 @@ def _whole(least: int, most: int) -> Callable[[object], int]:
     return parse
 
 
-def _i2c_mode(value: object) -> str:
+def _parse_i2c_mode(value: object) -> str:
     if value not in board.I2C_MODES:
         raise unknown("mode", value, board.I2C_MODES)
     return str(value)
 
 
-def _ohms(value: object) -> float:
+def _parse_ohms(value: object) -> float:
     return units.parse_ohms(_text(value))
 
 
-def _volts(value: object) -> float:
+def _parse_volts(value: object) -> float:
     text = _text(value)
     match = re.fullmatch(r"(\d+(?:\.\d+)?) ?v?|(\d+)v(\d+)", text.strip().lower())
     volts = float(match[1] or f"{match[2]}.{match[3]}") if match else 0.0
@@ -105,7 +111,7 @@ def _volts(value: object) -> float:
     return volts
 
 
-def _others(value: object) -> frozenset[int]:
+def _parse_addresses(value: object) -> frozenset[int]:
     addresses = set()
     for item in as_list(value):
         # TOML and Python give 0x1B as a number, whose decimal digits must not be read as hexadecimal.
@@ -118,12 +124,18 @@ def _others(value: object) -> frozenset[int]:
 
 
 OPTIONS = {
-    "chip": Option(_chips, "NAME[@ADDRESS]", f"A chip on the bus; repeatable. One of {', '.join(PARTS)}."),
+    "chip": Option(
+        _parse_chips, "NAME[@ADDRESS]", f"A chip on the bus; repeatable. One of {', '.join(PARTS)}."
+    ),
     **{line: Option(_text, "CHANNEL", f"The channel of {line.upper()}.") for line in LINES},
-    "samplerate": Option(_samplerate, "RATE", "The sample rate, such as 24M, where the file has none."),
-    "unitsize": Option(_whole(1, _MAX_UNITSIZE), "BYTES", "Bytes a sample on standard input.  [default: 1]"),
-    "vdd": Option(_volts, "VOLTS", "The bus supply of an analog capture.  [default: its high level]"),
-    "address_bits": Option(_whole(7, 8), "BITS", "7 or 8, in a decoded log.  [default: by its traffic]"),
+    "samplerate": Option(_parse_samplerate, "RATE", "The sample rate, such as 24M, where the file has none."),
+    "unitsize": Option(
+        _integer_parser(1, _MAX_UNITSIZE), "BYTES", "Bytes a sample on standard input.  [default: 1]"
+    ),
+    "vdd": Option(_parse_volts, "VOLTS", "The bus supply of an analog capture.  [default: its high level]"),
+    "address_bits": Option(
+        _integer_parser(7, 8), "BITS", "7 or 8, in a decoded log.  [default: by its traffic]"
+    ),
     "page": Option(
         lambda value: board.parse_page(_text(value)), "PAGE", "The page selected when the capture starts."
     ),
@@ -132,20 +144,22 @@ OPTIONS = {
         "ADDRESS",
         "An I2C multiplexer, such as 70; each port then has its own chips.",
     ),
-    "other": Option(_others, "ADDRESSES", "Where another kind of device is, such as 1B or 1B,50."),
-    "from_reset": Option(_flag, "", "The chips are in their reset state when the capture starts."),
-    "r_ref": Option(_ohms, "OHMS", f"R_REF of an LTC3209.  [default: {board.DEFAULT_R_REF}]"),
-    "r_ext": Option(_ohms, "OHMS", "R_EXT or R_ISET of an LED matrix driver.  [default: its datasheet's]"),
+    "other": Option(_parse_addresses, "ADDRESSES", "Where another kind of device is, such as 1B or 1B,50."),
+    "from_reset": Option(_parse_flag, "", "The chips are in their reset state when the capture starts."),
+    "r_ref": Option(_parse_ohms, "OHMS", f"R_REF of an LTC3209.  [default: {board.DEFAULT_R_REF}]"),
+    "r_ext": Option(
+        _parse_ohms, "OHMS", "R_EXT or R_ISET of an LED matrix driver.  [default: its datasheet's]"
+    ),
     "fitted": Option(
         lambda value: board.parse_fitted(",".join(map(_text, as_list(value)))),
         "OUTPUTS",
         "The outputs that have LEDs, such as BL1-4 or MAIN1-3,CAM.  [default: all]",
     ),
     "i2c_mode": Option(
-        _i2c_mode, "MODE", "A matrix driver's timing table: fast-plus or fast.  [default: fast-plus]"
+        _parse_i2c_mode, "MODE", "A matrix driver's timing table: fast-plus or fast.  [default: fast-plus]"
     ),
     "glitch_ns": Option(
-        _whole(0, board.MAX_GLITCH_NS),
+        _integer_parser(0, board.MAX_GLITCH_NS),
         "NS",
         f"Drop I2C spikes up to this.  [default: {board.DEFAULT_GLITCH_NS}]",
     ),
@@ -154,7 +168,11 @@ _BOARD_FACTS = ("r_ref", "r_ext", "fitted", "i2c_mode", "glitch_ns", "from_reset
 
 
 def parse_options(given: Mapping[str, object], spell: Callable[[str], str] = str) -> dict[str, Any]:
-    """Check and convert options. None means not given; `spell` gives a name as the user wrote it."""
+    """Checks and converts options.
+
+    A value of None means that the option was not given. `spell` gives an option's name as the user wrote it,
+    for error messages.
+    """
     parsed = {}
     for name, value in given.items():
         if name not in OPTIONS:
@@ -169,6 +187,8 @@ def parse_options(given: Mapping[str, object], spell: Callable[[str], str] = str
 
 @dataclass(frozen=True)
 class Settings:
+    """The reading options for one capture, with defaults for those that were not given."""
+
     chips: tuple[NamedChip, ...]
     others: frozenset[int]
     channels: dict[str, str]

@@ -1,4 +1,4 @@
-"""Writing results: never half a file, and never over a capture."""
+"""Writes output files safely: none is left half written, and no capture is overwritten."""
 
 import os
 import re
@@ -9,8 +9,9 @@ from typing import IO, Any
 
 from .errors import LedlintError
 
-# Such a file is kept even if it is damaged. A table may be anything, so it is judged by its content.
-_CAPTURE_ONLY = re.compile(
+# A file with one of these extensions is never overwritten, even if it is damaged. A plain CSV file may be
+# anything, so it is judged by its content.
+_CAPTURE_EXTENSION = re.compile(
     r"\.(?:(?:sr|dsl|sal|vcd|bin|logicdata|buslog)(?:\.gz|\.xz)?|csv\.gz|csv\.xz)\Z", re.IGNORECASE
 )
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/([0-9]+)")
@@ -37,7 +38,10 @@ def check_target(path: str, inputs: Iterable[str] = ()) -> None:
 
 
 def descriptor_of(path: str) -> int | None:
-    """The open file that a path such as /dev/stdout stands for. To replace it would cut off a log."""
+    """Returns the file descriptor that a path such as /dev/stdout stands for, if any.
+
+    Such a path is written through its descriptor, because replacing the file would cut off a log.
+    """
     if match := _DESCRIPTOR.fullmatch(os.path.abspath(path)):
         return int(match[1])
     for descriptor in (STANDARD_OUTPUT, STANDARD_ERROR):
@@ -56,31 +60,34 @@ def _is_capture(path: str) -> bool:
     try:
         open_capture(path)
     except LedlintError:
-        return is_lfs_pointer(path) or (os.path.getsize(path) > 0 and bool(_CAPTURE_ONLY.search(path)))
+        return is_lfs_pointer(path) or (os.path.getsize(path) > 0 and bool(_CAPTURE_EXTENSION.search(path)))
     return True
 
 
 @contextmanager
 def replacing(path: str, binary: bool = False) -> Iterator[IO[Any]]:
-    """The file appears, or is replaced, only once it is whole."""
+    """Opens a file for writing, which appears or is replaced only when the `with` block succeeds.
+
+    A device, a pipe or an open descriptor is written directly.
+    """
     text = {} if binary else {"encoding": "utf-8", "errors": "backslashreplace", "newline": ""}
-    how: dict[str, Any] = {"mode": "wb" if binary else "w", **text}
+    open_arguments: dict[str, Any] = {"mode": "wb" if binary else "w", **text}
     target = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(target), f".ledlint-{os.getpid()}.part")
+    temporary = os.path.join(os.path.dirname(target), f".ledlint-{os.getpid()}.part")
     try:
         descriptor = descriptor_of(path)
         if descriptor is not None or (os.path.exists(path) and not os.path.isfile(path)):
-            with open(path if descriptor is None else os.dup(descriptor), **how) as file:
+            with open(path if descriptor is None else os.dup(descriptor), **open_arguments) as file:
                 yield file
             return
         try:
-            with open(draft, **how) as file:
+            with open(temporary, **open_arguments) as file:
                 yield file
             if os.path.exists(target):
-                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
-            os.replace(draft, target)
+                os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
+            os.replace(temporary, target)
         finally:
             with suppress(OSError):
-                os.remove(draft)
+                os.remove(temporary)
     except OSError as error:
         raise LedlintError(f"{path}: cannot write it: {error.strerror}; choose another place") from None

@@ -145,7 +145,7 @@ def report(output: str, **options: Any) -> int:
     It works offline. The exit status is that of check.
     """
     from ..html.page import render_page
-    from ..output.text import verdicts
+    from ..output.text import batch_verdict
 
     plan = _plan(options)
     if any(job.path == "-" for job in plan.jobs):
@@ -156,5 +156,5 @@ def report(output: str, **options: Any) -> int:
     with progress_bar("Drawing") as progress:
         page = render_page(batch, progress)
     emit([page], output)
-    print_notice(f"{verdicts(batch)}; wrote {output}")
+    print_notice(f"{batch_verdict(batch)}; wrote {output}")
     return batch.exit_status()

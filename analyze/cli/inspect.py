@@ -28,18 +28,18 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
     wants_bar = file != "-" and bool(output or not sys.stdout.isatty())
     with (
         progress_bar("Reading", wants_bar) as progress,
-        analyse_file(file, ReadingOptions.of(options).settings(file), progress, Untimed) as first,
+        analyse_file(file, ReadingOptions.of(options).settings(file), progress, Untimed) as analysis,
     ):
-        for finding in () if bus else missing_chips(first):
+        for finding in () if bus else missing_chips(analysis):
             print_notice(f"{file}: {finding.message} --bus lists all the traffic.")
         if form == "text":
-            lines = render_traffic(first, bus)
+            lines = render_traffic(analysis, bus)
         elif form == "csv":
-            lines = traffic_as_csv(first, bus)
+            lines = traffic_as_csv(analysis, bus)
         elif form == "json":
-            lines = json_rows(traffic_as_json(first, bus, ",\n"))
+            lines = json_rows(traffic_as_json(analysis, bus, ",\n"))
         else:
-            lines = traffic_as_json(first, bus, "\n")
+            lines = traffic_as_json(analysis, bus, "\n")
         emit(lines, output)
     return 0
 
@@ -59,9 +59,9 @@ def state(file: str, at: str | None, form: str | None, output: str | None, **opt
     at_s = None if at is None else parse_time(at)
     with (
         progress_bar("Reading", file != "-") as progress,
-        analyse_file(file, ReadingOptions.of(options).settings(file), progress) as first,
+        analyse_file(file, ReadingOptions.of(options).settings(file), progress) as analysis,
     ):
-        found = snapshot(first, at_s)
+        found = snapshot(analysis, at_s)
     emit(json_document(found) if form == "json" else render_state(found), output)
     return 0
 

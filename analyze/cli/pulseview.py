@@ -23,11 +23,11 @@ def view(file: str, **options: Any) -> int:
 
     pulseview = find_pulseview()
     with (
-        analyse_file(file, ReadingOptions.of(options).settings(file)) as first,
-        prepared(first, file) as session,
+        analyse_file(file, ReadingOptions.of(options).settings(file)) as analysis,
+        prepared(analysis, file) as session,
     ):
         # These give the times to zoom in on, and the findings that need the end of the capture.
-        checked = Policy().judge(summarise(file, first))
+        checked = Policy().judge(summarise(file, analysis))
         emit(render_capture(checked, wants_colour(), with_timing=False))
         for notice in session.notices:
             print_notice(notice)

@@ -15,7 +15,7 @@ from ..buses.wiring import LOG
 from ..errors import LedlintError
 from ..models import units
 from ..output import scope, text
-from ..output.style import moment, printable
+from ..output.style import printable, time_text
 from ..results.catalogue import RULES, SEVERITIES
 from ..results.records import PASS, Checked, Finding
 from .drawing_traces import TRACE_HEIGHT, TraceDrawing
@@ -165,7 +165,7 @@ def _template() -> jinja2.Template:
     environment.filters["printable"] = printable
     environment.globals |= {
         "id": id,
-        "moment": moment,
+        "time_text": time_text,
         "text": text,
         "scope": scope,
         "units": units,

@@ -1,1 +1,1 @@
-"""Results as text, JSON, CSV and the formats of CI systems."""
+"""Formats results as text, JSON and CSV, and for CI systems."""

@@ -1,40 +1,43 @@
-"""`diff` as text."""
+"""Formats the result of `diff` as text."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from ..models import chip_label, units
-from .style import columns, moment, printable
+from .style import columns, printable, time_text
 
-_SHOWN = 40
+_MOST_ROWS_SHOWN = 40
 
 
-def render_diff(found: dict[str, Any], a: str, b: str, final: bool) -> Iterator[str]:
+def render_diff(result: dict[str, Any], a: str, b: str, final: bool) -> Iterator[str]:
     yield from (f"A: {printable(a)}", f"B: {printable(b)}")
-    for device in found["only_in_one"]:
+    for device in result["only_in_one"]:
         yield f"{_label(device)} is only in {device['capture'].upper()}."
-    yield from map(printable, found["left_out"])
-    writes, state = found["writes"], found["state"]
+    yield from map(printable, result["left_out"])
+    writes, state = result["writes"], result["state"]
     if writes:
         places = [
-            f"{moment(writes[0][f'{side}_time_s'])} in {side.upper()}"
+            f"{time_text(writes[0][f'{side}_time_s'])} in {side.upper()}"
             for side in "ab"
             if writes[0][f"{side}_time_s"] is not None
         ]
         yield f"They first part at {' and '.join(places) or writes[0]['name']}."
-        more = "more than " if found["more_writes_differ"] else ""
+        more = "more than " if result["more_writes_differ"] else ""
         yield f"Differing writes: {more}{len(writes)}"
         rows = [
-            (moment(row["a_time_s"]), moment(row["b_time_s"]), *_cells(row, "-")) for row in writes[:_SHOWN]
+            (time_text(row["a_time_s"]), time_text(row["b_time_s"]), *_cells(row, "-"))
+            for row in writes[:_MOST_ROWS_SHOWN]
         ]
         yield from columns([("in A", "in B", "", "", "A", "B"), *rows], ">><<<<")
-        yield from _more(writes)
+        yield from _rows_not_shown(writes)
     if state:
         yield f"Differing final state: {units.counted(len(state), 'register')}"
-        yield from columns([("", "", "A", "B"), *(_cells(row, "unknown") for row in state[:_SHOWN])], "<<<<")
-        yield from _more(state)
-    elif found["same"] and not final:
-        yield f"The chips were told the same ({units.counted(found['writes_compared']['a'], 'write')})."
+        yield from columns(
+            [("", "", "A", "B"), *(_cells(row, "unknown") for row in state[:_MOST_ROWS_SHOWN])], "<<<<"
+        )
+        yield from _rows_not_shown(state)
+    elif result["same"] and not final:
+        yield f"The chips were told the same ({units.counted(result['writes_compared']['a'], 'write')})."
     else:
         yield "The final state is the same."
 
@@ -44,6 +47,7 @@ def _label(row: dict[str, Any]) -> str:
 
 
 def _cells(row: dict[str, Any], absent: str) -> tuple[str, ...]:
+    """Returns a row's chip, register name, and values in A and B. `absent` stands for a missing value."""
     sides = []
     for side in "ab":
         value, text = row[f"{side}_value"], row[f"{side}_text"]
@@ -54,6 +58,6 @@ def _cells(row: dict[str, Any], absent: str) -> tuple[str, ...]:
     return _label(row), row["name"], *sides
 
 
-def _more(rows: list[dict[str, Any]]) -> Iterator[str]:
-    if len(rows) > _SHOWN:
-        yield f"  and {len(rows) - _SHOWN} more; --format json lists them"
+def _rows_not_shown(rows: list[dict[str, Any]]) -> Iterator[str]:
+    if len(rows) > _MOST_ROWS_SHOWN:
+        yield f"  and {len(rows) - _MOST_ROWS_SHOWN} more; --format json lists them"

@@ -1,4 +1,4 @@
-"""Rows as JSON and CSV."""
+"""Formats rows as JSON and CSV."""
 
 import csv
 import io
@@ -18,15 +18,15 @@ def json_lines(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
 
 
 def json_rows(lines: Iterable[str]) -> Iterator[str]:
-    """JSON lines as one document, without holding them all."""
+    """Wraps JSON lines in one document, without holding them all in memory."""
     yield f'{{"schema": {SCHEMA}, "rows": ['
-    before = None
+    previous = None
     for line in lines:
-        if before is not None:
-            yield before + ","
-        before = line
-    if before is not None:
-        yield before
+        if previous is not None:
+            yield previous + ","
+        previous = line
+    if previous is not None:
+        yield previous
     yield "]}"
 
 
@@ -43,7 +43,7 @@ def csv_lines(rows: Iterable[Mapping[str, Any]], fields: Sequence[str]) -> Itera
 
 def _cell(value: object) -> object:
     if isinstance(value, str):
-        # A spreadsheet would run this as a formula.
+        # The apostrophe keeps a spreadsheet from running the text as a formula.
         return "'" + value if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
     if isinstance(value, bool):
         return "true" if value else "false"

@@ -1,4 +1,4 @@
-"""The report of a check, for programs: JSON, CSV and JUnit XML."""
+"""Formats the result of `check` for programs: JSON, CSV and JUnit XML."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, fields
@@ -7,16 +7,16 @@ from typing import Any
 from ..batch.running import Batch
 from ..results.catalogue import SEVERITIES
 from ..results.records import FAIL, Checked, Finding
-from .github import annotations
+from .github import workflow_commands
 from .records import csv_lines, json_document
 from .style import printable
-from .text import circumstances, render_capture, render_config, tally
+from .text import config_and_exclusion_lines, finding_counts, render_capture, render_config
 
 _CSV_FIELDS = ("path", "status", *(field.name for field in fields(Finding) if field.name != "bus"))
 
 
 def _capture(checked: Checked) -> dict[str, Any]:
-    """Only a chip behind a multiplexer has a port."""
+    """Returns a capture's JSON object. It has `port` fields only for chips behind a multiplexer."""
     capture = asdict(checked)
     for row in (*capture["devices"], *capture["timing"]):
         if row["port"] is None:
@@ -25,9 +25,9 @@ def _capture(checked: Checked) -> dict[str, Any]:
 
 
 def _json(batch: Batch) -> Iterator[str]:
-    from ..results.tables import summarise
+    from ..results.tables import summarise_batch
 
-    summary = {"ok": batch.exit_status() == 0, **asdict(summarise(batch.captures))}
+    summary = {"ok": batch.exit_status() == 0, **asdict(summarise_batch(batch.captures))}
     return json_document(
         {
             "summary": summary,
@@ -40,7 +40,7 @@ def _json(batch: Batch) -> Iterator[str]:
 
 
 def _csv(batch: Batch) -> Iterator[str]:
-    """A row for each finding, and one for each capture that has none."""
+    """Returns a row for each finding, and one for each capture that has none."""
     rows = [
         {"path": checked.path, "status": checked.status, **finding}
         for checked in batch.captures
@@ -55,6 +55,7 @@ def _csv(batch: Batch) -> Iterator[str]:
 
 
 def _junit(batch: Batch) -> Iterator[str]:
+    """Yields a test case for each capture, and for each ledlint.toml that has findings of its own."""
     from xml.etree import ElementTree
 
     configs = [use for use in batch.configs if use.findings]
@@ -78,7 +79,7 @@ def _junit(batch: Batch) -> Iterator[str]:
         elif checked.status == FAIL:
             failing = list(dict.fromkeys(each.rule for each in checked.findings if job.policy.fails(each)))
             detail = ElementTree.SubElement(
-                case, "failure", type=failing[0], message=f"{tally(checked)}: {', '.join(failing)}"
+                case, "failure", type=failing[0], message=f"{finding_counts(checked)}: {', '.join(failing)}"
             )
         else:
             detail = ElementTree.SubElement(case, "system-out")
@@ -88,24 +89,24 @@ def _junit(batch: Batch) -> Iterator[str]:
             suite, "testcase", classname="ledlint", name=printable(use.path), time="0"
         )
         if use.status == FAIL:
-            gravest = min(use.findings, key=lambda finding: SEVERITIES.index(finding.severity))
+            most_severe = min(use.findings, key=lambda finding: SEVERITIES.index(finding.severity))
             detail = ElementTree.SubElement(
-                case, "failure", type=gravest.rule, message=printable(gravest.message)
+                case, "failure", type=most_severe.rule, message=printable(most_severe.message)
             )
         else:
             detail = ElementTree.SubElement(case, "system-out")
         detail.text = "\n".join(render_config(use, colour=False))
-    if lines := list(circumstances(batch)):
+    if lines := list(config_and_exclusion_lines(batch)):
         ElementTree.SubElement(suite, "system-out").text = "\n".join(lines)
     ElementTree.indent(root)
     yield '<?xml version="1.0" encoding="UTF-8"?>'
-    # Character references keep it valid whatever the console's encoding.
+    # ASCII with character references stays valid XML whatever the console's encoding is.
     yield ElementTree.tostring(root, "us-ascii", xml_declaration=False).decode()
 
 
 REPORTS: dict[str, Callable[[Batch], Iterator[str]]] = {
     "json": _json,
     "junit": _junit,
-    "github": annotations,
+    "github": workflow_commands,
     "csv": _csv,
 }

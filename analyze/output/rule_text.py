@@ -1,4 +1,4 @@
-"""The rule table as text, and as the manual's reference page."""
+"""Formats the rules as text, and as the manual's reference page."""
 
 import textwrap
 from collections.abc import Iterable, Iterator
@@ -19,7 +19,7 @@ warning for devices other than the supported chips. A fault that repeats is one 
 first place and its worst value."""
 
 
-def _parts(rule: rules.Rule) -> list[tuple[str, str]]:
+def _sections(rule: rules.Rule) -> list[tuple[str, str]]:
     return [("Why", rule.reason), ("Source", rule.source), ("Usual cause", rule.cause), ("Cure", rule.cure)]
 
 
@@ -29,7 +29,7 @@ def render_list(chosen: Iterable[rules.Rule]) -> Iterator[str]:
 
 def render_rule(rule: rules.Rule) -> Iterator[str]:
     yield from (f"{rule.id} ({rule.severity}): {rule.summary}", "")
-    for title, text in _parts(rule):
+    for title, text in _sections(rule):
         yield textwrap.fill(text, _WIDTH, initial_indent=f"{title + ':':13}", subsequent_indent=" " * 13)
 
 
@@ -39,4 +39,4 @@ def render_markdown(chosen: Iterable[rules.Rule]) -> Iterator[str]:
         yield f"\n## {family}"
         for rule in group:
             yield f"\n### `{rule.id}`\n\n{rule.summary} ({rule.severity}).\n"
-            yield from (f"- **{title}:** {text}" for title, text in _parts(rule))
+            yield from (f"- **{title}:** {text}" for title, text in _sections(rule))

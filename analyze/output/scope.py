@@ -1,4 +1,4 @@
-"""What a verdict covers and what it leaves out, in words."""
+"""Describes what a verdict covers, and what it leaves out."""
 
 from collections.abc import Iterator
 
@@ -13,6 +13,7 @@ _MOST_NAMED = 6
 
 
 def describe_bus(checked: Checked, bus: Bus) -> str:
+    """Returns a line with a bus's channels, how they were found, and the chips on it."""
     lines = ", ".join(f"{line.upper()}={printable(name)}" for line, name in bus.channels.items())
     options = " and ".join(f"--{line}" for line in BUS_LINES[bus.bus])
     how = f" (found from the signals; {options} to override)" if bus.found_by == BY_SIGNAL else ""
@@ -28,7 +29,7 @@ def describe_bus(checked: Checked, bus: Bus) -> str:
 
 
 def bus_name(checked: Checked, index: int | None) -> str:
-    """Tells one of several buses from the others; it is empty where there is only one."""
+    """Returns a bus's channel names, to tell it from the others. It is empty if there is only one bus."""
     if index is None or len(checked.buses) < 2:
         return ""
     bus = checked.buses[index]
@@ -36,7 +37,8 @@ def bus_name(checked: Checked, index: int | None) -> str:
     return "/".join(names)
 
 
-def covered(checked: Checked) -> str:
+def coverage_text(checked: Checked) -> str:
+    """Says what was checked: registers, timing or both."""
     if not checked.devices:
         what = "bus timing only" if checked.timing else "framing and answers only"
         return f"{what}: no supported chip"
@@ -46,8 +48,8 @@ def covered(checked: Checked) -> str:
     return f"registers of {chips} only: no bus timing"
 
 
-def left_aside(checked: Checked) -> Iterator[str]:
-    """The addresses and channels that the verdict is not about."""
+def not_covered_text(checked: Checked) -> Iterator[str]:
+    """Yields lines of text that list the addresses and channels which the verdict does not cover."""
     for index in range(len(checked.buses)):
         others = [each for each in checked.addresses if each.bus == index and not each.chip]
         others.sort(key=lambda each: (not each.answered, -each.messages))

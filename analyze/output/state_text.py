@@ -1,4 +1,4 @@
-"""`state` as text. A matrix of outputs is drawn as a grid."""
+"""Formats the result of `state` as text. The outputs of a matrix are drawn as a grid."""
 
 import re
 from collections.abc import Iterator
@@ -6,16 +6,16 @@ from itertools import groupby
 from typing import Any
 
 from ..models import chip_label, picture, units
-from .style import columns, moment
+from .style import columns, time_text
 
 _UNKNOWN = "unknown"
 _DUMP_WIDTH = 16
-_MARKS = (("~N", "breathing in mode N"), ("on", "after its last breath"), ("*", "blinking"))
+_LEGEND = (("~N", "breathing in mode N"), ("on", "after its last breath"), ("*", "blinking"))
 
 
 def render_state(state: dict[str, Any]) -> Iterator[str]:
     for device in state["devices"]:
-        when = "the end" if state["time_s"] is None else moment(state["time_s"])
+        when = "the end" if state["time_s"] is None else time_text(state["time_s"])
         label = chip_label(device["chip"], device["address"], device.get("port"))
         yield f"{label}, at {when}: {device['summary']}"
         yield from columns((_setting(*each) for each in device["settings"].items()), "<<")
@@ -24,7 +24,7 @@ def render_state(state: dict[str, Any]) -> Iterator[str]:
             yield from _grid(outputs)
         elif outputs:
             yield "Outputs"
-            yield from columns(((output["name"], _quantity(output)) for output in outputs), "<<")
+            yield from columns(((output["name"], _output_level(output)) for output in outputs), "<<")
         yield from _registers(device["registers"])
 
 
@@ -43,7 +43,7 @@ def _value(value: object) -> str:
     return _UNKNOWN if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
-def _quantity(output: dict[str, Any]) -> str:
+def _output_level(output: dict[str, Any]) -> str:
     if output.get("voltage_v") is not None:
         return f"{output['voltage_v']:.1f} V" if output["voltage_v"] else "off"
     if output.get("current_ma") is None:
@@ -54,13 +54,13 @@ def _quantity(output: dict[str, Any]) -> str:
 
 
 def _grid(outputs: list[dict[str, Any]]) -> Iterator[str]:
-    cells = [_dot(output) for output in outputs]
-    legend = [f"{mark} {meaning}" for mark, meaning in _MARKS if any(mark[0] in cell for cell in cells)]
+    cells = [_led_cell(output) for output in outputs]
+    legend = [f"{mark} {meaning}" for mark, meaning in _LEGEND if any(mark[0] in cell for cell in cells)]
     yield f"LED currents in mA ({', '.join(['. dark', '? unknown', *legend])})"
     rows = [(name, list(row)) for name, row in groupby(outputs, lambda output: _row_and_column(output)[0])]
     header = ["", *(_row_and_column(output)[1] for output in rows[0][1])]
     yield from columns(
-        [header, *([name, *map(_dot, row)] for name, row in rows)], "<" + ">" * len(header[1:])
+        [header, *([name, *map(_led_cell, row)] for name, row in rows)], "<" + ">" * len(header[1:])
     )
     for fault in ("open", "short"):
         names = [output["name"] for output in outputs if output.get(fault)]
@@ -72,7 +72,8 @@ def _row_and_column(output: dict[str, Any]) -> list[str]:
     return re.split("[/-]", output["name"])
 
 
-def _dot(output: dict[str, Any]) -> str:
+def _led_cell(output: dict[str, Any]) -> str:
+    """Returns what the grid shows for one LED: its current in mA, or a mark from the legend."""
     if output.get("phase") == picture.FINISHED:
         return "on" if output["level"] else "."
     if "phase" in output:

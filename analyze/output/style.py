@@ -1,4 +1,4 @@
-"""Small pieces that the text formats share."""
+"""Escaping, colours, times and columns, shared by the text formats."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -14,29 +14,31 @@ _COLOURS = {
 
 
 def printable(text: str) -> str:
-    """A user's text on one line, with no control character that a terminal or an XML parser would act on."""
+    """Escapes control characters, so that a user's text is one line and safe for terminals and XML."""
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
 
 
 def shown_path(path: str) -> str:
-    """At the start of a log line, `::` would be a command to a CI runner."""
+    """Returns a path that is safe at the start of a log line, where a CI runner takes `::` for a command."""
     return printable("./" + path if path.lstrip().startswith("::") else path)
 
 
 def paint(text: str, meaning: str, colour: bool) -> str:
+    """Colours text by its meaning, a severity or a status. Any other meaning makes it bold."""
     return f"\x1b[{_COLOURS.get(meaning, 1)}m{text}\x1b[0m" if colour else text
 
 
-def moment(time_s: float | None, sample: int | None = None) -> str:
+def time_text(time_s: float | None, sample: int | None = None) -> str:
+    """Formats a time in a capture. Without a time, it gives the sample number if there is one."""
     if time_s is None:
         return "" if sample is None else f"#{sample}"
     return f"{time_s * 1e3:.3f} ms" if abs(time_s) < 1 else f"{time_s:.6f} s"
 
 
 def columns(rows: Iterable[Sequence[str]], align: str, indent: str = "  ") -> Iterator[str]:
-    """`align` has < or > for each column."""
+    """Yields the rows as aligned lines. `align` has a < or a > for each column."""
     table = list(rows)
     widths = [max((len(row[index]) for row in table), default=0) for index in range(len(align))]
     for row in table:

@@ -1,4 +1,4 @@
-"""The report of a check, for people."""
+"""Formats the result of `check` as text for people."""
 
 import re
 from collections.abc import Iterator
@@ -8,8 +8,8 @@ from ..batch.running import Batch
 from ..models import chip_label, rules, units
 from ..results.catalogue import RULES
 from ..results.records import FAIL, PASS, Checked, ConfigUse, Finding, Timing
-from .scope import bus_name, covered, describe_bus, left_aside
-from .style import columns, moment, paint, printable, shown_path
+from .scope import bus_name, coverage_text, describe_bus, not_covered_text
+from .style import columns, paint, printable, shown_path, time_text
 
 _MOST_PATHS_NAMED = 5
 
@@ -21,7 +21,7 @@ def render_batch(batch: Batch, colour: bool, verbose: bool) -> Iterator[str]:
         *body, verdict = render_capture(checked, colour, with_timing=verbose or not several)
         yield from body
         if not several:
-            yield from ("  " + line for line in circumstances(batch))
+            yield from ("  " + line for line in config_and_exclusion_lines(batch))
         yield verdict
         if several:
             yield ""
@@ -31,9 +31,9 @@ def render_batch(batch: Batch, colour: bool, verbose: bool) -> Iterator[str]:
             yield ""
     if several:
         yield from _summary(batch, colour)
-        yield from circumstances(batch)
+        yield from config_and_exclusion_lines(batch)
     if several or batch.warnings:
-        yield paint(verdicts(batch), "fail" if batch.exit_status() else "pass", colour)
+        yield paint(batch_verdict(batch), "fail" if batch.exit_status() else "pass", colour)
 
 
 def render_config(use: ConfigUse, colour: bool) -> Iterator[str]:
@@ -43,8 +43,8 @@ def render_config(use: ConfigUse, colour: bool) -> Iterator[str]:
         yield f"  {severity}  {finding.rule}  {printable(finding.message)}"
 
 
-def circumstances(batch: Batch) -> Iterator[str]:
-    """What bore on the verdict and is not in the captures: each ledlint.toml, and what was left out."""
+def config_and_exclusion_lines(batch: Batch) -> Iterator[str]:
+    """Yields what affected the verdict besides the captures: each ledlint.toml, and what was left out."""
     for use in batch.configs:
         effects = [
             f"{units.counted(count, noun)} {effect}"
@@ -68,10 +68,11 @@ def circumstances(batch: Batch) -> Iterator[str]:
 
 
 def render_capture(checked: Checked, colour: bool, with_timing: bool) -> Iterator[str]:
+    """Yields the report on one capture. Its last line is the verdict."""
     for bus in checked.buses:
         yield "  " + describe_bus(checked, bus)
     if with_timing:
-        yield from ("  " + line for line in left_aside(checked))
+        yield from ("  " + line for line in not_covered_text(checked))
     for assumption in checked.assumptions:
         yield "  " + printable(assumption)
     if checked.channels_not_searched:
@@ -83,10 +84,11 @@ def render_capture(checked: Checked, colour: bool, with_timing: bool) -> Iterato
         yield f"  ignored {ignored.rule} ({units.counted(ignored.count, 'time')}){reason}"
     if with_timing:
         yield from _timing(checked)
-    yield f"  {paint(checked.status.upper(), checked.status, colour)}: {printable(outcome(checked))}"
+    yield f"  {paint(checked.status.upper(), checked.status, colour)}: {printable(verdict_reason(checked))}"
 
 
-def tally(checked: Checked) -> str:
+def finding_counts(checked: Checked) -> str:
+    """Returns a text such as "2 errors, 1 warning", or the reason why the capture is unreadable."""
     if checked.error:
         return checked.error
     counts = [units.counted(count, name[:-1]) for name, count in checked.counts().items() if count]
@@ -96,22 +98,27 @@ def tally(checked: Checked) -> str:
     return ", ".join(counts) or "no findings"
 
 
-def outcome(checked: Checked) -> str:
-    """A pass also says what it covers."""
-    return f"{tally(checked)} ({covered(checked)})" if checked.status == PASS else tally(checked)
+def verdict_reason(checked: Checked) -> str:
+    """Returns the text that follows a capture's status. For a pass, it also says what was checked."""
+    return (
+        f"{finding_counts(checked)} ({coverage_text(checked)})"
+        if checked.status == PASS
+        else finding_counts(checked)
+    )
 
 
-def told(finding: Finding) -> str:
+def finding_text(finding: Finding) -> str:
+    """Returns a finding's message, with its count if it repeats."""
     return finding.message + (f" ({finding.count} times; this is the first.)" if finding.count > 1 else "")
 
 
 def _finding(finding: Finding, bus: str, colour: bool) -> Iterator[str]:
-    place = f"  {moment(finding.time_s, finding.start_sample):>11}  "
+    place = f"  {time_text(finding.time_s, finding.start_sample):>11}  "
     if finding.expected:
         severity = paint(f"{finding.severity} (expected)", "pass", colour)
     else:
         severity = paint(finding.severity, finding.severity, colour)
-    fact, *consequences = re.split(r"(?<=\.) (?=[A-Z(])", told(finding))
+    fact, *consequences = re.split(r"(?<=\.) (?=[A-Z(])", finding_text(finding))
     on_bus = f"[{bus}] " if bus else ""
     yield f"{place}{severity}  {finding.rule}  {on_bus}{printable(fact)}"
     if finding.severity != rules.NOTE and not finding.expected and finding.rule != rules.NO_CHIP.id:
@@ -134,11 +141,11 @@ def margin_text(margin_s: float | None) -> str:
 
 
 def timing_title(checked: Checked, row: Timing) -> str:
-    whose = chip_label(row.chip, row.address, row.port) if row.chip else "other devices"
+    device = chip_label(row.chip, row.address, row.port) if row.chip else "other devices"
     if bus := bus_name(checked, row.bus):
-        whose += f" on {bus}"
-    known = f"known to {units.duration(row.resolution_s)}" if row.resolution_s else "exact"
-    return f"{whose}, against {row.table} (each time is {known})"
+        device += f" on {bus}"
+    resolution = f"known to {units.duration(row.resolution_s)}" if row.resolution_s else "exact"
+    return f"{device}, against {row.table} (each time is {resolution})"
 
 
 def _timing(checked: Checked) -> Iterator[str]:
@@ -158,7 +165,8 @@ def _timing(checked: Checked) -> Iterator[str]:
         yield from columns([("", "least", "greatest", "limit", "margin", ""), *rows], "<>>>><", "    ")
 
 
-def verdicts(batch: Batch) -> str:
+def batch_verdict(batch: Batch) -> str:
+    """Returns a text such as "3 captures: 2 passed, 1 failed" for the whole run."""
     statuses = [checked.status for checked in batch.captures]
     words = (("pass", "passed"), ("fail", "failed"), ("unreadable", "could not be checked"))
     counts = ", ".join(f"{statuses.count(status)} {word}" for status, word in words if status in statuses)
@@ -167,9 +175,9 @@ def verdicts(batch: Batch) -> str:
 
 
 def _summary(batch: Batch, colour: bool) -> Iterator[str]:
-    from ..results.tables import summarise
+    from ..results.tables import summarise_batch
 
-    summary = summarise(batch.captures)
+    summary = summarise_batch(batch.captures)
     if summary.rules:
         yield "Findings by rule"
         yield from columns(

@@ -95,7 +95,7 @@ class Summary:
     worst_margins: list[dict[str, Any]]
 
 
-def summarise(captures: list[Checked]) -> Summary:
+def summarise_batch(captures: list[Checked]) -> Summary:
     verdicts = summary_table(captures)["status"].value_counts()
     findings = findings_table(captures)
     by_rule = findings.groupby(["rule", "severity"], as_index=False).agg(

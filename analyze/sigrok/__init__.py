@@ -1,1 +1,1 @@
-"""Bringing the decoders to PulseView and sigrok-cli."""
+"""Installs the decoders for PulseView, sigrok-cli and DSView, and opens captures in PulseView."""

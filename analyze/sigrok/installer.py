@@ -1,4 +1,4 @@
-"""Copying the decoders to where sigrok looks, and removing them again."""
+"""Copies the decoders to where sigrok looks for them, and removes them again."""
 
 import os
 import shutil
@@ -17,8 +17,8 @@ from . import dsview
 
 DECODERS = tuple(sorted({model.decoder for model in CHIPS}))
 _FOLDERS = (*DECODERS, "common/ledlint")
-_BRIDGE = "common/__init__.py"
-_CONFIRM_TIMEOUT_S = 60
+_COMMON_INIT = "common/__init__.py"
+_SIGROK_CLI_TIMEOUT_S = 60
 _ZIP_README = """\
 ledlint's decoders for PulseView, sigrok-cli and DSView: {}
 
@@ -34,7 +34,7 @@ If a "decoders" folder is there already, merge the two, and keep any common/__in
 
 
 def user_folder() -> Path:
-    """Below GLib's user data directory."""
+    """Returns the folder where sigrok looks for a user's decoders, under GLib's user data directory."""
     base = os.environ.get("XDG_DATA_HOME") or (
         os.environ.get("LOCALAPPDATA") if sys.platform == "win32" else None
     )
@@ -44,47 +44,48 @@ def user_folder() -> Path:
 def dsview_folder() -> Path:
     folder = dsview.find_folder()
     if not folder:
-        raise LedlintError(f"DSView was not found; give its folder with --dir: {dsview.WHERE}")
+        raise LedlintError(f"DSView was not found; give its folder with --dir: {dsview.FOLDER_HINT}")
     return folder
 
 
 def install(target: Path) -> Iterator[str]:
+    """Copies the decoders to `target`, replacing only ledlint's files, and yields messages for the user."""
     try:
         _refuse_own_source(target)
         for folder in _FOLDERS:
             if os.path.lexists(target / folder) and not _is_ours(target / folder):
                 raise LedlintError(f"{target / folder} is not ledlint's; move it away, or use --dir")
         (target / "common").mkdir(parents=True, exist_ok=True)
-        # sigrok ignores what is inside `common`, so a copy that is cut short there does no harm.
+        # The files are staged inside `common`, which sigrok ignores, so an interrupted copy does no harm.
         with tempfile.TemporaryDirectory(prefix=".ledlint-", dir=target / "common") as staging:
             for name in _files():
                 (Path(staging) / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(DECODERS_FOLDER / name, Path(staging) / name)
-            for name in (*_FOLDERS, _BRIDGE):
-                _remove(target / name)
+            for name in (*_FOLDERS, _COMMON_INIT):
+                _remove_if_ours(target / name)
                 if not os.path.lexists(target / name):
                     os.replace(Path(staging) / name, target / name)
     except OSError as error:
-        cure = "run this as an administrator" if dsview.is_its_folder(target) else "choose another --dir"
+        cure = "run this as an administrator" if dsview.is_decoder_folder(target) else "choose another --dir"
         raise LedlintError(f"{target}: cannot install there: {error.strerror}; {cure}") from None
     yield f"Installed {', '.join(DECODERS)} in {target}"
-    if dsview.is_its_folder(target):
+    if dsview.is_decoder_folder(target):
         yield "Restart DSView to see them."
         return
     if target.resolve() != user_folder().resolve():
         yield "Set SIGROKDECODE_DIR to that folder, unless sigrok looks there already."
-    yield _confirm(target)
+    yield _try_loading(target)
     if folder_of_dsview := dsview.find_folder():
         yield f"DSView looks only in {folder_of_dsview}; `ledlint install --dsview` puts them there."
     else:
-        yield f"For DSView, give its own folder with --dir: {dsview.WHERE}."
+        yield f"For DSView, give its own folder with --dir: {dsview.FOLDER_HINT}."
 
 
 def uninstall(target: Path) -> Iterator[str]:
     try:
         _refuse_own_source(target)
-        removed = [name for name in (*_FOLDERS, _BRIDGE) if _remove(target / name)]
-        if _BRIDGE in removed:
+        removed = [name for name in (*_FOLDERS, _COMMON_INIT) if _remove_if_ours(target / name)]
+        if _COMMON_INIT in removed:
             for compiled in (target / "common").glob("__pycache__/__init__.*.pyc"):
                 compiled.unlink()
         for empty in ("common/__pycache__", "common") if removed else ():
@@ -111,8 +112,9 @@ def write_zip(path: str) -> Iterator[str]:
 
 
 def _files() -> list[str]:
+    """Returns the files to install, relative to the decoders' folder."""
     found = (path for folder in _FOLDERS for path in (DECODERS_FOLDER / folder).rglob("*.py"))
-    return sorted([*(path.relative_to(DECODERS_FOLDER).as_posix() for path in found), _BRIDGE])
+    return sorted([*(path.relative_to(DECODERS_FOLDER).as_posix() for path in found), _COMMON_INIT])
 
 
 def _refuse_own_source(target: Path) -> None:
@@ -124,13 +126,13 @@ def _refuse_own_source(target: Path) -> None:
 
 
 def _is_ours(path: Path) -> bool:
-    """Each of our packages names ledlint in a way that someone else's decoder has no cause to."""
+    """Whether ledlint installed this file or package, going by a phrase that only its own files contain."""
     marker = path / "__init__.py" if path.is_dir() else path
-    signs = (b"ledlint_decoders", b"the ledlint decoders share", b"Installed by ledlint")
-    return marker.is_file() and any(sign in marker.read_bytes() for sign in signs)
+    signatures = (b"ledlint_decoders", b"the ledlint decoders share", b"Installed by ledlint")
+    return marker.is_file() and any(signature in marker.read_bytes() for signature in signatures)
 
 
-def _remove(path: Path) -> bool:
+def _remove_if_ours(path: Path) -> bool:
     if not _is_ours(path):
         return False
     if path.is_dir() and not path.is_symlink():
@@ -140,7 +142,8 @@ def _remove(path: Path) -> bool:
     return True
 
 
-def _confirm(target: Path) -> str:
+def _try_loading(target: Path) -> str:
+    """Asks sigrok-cli whether it loads the decoders. Returns a message, or raises if one does not load."""
     sigrok_cli = shutil.which("sigrok-cli")
     if not sigrok_cli:
         return "sigrok-cli is not on the PATH, so loading them was not tried. Restart PulseView to see them."
@@ -154,15 +157,15 @@ def _confirm(target: Path) -> str:
             capture_output=True,
             text=True,
             errors="replace",
-            timeout=_CONFIRM_TIMEOUT_S,
+            timeout=_SIGROK_CLI_TIMEOUT_S,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         return f"sigrok-cli did not run ({error}), so loading them was not tried."
     names = {line.split()[0] for line in listed.stdout.splitlines() if line.strip()}
     missing = [name for name in DECODERS if name not in names]
     if missing:
-        said = listed.stderr.strip().partition("\n")[0] or "it gave no reason"
+        reason = listed.stderr.strip().partition("\n")[0] or "it gave no reason"
         raise LedlintError(
-            f"sigrok-cli does not load {', '.join(missing)} ({said}); `sigrok-cli -L -l 4` says more"
+            f"sigrok-cli does not load {', '.join(missing)} ({reason}); `sigrok-cli -L -l 4` says more"
         )
     return "sigrok-cli loads them. Restart PulseView to see them."

@@ -1,4 +1,4 @@
-"""Writing edges as a sigrok session (.sr)."""
+"""Writes edges as a sigrok session file (.sr)."""
 
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -13,9 +13,9 @@ _MHZ = 10**6
 
 
 def write_session(path: Path, names: list[str], rate: int | None, blocks: Iterable[Edges]) -> None:
-    """Of several rows at one sample, the last counts."""
-    kind = level_type(len(names)).newbyteorder("<")
-    keys = [
+    """Writes the blocks of edges to `path`. If several edges have the same sample number, the last counts."""
+    sample_type = level_type(len(names)).newbyteorder("<")
+    metadata = [
         "[global]",
         "sigrok version=0.5.2",
         "",
@@ -24,8 +24,8 @@ def write_session(path: Path, names: list[str], rate: int | None, blocks: Iterab
         f"total probes={len(names)}",
     ]
     if rate:
-        keys.append(f"samplerate={rate // _MHZ} MHz" if rate % _MHZ == 0 else f"samplerate={rate} Hz")
-    keys += ["total analog=0", *(f"probe{number}={name}" for number, name in enumerate(names, 1))]
+        metadata.append(f"samplerate={rate // _MHZ} MHz" if rate % _MHZ == 0 else f"samplerate={rate} Hz")
+    metadata += ["total analog=0", *(f"probe{number}={name}" for number, name in enumerate(names, 1))]
     with zipfile.ZipFile(path, "w") as archive:
 
         def add(name: str, data: bytes | str) -> None:
@@ -33,23 +33,24 @@ def write_session(path: Path, names: list[str], rate: int | None, blocks: Iterab
             archive.writestr(zipfile.ZipInfo(name, (2020, 1, 1, 0, 0, 0)), data, zipfile.ZIP_DEFLATED)
 
         add("version", "2")
-        add("metadata", "\n".join([*keys, f"unitsize={kind.itemsize}", ""]))
-        for number, chunk in enumerate(_chunks(blocks, kind), 1):
+        add("metadata", "\n".join([*metadata, f"unitsize={sample_type.itemsize}", ""]))
+        for number, chunk in enumerate(_chunks(blocks, sample_type), 1):
             add(f"logic-1-{number}", chunk)
 
 
-def _chunks(blocks: Iterable[Edges], kind: np.dtype[np.generic]) -> Iterator[bytes]:
-    level, done = np.zeros(1, kind), 0
+def _chunks(blocks: Iterable[Edges], sample_type: np.dtype[np.generic]) -> Iterator[bytes]:
+    """Expands edges into raw samples, and yields them _CHUNK_SAMPLES at a time."""
+    level, position = np.zeros(1, sample_type), 0
     parts: list[bytes] = []
     for samples, levels, end in blocks:
-        starts, values = np.append(done, samples), np.append(level, levels.astype(kind))
-        while done < end:
-            until = min(end, done - done % _CHUNK_SAMPLES + _CHUNK_SAMPLES)
-            first, beyond = starts.searchsorted(done, "right") - 1, starts.searchsorted(until)
-            lengths = np.diff(np.maximum(starts[first:beyond], done), append=until)
-            parts.append(values[first:beyond].repeat(lengths).tobytes())
-            done = until
-            if done % _CHUNK_SAMPLES == 0:
+        starts, values = np.append(position, samples), np.append(level, levels.astype(sample_type))
+        while position < end:
+            until = min(end, position - position % _CHUNK_SAMPLES + _CHUNK_SAMPLES)
+            first, stop = starts.searchsorted(position, "right") - 1, starts.searchsorted(until)
+            lengths = np.diff(np.maximum(starts[first:stop], position), append=until)
+            parts.append(values[first:stop].repeat(lengths).tobytes())
+            position = until
+            if position % _CHUNK_SAMPLES == 0:
                 yield b"".join(parts)
                 parts = []
         level = values[-1:]

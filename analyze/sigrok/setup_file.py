@@ -1,4 +1,4 @@
-"""PulseView's session set-up (.pvs): which decoders to attach, with their channels and options."""
+"""Writes PulseView's session set-up (.pvs): which decoders to attach, with their channels and options."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,10 +8,12 @@ from ..buses.run import Run
 from ..models import Chip, board, chip_label
 from ..settings import BUS_LINES
 
-_UNKNOWN_FIRST_LEVEL = 2
+_INITIAL_PIN_STATE_UNKNOWN = 2
 
 
 class Attachment(NamedTuple):
+    """One decoder in PulseView, with the channels that it is connected to and its options."""
+
     decoder: str
     title: str
     lines: dict[str, int | None]  # every channel of the decoder, in its order
@@ -19,10 +21,11 @@ class Attachment(NamedTuple):
 
 
 def attachments(analysis: Analysis) -> list[Attachment]:
+    """Returns the decoders for the chips that were found. A bus with no chip gets sigrok's I2C decoder."""
     found: list[Attachment] = []
     for run in analysis.runs:
-        for model in run.chips():
-            attachment = _attachment(run, model, bool(analysis.settings.chips))
+        for chip in run.chips():
+            attachment = _attachment(run, chip, bool(analysis.settings.chips))
             if attachment not in found:
                 found.append(attachment)
         if not run.chips():
@@ -32,39 +35,39 @@ def attachments(analysis: Analysis) -> list[Attachment]:
     return found
 
 
-def _attachment(run: Run, model: Chip, named: bool) -> Attachment:
-    facts, decoder = model.board, model.model.decoder
-    options: dict[str, str | int] = {"from_reset": "yes" if facts.from_reset else "no"}
-    options["glitch_ns"] = facts.glitch_ns
-    if model.address is None:
-        options["chip"] = model.name
+def _attachment(run: Run, chip: Chip, named: bool) -> Attachment:
+    board_facts, decoder = chip.board, chip.model.decoder
+    options: dict[str, str | int] = {"from_reset": "yes" if board_facts.from_reset else "no"}
+    options["glitch_ns"] = board_facts.glitch_ns
+    if chip.address is None:
+        options["chip"] = chip.name
     else:
-        options["variant"] = model.name
-        options["address"] = f"{model.address:02X}" if named else "auto"
-        if facts.mux is not None:
-            options["mux"] = f"{facts.mux:02X}"
+        options["variant"] = chip.name
+        options["address"] = f"{chip.address:02X}" if named else "auto"
+        if board_facts.mux is not None:
+            options["mux"] = f"{board_facts.mux:02X}"
     texts = {
-        "r_ref": f"{facts.r_ref / 1000:g}k",
-        "i2c_mode": facts.i2c_mode,
-        "fitted": board.fitted_text(facts.fitted),
+        "r_ref": f"{board_facts.r_ref / 1000:g}k",
+        "i2c_mode": board_facts.i2c_mode,
+        "fitted": board.fitted_text(board_facts.fitted),
     }
-    if facts.r_ext:
-        texts["r_ext"] = f"{facts.r_ext / 1000:g}k"
-    if facts.page is not None:
-        texts["page"] = f"{facts.page:02X}h"
-    options |= {name: texts[name] for name in model.model.board_facts if name in texts}
-    lines = {line: run.wiring.lines.get(line) for line in (*BUS_LINES[model.model.bus], *model.model.pins)}
-    return Attachment(decoder, model.label() if named else chip_label(model.name, None), lines, options)
+    if board_facts.r_ext:
+        texts["r_ext"] = f"{board_facts.r_ext / 1000:g}k"
+    if board_facts.page is not None:
+        texts["page"] = f"{board_facts.page:02X}h"
+    options |= {name: texts[name] for name in chip.model.board_facts if name in texts}
+    lines = {line: run.wiring.lines.get(line) for line in (*BUS_LINES[chip.model.bus], *chip.model.pins)}
+    return Attachment(decoder, chip.label() if named else chip_label(chip.name, None), lines, options)
 
 
 def setup_lines(attached: list[Attachment], names: dict[int, str]) -> Iterator[str]:
-    """In the format of Qt's QSettings. `names` must need no escaping."""
+    """Yields the file's lines, in the format of Qt's QSettings. The channel `names` must need no escaping."""
     yield from ("[General]", f"decode_signals={len(attached)}")
     for number, (decoder, title, lines, options) in enumerate(attached):
         yield from (f"[decode_signal{number}]", f"name={title}", "enabled=true", "decoders=1")
         yield from (rf"decoder0\id={decoder}", r"decoder0\visible=true", rf"decoder0\options={len(options)}")
         for index, (name, value) in enumerate(options.items()):
-            # A GVariant, as its type and its bytes.
+            # PulseView stores an option as a GVariant: a type code and the raw bytes.
             kind, data = (
                 ("s", value.encode() + b"\0")
                 if isinstance(value, str)
@@ -76,5 +79,5 @@ def setup_lines(attached: list[Attachment], names: dict[int, str]) -> Iterator[s
         yield f"channels={len(lines)}"
         for index, (line, channel) in enumerate(lines.items()):
             yield rf"channel{index}\name={line.upper()}"
-            yield rf"channel{index}\initial_pin_state={_UNKNOWN_FIRST_LEVEL}"
+            yield rf"channel{index}\initial_pin_state={_INITIAL_PIN_STATE_UNKNOWN}"
             yield rf'channel{index}\assigned_signal_name="{"" if channel is None else names[channel]}"'

@@ -1,4 +1,4 @@
-"""Opening a capture in PulseView, with the decoders attached and nothing installed."""
+"""Opens a capture in PulseView with the decoders attached, without installing them."""
 
 import os
 import re
@@ -24,10 +24,10 @@ from .setup_file import attachments, setup_lines
 # PulseView keeps every sample in memory.
 MAX_SAMPLES = 2 * 10**9
 _MOST_CHANNELS = 16
-# PulseView 0.4.2 aborts if it lays out its window between making a segment and filling it. On a busy
-# machine that is a few starts in a hundred, so four in a row mean another cause.
+# PulseView 0.4.2 aborts if it lays out its window between making a segment and filling it, so it is started
+# again. On a busy machine a few starts in a hundred abort. Four in a row must have another cause.
 _MOST_STARTS = 4
-# That comes within the first second. A window that was in use is not reopened unasked.
+# That abort comes within the first second. After this time the window was in use, and is not reopened.
 STARTING_S = 5
 _USUAL_PLACES = (
     "/Applications/PulseView.app/Contents/MacOS/pulseview",
@@ -36,7 +36,9 @@ _USUAL_PLACES = (
 )
 
 
-class Session(NamedTuple):
+class SessionFiles(NamedTuple):
+    """The files that PulseView is started with, and notices about how they differ from the capture."""
+
     capture: Path
     setup: Path
     notices: list[str]
@@ -54,31 +56,35 @@ def find_pulseview() -> str:
 
 
 @contextmanager
-def prepared(analysis: Analysis, path: str) -> Iterator[Session]:
-    """A sigrok session is opened as it is, where PulseView can; anything else, as a temporary copy."""
+def prepared(analysis: Analysis, path: str) -> Iterator[SessionFiles]:
+    """Gives the files for PulseView, which last as long as the `with` block.
+
+    A sigrok session is used directly if PulseView can show it as ledlint read it. Anything else is converted
+    to a temporary session.
+    """
     names = dict(enumerate(analysis.capture.channels))
-    as_it_is = (
+    opens_directly = (
         isinstance(_logic_of(analysis), SigrokSession)
         and os.path.isfile(path)
         and analysis.clock
         and not analysis.settings.samplerate
-        and _plain_names(names) == names
+        and _safe_unique_names(names) == names
     )
     notices: list[str] = []
     with tempfile.TemporaryDirectory(prefix="ledlint-") as folder:
         capture, setup = Path(path).absolute(), Path(folder) / "session.pvs"
         try:
-            if not as_it_is:
-                capture = Path(folder) / f"{_plain(Path(path).stem)}.sr"
+            if not opens_directly:
+                capture = Path(folder) / f"{_safe_name(Path(path).stem)}.sr"
                 names = _convert(analysis, capture, notices)
             setup.write_text("\n".join(setup_lines(attachments(analysis), names)) + "\n", "ascii")
         except OSError as error:
             raise LedlintError(f"cannot write a copy for PulseView: {error.strerror}; set TMPDIR") from None
-        yield Session(capture, setup, notices)
+        yield SessionFiles(capture, setup, notices)
 
 
 def _logic_of(analysis: Analysis) -> Capture | None:
-    """The capture's logic channels, if the buses need no others."""
+    """Returns the capture's logic channels, or None if a bus needs an analog channel."""
     capture = analysis.capture
     if not isinstance(capture, AnalogCapture):
         return capture
@@ -87,8 +93,8 @@ def _logic_of(analysis: Analysis) -> Capture | None:
     return capture.logic if is_logic else None
 
 
-def show(pulseview: str, session: Session) -> None:
-    """Returns when PulseView is closed."""
+def show(pulseview: str, session: SessionFiles) -> None:
+    """Runs PulseView, and returns when it is closed."""
     command = [pulseview, "-c", "-D", "-i", str(session.capture), "-s", str(session.setup)]
     environment = os.environ | {"SIGROKDECODE_DIR": str(DECODERS_FOLDER)}
     for _ in range(_MOST_STARTS):
@@ -108,19 +114,20 @@ def show(pulseview: str, session: Session) -> None:
         )
 
 
-def _plain(name: str) -> str:
+def _safe_name(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9 ./#+_-]", "_", name).strip() or "_"
 
 
-def _plain_names(names: dict[int, str]) -> dict[int, str]:
-    """PulseView's set-up refers to channels by name, so each must be unique."""
-    plain = [_plain(name) for name in names.values()]
+def _safe_unique_names(names: dict[int, str]) -> dict[int, str]:
+    """Makes channel names safe for the set-up file, and unique, because it refers to channels by name."""
+    safe = [_safe_name(name) for name in names.values()]
     return {
-        index: name + f" #{index}" * (plain.count(name) > 1) for index, name in zip(names, plain, strict=True)
+        index: name + f" #{index}" * (safe.count(name) > 1) for index, name in zip(names, safe, strict=True)
     }
 
 
 def _convert(analysis: Analysis, target: Path, notices: list[str]) -> dict[int, str]:
+    """Writes the capture as a sigrok session and returns its channel names. It adds to `notices`."""
     capture = analysis.capture
     channels = list(range(len(capture.channels)))
     if len(channels) > _MOST_CHANNELS:
@@ -132,7 +139,7 @@ def _convert(analysis: Analysis, target: Path, notices: list[str]) -> dict[int, 
         notices.append(f"shown at {units.frequency(rate)} to fit in memory, so short pulses may be lost")
     if capture.origin_s:
         notices.append(f"PulseView's time 0 is {units.duration(capture.origin_s)} in ledlint's reports")
-    names = _plain_names({channel: capture.channels[channel] for channel in channels})
+    names = _safe_unique_names({channel: capture.channels[channel] for channel in channels})
     blocks = (
         Edges(-(-samples // step), levels, -(-end // step))
         for samples, levels, end in capture.edges(channels)
