@@ -1,1 +1,1 @@
-"""What `check`, `decode`, `state` and `diff` each make of a pass over a capture."""
+"""Builds the results of `check`, `decode`, `state` and `diff` from the analysis of a capture."""

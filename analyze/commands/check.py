@@ -1,4 +1,4 @@
-"""Checking one capture. This is what a worker runs, so it imports no pandas."""
+"""Checks one capture. Worker processes run this module, so it must not import pandas."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,7 +20,11 @@ _MOST_LINES_NAMED = 6
 
 
 def check_file(path: str, settings: Settings, progress: Progress | None = None) -> Checked:
-    """Never raises: one bad file does not stop a batch. A policy then gives the verdict."""
+    """Reads and checks a capture.
+
+    A policy gives the verdict later. This never raises, so that one bad file does not stop a batch. The error
+    is in the result.
+    """
     try:
         capture, progress = open_with_progress(path, settings, progress)
         return summarise(path, analyse(capture, settings, progress))
@@ -31,6 +35,7 @@ def check_file(path: str, settings: Settings, progress: Progress | None = None) 
 
 
 def summarise(path: str, analysis: Analysis) -> Checked:
+    """Turns an analysis into plain records: buses, chips, addresses, findings and timing."""
     clock, capture = analysis.clock, analysis.capture
     checked = Checked(path, PASS, format=capture.format, assumptions=list(capture.assumptions))
     if clock:
@@ -40,42 +45,47 @@ def summarise(path: str, analysis: Analysis) -> Checked:
     for index, run in enumerate(analysis.runs):
         names = analysis.channel_names(run.wiring)
         checked.buses.append(Bus(run.wiring.bus, names, run.wiring.found_by))
-        for model in run.chips():
-            own_lines = (*BUS_LINES[model.model.bus], *model.model.pins, LOG)
-            own = {line: name for line, name in names.items() if line in own_lines}
-            checked.devices.append(Device(model.name, model.address, own, model.port))
+        for chip in run.chips():
+            chip_lines = (*BUS_LINES[chip.model.bus], *chip.model.pins, LOG)
+            chip_channels = {line: name for line, name in names.items() if line in chip_lines}
+            checked.devices.append(Device(chip.name, chip.address, chip_channels, chip.port))
         if isinstance(run, MessageRun):
             checked.addresses += _addresses(run, index)
         gauges = run.gauges()
-        checked.findings += [_finding(analysis, finding, index) for finding in _own_findings(analysis, run)]
+        checked.findings += [
+            _finding_record(analysis, finding, index) for finding in _findings_of_bus(analysis, run)
+        ]
         if note := limits.undersampled(gauges, analysis.end):
-            checked.findings.append(_finding(analysis, note, index))
-        checked.timing += [_timing(gauge, index) for gauge in gauges]
-    checked.findings += [*missing_chips(analysis), *_unchecked(analysis)]
+            checked.findings.append(_finding_record(analysis, note, index))
+        checked.timing += [_timing_record(gauge, index) for gauge in gauges]
+    checked.findings += [*missing_chips(analysis), *_unchecked_line_findings(analysis)]
     checked.findings.sort(key=lambda each: (each.start_sample, SEVERITIES.index(each.severity), each.rule))
     return checked
 
 
-def _own_findings(analysis: Analysis, run: Run) -> Iterator[findings.Finding]:
-    """On a shared clock, the clocks before a data line's first START may be a whole message of another."""
-    clock = run.wiring.lines.get("scl")
-    sharing = [each for each in analysis.runs if clock is not None and each.wiring.lines.get("scl") == clock]
-    is_explained = any(not any(map(_is_cut_start, each.recorder.findings())) for each in sharing)
-    return (each for each in run.recorder.findings() if not (is_explained and _is_cut_start(each)))
+def _findings_of_bus(analysis: Analysis, run: Run) -> Iterator[findings.Finding]:
+    """Returns a bus's findings, without a false report that the capture starts inside a message.
+
+    When buses share SCL, the clock pulses before one bus's first START may be a whole message on another.
+    """
+    scl = run.wiring.lines.get("scl")
+    sharing = [each for each in analysis.runs if scl is not None and each.wiring.lines.get("scl") == scl]
+    is_explained = any(not any(map(_is_truncated_start, each.recorder.findings())) for each in sharing)
+    return (each for each in run.recorder.findings() if not (is_explained and _is_truncated_start(each)))
 
 
-def _is_cut_start(finding: findings.Finding) -> bool:
+def _is_truncated_start(finding: findings.Finding) -> bool:
     return finding.rule is rules.TRUNCATED and finding.subject == "starts"
 
 
 def _addresses(run: MessageRun, bus: int) -> Iterator[Address]:
-    chips = {model.address: model.name for model in run.chips()}
+    chips = {chip.address: chip.name for chip in run.chips()}
     for address, traffic in sorted(run.bus.addresses.items()):
         yield Address(bus, address, chips.get(address), traffic.messages, traffic.answered)
 
 
-def _unchecked(analysis: Analysis) -> Iterator[Finding]:
-    """One finding for all the named lines that were left out for one reason."""
+def _unchecked_line_findings(analysis: Analysis) -> Iterator[Finding]:
+    """Reports channels that are named like bus lines and were left out, in one finding per reason."""
     by_reason: dict[str | None, list[Channel]] = {}
     for channel in analysis.channels:
         if channel.role == LEFT_OUT and channel.line:
@@ -87,25 +97,29 @@ def _unchecked(analysis: Analysis) -> Iterator[Finding]:
         finding = findings.Finding(UNCHECKED, end, "{} {} not checked: {}.", names, verb, reason)
         if reason == BY_CHOICE:
             finding = finding.replace(severity=rules.NOTE)
-        yield _finding(analysis, finding, None)
+        yield _finding_record(analysis, finding, None)
 
 
 def missing_chips(analysis: Analysis) -> Iterator[Finding]:
+    """Yields a finding for each named chip that is absent, or one if no chip was named or found."""
     buses = [run.bus for run in analysis.runs if isinstance(run, MessageRun)]
-    calls = [bus.addresses for bus in buses]
+    address_stats = [bus.addresses for bus in buses]
     present = analysis.chips()
     for name, address in analysis.settings.chips:
-        if not any(model.name == name and address in (None, model.address) for model in present):
+        if not any(chip.name == name and address in (None, chip.address) for chip in present):
             possible = PARTS[name].addresses[name] if address is None else (address,)
-            if missing := i2c_silence.chip_missing(chip_label(name, address), possible, calls, analysis.end):
-                yield replace(_finding(analysis, missing, None), chip=name, address=address)
+            if missing := i2c_silence.chip_missing(
+                chip_label(name, address), possible, address_stats, analysis.end
+            ):
+                yield replace(_finding_record(analysis, missing, None), chip=name, address=address)
     if not present and not analysis.settings.chips:
-        candidates = [model for bus in buses for model in bus.unrecognised()]
-        if none := i2c_silence.no_chip(calls, candidates, analysis.end):
-            yield _finding(analysis, none, None)
+        candidates = [chip for bus in buses for chip in bus.unrecognised()]
+        if no_chip := i2c_silence.no_chip(address_stats, candidates, analysis.end):
+            yield _finding_record(analysis, no_chip, None)
 
 
-def _finding(analysis: Analysis, finding: findings.Finding, bus: int | None) -> Finding:
+def _finding_record(analysis: Analysis, finding: findings.Finding, bus: int | None) -> Finding:
+    """Converts a finding of the chip models into the record that is reported."""
     return Finding(
         finding.rule.id,
         finding.severity,
@@ -122,7 +136,7 @@ def _finding(analysis: Analysis, finding: findings.Finding, bus: int | None) -> 
     )
 
 
-def _timing(gauge: limits.Gauge, bus: int) -> Timing:
+def _timing_record(gauge: limits.Gauge, bus: int) -> Timing:
     limit, clock, tightest = gauge.limit, gauge.timebase, gauge.tightest()
     return Timing(
         limit.key,

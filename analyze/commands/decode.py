@@ -1,4 +1,4 @@
-"""A capture's traffic as rows in time order: register accesses, or the messages and writes beneath."""
+"""Lists a capture's traffic in time order: register accesses, or the bus messages that carry them."""
 
 from collections.abc import Callable, Iterator
 from itertools import count
@@ -11,28 +11,33 @@ from ..buses.rerun import rerun
 from ..models import ChipAccess, findings, i2c_message, trains
 
 Event = ChipAccess | i2c_message.Message | trains.Write
-Form = TypeVar("Form")
+Tail = TypeVar("Tail")
 
 ACCESS_FIELDS = ("time_s", "chip", "address", "op", "page", "register", "name", "value", "applied", "text")
 BUS_FIELDS = ("time_s", "bus", "address", "read", "acked", "data", "register", "value")
 
 
-# Some 20 MB, and over twice all the PWM values that a chip of 192 LEDs can be sent.
-_MOST_RENDERED = 2**17
-# Each keeps the block of edges that its first access came from.
-_MOST_LIKENESSES = 64
+# This many take about 20 MB, and are over twice all the PWM values that a chip of 192 LEDs can be sent.
+_MOST_CACHED_TAILS = 2**17
+# Each cache keeps alive the block of edges that its example came from.
+_MOST_CACHES = 64
 # Rows are given out in batches of about this many, to spread numpy's cost for each call.
 _BATCH_ROWS = 2**12
 
 
-class _Log(Untimed):
+class _EventLog(Untimed):
+    """A recorder that appends each event to a shared list, with its first sample.
+
+    It takes I2C messages and SemPulse writes if `bus_level` is set, and otherwise register accesses.
+    """
+
     def __init__(self, log: list[tuple[int, Event]], bus_level: bool) -> None:
         super().__init__()
         self._log = log
         self._bus_level = bus_level
 
     def finding(self, finding: findings.Finding) -> None:
-        """The first pass has them."""
+        """Drops the finding, which the first pass has already recorded."""
 
     def access(self, access: ChipAccess) -> None:
         if not self._bus_level:
@@ -50,10 +55,13 @@ class _Log(Untimed):
         self.write(write)
 
 
-def in_order(first: Analysis, bus_level: bool) -> Iterator[tuple[int, Event]]:
-    """A second pass, since only the end of the first shows which chips are there."""
+def in_order(analysis: Analysis, bus_level: bool) -> Iterator[tuple[int, Event]]:
+    """Yields the events of all buses in time order, each with its first sample.
+
+    This reads the capture a second time, because only the end of the first pass shows which chips are there.
+    """
     log: list[tuple[int, Event]] = []
-    for settled in rerun(first, lambda: _Log(log, bus_level)):
+    for settled in rerun(analysis, lambda: _EventLog(log, bus_level)):
         present = set(settled.chips)
         log.sort(key=lambda entry: entry[0])
         ready = [entry for entry in log if entry[0] < settled.until]
@@ -63,52 +71,61 @@ def in_order(first: Analysis, bus_level: bool) -> Iterator[tuple[int, Event]]:
         )
 
 
-def bus_rows(first: Analysis) -> Iterator[dict[str, Any]]:
-    for sample, event in in_order(first, bus_level=True):
-        row: dict[str, Any] = {"time_s": first.seconds(sample)}
+def bus_rows(analysis: Analysis) -> Iterator[dict[str, Any]]:
+    """Yields a row of BUS_FIELDS for each I2C message and SemPulse write."""
+    for sample, event in in_order(analysis, bus_level=True):
+        row: dict[str, Any] = {"time_s": analysis.seconds(sample)}
         if isinstance(event, i2c_message.Message):
-            facts_of_bus = {"address": event.address, "read": event.read, "acked": event.acked()}
-            yield row | {"bus": "i2c", **facts_of_bus, "data": list(event.data)}
+            header = {"address": event.address, "read": event.read, "acked": event.acked()}
+            yield row | {"bus": "i2c", **header, "data": list(event.data)}
         elif isinstance(event, trains.Write):
             yield row | {"bus": "sempulse", "register": event.register, "value": event.value}
 
 
-class _Rendered(dict[int, Form], Generic[Form]):
-    """The rows of accesses that are like this one, by 256 times the register plus the value."""
+class _TailCache(dict[int, Tail], Generic[Tail]):
+    """The rendered row tails of all accesses that have the same text key as `example`.
 
-    def __init__(self, like: ChipAccess, render: Callable[[dict[str, Any]], Form]) -> None:
-        self._like, self._render = like, render
+    Its key is `register << 8 | value`. A tail is rendered when it is first looked up.
+    """
 
-    def __missing__(self, key: int) -> Form:
-        like, value = self._like, key & 0xFF
-        register = None if like.register is None else key >> 8 & 0xFF
-        name, text = like.meaning(register, value)
-        who = {"chip": like.chip.name, "address": like.chip.address, "op": like.op}
-        what = {"page": like.page, "register": register, "name": name, "value": value}
-        self[key] = form = self._render(
-            {**who, **what, "applied": not like.ignored, "text": text or f"{value:02X}h"}
+    def __init__(self, example: ChipAccess, render: Callable[[dict[str, Any]], Tail]) -> None:
+        self._example, self._render = example, render
+
+    def __missing__(self, key: int) -> Tail:
+        example, value = self._example, key & 0xFF
+        register = None if example.register is None else key >> 8 & 0xFF
+        name, text = example.meaning(register, value)
+        who = {"chip": example.chip.name, "address": example.chip.address, "op": example.op}
+        what = {"page": example.page, "register": register, "name": name, "value": value}
+        self[key] = tail = self._render(
+            {**who, **what, "applied": not example.ignored, "text": text or f"{value:02X}h"}
         )
-        return form
+        return tail
 
 
 def access_rows(
-    first: Analysis, render: Callable[[dict[str, Any]], Form]
-) -> Iterator[tuple[list[float | None], list[Form]]]:
-    """Batches of rows, as their times and the rest. Rows repeat, so `render` gets each rest about once."""
-    known: dict[object, _Rendered[Form]] = {}
+    analysis: Analysis, render: Callable[[dict[str, Any]], Tail]
+) -> Iterator[tuple[list[float | None], list[Tail]]]:
+    """Yields a row of ACCESS_FIELDS for each byte accessed, in batches of a list of times and a list of
+    tails.
+
+    A tail is all of a row but its time, in the form that `render` gives it. Tails repeat, so they are cached,
+    and `render` is called about once for each.
+    """
+    caches: dict[object, _TailCache[Tail]] = {}
     samples: list[int] = []
-    forms: list[Form] = []
-    for _, access in in_order(first, bus_level=False):
+    tails: list[Tail] = []
+    for _, access in in_order(analysis, bus_level=False):
         assert isinstance(access, ChipAccess)
-        likeness = access.text_key()
-        if likeness not in known:
-            known[likeness] = _Rendered(access, render)
+        text_key = access.text_key()
+        if text_key not in caches:
+            caches[text_key] = _TailCache(access, render)
         keys = map(add, count((access.register or 0) << 8, 256), access.data)
-        forms += map(known[likeness].__getitem__, keys)
+        tails += map(caches[text_key].__getitem__, keys)
         samples += access.starts()
         if len(samples) >= _BATCH_ROWS:
-            yield first.many_seconds(samples), forms
-            samples, forms = [], []
-            if len(known) > _MOST_LIKENESSES or sum(map(len, known.values())) > _MOST_RENDERED:
-                known.clear()
-    yield first.many_seconds(samples), forms
+            yield analysis.many_seconds(samples), tails
+            samples, tails = [], []
+            if len(caches) > _MOST_CACHES or sum(map(len, caches.values())) > _MOST_CACHED_TAILS:
+                caches.clear()
+    yield analysis.many_seconds(samples), tails

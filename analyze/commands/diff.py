@@ -1,7 +1,7 @@
-"""How two captures differ in what their chips were told.
+"""Compares what the chips were told in two captures.
 
-Each chip's writes become one integer a byte, whatever their timing or grouping. Reads, and the writes that
-only select a page, are left out; a reset counts.
+Each byte written to a chip becomes one integer (see `alignment`), so that timing and the grouping into bursts
+make no difference. Reads and page selects are left out. A reset counts as a write.
 """
 
 from array import array
@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
 from operator import add
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,9 +28,10 @@ from .alignment import (
     PAGE_SHIFT,
     REGISTER_SHIFT,
     RESET,
-    Place,
+    IndexPair,
+    RegisterAddress,
     differences,
-    place_of,
+    register_of,
 )
 from .check import summarise
 
@@ -52,20 +53,28 @@ STATE_FIELDS = ("chip", "address", "page", "register", "name", "a_value", "b_val
 
 _PAGE_UNKNOWN, _UNCHECKED_LINE = "capture.page-unknown", "capture.unchecked"
 
-Key = tuple[str, int, int, int]
+# A page, a first register and a length. It is a plain tuple for speed, since every access makes one.
+_Burst = tuple[int | None, int | None, int]
+# A bus type, the chip's sort key, and a number that tells apart the chips which agree in both.
+_ChipKey = tuple[str, int, int, int]
 
 
 @dataclass
-class Told:
+class _Accesses:
+    """What was written to one chip and read from it.
+
+    `codes` has every write in order, and `samples` has the time of each. `written` and `read` have each
+    distinct burst that the chip did not ignore.
+    """
+
     codes: "array[int]" = field(default_factory=lambda: array("i"))
     samples: "array[int]" = field(default_factory=lambda: array("q"))
-    # Each burst once: its page, first register and length.
-    written: set[tuple[int | None, int | None, int]] = field(default_factory=set)
-    read: set[tuple[int | None, int | None, int]] = field(default_factory=set)
+    written: set[_Burst] = field(default_factory=set)
+    read: set[_Burst] = field(default_factory=set)
     was_reset: bool = False
 
 
-def _places(bursts: set[tuple[int | None, int | None, int]]) -> set[Place]:
+def _registers_in(bursts: set[_Burst]) -> set[RegisterAddress]:
     return {
         (page, None if first is None else first + offset & 0xFF)
         for page, first, length in bursts
@@ -74,63 +83,74 @@ def _places(bursts: set[tuple[int | None, int | None, int]]) -> set[Place]:
 
 
 @lru_cache(maxsize=1024)
-def _codes(base: int, first: int | None, length: int) -> list[int]:
-    """Those of a burst, without its values."""
+def _burst_codes(base: int, first: int | None, length: int) -> list[int]:
+    """Returns the codes of a burst's writes with their values left at zero."""
     registers = (NO_REGISTER if first is None else first + offset & 0xFF for offset in range(length))
     return [base | register << REGISTER_SHIFT for register in registers]
 
 
-class _Writes(Untimed):
-    def __init__(self, told: dict[Chip, Told], each_write: bool) -> None:
+class _AccessRecorder(Untimed):
+    """A recorder that fills in each chip's _Accesses. It keeps single writes only if `each_write` is set."""
+
+    def __init__(self, accesses: dict[Chip, _Accesses], each_write: bool) -> None:
         super().__init__()
-        self._told = told
+        self._accesses = accesses
         self._each_write = each_write
 
     def access(self, access: ChipAccess) -> None:
         if access.chip.device.selects_page(access.register or 0):
             return
-        told = self._told[access.chip]
+        accesses = self._accesses[access.chip]
         if not access.ignored:
-            bursts = told.written if access.op == "write" else told.read
+            bursts = accesses.written if access.op == "write" else accesses.read
             bursts.add((access.page, access.register, len(access.data)))
         if access.op != "write" or not self._each_write:
             return
         page = NO_PAGE if access.page is None else access.page
         base = bool(access.ignored) << IGNORED_SHIFT | page << PAGE_SHIFT
-        told.codes.extend(map(add, _codes(base, access.register, len(access.data)), access.data))
-        told.samples.extend(access.starts())
+        accesses.codes.extend(map(add, _burst_codes(base, access.register, len(access.data)), access.data))
+        accesses.samples.extend(access.starts())
 
     def reset(self, chip: Chip, sample: int) -> None:
-        told = self._told[chip]
-        told.was_reset = True
+        accesses = self._accesses[chip]
+        accesses.was_reset = True
         if self._each_write:
-            told.codes.append(RESET)
-            told.samples.append(sample)
+            accesses.codes.append(RESET)
+            accesses.samples.append(sample)
 
 
-class Side:
-    """One capture's chips, their writes, and their final registers."""
+class _ChipRecord(NamedTuple):
+    """A chip in its final state, and the accesses that led there."""
+
+    chip: Chip
+    accesses: _Accesses
+
+
+class _Side:
+    """One of the two captures: its chips, their writes and their final registers."""
 
     def __init__(self, path: str, settings: Settings, final: bool, progress: Progress | None) -> None:
-        told: dict[Chip, Told] = defaultdict(Told)
-        with analyse_file(path, settings, progress, lambda: _Writes(told, each_write=not final)) as analysis:
+        accesses: dict[Chip, _Accesses] = defaultdict(_Accesses)
+        with analyse_file(
+            path, settings, progress, lambda: _AccessRecorder(accesses, each_write=not final)
+        ) as analysis:
             self.checked = summarise(path, analysis)
         self.named = settings.chips
         self.seconds = analysis.seconds
-        self.chips: dict[Key, tuple[Chip, Told]] = {}
+        self.chips: dict[_ChipKey, _ChipRecord] = {}
         seen: Counter[tuple[str, int, int]] = Counter()
-        for model in analysis.chips():
-            identity = (model.model.bus, *model.sort_key())
+        for chip in analysis.chips():
+            identity = (chip.model.bus, *chip.sort_key())
             seen[identity] += 1
-            self.chips[(*identity, seen[identity])] = model, told[model]
+            self.chips[(*identity, seen[identity])] = _ChipRecord(chip, accesses[chip])
 
-    def took_something(self, final: bool) -> bool:
-        """Whether a chip took a write. For `final`, it must also be known where that went."""
-        for model, told in self.chips.values():
-            written = _places(told.written)
+    def has_accepted_write(self, final: bool) -> bool:
+        """Whether any chip accepted a write or was reset. For `final`, the register must also be known."""
+        for chip, accesses in self.chips.values():
+            written = _registers_in(accesses.written)
             if final:
-                written &= {(page, register) for page, register, _ in model.device.registers()}
-            if written or told.was_reset:
+                written &= {(page, register) for page, register, _ in chip.device.registers()}
+            if written or accesses.was_reset:
                 return True
         return False
 
@@ -138,10 +158,15 @@ class Side:
 def compare_files(
     captures: list[tuple[str, Settings]], final: bool, progress: Progress | None = None
 ) -> dict[str, Any]:
-    a, b = (Side(path, settings, final, progress) for path, settings in captures)
+    """Compares two captures, and returns the result in the form of the JSON output.
+
+    With `final`, only the final registers are compared. It raises if there was nothing to compare, rather
+    than say "same".
+    """
+    a, b = (_Side(path, settings, final, progress) for path, settings in captures)
     left_out = list(_left_out(a, b, final))
     found = _compare(a, b) | {"left_out": left_out}
-    if found["same"] and not (a.took_something(final) or b.took_something(final)):
+    if found["same"] and not (a.has_accepted_write(final) or b.has_accepted_write(final)):
         if not a.chips:
             cause = "neither capture holds a supported chip, so nothing was compared; name it with --chip"
         elif final:
@@ -152,7 +177,8 @@ def compare_files(
     return found
 
 
-def _left_out(a: Side, b: Side, final: bool) -> Iterator[str]:
+def _left_out(a: _Side, b: _Side, final: bool) -> Iterator[str]:
+    """Yields a sentence for each thing that the comparison does not cover."""
     sides = {"A": a, "B": b}
     devices = [*a.checked.devices, *b.checked.devices]
     for name, address in dict.fromkeys([*a.named, *b.named]):
@@ -169,27 +195,31 @@ def _left_out(a: Side, b: Side, final: bool) -> Iterator[str]:
                 yield f"In {letter}, {finding.message}"
 
 
-def _compare(a: Side, b: Side) -> dict[str, Any]:
+def _compare(a: _Side, b: _Side) -> dict[str, Any]:
     state: list[dict[str, Any]] = []
-    writes, only, compared = [], [], [0, 0]
+    writes, only_in_one, compared = [], [], [0, 0]
     for key in sorted(a.chips.keys() | b.chips.keys()):
         pair = [side.chips.get(key) for side in (a, b)]
-        model = next(entry[0] for entry in pair if entry)
+        chip = next(entry.chip for entry in pair if entry)
         if None in pair:
-            only.append({"chip": model.name, "address": model.address, "capture": "a" if pair[0] else "b"})
-        models = [entry[0] if entry else None for entry in pair]
-        told = [entry[1] if entry else Told() for entry in pair]
-        compared = [total + len(each.codes) for total, each in zip(compared, told, strict=True)]
-        codes_a, codes_b = (np.frombuffer(each.codes, np.intc) for each in told)
-        for places in islice(differences(codes_a, codes_b), MAX_DIFFERENCES + 1):
-            writes.append(_write_row([each or model for each in models], (a, b), told, places))
-        only_read = _places(told[0].read | told[1].read) - _places(told[0].written | told[1].written)
-        state += _state_rows(model, models, only_read)
+            only_in_one.append(
+                {"chip": chip.name, "address": chip.address, "capture": "a" if pair[0] else "b"}
+            )
+        chips = [entry.chip if entry else None for entry in pair]
+        accesses = [entry.accesses if entry else _Accesses() for entry in pair]
+        compared = [total + len(each.codes) for total, each in zip(compared, accesses, strict=True)]
+        codes_a, codes_b = (np.frombuffer(each.codes, np.intc) for each in accesses)
+        for indices in islice(differences(codes_a, codes_b), MAX_DIFFERENCES + 1):
+            writes.append(_write_row([each or chip for each in chips], (a, b), accesses, indices))
+        only_read = _registers_in(accesses[0].read | accesses[1].read) - _registers_in(
+            accesses[0].written | accesses[1].written
+        )
+        state += _state_rows(chip, chips, only_read)
     writes.sort(key=lambda row: (row["a_time_s"] if row["a_time_s"] is not None else row["b_time_s"]) or 0)
     return {
-        "same": not (writes or state or only),
+        "same": not (writes or state or only_in_one),
         "writes_compared": dict(zip("ab", compared, strict=True)),
-        "only_in_one": only,
+        "only_in_one": only_in_one,
         "writes": writes[:MAX_DIFFERENCES],
         "more_writes_differ": len(writes) > MAX_DIFFERENCES,
         "state": state,
@@ -197,19 +227,20 @@ def _compare(a: Side, b: Side) -> dict[str, Any]:
 
 
 def _write_row(
-    models: list[Chip], sides: tuple[Side, Side], told: list[Told], places: tuple[int | None, int | None]
+    chips: list[Chip], sides: tuple[_Side, _Side], accesses: list[_Accesses], indices: IndexPair
 ) -> dict[str, Any]:
-    row: dict[str, Any] = dict.fromkeys(WRITE_FIELDS) | {"chip": models[0].name, "address": models[0].address}
-    for prefix, model, side, each, place in zip("ab", models, sides, told, places, strict=True):
-        if place is None:
+    """Returns the row of one differing write. Each argument has an item for A and an item for B."""
+    row: dict[str, Any] = dict.fromkeys(WRITE_FIELDS) | {"chip": chips[0].name, "address": chips[0].address}
+    for prefix, chip, side, each, index in zip("ab", chips, sides, accesses, indices, strict=True):
+        if index is None:
             continue
-        code = each.codes[place]
-        row[f"{prefix}_time_s"] = side.seconds(each.samples[place])
+        code = each.codes[index]
+        row[f"{prefix}_time_s"] = side.seconds(each.samples[index])
         if code == RESET:
             row["name"], row[f"{prefix}_text"] = "Reset", "all registers to their defaults"
             continue
-        row["page"], row["register"] = place_of(code)
-        row["name"], text = model.view.describe(row["page"], row["register"], code & 0xFF, None)
+        row["page"], row["register"] = register_of(code)
+        row["name"], text = chip.view.describe(row["page"], row["register"], code & 0xFF, None)
         row[f"{prefix}_value"], row[f"{prefix}_text"] = (
             code & 0xFF,
             "ignored" if code >> IGNORED_SHIFT else text,
@@ -217,24 +248,31 @@ def _write_row(
     return row
 
 
-def _final_values(model: Chip) -> dict[tuple[int | None, int], tuple[int, str]]:
+def _final_values(chip: Chip) -> dict[tuple[int | None, int], tuple[int, str]]:
+    """Returns each known register's value, with a note if it has not taken effect yet."""
     return {
-        (page, register): (value, model.view.pending(page, register))
-        for page, register, value in model.device.registers()
+        (page, register): (value, chip.view.pending(page, register))
+        for page, register, value in chip.device.registers()
     }
 
 
-def _state_rows(model: Chip, models: list[Chip | None], only_read: set[Place]) -> Iterator[dict[str, Any]]:
-    """What a chip answered is not what it was told, so a register that was only read does not count."""
-    a, b = (_final_values(each) if each else {} for each in models)
+def _state_rows(
+    chip: Chip, chips: list[Chip | None], only_read: set[RegisterAddress]
+) -> Iterator[dict[str, Any]]:
+    """Yields a row for each register whose final value differs.
+
+    A register that was only read does not count, because its value is what the chip answered and not what it
+    was told.
+    """
+    a, b = (_final_values(each) if each else {} for each in chips)
     for place in sorted(a.keys() | b.keys(), key=lambda place: (place[0] is None, place[0], place[1])):
         if a.get(place) != b.get(place) and place not in only_read:
-            row = dict.fromkeys(STATE_FIELDS) | {"chip": model.name, "address": model.address}
+            row = dict.fromkeys(STATE_FIELDS) | {"chip": chip.name, "address": chip.address}
             row["page"], row["register"] = place
-            for prefix, values, own in zip("ab", (a, b), models, strict=True):
-                if own and place in values:
-                    value, wait = values[place]
-                    row["name"], text = own.view.describe(*place, value, None)
+            for prefix, values, side_chip in zip("ab", (a, b), chips, strict=True):
+                if side_chip and place in values:
+                    value, pending = values[place]
+                    row["name"], text = side_chip.view.describe(*place, value, None)
                     row[f"{prefix}_value"] = value
-                    row[f"{prefix}_text"] = f"{text}; {wait}" if wait else text
+                    row[f"{prefix}_text"] = f"{text}; {pending}" if pending else text
             yield row

@@ -1,4 +1,4 @@
-"""Registers and outputs at one moment."""
+"""Gives the chips' registers and outputs at one moment of a capture."""
 
 import math
 import re
@@ -15,6 +15,7 @@ _UNITS = {"": 1.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "\N{MICRO SIGN}s": 1e-6, "n
 
 
 def parse_time(value: object) -> float:
+    """Parses a time such as 0.5, 12.5ms or 300us into seconds."""
     match = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?) ?(\D*)", str(value).strip().lower())
     if not match or match[2] not in _UNITS:
         raise LedlintError(f"'{value}' is not a time; write it like 0.5, 12.5ms or 300us")
@@ -22,19 +23,20 @@ def parse_time(value: object) -> float:
 
 
 def _require_chips(analysis: Analysis) -> None:
-    """With no chip there is no state, and an empty answer would look like agreement."""
+    """Raises if a named chip is missing or none was found. An empty state could be mistaken for a result."""
     for finding in missing_chips(analysis):
         raise LedlintError(finding.message)
 
 
-def snapshot(first: Analysis, at_s: float | None) -> dict[str, Any]:
-    _require_chips(first)
-    sample, chips = first.end, first.chips()
+def snapshot(analysis: Analysis, at_s: float | None) -> dict[str, Any]:
+    """Returns the state at the time `at_s`, or at the end, in the form of the JSON output."""
+    _require_chips(analysis)
+    sample, chips = analysis.end, analysis.chips()
     if at_s is not None:
-        sample = _sample_at(first, at_s)
-        chips = chips_at(first, sample)
+        sample = _sample_at(analysis, at_s)
+        chips = chips_at(analysis, sample)
     return {
-        "time_s": first.seconds(sample) if at_s is None else at_s,
+        "time_s": analysis.seconds(sample) if at_s is None else at_s,
         "devices": [_device(each, sample) for each in chips],
     }
 
@@ -54,16 +56,16 @@ def _sample_at(analysis: Analysis, at_s: float) -> int:
     return sample
 
 
-def _device(model: Chip, sample: int) -> dict[str, Any]:
+def _device(chip: Chip, sample: int) -> dict[str, Any]:
     registers = [
-        dict(zip(("page", "register", "value"), row, strict=True)) for row in model.device.registers()
+        dict(zip(("page", "register", "value"), row, strict=True)) for row in chip.device.registers()
     ]
     return {
-        "chip": model.name,
-        "address": model.address,
-        **({} if model.port is None else {"port": model.port}),
-        "summary": model.view.summary(sample)[0],
-        "settings": model.view.settings(sample),
+        "chip": chip.name,
+        "address": chip.address,
+        **({} if chip.port is None else {"port": chip.port}),
+        "summary": chip.view.summary(sample)[0],
+        "settings": chip.view.settings(sample),
         "registers": registers,
-        "outputs": model.view.outputs(sample),
+        "outputs": chip.view.outputs(sample),
     }

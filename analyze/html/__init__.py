@@ -1,1 +1,1 @@
-"""The report as one HTML page."""
+"""Builds the report as one self-contained HTML page."""

@@ -1,4 +1,4 @@
-// Building elements, and wording quantities. Text only ever goes in as text nodes.
+// Helpers that build elements and format quantities. Text is only ever inserted as text nodes, never as HTML.
 
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -26,7 +26,7 @@ function moment(capture, sample) {
   return Math.abs(seconds) < 1 ? `${(seconds * 1e3).toFixed(3)} ms` : `${seconds.toFixed(6)} s`;
 }
 
-// The last of the ascending times that is not after the sample.
+// Returns the index of the last time that is not after the sample. The times must be in ascending order.
 function indexAt(times, sample) {
   let [low, high] = [0, times.length - 1];
   while (low < high) {

@@ -1,4 +1,4 @@
-"""The real trace at a fault that was found in volts, as the geometry of a drawing."""
+"""Computes the drawing of the analog traces at a finding that was measured in volts."""
 
 import math
 from dataclasses import dataclass
@@ -18,16 +18,21 @@ _LEAST_MARGIN = 12
 
 
 @dataclass
-class Lane:
+class AnalogLane:
+    """One line of a TraceDrawing: its SVG path, its input thresholds, and its low and high levels."""
+
     name: str
     path: str
-    # The height and the label of each.
+    # Each item is a height in pixels and a label.
     thresholds: list[tuple[float, str]]
     levels: list[tuple[float, str]]
 
 
 class TraceDrawing:
-    """Its window is in samples of the traces."""
+    """The analog traces around one finding.
+
+    Its window counts the traces' samples, not the logic capture's.
+    """
 
     def __init__(self, analysis: Analysis, finding: findings.Finding) -> None:
         sight: Sight = finding.drawing
@@ -49,12 +54,13 @@ class TraceDrawing:
         self.lanes = [self._lane(name, *shown) for name, shown in lines.items()]
 
     def size(self) -> int:
+        """Returns about how many bytes the drawing adds to the page."""
         return sum(len(lane.path) for lane in self.lanes)
 
     def _x(self, sample: float) -> float:
         return round((sample - self._first) * WIDTH / (self._last - self._first), 1)
 
-    def _lane(self, name: str, line: Line, thresholds: dict[str, float]) -> Lane:
+    def _lane(self, name: str, line: Line, thresholds: dict[str, float]) -> AnalogLane:
         volts = self._window(line)
         shown = [float(volts.min()), float(volts.max()), line.ground, line.levels.high, *thresholds.values()]
         bottom, top = min(shown), max(shown)
@@ -62,11 +68,11 @@ class TraceDrawing:
         def height(level: float) -> float:
             return round(TRACE_HEIGHT * (top - level) / (top - bottom), 1)
 
-        places = _outline(volts)
-        points = zip(places.tolist(), volts[places].tolist(), strict=True)
-        return Lane(
+        indices = _outline(volts)
+        points = zip(indices.tolist(), volts[indices].tolist(), strict=True)
+        return AnalogLane(
             name,
-            "M" + " ".join(f"{self._x(self._first + place):g} {height(level):g}" for place, level in points),
+            "M" + " ".join(f"{self._x(self._first + index):g} {height(level):g}" for index, level in points),
             [(height(level), f"{label} {level - line.ground:.2f} V") for label, level in thresholds.items()],
             [(height(level), f"{level - line.ground:.2g} V") for level in (line.ground, line.levels.high)],
         )
@@ -83,7 +89,7 @@ class TraceDrawing:
 
 
 def _outline(volts: Volts) -> NDArray[np.intp]:
-    """The samples to draw: all of them, or the lowest and the highest in each pixel column."""
+    """Returns the indices of the samples to draw: all, or the lowest and highest of each pixel column."""
     each = len(volts) // WIDTH
     if each < 2:
         return np.arange(len(volts))

@@ -1,7 +1,8 @@
-"""The waveform at each fault, as the geometry of a drawing."""
+"""Computes the drawing of the logic waveform at a finding."""
 
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,14 +17,28 @@ LINE_HEIGHT = 22
 
 @dataclass
 class Mark:
+    """A span marked in a drawing, in pixels. Its `kind` is "fault", "measured" or "limit"."""
+
     kind: str
     left: float
     right: float
     label: str
 
 
-class Drawing:
-    """Edges are counted for each pixel column as the capture streams by, so a busy stretch costs no more."""
+class LogicLane(NamedTuple):
+    """One line of a LogicDrawing, as SVG paths: its trace, and the stretches with too many edges to draw."""
+
+    name: str
+    trace: str
+    busy: str
+
+
+class LogicDrawing:
+    """The logic levels of a bus around one finding.
+
+    It counts the edges in each pixel column as the capture streams by, so a busy stretch needs no more memory
+    than a quiet one.
+    """
 
     def __init__(self, analysis: Analysis, bus: int, finding: findings.Finding) -> None:
         wiring, clock = analysis.runs[bus].wiring, analysis.clock
@@ -42,33 +57,39 @@ class Drawing:
         self.marks = [Mark(kind, self._x(a), self._x(b), label) for kind, (a, b, label) in spans.items()]
         self.times = [analysis.seconds(sample) for sample in (self.start, self.end)]
         self.scale = clock.text(self.end - self.start) if clock else f"{self.end - self.start} samples"
-        self._captured = round(self._x(analysis.end))
+        self._capture_end_x = round(self._x(analysis.end))
         self._first_levels = dict.fromkeys(self.channels, 0)
         self._counts = {line: np.zeros(WIDTH + 1, np.int64) for line in self.channels}
 
-    def take(self, block: Edges, earlier_levels: int, bits: dict[int, int]) -> None:
-        first, beyond = block.samples.searchsorted((self.start, self.end), "right").tolist()
+    def add_edges(self, block: Edges, earlier_levels: int, bits: dict[int, int]) -> None:
+        """Counts a block's edges.
+
+        `earlier_levels` are the levels before it, and `bits` is each channel's bit.
+        """
+        first, stop = block.samples.searchsorted((self.start, self.end), "right").tolist()
         if first:
             earlier_levels = int(block.levels[first - 1])
             self._first_levels = {
                 line: earlier_levels >> bits[channel] & 1 for line, channel in self.channels.items()
             }
-        levels = np.append(np.array([earlier_levels], block.levels.dtype), block.levels[first:beyond])
+        levels = np.append(np.array([earlier_levels], block.levels.dtype), block.levels[first:stop])
         columns = np.rint(
-            (block.samples[first:beyond] - self.start) * (WIDTH / (self.end - self.start))
+            (block.samples[first:stop] - self.start) * (WIDTH / (self.end - self.start))
         ).astype(np.intp)
         for line, channel in self.channels.items():
-            moved = (levels[1:] ^ levels[:-1]) >> bits[channel] & 1 == 1
-            self._counts[line] += np.bincount(columns[moved], minlength=WIDTH + 1)
+            toggled = (levels[1:] ^ levels[:-1]) >> bits[channel] & 1 == 1
+            self._counts[line] += np.bincount(columns[toggled], minlength=WIDTH + 1)
 
-    def lines(self) -> list[tuple[str, str, str]]:
-        """Each line's name, the SVG path of its trace, and that of its stretches too busy to draw."""
+    def lines(self) -> list[LogicLane]:
         return [
-            (line.upper(), *_paths(self._first_levels[line], counts, min(self._captured, WIDTH)))
+            LogicLane(
+                line.upper(), *_paths(self._first_levels[line], counts, min(self._capture_end_x, WIDTH))
+            )
             for line, counts in self._counts.items()
         ]
 
     def size(self) -> int:
+        """Returns about how many bytes the drawing adds to the page."""
         return sum(len(trace) + len(busy) for _, trace, busy in self.lines())
 
     def _x(self, sample: int) -> float:
@@ -76,6 +97,7 @@ class Drawing:
 
 
 def _paths(level: int, counts: NDArray[np.int64], width: int) -> tuple[str, str]:
+    """Returns the SVG paths of one line's trace and busy stretches, from its first level and edge counts."""
     heights = (LINE_HEIGHT, 0)
     trace, busy = [f"M0 {heights[level]}"], []
     for _, run in groupby(enumerate(counts.nonzero()[0].tolist()), lambda pair: pair[1] - pair[0]):
@@ -88,13 +110,14 @@ def _paths(level: int, counts: NDArray[np.int64], width: int) -> tuple[str, str]
     return "".join(trace) + f"H{width}", "".join(busy)
 
 
-def fill(analysis: Analysis, drawings: list[Drawing]) -> None:
+def fill_drawings(analysis: Analysis, drawings: list[LogicDrawing]) -> None:
+    """Reads the capture once, and gives each drawing the edges in its window."""
     channels = sorted({channel for drawing in drawings for channel in drawing.channels.values()})
     bits = {channel: bit for bit, channel in enumerate(channels)}
     levels = 0
     for block in analysis.capture.edges(channels) if drawings else ():
         for drawing in drawings:
-            drawing.take(block, levels, bits)
+            drawing.add_edges(block, levels, bits)
         levels = int(block.levels[-1]) if len(block.levels) else levels
         drawings = [drawing for drawing in drawings if drawing.end >= block.end]
         if not drawings:

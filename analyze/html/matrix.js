@@ -1,4 +1,4 @@
-// The LED matrix, replayed.
+// Replays the frames of an LED matrix.
 
 const UNKNOWN_DOT = 255;
 const [FINISHED_DARK, FINISHED_ON] = [-1, -2];
@@ -28,7 +28,7 @@ function matrixGrid(device) {
   return [html("div", { class: "matrix", style }, html("span"), heads, rows.flat()), cells];
 }
 
-// An LED that changes by itself. One that blinks keeps its PWM value; one that breathes has none.
+// Paints an LED that changes by itself. One that blinks keeps its PWM value; one that breathes has none.
 function paintCourse(cell, [mark, title], level, pwm) {
   if (level === FINISHED_ON) paintLed(cell, 1, "on", "finished, and left on");
   else if (level === FINISHED_DARK) paintLed(cell, 0, "", "finished, and dark");

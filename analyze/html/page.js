@@ -1,4 +1,4 @@
-// The findings filter, and each capture's details, which are built when they are first opened.
+// Filters the findings, and builds each capture's details when they are first opened.
 
 function filterFindings(section) {
   const cards = [...section.querySelectorAll(".finding")];

@@ -1,4 +1,4 @@
-"""Putting the report together, within a budget that keeps it under 5 MB."""
+"""Puts the HTML report together, and leaves out the least important parts to keep it under 5 MB."""
 
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -19,16 +19,17 @@ from ..output.style import printable, time_text
 from ..results.catalogue import RULES, SEVERITIES
 from ..results.records import PASS, Checked, Finding
 from .drawing_traces import TRACE_HEIGHT, TraceDrawing
-from .drawings import LINE_HEIGHT, WIDTH, Drawing, fill
-from .replay import Replay, devices
+from .drawings import LINE_HEIGHT, WIDTH, LogicDrawing, fill_drawings
+from .replay import ReplayRecorder, replay_data
 
+# These limits hold for the whole page, and together keep it under 5 MB.
 _MOST_CAPTURES = 1000
 _MOST_DEVICES = 100
 _MOST_FINDINGS = 600
 _DRAWING_BYTES = 700_000
 _TEXT_BYTES = 700_000
-_POINTS = 3000
-_ACCOUNT_ROWS = 1500
+_TIMELINE_POINTS = 3000
+_CHANNEL_AND_ADDRESS_ROWS = 1500
 
 
 @dataclass
@@ -39,23 +40,24 @@ class Entry:
     job: Job
     checked: Checked
     findings: list[Finding] = field(default_factory=list)
-    drawings: dict[int, Drawing | TraceDrawing] = field(default_factory=dict)
-    details: dict[str, Any] | None = None
+    drawings: dict[int, LogicDrawing | TraceDrawing] = field(default_factory=dict)  # by id() of the finding
+    details: dict[str, Any] | None = None  # the data for the page's scripts
 
 
 def render_page(batch: Batch, progress: Progress) -> str:
+    """Returns the page. Failed captures and severe findings come first, and it says what it leaves out."""
     entries = [
         Entry(number, *pair) for number, pair in enumerate(zip(batch.jobs, batch.captures, strict=True))
     ]
     entries.sort(key=lambda entry: (entry.checked.status == PASS, not entry.checked.findings))
-    thinned = []
+    omissions = []
     if len(entries) > _MOST_CAPTURES:
-        thinned.append(f"Only the first {_MOST_CAPTURES} captures are listed.")
+        omissions.append(f"Only the first {_MOST_CAPTURES} captures are listed.")
     entries = entries[:_MOST_CAPTURES]
     findings = [(entry, finding) for entry in entries for finding in entry.checked.findings]
     findings.sort(key=lambda pair: (pair[1].expected, SEVERITIES.index(pair[1].severity)))
     if len(findings) > _MOST_FINDINGS:
-        thinned.append(f"Only the {_MOST_FINDINGS} gravest of {len(findings)} findings are listed.")
+        omissions.append(f"Only the {_MOST_FINDINGS} gravest of {len(findings)} findings are listed.")
     findings = findings[:_MOST_FINDINGS]
     for entry, finding in findings:
         entry.findings.append(finding)
@@ -64,7 +66,7 @@ def render_page(batch: Batch, progress: Progress) -> str:
     sizes = accumulate(max(len(entry.checked.devices), 1) for entry in readable)
     detailed = readable[: max(sum(size <= _MOST_DEVICES for size in sizes), 1)]
     if len(detailed) < len(readable):
-        thinned.append(
+        omissions.append(
             f"Only the first {len(detailed)} captures have drawings, timing, replay and transactions."
         )
     chips = sum(len(entry.checked.devices) for entry in detailed)
@@ -75,26 +77,29 @@ def render_page(batch: Batch, progress: Progress) -> str:
             progress((done + share) / len(detailed))
 
         try:
-            _add_details(entry, max(_POINTS // max(chips, 1), 3), _TEXT_BYTES // buses, advance)
+            _add_details(entry, max(_TIMELINE_POINTS // max(chips, 1), 3), _TEXT_BYTES // buses, advance)
         except LedlintError as error:
-            thinned.append(f"{entry.checked.path} could not be read again: {error}.")
-    thinned += _drop_drawings(findings)
+            omissions.append(f"{entry.checked.path} could not be read again: {error}.")
+    omissions += _drop_drawings(findings)
     return _template().render(
         batch=batch,
         entries=entries,
         findings=findings,
-        thinned=[*batch.warnings, *thinned],
-        most_rows=_ACCOUNT_ROWS // max(len(detailed), 1),
+        omissions=[*batch.warnings, *omissions],
+        most_rows=_CHANNEL_AND_ADDRESS_ROWS // max(len(detailed), 1),
         data={entry.number: entry.details for entry in entries if entry.details},
     )
 
 
 def _add_details(entry: Entry, most_points: int, text_budget: int, progress: Progress) -> None:
+    """Reads the capture again, to add its drawings, timing, replay and transactions to the entry."""
     checked, settings = entry.checked, entry.job.settings
     chips = {(device.chip, device.address) for device in checked.devices}
-    capture, later = open_with_progress(checked.path, settings, progress)
-    analysis = analyse(capture, settings, later, lambda: Replay(chips, most_points, text_budget))
-    replays = [run.recorder for run in analysis.runs if isinstance(run.recorder, Replay)]
+    capture, analysis_progress = open_with_progress(checked.path, settings, progress)
+    analysis = analyse(
+        capture, settings, analysis_progress, lambda: ReplayRecorder(chips, most_points, text_budget)
+    )
+    replays = [run.recorder for run in analysis.runs if isinstance(run.recorder, ReplayRecorder)]
     _draw(entry, analysis)
     entry.details = {
         "rate": checked.samplerate_hz,
@@ -117,14 +122,15 @@ def _add_details(entry: Entry, most_points: int, text_budget: int, progress: Pro
             ]
             for row in checked.timing
         ],
-        "devices": list(devices(analysis)),
+        "devices": list(replay_data(analysis)),
         "transactions": sum(replay.transactions for replay in replays),
         "listed": sum(replay.listed for replay in replays),
-        "rows": sorted((row for replay in replays for row in replay.rows), key=lambda row: row[0]),
+        "rows": sorted((row for replay in replays for row in replay.rows), key=lambda row: row.sample),
     }
 
 
 def _draw(entry: Entry, analysis: Analysis) -> None:
+    """Adds a drawing for each of the entry's findings that has a waveform."""
     events = {
         (bus, event.rule.id, event.start): event
         for bus, run in enumerate(analysis.runs)
@@ -138,11 +144,14 @@ def _draw(entry: Entry, analysis: Analysis) -> None:
             if event.drawing:
                 entry.drawings[id(finding)] = TraceDrawing(analysis, event)
             else:
-                entry.drawings[id(finding)] = Drawing(analysis, finding.bus, event)
-    fill(analysis, [drawing for drawing in entry.drawings.values() if isinstance(drawing, Drawing)])
+                entry.drawings[id(finding)] = LogicDrawing(analysis, finding.bus, event)
+    fill_drawings(
+        analysis, [drawing for drawing in entry.drawings.values() if isinstance(drawing, LogicDrawing)]
+    )
 
 
 def _drop_drawings(findings: list[tuple[Entry, Finding]]) -> list[str]:
+    """Removes the drawings that exceed _DRAWING_BYTES, and returns a notice if there were any."""
     size = dropped = 0
     for entry, finding in findings:
         if drawing := entry.drawings.get(id(finding)):

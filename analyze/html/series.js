@@ -1,4 +1,4 @@
-// Currents and voltages against time: a strip for each output, or for those that behave alike.
+// Charts currents and voltages over time. Outputs that behave alike share a strip.
 
 const STRIP = { left: 150, width: 740, height: 44, pitch: 62 };
 

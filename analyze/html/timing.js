@@ -1,4 +1,4 @@
-// Timing margins: a bar for each limit, on a scale that puts every minimum at the same place.
+// Charts the timing margins: a bar for each limit, on a scale that puts every minimum at the same place.
 
 const BAR = { left: 130, width: 470, pitch: 24 };
 
@@ -10,7 +10,7 @@ function limitBar(row, y, resolution) {
     svg("rect", { class: kind, x: from, y: y + inset, width: Math.max(to - from, 0), height: 18 - 2 * inset });
   const worst = isMinimum ? least : greatest;
   const margin = Number((isMinimum ? least - limit : limit - greatest).toFixed(13));
-  // A row with two limits has one verdict, which may be owed to the other limit.
+  // A row with two limits has one verdict, which may be due to the other limit.
   const ofThisLimit = row.verdict === "fail" && margin < -resolution ? "fail" : row.verdict !== "pass" && margin < resolution ? "unresolved" : "pass";
   const verdict = row.isOnlyLimit ? row.verdict : ofThisLimit;
   const label = (at, text, kind = "") => svg("text", { x: at, y: y + 13, class: kind, "text-anchor": "end" }, text);

@@ -1,4 +1,4 @@
-// The transactions, searchable. Only a page of the matches is put into the document at a time.
+// Lists and searches the transactions. Only one page of the matches is in the document at a time.
 
 const PAGE_ROWS = 200;
 

@@ -1,1 +1,1 @@
-"""What a check finds, as records and as pandas tables."""
+"""The results of a check, as plain records and as pandas tables."""

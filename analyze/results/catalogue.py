@@ -1,6 +1,6 @@
-"""Every rule by its ID: those of the models, and those that only the checker can raise."""
+"""Lists every rule by its ID: those of the chip models, and those that only the checker reports."""
 
-from ..buses.analog.rules import RULES as OF_VOLTS
+from ..buses.analog.rules import RULES as ANALOG_RULES
 from ..errors import unknown
 from ..models import CHIPS, rules
 
@@ -52,14 +52,15 @@ UNRESOLVED = rules.Rule(
     cure="Sample faster, or give the firmware some margin.",
 )
 
-_OF_THE_CHECKER = (UNCHECKED, EXPECTED_MISSING, EXPECTED_WORSE, DEAD_GLOB, UNRESOLVED)
+_CHECKER_RULES = (UNCHECKED, EXPECTED_MISSING, EXPECTED_WORSE, DEAD_GLOB, UNRESOLVED)
 RULES = {
     rule.id: rule
     for rule in sorted(
-        [*rules.RULES, *OF_VOLTS, *_OF_THE_CHECKER, *(rule for model in CHIPS for rule in model.rules)],
+        [*rules.RULES, *ANALOG_RULES, *_CHECKER_RULES, *(rule for model in CHIPS for rule in model.rules)],
         key=lambda rule: rule.id,
     )
 }
+# The most severe comes first.
 SEVERITIES = (rules.ERROR, rules.WARNING, rules.NOTE)
 
 

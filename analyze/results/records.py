@@ -1,4 +1,4 @@
-"""What a check finds in one capture, as plain data. The fields are those of the JSON report."""
+"""The result of checking a capture, as plain records. Their fields are those of the JSON report."""
 
 from dataclasses import dataclass, field
 
@@ -10,6 +10,8 @@ PASS, FAIL, UNREADABLE = "pass", "fail", "unreadable"
 
 @dataclass
 class Finding:
+    """A finding as it is reported: a rule that was broken, where it was first broken, and how often."""
+
     rule: str
     severity: str
     chip: str | None = None
@@ -27,6 +29,8 @@ class Finding:
 
 @dataclass
 class Timing:
+    """The shortest and longest measurement of one timing parameter, compared with its limits."""
+
     rule: str
     chip: str | None
     address: int | None
@@ -44,6 +48,8 @@ class Timing:
 
 @dataclass
 class Bus:
+    """A bus in the capture: its type, the channel of each of its lines, and how it was found."""
+
     bus: str
     channels: dict[str, str]
     found_by: str
@@ -51,6 +57,8 @@ class Bus:
 
 @dataclass
 class Device:
+    """A supported chip in the capture. `port` is the multiplexer port that it is behind, if any."""
+
     chip: str
     address: int | None
     channels: dict[str, str]
@@ -59,7 +67,7 @@ class Device:
 
 @dataclass
 class Address:
-    """An I2C address that was called."""
+    """An I2C address that was called, with how many messages it got and how many it acknowledged."""
 
     bus: int
     address: int
@@ -70,6 +78,8 @@ class Address:
 
 @dataclass
 class Ignored:
+    """A rule whose findings the user chose to ignore, and how often they occurred."""
+
     rule: str
     count: int
     reason: str | None
@@ -77,6 +87,8 @@ class Ignored:
 
 @dataclass
 class Checked:
+    """The result of checking one capture. If it could not be read, `error` says why."""
+
     path: str
     status: str = UNREADABLE
     error: str | None = None
@@ -95,14 +107,14 @@ class Checked:
     config: str | None = None  # the ledlint.toml that was used
 
     def counts(self) -> dict[str, int]:
-        """Of the findings that are not expected, by severity."""
+        """Returns the number of findings of each severity, without the expected ones."""
         severities = [finding.severity for finding in self.findings if not finding.expected]
         return {f"{severity}s": severities.count(severity) for severity in SEVERITIES}
 
 
 @dataclass
 class ConfigUse:
-    """What one ledlint.toml did to a run. `findings` are about the file itself."""
+    """The effect of one ledlint.toml on a run. `findings` are about the file itself."""
 
     path: str
     status: str

@@ -1,4 +1,4 @@
-"""Results as pandas tables, whose columns and types are fixed even when empty; and a batch's summary."""
+"""Turns results into pandas tables, whose columns and types are fixed even when they are empty."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -11,9 +11,19 @@ from ..buses.wiring import Channel
 from .catalogue import SEVERITIES
 from .records import FAIL, PASS, UNREADABLE, Address, Checked, Finding, Timing
 
-_WHOLE = ("address", "page", "register", "value", "_sample", "count", "errors", "warnings", "notes")
-_COUNTS = ("edges", "messages", "answered")
-_FLAGS = ("applied", "expected", "read", "acked")
+_INTEGER_SUFFIXES = (
+    "address",
+    "page",
+    "register",
+    "value",
+    "_sample",
+    "count",
+    "errors",
+    "warnings",
+    "notes",
+)
+_INTEGER_COLUMNS = ("edges", "messages", "answered")
+_BOOLEAN_COLUMNS = ("applied", "expected", "read", "acked")
 
 FINDING_COLUMNS = ("path", *(field.name for field in fields(Finding) if field.name != "bus"))
 TIMING_COLUMNS = ("path", *(field.name for field in fields(Timing) if field.name not in ("bus", "port")))
@@ -27,10 +37,10 @@ def _dtype(column: str) -> str:
         return "float64"
     if column == "data":
         return "object"
-    if column.endswith(_WHOLE) or column in _COUNTS:
+    if column.endswith(_INTEGER_SUFFIXES) or column in _INTEGER_COLUMNS:
         return "Int64"
-    # Python's own strings, since a file's name need not be valid Unicode.
-    return "boolean" if column in _FLAGS else "string[python]"
+    # The strings are stored as Python objects, because a file's name need not be valid Unicode.
+    return "boolean" if column in _BOOLEAN_COLUMNS else "string[python]"
 
 
 def table(rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
@@ -45,41 +55,48 @@ def repeating_table(
     batches: Callable[[Callable[[Mapping[str, Any]], int]], Iterable[tuple[Sequence[Any], Sequence[int]]]],
     columns: Sequence[str],
 ) -> pd.DataFrame:
-    """For rows that repeat but for their first cell.
+    """Builds a table quickly from rows whose tails, all cells but the first, repeat.
 
-    `batches` gets a function that numbers the rest of a row, and gives first cells and those numbers.
+    `batches` is called with a function that stores a tail and returns its number. It yields batches of rows,
+    each as a list of first cells and a list of tail numbers.
     """
-    rests: list[Mapping[str, Any]] = []
+    tails: list[Mapping[str, Any]] = []
 
-    def number(rest: Mapping[str, Any]) -> int:
-        rests.append(rest)
-        return len(rests) - 1
+    def number(tail: Mapping[str, Any]) -> int:
+        tails.append(tail)
+        return len(tails) - 1
 
     parts = [
         (np.array(cells, _dtype(columns[0])), np.array(numbers, np.intp))
         for cells, numbers in batches(number)
     ]
-    firsts, numbers = map(np.concatenate, zip(*parts, strict=True))
-    frame = table(rests, columns).take(numbers).reset_index(drop=True)
-    frame[columns[0]] = firsts
+    first_cells, numbers = map(np.concatenate, zip(*parts, strict=True))
+    frame = table(tails, columns).take(numbers).reset_index(drop=True)
+    frame[columns[0]] = first_cells
     return frame
 
 
 def findings_table(captures: list[Checked]) -> pd.DataFrame:
-    return table(({"path": c.path, **vars(each)} for c in captures for each in c.findings), FINDING_COLUMNS)
+    return table(
+        ({"path": capture.path, **vars(each)} for capture in captures for each in capture.findings),
+        FINDING_COLUMNS,
+    )
 
 
 def timing_table(captures: list[Checked]) -> pd.DataFrame:
-    return table(({"path": c.path, **vars(each)} for c in captures for each in c.timing), TIMING_COLUMNS)
+    return table(
+        ({"path": capture.path, **vars(each)} for capture in captures for each in capture.timing),
+        TIMING_COLUMNS,
+    )
 
 
 def channels_table(captures: list[Checked]) -> pd.DataFrame:
-    rows = ({"path": c.path, **vars(each)} for c in captures for each in c.channels)
+    rows = ({"path": capture.path, **vars(each)} for capture in captures for each in capture.channels)
     return table(rows, CHANNEL_COLUMNS).astype({"bus": "Int64"})
 
 
 def addresses_table(captures: list[Checked]) -> pd.DataFrame:
-    rows = ({"path": c.path, **vars(each)} for c in captures for each in c.addresses)
+    rows = ({"path": capture.path, **vars(each)} for capture in captures for each in capture.addresses)
     return table(rows, ADDRESS_COLUMNS).astype({"bus": "Int64"})
 
 
@@ -89,6 +106,8 @@ def summary_table(captures: list[Checked]) -> pd.DataFrame:
 
 @dataclass
 class Summary:
+    """The totals of a batch: captures by verdict, findings by rule, and each limit's worst margin."""
+
     captures: int
     verdicts: dict[str, int]
     rules: list[dict[str, Any]]
@@ -103,7 +122,7 @@ def summarise_batch(captures: list[Checked]) -> Summary:
     )
     rules = sorted(_records(by_rule), key=lambda row: SEVERITIES.index(row["severity"]))
     timing = timing_table(captures).dropna(subset="margin_s")
-    # A breach that is proven comes before a wider margin that is only in doubt.
+    # A proven breach is worse than an unresolved limit, even if that has the lower margin.
     timing = timing.assign(passes=timing["verdict"] != FAIL).sort_values(
         ["rule", "passes", "margin_s"], kind="stable"
     )

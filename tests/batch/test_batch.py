@@ -1,4 +1,4 @@
-"""Worker processes, executors and Dask. The clusters are started here, on loopback."""
+"""Tests worker processes, executors and Dask. The tests start their own clusters, on loopback."""
 
 import inspect
 import multiprocessing

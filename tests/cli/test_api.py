@@ -1,3 +1,5 @@
+"""Tests the Python API."""
+
 import inspect
 import os
 import re

@@ -1,3 +1,5 @@
+"""Tests the command line: its options, output files, exit statuses and signals."""
+
 import csv
 import json
 import os

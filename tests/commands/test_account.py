@@ -1,4 +1,4 @@
-"""A verdict says what became of every channel and every address."""
+"""Tests that a result says how every channel and every address was treated."""
 
 import json
 

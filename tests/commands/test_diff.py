@@ -1,3 +1,5 @@
+"""Tests `diff`, and the alignment of two sequences of writes."""
+
 import json
 
 import numpy as np

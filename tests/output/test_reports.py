@@ -1,3 +1,5 @@
+"""Tests the formats in which `check` reports, also with hostile file names."""
+
 import csv
 import io
 import json

@@ -1,4 +1,4 @@
-"""--update-expected, and what a team may and may not do after it."""
+"""Tests --update-expected, and which later changes pass or fail against the adopted findings."""
 
 import os
 import shutil

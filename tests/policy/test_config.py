@@ -1,3 +1,5 @@
+"""Tests how ledlint.toml is found and parsed, and how it changes a verdict."""
+
 import json
 import shutil
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Ways in which a run could check less than its team believes."""
+"""Tests that a run says so when it checks less than ledlint.toml or the command line implies."""
 
 import json
 import shutil

@@ -1,3 +1,5 @@
+"""Tests `ledlint install`."""
+
 import os
 import subprocess
 import sys

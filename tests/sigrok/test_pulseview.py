@@ -1,4 +1,4 @@
-"""`ledlint view` with the real PulseView on a virtual screen."""
+"""Tests `ledlint view` with the real PulseView on a virtual screen."""
 
 import math
 import os
