@@ -13,7 +13,7 @@ from ledlint.buses.wiring import Wiring
 from ledlint.models import i2c_noise, timebase
 from ledlint.readers import Edges
 from ledlint.settings import Settings, parse_options
-from ledlint_decoders.common.ledlint.host.spikes import SpikeFilter
+from ledlint_decoders.common.ledlint.host.spikes import EdgeSpikeFilter
 from ledlint_decoders.common.ledlint.i2c.wire.framer import Framer, Listener
 from synth import FAST, FAST_PLUS, MHZ, SECOND, STANDARD, I2c, I2cTiming
 
@@ -99,7 +99,7 @@ def in_both(wave, rate, borders, skipped=0, **options):
             yield slice(start, beyond), border
             start = beyond
 
-    framer, spikes = Framer(by_edge.bus, first, by_edge.recorder), SpikeFilter(by_edge.bus, first)
+    framer, spikes = Framer(by_edge.bus, first, by_edge.recorder), EdgeSpikeFilter(by_edge.bus, first)
     for rows, border in [*blocks(), (slice(0), i2c_noise.NO_MORE_EDGES)]:
         spikes.clock += samples[rows][changed[rows] & 1 != 0].tolist()
         spikes.data += samples[rows][changed[rows] & 2 != 0].tolist()

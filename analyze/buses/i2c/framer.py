@@ -70,24 +70,24 @@ class BlockFramer:
             self._keep(samples[last:], levels[last:])
 
     def finish(self, end: int) -> None:
-        if end - self._last_edge >= self._bus.line_faults.long_rest:
-            self._bus.line_faults.rest(self._levels, (self._last_edge, end), is_last=True)
+        if end - self._last_edge >= self._bus.line_faults.shortest_stall:
+            self._bus.line_faults.stall(self._levels, (self._last_edge, end), ends_capture=True)
         self._synchronise(end)
         if self._open:
             self._frame(np.empty(0, np.int64), np.empty(0, np.uint8), np.zeros(1, np.intp), end)
 
     def _note_rests(self, samples: Samples, previous: Lines) -> None:
         line_faults = self._bus.line_faults
-        if samples[-1] - self._last_edge >= line_faults.long_rest:
+        if samples[-1] - self._last_edge >= line_faults.shortest_stall:
             since = np.append(self._last_edge, samples[:-1])
-            for row in np.flatnonzero(samples - since >= line_faults.long_rest):
-                line_faults.rest(int(previous[row]), (int(since[row]), int(samples[row])))
+            for row in np.flatnonzero(samples - since >= line_faults.shortest_stall):
+                line_faults.stall(int(previous[row]), (int(since[row]), int(samples[row])))
 
     def _early_data(self, samples: Samples, levels: Lines, previous: Lines, marks: Indexes) -> list[int]:
         """The rows that look like a START or STOP, but belong to the fall of SCL in the next row."""
         leads = samples.take(marks + 1, mode="clip") - samples[marks]
         falls_next = levels.take(marks + 1, mode="clip") & SCL == 0
-        just_before_fall = falls_next & (leads <= self._bus.noise.glitch)
+        just_before_fall = falls_next & (leads <= self._bus.noise.possible_glitch)
         if not just_before_fall.any():
             return []
         rests = samples[marks] - np.append(self._last_edge, samples)[marks]

@@ -1,4 +1,4 @@
-"""The I2C spike filter with numpy. It drops glitches itself, and asks `Noise` where a pulse is suspect."""
+"""The I2C spike filter with numpy. It drops glitches itself, and gives suspect pulses to `NoiseFilter`."""
 
 import numpy as np
 
@@ -50,7 +50,7 @@ class SpikeFilter:
         self._given = levels
         # Before and after the glitches are dropped.
         self._fresh, self._sifting = _Queue(), _Queue()
-        self._history = dict.fromkeys((SCL, SDA), np.array(i2c_noise.ANCIENT, np.int64))
+        self._history = dict.fromkeys((SCL, SDA), np.array(i2c_noise.INITIAL_HISTORY, np.int64))
 
     def filter(self, samples: Samples, levels: Lines, known: int) -> tuple[Samples, Lines]:
         """Every row before `known` is in. Returns those that are settled now."""
@@ -59,7 +59,7 @@ class SpikeFilter:
         if len(levels):
             self._recorded = int(levels[-1])
             self._drop_glitches(samples, levels)
-        known -= noise.sure
+        known -= noise.certain_glitch
         sifting.add(*fresh.take(int(fresh.samples.searchsorted(known))))
         settled = self._sift(known)
         count = int(sifting.samples.searchsorted(settled))
@@ -67,7 +67,7 @@ class SpikeFilter:
         if (
             count
             and sifting.changed[count - 1] == SDA
-            and settled - sifting.samples[count - 1] <= noise.glitch
+            and settled - sifting.samples[count - 1] <= noise.possible_glitch
         ):
             count -= 1
             settled = int(sifting.samples[count])
@@ -75,7 +75,7 @@ class SpikeFilter:
         return self._give_out(*sifting.take(count))
 
     def _drop_glitches(self, new_samples: Samples, new_levels: Lines) -> None:
-        fresh, width = self._fresh, self._noise.sure
+        fresh, width = self._fresh, self._noise.certain_glitch
         if not width:
             return
         close = fresh.samples[1:] - fresh.samples[:-1] <= width
@@ -106,24 +106,26 @@ class SpikeFilter:
         levels = self._given ^ (len(clock) - _HISTORY) % 2 * SCL ^ (len(data) - _HISTORY) % 2 * SDA
         if not self._has_suspects(clock, data, levels):
             return known - self._noise.delay
-        dropped, settled = self._noise.sift(clock.tolist(), data.tolist(), levels, known)
+        dropped, settled = self._noise.remove_spikes(clock.tolist(), data.tolist(), levels, known)
         for line in (SCL, SDA):
             if edges := [edge for each, *pulse in dropped if each == line for edge in pulse]:
                 sifting.drop(line, sifting.samples.searchsorted(edges))
         return settled
 
     def _has_suspects(self, clock: Samples, data: Samples, levels: int) -> bool:
-        """The first tests that `Noise` makes of a pulse, for all pulses at once."""
+        """The first tests that `NoiseFilter` makes of a pulse, for all pulses at once."""
         noise, phases = self._noise, clock[1:] - clock[:-1]
-        few = _HISTORY + (i2c_noise.FAR * phases[_HISTORY:] <= phases[_HISTORY - 2 : -2]).nonzero()[0]
-        if ((phases[few] <= noise.widest) & (i2c_noise.FAR * phases[few] <= phases[few - 4])).any():
+        few = _HISTORY + (i2c_noise.FAR_RATIO * phases[_HISTORY:] <= phases[_HISTORY - 2 : -2]).nonzero()[0]
+        if (
+            (phases[few] <= noise.widest_spike) & (i2c_noise.FAR_RATIO * phases[few] <= phases[few - 4])
+        ).any():
             return True
-        pulses = _HISTORY + (data[_HISTORY + 1 :] - data[_HISTORY:-1] <= noise.widest).nonzero()[0]
+        pulses = _HISTORY + (data[_HISTORY + 1 :] - data[_HISTORY:-1] <= noise.widest_spike).nonzero()[0]
         starts, ends = data[pulses], data[pulses + 1]
         passed = clock.searchsorted(starts, "right")
         rises = passed - ((len(clock) - passed) % 2 != levels & SCL)
-        near = (rises < len(clock)) & (clock.take(rises, mode="clip") <= ends + noise.least_phase)
-        return bool((near & (i2c_noise.FAR * (ends - starts) <= phases[rises - 2])).any())
+        near = (rises < len(clock)) & (clock.take(rises, mode="clip") <= ends + noise.shortest_phase)
+        return bool((near & (i2c_noise.FAR_RATIO * (ends - starts) <= phases[rises - 2])).any())
 
     def _give_out(self, samples: Samples, levels: Lines, changed: Lines) -> tuple[Samples, Lines]:
         for line in (SCL, SDA):

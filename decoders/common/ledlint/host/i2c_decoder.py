@@ -12,7 +12,7 @@ from ..limits import undersampled
 from .annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator
 from .decoder import Host
 from .packets import PacketFramer
-from .spikes import SpikeFilter
+from .spikes import EdgeSpikeFilter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -126,7 +126,7 @@ class I2cHost(Host):
     def _decode_samples(self) -> "None":
         scl, sda, *pins = self.wait()
         self._framer = Framer(self._bus, scl * SCL | sda * SDA, self._wire_row)
-        self._spikes = SpikeFilter(self._bus, scl * SCL | sda * SDA)
+        self._spikes = EdgeSpikeFilter(self._bus, scl * SCL | sda * SDA)
         self._connected = [index for index in range(len(self.model.PINS)) if pins[index] in (0, 1)]
         # Given no channel names, sigrok-cli connects every pin by position. Unused inputs all sit at one
         # level, which a working chip's pins do not, so they count only once one of them has moved.

@@ -4,14 +4,14 @@ from bisect import bisect_left, bisect_right
 from operator import sub
 
 from ..i2c.message import SCL, SDA
-from ..i2c.wire.noise import ANCIENT, HISTORY
+from ..i2c.wire.noise import HISTORY, INITIAL_HISTORY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..i2c.bus import I2cBus
 
 
-class SpikeFilter:
+class EdgeSpikeFilter:
     """The host appends the samples of new edges to `clock` and `data`."""
 
     def __init__(self, bus: "I2cBus", levels: "int") -> "None":
@@ -20,11 +20,11 @@ class SpikeFilter:
         # Every edge before this has been given out.
         self.settled = 0
         # How long an edge takes to settle, unless a pulse is suspect.
-        self.delay = bus.noise.sure + bus.noise.delay + bus.noise.glitch + 1
+        self.delay = bus.noise.certain_glitch + bus.noise.delay + bus.noise.possible_glitch + 1
         self._noise = bus.noise
         self._line_faults = bus.line_faults
         # Between the two stages: the edges, and the levels after them.
-        self._lines = {SCL: list(ANCIENT), SDA: list(ANCIENT)}
+        self._lines = {SCL: list(INITIAL_HISTORY), SDA: list(INITIAL_HISTORY)}
         self._levels = levels
 
     def holds_edges(self) -> "bool":
@@ -32,7 +32,7 @@ class SpikeFilter:
 
     def filter(self, known: "int") -> "tuple[list[int], list[int]]":
         """Every edge before `known` is in. Returns those of SCL and of SDA that are settled now."""
-        known -= self._noise.sure
+        known -= self._noise.certain_glitch
         # SDA goes first, since it looks at SCL as it was recorded.
         for line, edges in ((SDA, self.data), (SCL, self.clock)):
             self._drop_glitches(line, edges)
@@ -41,18 +41,18 @@ class SpikeFilter:
             self._levels ^= line if passed % 2 else 0
             del edges[:passed]
         clock, data = self._lines[SCL], self._lines[SDA]
-        settled = self._noise.sift(clock, data, self._levels, known)[1]
+        settled = self._noise.remove_spikes(clock, data, self._levels, known)[1]
         # Whether an SDA edge is early data shows only with the fall of SCL after it.
         last_clock, last_data = (
             edges[max(bisect_left(edges, settled), HISTORY) - 1] for edges in (clock, data)
         )
-        if last_clock < last_data and settled - last_data <= self._noise.glitch:
+        if last_clock < last_data and settled - last_data <= self._noise.possible_glitch:
             settled = last_data
         self.settled = max(self.settled, settled)
         return _give_out(clock, settled), _give_out(data, settled)
 
     def _drop_glitches(self, line: "int", edges: "list[int]") -> "None":
-        width = self._noise.sure
+        width = self._noise.certain_glitch
         if len(edges) < 2 or min(map(sub, edges[1:], edges)) > width:
             return
         kept = []  # type: list[int]

@@ -14,7 +14,7 @@ from .roster import Roster
 from .silence import Silence
 from .timing import SPEEDS, BusTiming
 from .wire.line_faults import LineFaults
-from .wire.noise import Noise
+from .wire.noise import NoiseFilter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ class I2cBus:
         self.multiplexer = None if board.mux is None else Multiplexer(board.mux, board.from_reset)
         self.timing = BusTiming(self.roster, timebase, sink) if timebase and timed else None
         self.line_faults = LineFaults(timebase, sink, self._power_lost)
-        self.noise = Noise(timebase, board.glitch_ns, self.line_faults)
+        self.noise = NoiseFilter(timebase, board.glitch_ns, self.line_faults)
         # Whether any message has been `high_speed`.
         self.has_high_speed = False
         self._candidates = candidates
@@ -85,7 +85,7 @@ class I2cBus:
         address, ending = message.address, message.ending
         if self._unstopped or address in _MASTER_CODES:
             self._note_high_speed(message)
-        hung = self.line_faults.waiting and self.line_faults.tell(
+        hung = self.line_faults.waiting and self.line_faults.report_before(
             message.end, message, self._unstopped is not None
         )
         self._unstopped = message if ending == REPEATED_START else None
@@ -111,7 +111,7 @@ class I2cBus:
 
     def catch_up(self, sample: "int", open_since: "int | None") -> "None":
         """All messages that end before `sample` have been given. One may have been open since earlier."""
-        self.line_faults.tell(sample if open_since is None else open_since)
+        self.line_faults.report_before(sample if open_since is None else open_since)
         self._set_pins(sample - 1)
 
     def lead_in(self, clocks: "int", data_edges: "int", until: "int") -> "None":

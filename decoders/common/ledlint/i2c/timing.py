@@ -53,11 +53,11 @@ class Table:
 
 
 # The I2C-bus specification (NXP UM10204), slowest first.
-SPEEDS = (
-    Table("I2C Standard-mode", 10000, 4700, 4000, 4700, 4000, 4700, 4000, 250, 1000, 300),
-    Table("I2C Fast-mode", 2500, 1300, 600, 1300, 600, 600, 600, 100, 300, 300),
-    Table("I2C Fast-mode Plus", 1000, 500, 260, 500, 260, 260, 260, 50, 120, 120),
-)
+STANDARD_MODE = Table("I2C Standard-mode", 10000, 4700, 4000, 4700, 4000, 4700, 4000, 250, 1000, 300)
+FAST_MODE = Table("I2C Fast-mode", 2500, 1300, 600, 1300, 600, 600, 600, 100, 300, 300)
+FAST_MODE_PLUS = Table("I2C Fast-mode Plus", 1000, 500, 260, 500, 260, 260, 260, 50, 120, 120)
+# A "speed" is an index into this tuple.
+SPEEDS = (STANDARD_MODE, FAST_MODE, FAST_MODE_PLUS)
 
 
 class Judge:

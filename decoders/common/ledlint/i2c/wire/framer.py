@@ -114,9 +114,9 @@ class Framer:
         return self._draft.start if self._draft else None
 
     def finish(self, end: "int") -> "None":
-        if end - self._last_edge >= self._bus.line_faults.long_rest:
+        if end - self._last_edge >= self._bus.line_faults.shortest_stall:
             levels = self._levels_after(len(self._clock), len(self._data))
-            self._bus.line_faults.rest(levels, (self._last_edge, end), is_last=True)
+            self._bus.line_faults.stall(levels, (self._last_edge, end), ends_capture=True)
         self._synchronise(end)
         if self._draft:
             self._close(self._draft, self._clock, end, END_OF_CAPTURE)
@@ -125,17 +125,17 @@ class Framer:
         return self._levels ^ clock_edges % 2 * SCL ^ data_edges % 2 * SDA
 
     def _note_rests(self, clock: "list[int]", data: "list[int]") -> "None":
-        since, long_rest = self._last_edge, self._bus.line_faults.long_rest
+        since, shortest_stall = self._last_edge, self._bus.line_faults.shortest_stall
         self._last_edge = max([since] + clock[-1:] + data[-1:])
-        if self._last_edge - since < long_rest:
+        if self._last_edge - since < shortest_stall:
             return
         for until in sorted(clock + data):
-            if until - since >= long_rest:
+            if until - since >= shortest_stall:
                 passed = (
                     len(self._clock) + bisect_left(clock, until),
                     len(self._data) + bisect_left(data, until),
                 )
-                self._bus.line_faults.rest(self._levels_after(*passed), (since, until))
+                self._bus.line_faults.stall(self._levels_after(*passed), (since, until))
             since = until
 
     def _is_early(self, sample: "int", passed: "int", next_data: "list[int]") -> "bool":

@@ -1,6 +1,8 @@
-"""What happens to SCL and SDA besides messages: noise, hangs, and loss of power.
+"""Faults of SCL and SDA themselves: glitches, spikes, early data, a line stuck low, and loss of power.
 
-The spike filter and the framer see these first. Each is told once it is known which message it lies in.
+The spike filter and the framer notice a fault before the message around it has ended, but what the fault
+means depends on that message. So each fault waits here as a record. When a message ends, or the bus is known
+to be idle, the bus calls `report_before`, and the records up to then become findings, in the order of time.
 """
 
 from bisect import bisect_right
@@ -15,20 +17,21 @@ from ..message import LEAD_IN_CLOCKS, SCL, SDA
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any  # novermin
 
     from ...chip import Sink
-    from ...timebase import Timebase
+    from ...timebase import Span, Timebase
     from ..message import Message
 
-    Span = tuple[int, int]
-
-_NAMES = {SCL: "SCL", SDA: "SDA"}
+_LINE_NAMES = {SCL: "SCL", SDA: "SDA"}
+# A line is stuck if it stays low for this long.
 _STUCK_NS = 100 * MS
 # At a rate too low for I2C, the rate is wrong or the bus is clocked by hand, and every phase is that long.
 _STUCK_SAMPLES = 1000
 _NEVER = 2**62
-# By the levels of the lines: which are low, and what to do.
-_HANGS = {
+
+# What is stuck, and what to do about it. The key is the mask of the lines that are high.
+_STUCK_TEXTS = {
     SCL: (
         "SDA stays low, with SCL high,",
         "A device is left in a byte: clock SCL until SDA rises, then send STOP.",
@@ -42,109 +45,145 @@ _HANGS = {
         "The master has halted, a device stretches the clock, or the supply failed.",
     ),
 }
+# What a chip makes of a spike on each line.
+_SPIKE_EFFECTS = {SCL: "a clock, and so take other bytes than", SDA: "a START or STOP, and so miss"}
 
 
-def _hang(levels: "int", span: "Span", timebase: "Timebase", is_last: "bool") -> "Finding":
-    what, cure = _HANGS[levels]
-    length = timebase.text(span[1] - span[0])
-    if is_last:
-        length = "the last {} of the capture".format(length)
-    template = "{} for {}{at_worst}. {}"
-    finding = Finding(
-        rules.STUCK_LOW, span, template, what, length, cure, subject=levels, excess=span[1] - span[0]
-    )
-    return finding.measuring(span, timebase)
+class _Spike:
+    """A pulse of noise that is too wide for a chip's input filter."""
+
+    def __init__(self, line: "int", span: "Span") -> "None":
+        self.line = line
+        self.span = span
+
+
+class _Stall:
+    """A long time in which neither line changes and at least one is low."""
+
+    def __init__(self, levels: "int", span: "Span", ends_capture: "bool") -> "None":
+        self.levels = levels
+        self.span = span
+        self.ends_capture = ends_capture
+
+    def is_power_loss(self, message: "Message | None", after_repeated_start: "bool") -> "bool":
+        """Both lines low mean that the supply is off, unless a transfer was clearly under way."""
+        if self.levels:
+            return False
+        if message is None:
+            return True
+        # As a supply falls, SDA may go first, which looks like a START. So a message alone proves nothing.
+        return not after_repeated_start and bisect_right(message.clocks, self.span[0]) < LEAD_IN_CLOCKS
 
 
 class LineFaults:
+    """Collects the faults of one bus's lines, and reports each once the message around it is known.
+
+    `power_lost` is called with the sample at which the supply seems to have gone.
+    """
+
     def __init__(
         self, timebase: "Timebase | None", sink: "Sink", power_lost: "Callable[[int], None]"
     ) -> "None":
-        # The least rest, with a line low, that `rest` wants to hear of.
-        self.long_rest = max(timebase.floor(_STUCK_NS), _STUCK_SAMPLES) if timebase else _NEVER
-        # A heap, by the sample at which each began.
-        self.waiting = []  # type: list[tuple[int, int, Callable[[Message | None], bool]]]
-        self._order = count()
-        self._after_repeated_start = False
+        # A framer calls `stall` when neither line has changed for this many samples.
+        self.shortest_stall = max(timebase.floor(_STUCK_NS), _STUCK_SAMPLES) if timebase else _NEVER
+        # A heap of (first sample, order of arrival, record). A fault that means the same in any message
+        # waits as its finding.
+        self.waiting = []  # type: list[tuple[int, int, Finding | _Spike | _Stall]]
+        self._arrivals = count()
         self._timebase = timebase
         self._sink = sink
         self._power_lost = power_lost
 
     def glitch(self, line: "int", span: "Span", times: "int" = 1) -> "None":
-        template = "a spike of {} on " + _NAMES[line] + " was dropped."
-        self._plain(self._measured(rules.GLITCH, span, template, line), times)
+        """Notes a pulse so narrow that a chip's input filter drops it. `span` is the first of `times`."""
+        template = "a spike of {} on " + _LINE_NAMES[line] + " was dropped."
+        self._queue(span, self._finding(rules.GLITCH, span, template, subject=line, count=times))
 
     def early_data(self, span: "Span", times: "int" = 1) -> "None":
+        """Notes that SDA changed just before SCL fell. `span` is from the one edge to the other."""
         template = (
             "SDA changes {} before SCL falls. That is read as data, though a chip may see a START or STOP."
         )
-        self._plain(self._measured(rules.EARLY_DATA, span, template), times)
+        self._queue(span, self._finding(rules.EARLY_DATA, span, template, count=times))
 
     def spike(self, line: "int", span: "Span") -> "None":
-        def tell(message: "Message | None") -> "bool":
-            effect = (
-                "a clock, and so take other bytes than" if line == SCL else "a START or STOP, and so miss"
-            )
-            template = "a lone spike of {} on " + _NAMES[line] + " is too wide for a chip's input filter. "
-            finding = self._measured(rules.SPIKE, span, template + "It fell between transfers.", line)
-            if message is None or message.address is None:
-                finding.severity = rules.WARNING
-            else:
-                template += "The chip will see " + effect + " those that the master sent, which are shown."
-                finding = self._measured(rules.SPIKE, span, template, line)
-                finding.address = message.address
-            if not (message and message.high_speed):
-                self._sink.finding(finding)
-            return False
+        """Notes a pulse of noise that a chip's input filter lets through."""
+        self._queue(span, _Spike(line, span))
 
-        self._keep(span, tell)
-
-    def rest(self, levels: "int", span: "Span", is_last: "bool" = False) -> "None":
-        """Both lines keep these levels for at least `long_rest`."""
-
-        def tell(message: "Message | None") -> "bool":
-            assert self._timebase
-            # As a supply falls, SDA may go first, which looks like a START.
-            clocks = bisect_right(message.clocks, span[0]) if message else 0
-            if levels or clocks >= LEAD_IN_CLOCKS or (message and self._after_repeated_start):
-                self._sink.finding(_hang(levels, span, self._timebase, is_last))
-            else:
-                template = (
-                    "SCL and SDA are low for {}, as with the supply off; no chip's state is known after it."
-                )
-                self._sink.finding(self._measured(rules.POWER_LOSS, span, template))
-                self._power_lost(span[0])
-            return True
-
+    def stall(self, levels: "int", span: "Span", ends_capture: "bool" = False) -> "None":
+        """Notes that the lines kept these levels for `shortest_stall` or longer. Both high is an idle bus."""
         if levels != SCL | SDA:
-            self._keep(span, tell)
+            self._queue(span, _Stall(levels, span, ends_capture))
 
-    def tell(self, until: "int", message: "Message | None" = None, repeated: "bool" = False) -> "bool":
-        """Tells of all before `until`. Returns whether the message hung, which explains a broken end."""
-        hung, self._after_repeated_start = False, repeated
+    def report_before(
+        self, until: "int", message: "Message | None" = None, after_repeated_start: "bool" = False
+    ) -> "bool":
+        """Reports the faults that begin before `until`. `message` is the one that ends there, if any.
+
+        Returns whether the bus stalled inside that message, which explains a broken end.
+        """
+        message_stalled = False
         while self.waiting and self.waiting[0][0] < until:
-            start, _, tell = heappop(self.waiting)
-            inside = message if message and start >= message.start else None
-            if tell(inside) and inside:
-                hung = True
-        return hung
+            start, _, fault = heappop(self.waiting)
+            around = message if message and start >= message.start else None
+            if isinstance(fault, _Spike):
+                self._report_spike(fault, around)
+            elif isinstance(fault, _Stall):
+                self._report_stall(fault, around, after_repeated_start)
+                message_stalled = message_stalled or around is not None
+            else:
+                self._sink.finding(fault)
+        return message_stalled
 
-    def _keep(self, span: "Span", tell: "Callable[[Message | None], bool]") -> "None":
-        heappush(self.waiting, (span[0], next(self._order), tell))
+    def _queue(self, span: "Span", fault: "Finding | _Spike | _Stall") -> "None":
+        heappush(self.waiting, (span[0], next(self._arrivals), fault))
 
-    def _plain(self, finding: "Finding", times: "int") -> "None":
-        def tell(message: "Message | None") -> "bool":
-            self._sink.finding(finding)
-            return False
+    def _report_spike(self, spike: "_Spike", message: "Message | None") -> "None":
+        if message and message.high_speed:
+            # In High-speed mode, pulses this narrow are the signal.
+            return
+        address = message.address if message else None
+        if address is None:
+            severity, effect = rules.WARNING, "It fell between transfers."
+        else:
+            severity = rules.SPIKE.severity
+            effect = "The chip will see {} those that the master sent, which are shown.".format(
+                _SPIKE_EFFECTS[spike.line]
+            )
+        cause = (
+            "a lone spike of {} on " + _LINE_NAMES[spike.line] + " is too wide for a chip's input filter. "
+        )
+        self._sink.finding(
+            self._finding(
+                rules.SPIKE,
+                spike.span,
+                cause + effect,
+                subject=spike.line,
+                address=address,
+                severity=severity,
+            )
+        )
 
-        finding.count = times
-        self._keep((finding.start, finding.end), tell)
+    def _report_stall(
+        self, stall: "_Stall", message: "Message | None", after_repeated_start: "bool"
+    ) -> "None":
+        start, end = stall.span
+        if stall.is_power_loss(message, after_repeated_start):
+            template = (
+                "SCL and SDA are low for {}, as with the supply off; no chip's state is known after it."
+            )
+            self._sink.finding(self._finding(rules.POWER_LOSS, stall.span, template))
+            self._power_lost(start)
+            return
+        what, cure = _STUCK_TEXTS[stall.levels]
+        length = "the last {} of the capture" if stall.ends_capture else "{}"
+        template = what + " for " + length + "{at_worst}. " + cure
+        self._sink.finding(
+            self._finding(rules.STUCK_LOW, stall.span, template, subject=stall.levels, excess=end - start)
+        )
 
-    def _measured(
-        self, rule: "rules.Rule", span: "Span", template: "str", subject: "object" = None
-    ) -> "Finding":
+    def _finding(self, rule: "rules.Rule", span: "Span", template: "str", **details: "Any") -> "Finding":
+        """Makes a finding that measures the length of `span`, and shows it at the `{}` of its template."""
         assert self._timebase
-        finding = Finding(rule, span, template, self._timebase.text(span[1] - span[0]))
-        finding.subject = subject
-        finding.measure(span, self._timebase)
-        return finding
+        length = self._timebase.text(span[1] - span[0])
+        return Finding(rule, span, template, length, **details).measuring(span, self._timebase)
