@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from decoders.common.ledlint.matrix.chip import MatrixChip
     from decoders.common.ledlint.whole_chip import make_chip
     from decoders.sempulse import trains, wire
-    from decoders.sempulse.chip import SemPulseChip
+    from decoders.sempulse.device import SemPulseDevice
 else:
     from ledlint_decoders.common.ledlint import board, findings, limits, rules, timebase, units
     from ledlint_decoders.common.ledlint.chip import (
@@ -41,7 +41,7 @@ else:
     from ledlint_decoders.common.ledlint.matrix.chip import MatrixChip
     from ledlint_decoders.common.ledlint.whole_chip import make_chip
     from ledlint_decoders.sempulse import trains, wire
-    from ledlint_decoders.sempulse.chip import SemPulseChip
+    from ledlint_decoders.sempulse.device import SemPulseDevice
 
 __all__ = [
     "CHIPS",
@@ -54,6 +54,7 @@ __all__ = [
     "ChipModel",
     "MatrixChip",
     "SemPulseChip",
+    "SemPulseDevice",
     "Sink",
     "board",
     "chip_label",
@@ -75,10 +76,12 @@ __all__ = [
     "wire",
 ]
 
+SemPulseChip = Any  # Until the bus search asks the device.
+
 # Of the SemPulse chips, the first is assumed when none is named.
 _MODELS = (
-    "sempulse.sc644:Sc644",
-    "sempulse.chip:SemPulseChip",
+    "sempulse.model:MODEL",
+    "sempulse.model:GENERIC_MODEL",
     "ltc3209.chip:Ltc3209",
     "is31fl3733.chip:Is31fl3733",
     "is31fl3731.chip:Is31fl3731",

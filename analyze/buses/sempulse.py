@@ -1,7 +1,7 @@
 """A SemPulse line at work."""
 
 from ..errors import LedlintError
-from ..models import CHIPS, PARTS, Chip, limits, make_chip, timebase, wire
+from ..models import CHIPS, PARTS, Chip, limits, timebase, wire
 from ..readers import Edges
 from ..settings import Settings
 from .recorder import Recorder
@@ -29,7 +29,7 @@ class SemPulseRun(Run):
         names = [each.name for each in settings.chips_on("sempulse")]
         # Where the user has named only other chips, nothing is assumed of this one.
         name = names[0] if names else "sempulse" if settings.chips else CHIPS[0].names[0]
-        self._chip = make_chip(PARTS[name], name, None, settings.board, clock, recorder)
+        self._chip = Chip(PARTS[name], name, None, settings.board, clock, recorder)
         self._wire = wire.Wire(self._chip, bool(levels), recorder)
 
     def feed(self, block: Edges) -> None:

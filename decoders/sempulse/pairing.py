@@ -13,8 +13,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from ..common.ledlint.chip import Chip
     from ..common.ledlint.limits import Gauge
-    from .chip import SemPulseChip
+    from .device import SemPulseDevice
     from .trains import Listener, Train
 
 _RESETS_AT_HOLD = "the bus was reset by the hold after the overlong address"
@@ -32,16 +33,18 @@ _UNLIKE_A_TRAIN = 4
 class Pairing:
     def __init__(
         self,
-        chip: "SemPulseChip",
+        chip: "Chip",
+        device: "SemPulseDevice",
         listener: "Listener",
-        report: "Callable[[Finding], None]",
+        report: "Callable[[Finding], Finding]",
         address_hold: "Gauge",
         data_hold: "Gauge",
     ) -> "None":
         assert chip.timebase
         self._chip = chip
+        self._device = device
         self._listener = listener
-        self._review = Review(chip.accepts, chip.timebase, report, self._ignore_address)
+        self._review = Review(chip, device.accepts, report, self._ignore_address)
         self._address_hold = address_hold
         self._data_hold = data_hold
         # The gauge for the high after the last train that was taken.
@@ -93,17 +96,19 @@ class Pairing:
         if not self._opening:
             self._chip.advance(sample)
 
-    def end_run(self, sample: "int", how: "str") -> "Finding | None":
+    def end_run(self, sample: "int", how: "str", limit_s: "float | None" = None) -> "Finding | None":
         """`how` ended the wait for data. Returns the finding on an address that was left over, if any."""
         self._settle(closed=True)
         address, timeout = self.address, None
         if address:
             template = "address {:02X}h got no data {}, and was dropped."
-            timeout = Finding(rules.T_HOLDA, (address.start, sample), template, address.number, how)
+            timeout = Finding(
+                rules.T_HOLDA, (address.start, sample), template, address.number, how, limit_s=limit_s
+            )
         told = self._review.end_run(timeout, closed=True)
         if address and self._assumption:
             # The other pairing may be the true one after all.
-            self._chip.forget(sample)
+            self._device.forget(sample)
         self._start_run()
         return told
 
@@ -176,11 +181,11 @@ class Pairing:
         if len(trains) == 1 or trains[1].number > MAX_DATA:
             return (1,)
         follows_hold = 0 < _UNLIKE_A_TRAIN * self._longest_high < first.hold_before
-        return (0, 1) if follows_hold and self._chip.accepts(first.number, trains[1].number) else (1, 2)
+        return (0, 1) if follows_hold and self._device.accepts(first.number, trains[1].number) else (1, 2)
 
     def _cost(self, trains: "list[Train]", closed: "bool") -> "int":
         holds = [train.hold_before for train in trains[1 : _COMPARED_AT[1]]]
-        reader = guess.Reader(self._chip.accepts, holds, closed, odd=closed and len(trains) % 2 == 1)
+        reader = guess.Reader(self._device.accepts, holds, closed, odd=closed and len(trains) % 2 == 1)
         return guess.cost(reader.read(trains))
 
     def _take(self, train: "Train") -> "None":
@@ -198,26 +203,25 @@ class Pairing:
         self._listener.train(train, "data" if address else "address", train.held_until)
 
     def _write(self, address: "Train", data: "Train") -> "Write":
-        write = Write(address, data)
+        write = Write(address.number, data.number, address.start, data.held_until)
         self._chip.advance(write.end)
         if data.number > MAX_DATA:
-            self._chip.ignore(write, write.register, "{} pulses of data".format(data.number + 1))
+            self._device.ignore_overflow(write, write.register, "{} pulses of data".format(data.number + 1))
             self._listener.overflow(write)
             return write
         cut_off = _HOLD_FOLLOWED if data.cut_off else None
         write.assumption = cut_off or self._assumption or self._since_overflow or self._doubt
         write.uncertain = address.partial or data.cut_off or self._uncertain or self._doubt is not None
-        write.undefined = self.undefined
+        write.before_start_up = self.undefined
         self.writes += 1
-        self._chip.write(write)
+        self._device.write(write)
         self._listener.write(write)
         return write
 
     def _ignore_address(self, address: "Train", data: "Train | None") -> "None":
-        write = Write(address, data or address)
         # The chip has taken the data for the next address, so the data's place belongs to another write.
-        write.end = address.held_until
+        write = Write(address.number, (data or address).number, address.start, address.held_until)
         reason = "{} pulses of address".format(address.number + 1)
-        self._chip.ignore(write, address.number if data else None, reason)
+        self._device.ignore_overflow(write, address.number if data else None, reason)
         if data:
             self._listener.overflow(write)

@@ -9,13 +9,13 @@ OUTPUT_PYTHON is [kind, facts], with facts a dict:
 
 import sigrokdecode as srd
 
+from ..common.ledlint.chip import Chip
 from ..common.ledlint.host.annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator, declare
 from ..common.ledlint.host.decoder import FITTED, FROM_RESET, Host
 from ..common.ledlint.host.i2c_decoder import GLITCH_NS
 from ..common.ledlint.limits import undersampled
 from ..common.ledlint.rules import NO_SAMPLERATE
-from .chip import SemPulseChip
-from .sc644 import Sc644
+from .model import GENERIC_MODEL, MODEL
 from .trains import Listener
 from .wire import Wire
 
@@ -23,7 +23,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .trains import Train, Write
 
-_CHIPS = {"sc644": Sc644, "sempulse": SemPulseChip}
+_MODELS = {"sc644": MODEL, "sempulse": GENERIC_MODEL}
 _WIRE_ROWS = (
     ("pulses", "Pulses", (("pulse", "Pulse"), ("hold", "Hold"), ("level", "Shutdown, start-up or standby"))),
     ("trains", "Trains", (("address", "Address"), ("data", "Data"), ("partial", "Partial train"))),
@@ -74,7 +74,7 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
             "id": "chip",
             "desc": "Chip (sempulse: the wire alone)",
             "default": "sc644",
-            "values": tuple(sorted(_CHIPS)),
+            "values": tuple(sorted(_MODELS)),
         },
         FITTED,
         GLITCH_NS,
@@ -94,12 +94,12 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
         else:
             if self.timebase:
                 annotator = Annotator(self)
-                chip = _CHIPS[name](name, None, board, self.timebase, annotator)
+                chip = Chip(_MODELS[name], name, None, board, self.timebase, annotator)
                 self._follow(chip, annotator, self.timebase.ceil(HEARTBEAT_NS))
             self.refuse(NO_SAMPLERATE.id + ": SemPulse cannot be decoded without a sample rate.", 1)
         self.idle()
 
-    def _follow(self, chip: "SemPulseChip", annotator: "Annotator", heartbeat: "int") -> "None":
+    def _follow(self, chip: "Chip", annotator: "Annotator", heartbeat: "int") -> "None":
         level = self.wait()[0]
         wire = Wire(chip, bool(level), WireRows(annotator))
         deadline = None  # type: int | None

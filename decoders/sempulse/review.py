@@ -11,31 +11,27 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from ..common.ledlint.rules import Rule
-    from ..common.ledlint.timebase import Timebase
+    from ..common.ledlint.chip import Chip
     from .trains import Train, Write
 
 # A long run is judged in parts, each with this many trains after it in sight.
 _LOOK_AHEAD = 64
 
 
-class Cause(Finding):
-    """A fault that may put the chip out of step. Its text grows with the writes that go wrong."""
+class Cause:
+    """A reported fault that has put the chip out of step, and the writes that have gone wrong since."""
 
-    def __init__(self, rule: "Rule", span: "tuple[int, int]", template: "str", *facts: "object") -> "None":
-        super().__init__(rule, span, template, *facts)
+    def __init__(self, finding: "Finding") -> "None":
+        self.finding = finding
         self.first_wrong = None  # type: Write | None
         self.wrong = 0
 
-    def add(self, write: "Write") -> "None":
+    def add(self, write: "Write") -> "str":
+        """Counts one more wrong write. Returns the sentence that now sums them up."""
         self.first_wrong = self.first_wrong or write
         self.wrong += 1
-
-    def fact(self) -> "str":
-        if not self.first_wrong:
-            return super().fact()
         more = ", and {} out of step".format(counted(self.wrong - 1, "more write")) if self.wrong > 1 else ""
-        return "{} The chip took {}{}.".format(super().fact(), self.first_wrong.text(), more)
+        return "The chip took {}{}.".format(self.first_wrong.text(), more)
 
 
 class Review:
@@ -43,13 +39,15 @@ class Review:
 
     def __init__(
         self,
+        chip: "Chip",
         accepts: "Callable[[int, int], bool]",
-        timebase: "Timebase",
-        report: "Callable[[Finding], None]",
+        report: "Callable[[Finding], Finding]",
         overflowed: "Callable[[Train, Train | None], None]",
     ) -> "None":
         self._accepts = accepts
-        self._timebase = timebase
+        assert chip.timebase
+        self._chip = chip
+        self._timebase = chip.timebase
         self._report = report
         self._overflowed = overflowed
         # What the roles of the trains rest on.
@@ -122,7 +120,7 @@ class Review:
     ) -> "Finding | None":
         """Report on the steps that hold the first `count` trains."""
         faults = [step for step in steps if step.kind != guess.WRITE or step.trains[1] in self._writes]
-        told = None  # type: Finding | None
+        told = None  # type: Cause | None
         for step in steps:
             if count <= 0:
                 break
@@ -137,22 +135,21 @@ class Review:
                 self._cause = self._split(step, reader.rival(self._trains, steps, step), leaves)
                 told = self._cause if leaves else None
             elif step.kind == guess.LEFT_OVER and timeout:
-                self._send(timeout, self.assumption)
-                told = timeout
+                told = self._send(timeout, self.assumption)
             elif step.kind not in (guess.WRITE, guess.LEFT_OVER):
                 self._cause = None if step.kind == guess.DAMAGED else self._overflow(step)
             self._follow_chip(step)
         # Timing Example 2: one wrong write, whose own fault the chip now has to bear.
-        if isinstance(told, Cause) and told.first_wrong and told.wrong == 1:
+        if told and told.first_wrong and told.wrong == 1:
             self._tell(told.first_wrong)
-        return told
+        return told.finding if told else None
 
     def _follow_chip(self, step: "guess.Step") -> "None":
         """Note what the chip made of trains that it did not take as they were meant."""
         for train in step.trains:
             write = self._writes.get(train)
             if write and write.value <= MAX_DATA and self._cause:
-                self._cause.add(write)
+                self._chip.update(self._cause.finding, consequence=self._cause.add(write))
             if train in self._ignored:
                 has_data = step.kind == guess.LONG_ADDRESS and len(step.trains) == 2
                 self._overflowed(train, step.trains[1] if has_data else None)
@@ -165,13 +162,11 @@ class Review:
         if rival:
             guessed += " {} would fit too.".format(write_text(*rival.meant()))
         if timeout:
-            cause = Cause(timeout.rule, (timeout.start, timeout.end), "{} The {}", timeout.fact(), guessed)
+            cause = timeout.replace(template="{} The {}", values=(timeout.fact(), guessed))
         else:
             pause = (half.start - half.hold_before, half.start)
-            cause = Cause(rules.SPLIT_TRAIN, pause, "a {}", guessed)
-            cause.measure(pause, self._timebase)
-        self._send(cause, self.assumption)
-        return cause
+            cause = Finding(rules.SPLIT_TRAIN, pause, "a {}", guessed).measuring(pause, self._timebase)
+        return self._send(cause, self.assumption)
 
     def _overflow(self, step: "guess.Step") -> "Cause":
         if step.kind == guess.LONG_ADDRESS:
@@ -182,16 +177,14 @@ class Review:
         more = " or more" if train.endless else ""
         template = "{}{} pulses give {}{} as the {}, and the most is {}, so the write is ignored."
         facts = (train.number + 1, more, train.number, more, what, most)
-        cause = Cause(rule, (train.start, train.end), template, *facts)
+        cause = Finding(rule, (train.start, train.end), template, *facts)
         # Too long for either role, it is a fault whichever it was.
-        self._send(cause, self.assumption if train.number <= MAX_DATA else None)
-        return cause
+        return self._send(cause, self.assumption if train.number <= MAX_DATA else None)
 
     def _tell(self, write: "Write") -> "None":
         findings, write.findings = write.findings, []
         for finding in findings:
             self._report(finding)
 
-    def _send(self, finding: "Finding", assumption: "str | None") -> "None":
-        finding.assume(assumption)
-        self._report(finding)
+    def _send(self, finding: "Finding", assumption: "str | None") -> "Cause":
+        return Cause(self._report(finding.assuming(assumption)))

@@ -37,13 +37,13 @@ class Write:
     # Another reading of the capture is as good as this one.
     uncertain = False
     # It came when the chip may not have been listening.
-    undefined = False
+    before_start_up = False
 
-    def __init__(self, address: "Train", data: "Train") -> "None":
-        self.register = address.number
-        self.value = data.number
-        self.start = address.start
-        self.end = data.held_until
+    def __init__(self, register: "int", value: "int", start: "int", end: "int") -> "None":
+        self.register = register
+        self.value = value
+        self.start = start
+        self.end = end
         # What the chip's model holds against it.
         self.findings = []  # type: list[Finding]
 

@@ -9,15 +9,16 @@ from ..common.ledlint.limits import Gauge, Limit, breach
 from ..common.ledlint.rules import ERROR
 from ..common.ledlint.timebase import MS, SECOND, US
 from . import rules
+from .device import Power, SemPulseDevice
 from .pairing import Pairing
 from .spikes import NEVER, SpikeFilter, Widths
 from .trains import MAX_ADDRESS, MAX_DATA, Train
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ..common.ledlint.chip import Chip
     from ..common.ledlint.rules import Rule
     from ..common.ledlint.timebase import Timebase
-    from .chip import SemPulseChip
     from .trains import Listener
 
 SHORTEST_NS = 750
@@ -50,16 +51,18 @@ def _barely_seen(timebase: "Timebase") -> "int":
 
 
 class Wire:
-    def __init__(self, chip: "SemPulseChip", high: "bool", listener: "Listener") -> "None":
+    def __init__(self, chip: "Chip", high: "bool", listener: "Listener") -> "None":
         timebase = chip.timebase
         assert timebase
+        assert isinstance(chip.device, SemPulseDevice)
         self._chip = chip
+        self._device = chip.device
         self._timebase = timebase
         self._listener = listener
         self._gauges = [Gauge(limit, timebase, "SemPulse", chip) for limit in _LIMITS]
         self._t_su, self._t_hi, self._t_lo, self._t_holda, self._t_holdd = self._gauges
         self._widths = Widths(timebase, chip.board.glitch_ns, self._t_lo.least_legal, self._t_lo.most_legal)
-        self._pairing = Pairing(chip, listener, self._report, self._t_holda, self._t_holdd)
+        self._pairing = Pairing(chip, chip.device, listener, self._report, self._t_holda, self._t_holdd)
         self._barely_seen = _barely_seen(timebase)
         self._loses_pulses = False
         self._shutdown_samples = timebase.least_legal(SHUTDOWN_NS)
@@ -90,8 +93,8 @@ class Wire:
         """A gap in the recording begins, in which anything may be sent."""
         self.finish(sample)
         self._pairing.lose_step()
-        self._chip.asleep = self._chip.standby = False
-        self._chip.forget(sample)
+        self._device.power = Power.ENABLED
+        self._device.forget(sample)
         self._from_reset, self._due = False, NEVER
 
     def resume(self, sample: "int", high: "bool") -> "None":
@@ -176,7 +179,7 @@ class Wire:
                 self._fall(since, sample)
             elif self._asleep:
                 self._asleep, self._waking = False, True
-                self._chip.wake(sample)
+                self._device.wake(sample)
             else:
                 self._rise(since, sample)
             self._schedule()
@@ -192,7 +195,7 @@ class Wire:
             elif not self._run_ended:
                 self._end_run(due)
             else:
-                self._chip.standby = True
+                self._device.power = Power.STANDBY
                 self._listener.level((self._since + self._t_su.least_legal + 1, due), "idle, then standby")
             self._schedule()
         self._pairing.advance(sample)
@@ -207,7 +210,11 @@ class Wire:
         elif not self._run_ended:
             self._due = self._since + self._t_holda.most_legal + 1
         else:
-            self._due = NEVER if self._chip.standby else self._since + self._timebase.ceil(_STANDBY_NS)
+            self._due = (
+                NEVER
+                if self._device.power is Power.STANDBY
+                else self._since + self._timebase.ceil(_STANDBY_NS)
+            )
 
     def _fall(self, since: "int", sample: "int") -> "None":
         self._last_high = (since, sample)
@@ -218,7 +225,8 @@ class Wire:
         self._train.partial = not (
             since > self._began or self._from_reset or sample - since > self._t_hi.most_legal
         )
-        self._run_ended = self._chip.standby = False
+        self._run_ended = False
+        self._device.power = Power.ENABLED
 
     def _rise(self, since: "int", sample: "int") -> "None":
         train = self._train
@@ -254,8 +262,7 @@ class Wire:
             effect = "That is too short for {}, so the chip is taken to go on counting.".format(too_short_for)
             too_long = breach(rule, gauge, span, length, effect)
             # Two legal levels look like one if the pulse between them is lost.
-            too_long.assume(_NO_PULSE_LOST if self._loses_pulses else None)
-            self._report(too_long)
+            self._report(too_long.assuming(_NO_PULSE_LOST if self._loses_pulses else None))
         elif length < gauge.least_legal:
             self._report(
                 breach(rule, gauge, span, length, "The chip may miss the pulse; it is counted here.")
@@ -278,16 +285,15 @@ class Wire:
             self._report(breach(rules.T_SU, gauge, self._last_high, end - start, effect))
             self._pairing.undefined = True
 
-    def _report(self, finding: "Finding") -> "None":
-        self._chip.report(finding, subject=finding.subject)
-        self._has_error = self._has_error or finding.severity == ERROR
+    def _report(self, finding: "Finding") -> "Finding":
+        reported = self._chip.report(finding)
+        self._has_error = self._has_error or reported.severity == ERROR
+        return reported
 
     def _report_glitch(self, span: "tuple[int, int]", width: "int") -> "None":
         template = "a spike or ringing of {} on SPIF was dropped. The chip may have counted it as a pulse."
         finding = Finding(rules.GLITCH, span, template, self._timebase.text(width))
-        finding.measure(span, self._timebase)
-        finding.measured_s = self._timebase.seconds(width)
-        self._report(finding)
+        self._report(finding.replace(interval=span, measured_s=self._timebase.seconds(width)))
 
     def _overflows(self, train: "Train") -> "bool":
         """Whether a train is too long already, however it would have gone on."""
@@ -301,15 +307,13 @@ class Wire:
 
     def _end_run(self, sample: "int") -> "None":
         self._run_ended = True
-        self._timed_out = self._pairing.end_run(sample, "within 5 ms")
-        if self._timed_out:
-            self._timed_out.limit_s = TIMEOUT_NS / SECOND
+        self._timed_out = self._pairing.end_run(sample, "within 5 ms", TIMEOUT_NS / SECOND)
 
     def _close_timeout(self, start: "int", end: "int") -> "None":
         """How long an address went without data is known only when the high ends."""
         finding, self._timed_out = self._timed_out, None
         if finding:
-            finding.measure((start, end), self._timebase)
+            self._chip.update(finding, interval=(start, end), measured_s=self._timebase.seconds(end - start))
             if not finding.assumption:
                 self._t_holda.note(end - start, end - start)
 
@@ -323,7 +327,7 @@ class Wire:
         self._train = None
         self._asleep = True
         self._listener.level((start, sample), "shutdown")
-        self._chip.shut_down((start, sample))
+        self._device.shut_down((start, sample))
 
     def _cut_by_shutdown(self, train: "Train", start: "int") -> "None":
         if self._overflows(train):
@@ -335,6 +339,4 @@ class Wire:
                 "SPIF went low for a shutdown {} after the last pulse, so that write never took effect."
             )
             finding = Finding(rules.T_HOLDD, self._last_high, template, self._timebase.text(held))
-            finding.measure(self._last_high, self._timebase)
-            finding.limit_s = HOLD_NS / SECOND
-            self._report(finding)
+            self._report(finding.measuring(self._last_high, self._timebase).replace(limit_s=HOLD_NS / SECOND))

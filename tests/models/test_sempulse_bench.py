@@ -346,5 +346,5 @@ def test_the_decoders_modules_import_each_other_one_way():
         imports = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
         siblings = [node for node in imports if node.level == 1]
         needs[path.stem] = {node.module or each.name for node in siblings for each in node.names}
-    assert "trains" in needs["chip"]
+    assert "trains" in needs["device"]
     graphlib.TopologicalSorter(needs).prepare()

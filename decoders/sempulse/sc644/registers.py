@@ -1,12 +1,17 @@
 """The register map of the SC644 datasheet (Register Map, and Tables 4 to 12)."""
 
-from ..common.ledlint.fields import OFF_ON, Field, Register
+from collections import namedtuple
+
+from ...common.ledlint.fields import OFF_ON, Field, Register
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
 BACKLIGHTS = 6
+PINS = range(1, BACKLIGHTS + 1)
+# V_IL and V_IH of SPIF (Electrical Characteristics).
+INPUT_VOLTS = (0.4, 1.6)
 
 ENABLE = 0x00
 MAIN_CURRENT = 0x01
@@ -29,11 +34,18 @@ MAIN_BANK_SIZES = (6, 5, 4, 3, 2, 1, 6, 6)
 
 CURRENT = Field("", 4, 0, [None if ma is None else "{:g} mA".format(ma) for ma in CURRENTS_MA])
 _RATES = ["{} ms/step".format(ms) for ms in FADE_STEP_MS]
-# For each bank's current register: its name, and its enable and rate in the fade register.
-BANKS = {
-    MAIN_CURRENT: ("main", Field("main fade", 0, 0, OFF_ON), Field("at", 2, 1, _RATES)),
-    SUB_CURRENT: ("sub", Field("sub fade", 3, 3, OFF_ON), Field("at", 5, 4, _RATES)),
-}
+
+# A bank of backlights, with its two fields in the fade register.
+Bank = namedtuple("Bank", "name fade_enable fade_rate")
+_MAIN = Bank("main", Field("main fade", 0, 0, OFF_ON), Field("at", 2, 1, _RATES))
+_SUB = Bank("sub", Field("sub fade", 3, 3, OFF_ON), Field("at", 5, 4, _RATES))
+# A bank is known by the address of its current register.
+BANKS = {MAIN_CURRENT: _MAIN, SUB_CURRENT: _SUB}
+
+
+def enabled_pins(value: "int") -> "list[int]":
+    """The backlights that this value of the enable register turns on."""
+    return [pin for pin in PINS if value >> pin - 1 & 1]
 
 
 def _pins(first: "int", last: "int") -> "str":
@@ -57,6 +69,14 @@ REGISTERS = {
     0x06: _ldo("LDO2", _LOW_NOISE_V),
     0x07: _ldo("LDO3", _WIDE_RANGE_V),
     0x08: _ldo("LDO4", _WIDE_RANGE_V),
-    FADE: Register("Fade", *(BANKS[MAIN_CURRENT][1:] + BANKS[SUB_CURRENT][1:])),
+    FADE: Register("Fade", _MAIN.fade_enable, _MAIN.fade_rate, _SUB.fade_enable, _SUB.fade_rate),
     BANK_SELECT: Register("Bank select", BANK_SPLIT),
 }
+DEFAULTS = dict.fromkeys(REGISTERS, 0)
+# Each register and value that sets no unused bit and no reserved code.
+LEGAL_WRITES = frozenset(
+    (register, value)
+    for register, layout in REGISTERS.items()
+    for value in range(layout.used_bits + 1)
+    if not (value & ~layout.used_bits or layout.reserved_codes(value))
+)

@@ -1,0 +1,1 @@
+"""The SC644: six backlights in two banks that can fade, and four LDOs."""
