@@ -136,7 +136,7 @@ def test_pulseview_is_started_again_only_if_it_aborts_on_starting(
     pulseview.chmod(0o755)
     monkeypatch.setattr(viewer, "STARTING_S", starting_s)
     with pytest.raises(LedlintError, match=complaint) if complaint else nullcontext():
-        viewer.show(str(pulseview), viewer.Session(tmp_path / "a.sr", tmp_path / "a.pvs", []))
+        viewer.show(str(pulseview), viewer.SessionFiles(tmp_path / "a.sr", tmp_path / "a.pvs", []))
     assert log.read_text().count("\n") == starts
 
 
