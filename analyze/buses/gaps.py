@@ -1,4 +1,4 @@
-"""Handing a bus its edges, around the stretches in which its lines were not recorded."""
+"""Gaps: the times in which a bus's lines were not recorded, as after a simulator's `$dumpoff`."""
 
 from collections import deque
 
@@ -10,18 +10,22 @@ from .wiring import Wiring
 
 
 def _gaps_of(capture: Capture, wiring: Wiring) -> list[Gap]:
-    """A side pin only keeps its level."""
+    """The gaps in the bus's own lines. A side pin merely keeps its level through a gap of its own."""
     lines = [wiring.lines[line] for line in BUS_LINES[wiring.bus] if line in wiring.lines]
     return united(gap for channel in lines for gap in capture.gaps(channel))
 
 
 def recorded_until(capture: Capture, wiring: Wiring, end: int) -> int:
-    """Where a capture that lasts until `end` ends for this bus."""
+    """Where the recording of this bus ends: at `end`, or at the start of a gap that never closes."""
     return min([end, *(gap.start for gap in _gaps_of(capture, wiring)[-1:] if gap.end == NEVER)])
 
 
 class GapSkipper:
-    """`levels` are those at sample 0."""
+    """Feeds a run its edges, and pauses it for each gap. `levels` are those at sample 0.
+
+    It is either before the next gap, and passes edges on; or inside it, and only follows their levels. One
+    block may take it into and out of several gaps.
+    """
 
     def __init__(self, capture: Capture, run: Run, levels: int) -> None:
         self._run = run
@@ -52,6 +56,7 @@ class GapSkipper:
         self._run.feed(block)
 
     def _split(self, block: Edges, sample: int) -> tuple[Edges, Edges]:
+        """The rows before this sample, whose last levels are noted, and the rest."""
         samples, levels, end = block
         count = int(samples.searchsorted(sample))
         if count:

@@ -18,7 +18,7 @@ class Settled(NamedTuple):
     """How far a rerun has come."""
 
     until: float  # the recorders have all the events of the traffic before this sample
-    chips: list[Chip]  # the rerun's models of the recognised chips; other models' events do not count
+    chips: list[Chip]  # the recognised chips of this rerun; the events of other candidates do not count
 
 
 def rerun(analysis: Analysis, make_recorder: MakeRecorder) -> Iterator[Settled]:
@@ -40,10 +40,10 @@ def chips_at(analysis: Analysis, sample: int) -> list[Chip]:
 
 
 def _recognised_chips(runner: BusRunner, analysis: Analysis) -> list[Chip]:
-    """Two runs of one bus list their models in the same order."""
+    """Two runs of one bus list their chips in the same order."""
     return [
-        fresh_model
+        fresh_chip
         for fresh_run, finished_run in zip(runner.runs, analysis.runs, strict=True)
-        for fresh_model, finished_model in zip(fresh_run.models(), finished_run.models(), strict=True)
-        if finished_model.present
+        for fresh_chip, finished_chip in zip(fresh_run.models(), finished_run.models(), strict=True)
+        if finished_chip.present
     ]

@@ -1,4 +1,4 @@
-"""A bus at work: its chip models, fed with blocks of edges."""
+"""What every kind of bus offers while its traffic is run through the chip models."""
 
 from abc import ABC, abstractmethod
 
@@ -9,40 +9,50 @@ from .wiring import Wiring
 
 
 class Run(ABC):
+    """One bus, decoded once: its decoder, the chips that may be on it, and the recorder of their events.
+
+    A run is fed blocks in order, with a `pause` and a `resume` around each gap. It ends with `finish`, or
+    with `stop` if only the first part of the capture is wanted.
+    """
+
     def __init__(self, wiring: Wiring, recorder: Recorder) -> None:
         self.wiring = wiring
         self.recorder = recorder
 
     @abstractmethod
     def feed(self, block: Edges) -> None:
-        """Bit i is the wiring's i-th line."""
+        """Take the next edges. Bit i of their levels is the wiring's i-th line."""
 
     @abstractmethod
-    def finish(self, end: int) -> None: ...
+    def finish(self, end: int) -> None:
+        """The capture ends at this sample."""
 
     def pause(self, sample: int) -> None:  # noqa: B027
         """A gap in the recording begins."""
 
     def resume(self, sample: int, levels: int) -> None:  # noqa: B027
-        """The gap is over. One at the start of the capture had no `pause`."""
+        """The gap is over. A gap at the start of the capture has no `pause` before it."""
 
     def stop(self, end: int, whole: "Run") -> None:
-        """Bring the models up to `end`, though the capture goes on. `whole` has seen all of it."""
+        """Bring the models up to `end`, though the capture goes on. `whole` has run to the end."""
         self.finish(end)
 
     @abstractmethod
     def models(self) -> list[Chip]:
-        """Every model that runs, present or not."""
+        """Every chip that may be there, recognised or not, in the same order in each run of a bus."""
 
     @abstractmethod
-    def gauges(self) -> list[limits.Gauge]: ...
+    def gauges(self) -> list[limits.Gauge]:
+        """The timing that was measured, with a gauge for each limit."""
 
     @abstractmethod
-    def has_traffic(self) -> bool: ...
+    def has_traffic(self) -> bool:
+        """Whether there was anything to check."""
 
     @abstractmethod
     def unsettled_since(self) -> int | None:
         """The start of the earliest traffic whose events are still to come."""
 
     def chips(self) -> list[Chip]:
-        return [model for model in self.models() if model.present]
+        """The chips that were recognised."""
+        return [chip for chip in self.models() if chip.present]

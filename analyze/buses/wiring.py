@@ -1,4 +1,7 @@
-"""Which channel is which line: by a bus's wiring, by the search's account, or by an option."""
+"""Which channel is which line.
+
+A channel is a signal of the capture, such as D3. A line is a role on a bus, such as "scl" or a side pin.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -7,9 +10,11 @@ from dataclasses import dataclass
 from ..errors import LedlintError
 from ..models import units
 
+# How a bus was found.
 BY_OPTION, BY_NAME, BY_SIGNAL = "option", "name", "signal"
 # In a log, an I2C bus has this one line, whose channel is the analyzer or the adapter.
 LOG = "log"
+# The role of a channel.
 IN_BUS, COPY, LEFT_OUT = "bus", "copy", "left-out"
 
 
@@ -17,7 +22,7 @@ IN_BUS, COPY, LEFT_OUT = "bus", "copy", "left-out"
 class Wiring:
     """One bus. `lines` maps its own lines, and then any side pins, to the capture's channel numbers."""
 
-    bus: str
+    bus: str  # "i2c" or "sempulse"
     lines: dict[str, int]
     found_by: str
 
@@ -41,7 +46,11 @@ def list_channels(names: list[str]) -> str:
 def find_channel(
     names: list[str], wanted: str, line: str, aliases: Callable[[int], Sequence[str]] | None = None
 ) -> int:
-    """By name or alias; then in any case, or by the end of a simulator's path; then by number, as 3 or D3."""
+    """The number of the channel that the user calls `wanted` in the option for `line`.
+
+    It tries the exact name or alias, then any letter case, then the end of a simulator's path, and last a
+    number such as 3 or D3. The first way that fits any channel must fit only one.
+    """
     if names.count(wanted) == 1:
         return names.index(wanted)
     folded = wanted.casefold()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..buses.analog.findings import Sight
+from ..buses.analog.findings import TraceExcerpt
 from ..buses.analysis import Analysis
 from ..models import findings, units
 from ..readers.analog.line import Line
@@ -35,8 +35,8 @@ class TraceDrawing:
     """
 
     def __init__(self, analysis: Analysis, finding: findings.Finding) -> None:
-        sight: Sight = finding.drawing
-        lines, (first, last), scale = sight
+        excerpt: TraceExcerpt = finding.drawing
+        lines, (first, last), scale = excerpt
         clock, spans = scale.clock, {"fault": (first, last, "")}
         if finding.limit_s:
             spans["measured"] = (first, last, f"measured {units.duration(clock.seconds(last - first))}")
@@ -48,7 +48,7 @@ class TraceDrawing:
         self._first = max(math.floor(first - margin), 0)
         self._last = math.ceil(max(min(last + margin, length - 1), last))
         self.marks = [Mark(kind, self._x(a), self._x(b), label) for kind, (a, b, label) in spans.items()]
-        self.start = scale.of_capture((self._first, self._last))[0]
+        self.start = scale.to_capture((self._first, self._last))[0]
         self.times = [analysis.seconds(self.start)]
         self.scale = clock.text(self._last - self._first)
         self.lanes = [self._lane(name, *shown) for name, shown in lines.items()]

@@ -16,6 +16,7 @@ from ...readers.edges.capture import Samples
 
 LOW_SHARE, HIGH_SHARE = 0.3, 0.7
 
+# The five levels that cut an edge into quarters, as shares of the supply.
 _QUARTERS = np.linspace(LOW_SHARE, HIGH_SHARE, 5)
 # Half of a band's width. One that takes more than this part of the room up to the line's level bends an RC
 # edge's time by over 1%.
@@ -28,32 +29,35 @@ _FILTER_SAMPLES = 3
 _LEAST_QUARTER = 1 / 12
 # Noise is seldom white, so averaging is trusted to halve it and no more.
 _MOST_AVERAGED = 4
-_SPARE_PART = 3
+# The samples for a third of an edge's length on either side of it are measured with it.
+_MARGIN_DIVISOR = 3
 # For the error in the supply, and the bend within a band.
 _ERROR_SHARE = 0.04
 
 
 class Crossings(NamedTuple):
-    """In samples. An edge that is not `whole` has its sliced time for both, as in a logic capture."""
+    """When each edge crosses 30% and 70% of the supply, in samples.
 
-    leaves: Floats
-    arrives: Floats
-    whole: NDArray[np.bool_]
-    # By how much noise may have changed the time between the two.
-    noise: Floats
+    An edge that is not `whole` has one time for both crossings, as in a logic capture.
+    """
+
+    leaves: Floats  # when it crosses the first of the two levels
+    arrives: Floats  # when it crosses the second
+    whole: NDArray[np.bool_]  # whether it passes both, without resting between them
+    noise: Floats  # by how much noise may have changed the time between the two
 
     def lengths(self) -> Floats:
         return self.arrives - self.leaves
 
     def proven(self) -> Floats:
-        """What is left of each length without the instrument's filter."""
+        """The part of each rise or fall time that the instrument's own filter cannot explain."""
         lengths = self.lengths()
         own = np.sqrt(np.maximum(lengths**2 - _FILTER_SAMPLES**2, 0))
         return np.where(lengths >= FEW_SAMPLES, own, 0.0)
 
 
 def find_crossings(line: Line, volts: Volts, edges: Samples, first_rises: bool) -> Crossings:
-    """`edges` are where the slicer found them in `volts`."""
+    """Measure the edges at these indexes in `volts`. They alternate, and the first rises if `first_rises`."""
     sliced = edges.astype(np.float64) - 0.5
     found = Crossings(sliced, sliced.copy(), np.zeros(len(edges), np.bool_), np.zeros(len(edges)))
     shares = (volts - np.float32(line.ground)) / np.float32(line.supply)
@@ -67,26 +71,26 @@ def find_crossings(line: Line, volts: Volts, edges: Samples, first_rises: bool) 
         chosen = np.arange(int(rising != first_rises), len(edges), 2)
         # Upside down, a fall is a rise.
         trace = shares if rising else 1 - shares
-        whole, times = _rises(trace, edges[chosen], borders[chosen], borders[chosen + 2], band)
+        whole, times = _time_rises(trace, edges[chosen], borders[chosen], borders[chosen + 2], band)
         quarters, lengths = np.diff(times, axis=0), times[-1] - times[0]
         smooth = (lengths < FEW_SAMPLES) | (quarters.min(axis=0) >= _LEAST_QUARTER * lengths)
         chosen = chosen[whole][smooth]
         found.whole[chosen] = True
         found.leaves[chosen], found.arrives[chosen] = times[0, smooth], times[-1, smooth]
         noise = line.levels.noise / line.supply
-        shifts = np.hypot(_shift(quarters[0], noise, band), _shift(quarters[-1], noise, band))
+        shifts = np.hypot(_noise_shift(quarters[0], noise, band), _noise_shift(quarters[-1], noise, band))
         found.noise[chosen] = (shifts + _ERROR_SHARE * lengths)[smooth]
     return found
 
 
-def _shift(quarters: Floats, noise: float, band: float) -> Floats:
+def _noise_shift(quarters: Floats, noise: float, band: float) -> Floats:
     """How far noise can move the crossing at the end of these quarters."""
     slowness = quarters / (_QUARTERS[1] - _QUARTERS[0])
     averaged = np.clip(2 * band * slowness, 1, _MOST_AVERAGED)
     return np.asarray(NOISE_SIGMAS * noise * slowness / np.sqrt(averaged))
 
 
-def _rises(
+def _time_rises(
     trace: Volts, edges: Samples, before: Samples, after: Samples, band: float
 ) -> tuple[NDArray[np.bool_], Floats]:
     """Which rises pass both bands between their neighbours; and a row of their times for each quarter."""
@@ -104,9 +108,9 @@ def _rises(
         return whole, np.empty((len(_QUARTERS), 0))
     low, high, before, after = (each[whole] for each in (low - 1, high, before, after))
     # Noise crosses a band early and comes back, so the samples beyond count too, short of the next edges.
-    beyond = (high - low) // _SPARE_PART
-    firsts = low - np.minimum(beyond, (low - before) // _SPARE_PART)
-    counts = high + np.minimum(beyond, (after - high) // _SPARE_PART) - firsts
+    beyond = (high - low) // _MARGIN_DIVISOR
+    firsts = low - np.minimum(beyond, (low - before) // _MARGIN_DIVISOR)
+    counts = high + np.minimum(beyond, (after - high) // _MARGIN_DIVISOR) - firsts
     starts = counts.cumsum() - counts
     steps = np.arange(counts.sum()) + (firsts - starts).repeat(counts)
     ends = trace[steps].astype(np.float64), trace[steps + 1].astype(np.float64)

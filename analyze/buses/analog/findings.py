@@ -1,4 +1,4 @@
-"""Gauges and findings whose measures come from volts, and lie between samples."""
+"""Gauges and findings for what is measured on analog traces: levels, and times finer than one sample."""
 
 import math
 from typing import NamedTuple
@@ -19,8 +19,8 @@ _PLAUSIBLE_HIGH_V = (0.8, 7.0)
 _PROBE_FACTOR = "the instrument was told the probe's true attenuation"
 
 
-class Scale:
-    """Between the samples of a capture and those of its traces, which may have another rate."""
+class SampleMap:
+    """Converts between the samples of a capture and those of its traces, which may have another rate."""
 
     def __init__(self, capture: Capture, line: Line) -> None:
         trace = line.trace
@@ -30,24 +30,31 @@ class Scale:
         self.ratio = float(trace.samplerate / capture.samplerate)
         self.offset = (capture.origin_s - trace.origin_s) * self.clock.rate
 
-    def of_trace(self, samples: "Floats | float") -> Floats:
+    def to_trace(self, samples: "Floats | float") -> Floats:
         return np.asarray(samples * self.ratio + self.offset)
 
-    def of_capture(self, span: tuple[float, float]) -> tuple[int, int]:
+    def to_capture(self, span: tuple[float, float]) -> tuple[int, int]:
         start, end = ((sample - self.offset) / self.ratio for sample in span)
         start = max(math.floor(start), 0)
         return start, max(math.ceil(end), start + 1)
 
 
-class Sight(NamedTuple):
-    """What a drawing must show: each line with its thresholds, by name, and a span of their samples."""
+class ShownLine(NamedTuple):
+    """A line in a drawing, and the thresholds to draw across it, in volts by their labels."""
 
-    lines: dict[str, tuple[Line, dict[str, float]]]
-    span: tuple[float, float]
-    scale: Scale
+    line: Line
+    thresholds: dict[str, float]
 
 
-class Times(NamedTuple):
+class TraceExcerpt(NamedTuple):
+    """What the drawing of a finding must show."""
+
+    lines: dict[str, ShownLine]  # by name
+    span: tuple[float, float]  # in samples of the traces
+    sample_map: SampleMap
+
+
+class BoundedIntervals(NamedTuple):
     """Intervals of one kind, in samples of the traces. Each truly lies between `least` and `most`."""
 
     starts: Floats
@@ -57,14 +64,14 @@ class Times(NamedTuple):
 
 
 class BoundedGauge(limits.Gauge):
-    """Each interval has its own doubt, in place of one sample."""
+    """A gauge for intervals that each have their own bounds, and not just an error of one sample."""
 
-    def __init__(self, limit: limits.Limit, clock: timebase.Timebase, table: str, model: Chip | None) -> None:
-        super().__init__(limit, clock, table, model)
+    def __init__(self, limit: limits.Limit, clock: timebase.Timebase, table: str, chip: Chip | None) -> None:
+        super().__init__(limit, clock, table, chip)
         self.verdicts: set[str] = set()
 
-    def take(self, times: Times) -> NDArray[np.bool_]:
-        """Returns which of them fail."""
+    def take(self, times: BoundedIntervals) -> NDArray[np.bool_]:
+        """Note these intervals. Returns which of them surely break the limit."""
         self.note(float(times.lengths.min()), float(times.lengths.max()))
         shortest = (self.limit.min_ns or 0) * self.timebase.rate / timebase.SECOND
         longest = (self.limit.max_ns or math.inf) * self.timebase.rate / timebase.SECOND
@@ -86,14 +93,14 @@ class BoundedGauge(limits.Gauge):
 
 
 def time_breach(
-    rule: rules.Rule, gauge: BoundedGauge, sight: Sight, what: str, lengths: Floats
+    rule: rules.Rule, gauge: BoundedGauge, excerpt: TraceExcerpt, what: str, lengths: Floats
 ) -> findings.Finding:
     """The finding for intervals that are beyond a limit. `lengths` are all that fail."""
     limit_s = (gauge.limit.max_ns or gauge.limit.min_ns or 0) / timebase.SECOND
     worst_s = float(lengths.max() if gauge.limit.max_ns else lengths.min()) / gauge.timebase.rate
     # The rise time is in proportion to the pull-up's resistance.
     cure = f" The pull-up must shrink by a factor of {math.ceil(10 * worst_s / limit_s) / 10:g} or more."
-    span = sight.scale.of_capture(sight.span)
+    span = excerpt.sample_map.to_capture(excerpt.span)
     return findings.Finding(
         rule,
         span,
@@ -110,26 +117,26 @@ def time_breach(
         interval=span,
         measured_s=worst_s,
         limit_s=limit_s,
-        drawing=sight,
+        drawing=excerpt,
     )
 
 
 def level_breach(
-    rule: rules.Rule, sight: Sight, name: str, what: str, levels: Floats, limit: float
+    rule: rules.Rule, excerpt: TraceExcerpt, name: str, what: str, levels: Floats, limit: float
 ) -> findings.Finding:
     """The finding for levels beyond V_IL or V_IH. `levels` are all that fail on the line of this `name`."""
-    line = sight.lines[name][0]
+    line = excerpt.lines[name].line
     worst = float(levels[np.abs(levels - limit).argmax()])
     verb, limit_name = ("stays at", "V_IL") if worst > limit else ("reaches only", "V_IH")
     finding = findings.Finding(
         rule,
-        sight.scale.of_capture(sight.span),
+        excerpt.sample_map.to_capture(excerpt.span),
         "{} {} {:.2f} V{at_worst}; {} is {:.2f} V.",
         *(what, verb, worst - line.ground, limit_name, limit - line.ground),
         subject=(name, what),
         count=len(levels),
         excess=abs(worst - limit),
-        drawing=sight,
+        drawing=excerpt,
     )
     is_plausible = _PLAUSIBLE_HIGH_V[0] <= line.levels.high - line.ground <= _PLAUSIBLE_HIGH_V[1]
     return finding.assuming(None if is_plausible else _PROBE_FACTOR)
@@ -143,7 +150,7 @@ def input_levels(receiver: Chip | None, line: Line) -> tuple[float, float]:
     return line.at_share(low), line.at_share(high)
 
 
-def beyond(levels: Floats, limit: float, is_high: bool, line: Line) -> NDArray[np.bool_]:
+def violates_level(levels: Floats, limit: float, is_high: bool, line: Line) -> NDArray[np.bool_]:
     """Which of these highs are surely below the limit, or which of these lows surely above it."""
     doubt = _LEVEL_SIGMAS * line.levels.noise + _GAIN_ERROR * line.supply
     return levels < limit - doubt if is_high else levels > limit + doubt

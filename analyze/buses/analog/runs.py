@@ -1,4 +1,4 @@
-"""Starting the run of a bus whose lines have traces."""
+"""Starting the run of a bus whose lines have analog traces."""
 
 from ...models import timebase
 from ...readers import Capture
@@ -7,7 +7,7 @@ from ...settings import BUS_LINES, Settings
 from ..recorder import Recorder
 from ..run import Run
 from ..wiring import Wiring
-from .findings import Scale
+from .findings import SampleMap
 from .i2c import AnalogI2cRun
 from .sempulse import AnalogSemPulseRun
 
@@ -25,12 +25,12 @@ def analog_run(
     clock: timebase.Timebase | None,
     levels: int,
 ) -> Run | None:
-    """None if there are no volts to measure, or no times to measure them by."""
+    """A run that also measures volts, or None if the bus has no traces, or they have no sample rate."""
     if not (isinstance(capture, AnalogCapture) and clock):
         return None
     channels = {name.upper(): wiring.lines[name] for name in BUS_LINES[wiring.bus]}
     lines = {name: capture.lines[channel] for name, channel in channels.items() if channel in capture.lines}
     if not lines or not all(line.trace.samplerate for line in lines.values()):
         return None
-    scale = Scale(capture, next(iter(lines.values())))
-    return _RUNS[wiring.bus](wiring, recorder, settings, clock, levels, lines, scale)
+    sample_map = SampleMap(capture, next(iter(lines.values())))
+    return _RUNS[wiring.bus](wiring, recorder, settings, clock, levels, lines, sample_map)

@@ -1,1 +1,7 @@
-"""I2C with numpy: the spike filter, framing and timing."""
+"""Decoding an I2C bus with numpy, a block of edges at a time.
+
+    edges -> spikes (drop noise) -> framer (split at START and STOP) -> messages (to the chip models)
+                                       `-> intervals (timing)
+
+`run` joins these steps. The decoders do the same edge by edge, and a property test holds the two equal.
+"""

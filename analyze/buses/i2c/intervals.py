@@ -1,4 +1,8 @@
-"""I2C timing with numpy: every interval of a block's messages, judged by address and speed."""
+"""I2C timing with numpy: measuring every interval of a block's messages, and holding it to its limit.
+
+Messages with the same multiplexer ports, address and speed have the same limits. So only the least and the
+greatest interval of each such group go to the gauges, and single intervals are looked up only for a breach.
+"""
 
 from typing import NamedTuple
 
@@ -7,15 +11,15 @@ from numpy.typing import NDArray
 
 from ...models import i2c_timing
 from ...readers.edges.capture import Samples
-from .segments import BYTE, SCL, Indexes, Segments, before, where
+from .segments import BYTE, SCL, Indexes, Segments, previous_levels, set_rows
 
-_NONE = np.iinfo(np.int64).max
+_NO_INTERVAL = np.iinfo(np.int64).max
 _ADDRESSES = 128
 _SPEEDS = len(i2c_timing.SPEEDS)
 
 
-class Measure(NamedTuple):
-    """Intervals of one kind. Those of message m are `first[m]` up to `beyond[m]`."""
+class Intervals(NamedTuple):
+    """All intervals of one kind, such as the SCL low times. Message m has `first[m]` up to `beyond[m]`."""
 
     starts: Samples
     lengths: Samples
@@ -23,6 +27,7 @@ class Measure(NamedTuple):
     beyond: Indexes
 
     def reduce(self, how: np.ufunc, values: NDArray[np.int64], empty: int) -> NDArray[np.int64]:
+        """Reduce each message's values to one. A message with no such interval gets `empty`."""
         found = np.full(len(self.first), empty, np.int64)
         some = (self.beyond > self.first).nonzero()[0]
         if len(some):
@@ -32,112 +37,117 @@ class Measure(NamedTuple):
         return found
 
 
-class Lead(NamedTuple):
-    """For each stretch, what came before it."""
+class Preceding(NamedTuple):
+    """For each segment, what came before it."""
 
-    after_message: NDArray[np.bool_]
+    after_message: NDArray[np.bool_]  # whether a message did, so that its START is a repeated START
     since: Samples  # the last rise of that message, or else the last STOP; -1 if there was none
-    stray: Indexes
+    stray_clocks: Indexes  # clock pulses outside any message
 
 
-def judge(
+def judge_timing(
     timing: i2c_timing.BusTiming,
     segments: Segments,
-    chosen: Indexes,
-    lead: Lead,
+    timed: Indexes,
+    preceding: Preceding,
     ends_in_stop: NDArray[np.bool_],
     ports: Indexes,
 ) -> None:
-    """Judges the `chosen` stretches. `ports` has, for each, the mask of the multiplexer's open ports."""
-    if not len(chosen):
+    """Judge the segments whose numbers are in `timed`. `ports` is each segment's mask of open mux ports."""
+    if not len(timed):
         return
-    measures = _measure(segments, chosen, lead, ends_in_stop[chosen])
-    least = np.array([measure.reduce(np.minimum, measure.lengths, _NONE) for measure in measures])
-    greatest = np.array([measure.reduce(np.maximum, measure.lengths, -1) for measure in measures])
-    first = segments.first_rise[chosen]
+    kinds = _measure(segments, timed, preceding, ends_in_stop[timed])
+    least = np.array([intervals.reduce(np.minimum, intervals.lengths, _NO_INTERVAL) for intervals in kinds])
+    greatest = np.array([intervals.reduce(np.maximum, intervals.lengths, -1) for intervals in kinds])
+    first = segments.first_rise[timed]
     address_byte = segments.rises[first + BYTE - 1] - segments.rises[first]
-    keys = (ports[chosen] * _ADDRESSES + (segments.octets[segments.first_byte[chosen]] >> 1)) * _SPEEDS
-    for one, eight in timing.speed_floors:
-        keys += (least[0] < one) | (address_byte < eight)
+    keys = (ports[timed] * _ADDRESSES + (segments.octets[segments.first_byte[timed]] >> 1)) * _SPEEDS
+    for least_period, least_address_byte in timing.speed_floors:
+        keys += (least[0] < least_period) | (address_byte < least_address_byte)
     order = keys.argsort(kind="stable")
     groups = np.flatnonzero(np.diff(keys[order], prepend=-1))
     lows = np.minimum.reduceat(least[:, order], groups, axis=1).T.tolist()
     highs = np.maximum.reduceat(greatest[:, order], groups, axis=1).T.tolist()
-    breaches = _Breaches(measures, least)
+    breaches = _BreachFinder(kinds, least)
     for key, group_lows, group_highs in zip(keys[order[groups]].tolist(), lows, highs, strict=True):
         (mask, address), speed = divmod(key // _SPEEDS, _ADDRESSES), key % _SPEEDS
-        for each in timing.judges(address, mask, speed):
+        for judge in timing.judges(address, mask, speed):
             for index, (gauge, low, high) in enumerate(
-                zip(each.gauges, group_lows, group_highs, strict=True)
+                zip(judge.gauges, group_lows, group_highs, strict=True)
             ):
                 if high >= 0:
                     gauge.note(low, high)
                 if low < gauge.least_legal:
                     span, count = breaches.find(index, gauge.least_legal, keys == key)
-                    each.breach(index, address, span, low, count)
+                    judge.breach(index, address, span, low, count)
 
 
-class _Breaches:
-    def __init__(self, measures: list[Measure], least: NDArray[np.int64]) -> None:
-        self._measures = measures
+class _BreachFinder:
+    """Looks up the intervals that are too short. Each kind is searched once for each limit."""
+
+    def __init__(self, kinds: list[Intervals], least: NDArray[np.int64]) -> None:
+        self._measures = kinds
         self._least = least
         self._counted: dict[tuple[int, int], tuple[Indexes, Indexes]] = {}
 
     def find(self, index: int, least_legal: int, messages: NDArray[np.bool_]) -> tuple[tuple[int, int], int]:
         """The first interval of these messages that is too short, and how many are."""
-        measure = self._measures[index]
+        intervals = self._measures[index]
         if (index, least_legal) not in self._counted:
-            bad = (measure.lengths < least_legal).nonzero()[0]
-            first_bad = bad.searchsorted(measure.first)
+            bad = (intervals.lengths < least_legal).nonzero()[0]
+            first_bad = bad.searchsorted(intervals.first)
             self._counted[index, least_legal] = (
                 bad.take(first_bad, mode="clip"),
-                bad.searchsorted(measure.beyond) - first_bad,
+                bad.searchsorted(intervals.beyond) - first_bad,
             )
         firsts, counts = self._counted[index, least_legal]
         faulty = messages & (self._least[index] < least_legal)
         first = firsts[faulty.argmax()]
-        start = int(measure.starts[first])
-        return (start, start + int(measure.lengths[first])), int(counts[faulty].sum())
+        start = int(intervals.starts[first])
+        return (start, start + int(intervals.lengths[first])), int(counts[faulty].sum())
 
 
 def _measure(
-    segments: Segments, chosen: Indexes, lead: Lead, ends_in_stop: NDArray[np.bool_]
-) -> list[Measure]:
-    """In the order of a timing table's limits."""
+    segments: Segments, timed: Indexes, preceding: Preceding, ends_in_stop: NDArray[np.bool_]
+) -> list[Intervals]:
+    """Every kind of interval, in the order of a timing table's limits."""
     rises, falls = segments.rises, segments.falls
-    first, beyond = segments.first_rise[chosen], segments.first_rise[chosen + 1]
-    starts = segments.samples[segments.marks[chosen]]
-    ends = segments.samples.take(segments.marks[chosen + 1], mode="clip")
-    since, repeated, last_rises = lead.since[chosen], lead.after_message[chosen], rises[beyond - 1]
-    each = np.arange(len(chosen))
+    first, beyond = segments.first_rise[timed], segments.first_rise[timed + 1]
+    starts = segments.samples[segments.condition_rows[timed]]
+    ends = segments.samples.take(segments.condition_rows[timed + 1], mode="clip")
+    since, repeated, last_rises = preceding.since[timed], preceding.after_message[timed], rises[beyond - 1]
+    each = np.arange(len(timed))
     # The rise that only sets up a START or STOP is no clock pulse, so it ends no period.
     pulses_end = beyond - ((beyond - first) % BYTE == 1)
     return [
-        Measure(rises, rises[1:] - rises[:-1], first, pulses_end - 1),
-        Measure(falls, rises - falls[: len(rises)], first, beyond),
-        Measure(rises, falls[1:] - rises[: len(falls) - 1], first, segments.first_fall[chosen + 1] - 1),
-        Measure(since, starts - since, each, each + (~repeated & (since >= 0))),
-        Measure(starts, falls[first] - starts, each, each + 1),
-        Measure(since, starts - since, each, each + repeated),
-        Measure(last_rises, ends - last_rises, each, each + ends_in_stop),
-        *_data_times(segments, chosen),
+        # fSCL, tLOW and tHIGH
+        Intervals(rises, rises[1:] - rises[:-1], first, pulses_end - 1),
+        Intervals(falls, rises - falls[: len(rises)], first, beyond),
+        Intervals(rises, falls[1:] - rises[: len(falls) - 1], first, segments.first_fall[timed + 1] - 1),
+        # tBUF, tHD;STA, tSU;STA and tSU;STO
+        Intervals(since, starts - since, each, each + (~repeated & (since >= 0))),
+        Intervals(starts, falls[first] - starts, each, each + 1),
+        Intervals(since, starts - since, each, each + repeated),
+        Intervals(last_rises, ends - last_rises, each, each + ends_in_stop),
+        # tSU;DAT and tHD;DAT
+        *_data_times(segments, timed),
     ]
 
 
-def _data_times(segments: Segments, chosen: Indexes) -> list[Measure]:
-    """Set-up is from a low phase's last SDA edge to its end; hold is from its start to its first."""
+def _data_times(segments: Segments, timed: Indexes) -> list[Intervals]:
+    """While SCL is low: set-up is from the last SDA edge to the rise, and hold from the fall to the first."""
     samples, changed = segments.samples, segments.changed
     data, clock = changed >> 1, changed & SCL
     low, clock_alone = ~segments.levels & SCL, (changed == SCL).view(np.uint8)
     next_alone = np.append(clock_alone[1:], np.uint8(0))
-    setups = where(data & (clock & ~low | low & next_alone))
-    holds = where(data & (clock & low | before(clock_alone & low, 0)))
+    setups = set_rows(data & (clock & ~low | low & next_alone))
+    holds = set_rows(data & (clock & low | previous_levels(clock_alone & low, 0)))
     setup_starts, hold_starts = samples.take(setups), samples.take(holds - 1 + (clock & low).take(holds))
     found = []
     for rows, starts, ends in (
         (setups, setup_starts, samples.take(setups + low.take(setups))),
         (holds, hold_starts, samples.take(holds)),
     ):
-        bounds = rows.searchsorted(segments.marks)
-        found.append(Measure(starts, ends - starts, bounds[chosen], bounds[chosen + 1]))
+        bounds = rows.searchsorted(segments.condition_rows)
+        found.append(Intervals(starts, ends - starts, bounds[timed], bounds[timed + 1]))
     return found

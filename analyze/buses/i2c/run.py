@@ -1,4 +1,4 @@
-"""An I2C bus at work: from blocks of edges to its chip models."""
+"""Running an I2C bus of a waveform: from blocks of edges to its chip models."""
 
 import numpy as np
 
@@ -10,14 +10,17 @@ from ..recorder import Recorder
 from ..wiring import Wiring
 from .framer import BlockFramer
 from .messages import MessageRun
-from .segments import SCL, SDA, Lines, before
-from .spikes import SpikeFilter
+from .segments import SCL, SDA, LineBits, previous_levels
+from .spikes import BlockSpikeFilter
 
 _BOTH = SCL | SDA
+# In a block's levels, the side pins follow SCL and SDA.
 _FIRST_PIN = 2
 
 
 class I2cRun(MessageRun):
+    """Frames edges into messages, and passes on the changes of side pins."""
+
     def __init__(
         self,
         wiring: Wiring,
@@ -33,7 +36,7 @@ class I2cRun(MessageRun):
     def feed(self, block: Edges) -> None:
         samples, levels = block.samples, block.levels.astype(np.uint8, copy=False)
         if self._pins and len(samples):
-            samples, levels = self._take_pins(samples, levels)
+            samples, levels = self._split_off_pins(samples, levels)
         self._framer.feed(*self._spikes.filter(samples, levels, block.end))
         self.bus.catch_up(self._spikes.settled, self._framer.open_since())
 
@@ -43,9 +46,9 @@ class I2cRun(MessageRun):
 
     def resume(self, sample: int, levels: int) -> None:
         self._levels = levels
-        self._tell_pins(sample, ~0, levels)
+        self._pass_on_pins(sample, ~0, levels)
         self.bus.noise.restart()
-        self._spikes = SpikeFilter(self.bus, levels & _BOTH)
+        self._spikes = BlockSpikeFilter(self.bus, levels & _BOTH)
         self._framer = BlockFramer(self.bus, sample, levels & _BOTH, self.deliver)
 
     def finish(self, end: int) -> None:
@@ -57,13 +60,15 @@ class I2cRun(MessageRun):
         return min([self._spikes.settled, *(sample for sample in waiting if sample is not None)])
 
     def _drain(self, end: int) -> None:
+        """No more edges follow: pass on all that the filter and the framer still hold."""
         nothing = np.empty(0, np.int64), np.empty(0, np.uint8)
         self._framer.feed(*self._spikes.filter(*nothing, i2c_noise.NO_MORE_EDGES))
         self._framer.finish(end)
         self.bus.catch_up(end, None)
 
-    def _take_pins(self, samples: Samples, levels: Lines) -> tuple[Samples, Lines]:
-        changed = levels ^ before(levels, self._levels)
+    def _split_off_pins(self, samples: Samples, levels: LineBits) -> tuple[Samples, LineBits]:
+        """Pass on the changes of the side pins. Returns the rows in which SCL or SDA changes."""
+        changed = levels ^ previous_levels(levels, self._levels)
         self._levels = int(levels[-1])
         rows = (changed > _BOTH).nonzero()[0]
         if not len(rows):
@@ -71,11 +76,11 @@ class I2cRun(MessageRun):
         for sample, flips, now in zip(
             *(column[rows].tolist() for column in (samples, changed, levels)), strict=True
         ):
-            self._tell_pins(sample, flips, now)
+            self._pass_on_pins(sample, flips, now)
         on_bus = changed & _BOTH != 0
         return samples[on_bus], levels[on_bus] & _BOTH
 
-    def _tell_pins(self, sample: int, changed: int, levels: int) -> None:
+    def _pass_on_pins(self, sample: int, changed: int, levels: int) -> None:
         for bit, pin in enumerate(self._pins, _FIRST_PIN):
             if changed >> bit & 1:
                 self.bus.pin(pin, sample, bool(levels >> bit & 1))
