@@ -14,11 +14,11 @@ from ledlint.models import i2c_noise, timebase
 from ledlint.readers import Edges
 from ledlint.settings import Settings, parse_options
 from ledlint_decoders.common.ledlint.host.spikes import EdgeSpikeFilter
-from ledlint_decoders.common.ledlint.i2c.wire.framer import Framer, Listener
+from ledlint_decoders.common.ledlint.i2c.wire.framer import FrameListener, Framer
 from synth import FAST, FAST_PLUS, MHZ, SECOND, STANDARD, I2c, I2cTiming
 
 
-class Witness(Recorder, Listener):
+class Witness(Recorder, FrameListener):
     def __init__(self):
         super().__init__()
         self.seen = []

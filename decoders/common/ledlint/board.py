@@ -1,4 +1,4 @@
-"""Facts about the board that no capture shows."""
+"""Facts about the hardware and the recording that no capture shows, and how to read them from options."""
 
 import re
 
@@ -6,13 +6,16 @@ I2C_MODES = ("fast-plus", "fast")
 DEFAULT_R_REF = "24.3k"
 DEFAULT_GLITCH_NS = 50
 MAX_GLITCH_NS = 10000
-# Those of a TCA9548A and its relatives.
+# The addresses of a TCA9548A and its relatives.
 MUX_ADDRESSES = tuple(range(0x70, 0x78))
 
+# How many outputs each group has, on the chip that has the most.
 _PINS = {"BL": 6, "MAIN": 6, "CAM": 2, "AUX": 1}
 
 
 class Board:
+    """What the user has said about the hardware and the recording, or else the defaults."""
+
     def __init__(
         self,
         r_ref: "float" = 24300.0,
@@ -24,12 +27,17 @@ class Board:
         page: "int | None" = None,
         mux: "int | None" = None,
     ) -> "None":
+        # The LTC3209's reference resistor, in ohms.
         self.r_ref = r_ref
-        # Without it, each chip has the resistor of its datasheet's application circuit.
+        # A matrix driver's current-setting resistor, in ohms. None means that of the datasheet's circuit.
         self.r_ext = r_ext
+        # The group and number of each output that has an LED. Empty means all of them.
         self.fitted = fitted
+        # Which timing table applies to a chip that has two.
         self.i2c_mode = i2c_mode
+        # Pulses up to this wide are dropped. 0 turns all filtering off.
         self.glitch_ns = glitch_ns
+        # Whether the chips' registers hold their defaults when the capture starts.
         self.from_reset = from_reset
         # The page that is selected when the capture starts.
         self.page = page
@@ -39,7 +47,10 @@ class Board:
         self.pins_seem_high = False
 
     def fitted_of(self, **pins: "int") -> "dict[str, list[int]]":
-        """The fitted pin numbers in each of a chip's groups. A list that names none of them means all."""
+        """Takes the number of outputs in each of a chip's groups, and returns those that have an LED.
+
+        If the user named none of these groups, all of their outputs have one.
+        """
         named = any(group in pins for group, _ in self.fitted)
         return {
             group: [number for number in range(1, count + 1) if not named or (group, number) in self.fitted]
@@ -48,7 +59,7 @@ class Board:
 
 
 def parse_fitted(text: "str") -> "frozenset[tuple[str, int]]":
-    """Read a list of outputs such as BL1-4 or MAIN1-3,CAM. Empty, or `all`, says nothing."""
+    """Reads a list of outputs such as BL1-4 or MAIN1-3,CAM. No text, or `all`, gives the empty set."""
     fitted = set()  # type: set[tuple[str, int]]
     group = ""
     for item in re.split(r"[\s,+]+", text.strip().upper()):
@@ -71,7 +82,7 @@ def fitted_text(fitted: "frozenset[tuple[str, int]]") -> "str":
 
 
 def parse_page(text: "str") -> "int":
-    """Read a value of the page register: as 3 or 11, or in hexadecimal as 0B, 0Bh or 0x0B."""
+    """Reads a value of the page register: as 3 or 11, or in hexadecimal as 0B, 0Bh or 0x0B."""
     text = text.strip().lower()
     if re.match(r"[0-9]{1,2}$", text):
         return int(text)
@@ -82,7 +93,7 @@ def parse_page(text: "str") -> "int":
 
 
 def parse_address(text: "str", possible: "tuple[int, ...]") -> "int":
-    """Read a 7-bit address: hexadecimal as 50, 50h or 0x50, or else decimal as 80."""
+    """Reads a 7-bit address: hexadecimal as 50, 50h or 0x50, or else decimal as 80."""
     match = re.match(r"(?:0x)?([0-9a-f]{1,2})h?$", text.strip().lower())
     readings = [int(match.group(1), 16)] if match else []
     if re.match(r"[0-9]{1,3}$", text):

@@ -1,4 +1,4 @@
-"""Timing limits, and the gauges that measure a capture against them."""
+"""Timing limits, the gauges that measure a capture against them, and the findings that result."""
 
 from . import rules
 from .findings import Finding
@@ -12,13 +12,17 @@ if TYPE_CHECKING:
 
 PASS = "pass"
 FAIL = "fail"
+# The interval is so close to its limit that, at this sample rate, it may lie on either side.
 UNRESOLVED = "unresolved"
 
 _NEVER = 2**62
 
 
 class Limit:
-    """One line of a timing table. `key` is the ID of its rule, or looks like one where there is none."""
+    """One line of a timing table.
+
+    `key` is the ID of its rule, or an ID of the same form if it has no rule. `what` names the interval.
+    """
 
     def __init__(
         self, key: "str", what: "str", min_ns: "int | None" = None, max_ns: "int | None" = None
@@ -30,7 +34,10 @@ class Limit:
 
 
 class Gauge:
-    """The least and greatest interval seen for one limit, in samples."""
+    """Keeps the shortest and the longest interval seen for one limit, in samples.
+
+    `table` names the table that the limit is from. `chip` is None for the other devices on the bus.
+    """
 
     def __init__(self, limit: "Limit", timebase: "Timebase", table: "str", chip: "Chip | None") -> "None":
         self.limit = limit
@@ -43,15 +50,18 @@ class Gauge:
         self.greatest = -1  # type: float
 
     def note(self, least: "float", greatest: "float") -> "None":
+        """Takes the shortest and the longest of some further intervals."""
         if least < self.least:
             self.least = least
         if greatest > self.greatest:
             self.greatest = greatest
 
     def used(self) -> "bool":
+        """Whether any interval has been measured."""
         return self.greatest >= 0
 
     def verdict(self) -> "str | None":
+        """Returns PASS, FAIL or UNRESOLVED, or None for an interval that is measured but has no limit."""
         min_ns, max_ns = self.limit.min_ns, self.limit.max_ns
         if not (min_ns or max_ns):
             return None
@@ -64,7 +74,7 @@ class Gauge:
         return PASS
 
     def tightest(self) -> "tuple[float, float] | None":
-        """In seconds: the smallest margin, negative beyond a limit, and that limit."""
+        """Returns the smallest margin and its limit, in seconds. A negative margin is beyond the limit."""
         margins = []
         if self.limit.min_ns:
             minimum = self.limit.min_ns / SECOND
@@ -102,7 +112,10 @@ def breach(rule: "rules.Rule", gauge: "Gauge", first: "Span", worst: "int", effe
 
 
 def undersampled(gauges: "list[Gauge]", end: "int") -> "Finding | None":
-    """The note on a bus's unresolved limits. Other devices' limits count only where there is no chip."""
+    """Returns the note that the sample rate leaves some limits unresolved, with a rate that would do.
+
+    The limits of other devices count only on a bus without a chip.
+    """
     ours = [gauge for gauge in gauges if gauge.chip] or gauges
     unresolved = [gauge for gauge in ours if gauge.verdict() == UNRESOLVED]
     if not unresolved:
@@ -126,5 +139,6 @@ def undersampled(gauges: "list[Gauge]", end: "int") -> "Finding | None":
 
 
 def _round_up(rate: "float") -> "float":
+    """Rounds up to 1, 2 or 5 times a power of ten, as analysers' rates are."""
     steps = (digit * 10**power for power in range(20) for digit in (1, 2, 5))
     return next((step for step in steps if step >= rate * 0.999), rate)

@@ -1,4 +1,4 @@
-"""Samples and seconds.
+"""Converts between samples and time, allowing for the error of sampling.
 
 An interval measured as n samples truly lies between n - 1 and n + 1. It is too short or too long only when
 that whole range is outside the limit. A simulator's times are exact, and have no such range. All of this is
@@ -14,25 +14,28 @@ if TYPE_CHECKING:
     # The first and the last sample of something in the capture.
     Span = tuple[int, int]
 
+# In nanoseconds.
 US = 10**3
 MS = 10**6
 SECOND = 10**9
 
 
 class Timebase:
-    """A sample rate. Limits are given in nanoseconds."""
+    """The sample rate of a capture, in hertz. If it is `exact`, the times have no error of sampling."""
 
     def __init__(self, rate: "Fraction | int", exact: "bool" = False) -> "None":
-        # By how many samples an interval may differ from its measure.
+        # By how many samples the true length of an interval may differ from the measured one.
         self.doubt = 0 if exact else 1
         self.rate = float(rate)
         self._samples = rate.numerator
         self._nanoseconds = rate.denominator * SECOND
 
     def floor(self, nanoseconds: "int") -> "int":
+        """Returns this time in samples, rounded down."""
         return nanoseconds * self._samples // self._nanoseconds
 
     def ceil(self, nanoseconds: "int") -> "int":
+        """Returns this time in samples, rounded up."""
         return -self.floor(-nanoseconds)
 
     def least_legal(self, minimum_ns: "int") -> "int":
@@ -47,4 +50,5 @@ class Timebase:
         return samples / self.rate
 
     def text(self, samples: "int") -> "str":
+        """Returns the length of so many samples as text, such as "1.25 us"."""
         return duration(self.seconds(samples))

@@ -1,4 +1,4 @@
-"""Quantities as text, and text as quantities."""
+"""Formats times, frequencies, currents, addresses and lists for messages, and reads resistances."""
 
 import re
 
@@ -6,6 +6,7 @@ _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6}
 
 
 def _scaled(value: "float", units: "tuple[tuple[float, str], ...]") -> "str":
+    """Writes four significant digits, in the largest unit in which the rounded value is at least 1."""
     factor, unit = next((pair for pair in units if abs(value) >= pair[0] * 0.99995), units[-1])
     return "{:g} {}".format(float("{:.4g}".format(value / factor)), unit)
 
@@ -28,16 +29,18 @@ def address_text(address: "int", port: "int | None" = None) -> "str":
 
 
 def counted(number: "int", noun: "str") -> "str":
+    """Returns "1 byte" or "2 bytes"."""
     return "{} {}{}".format(number, noun, "" if number == 1 else "s")
 
 
 def listed(items: "list[str]", most: "int" = 8) -> "str":
+    """Joins the items with commas. Those after the first `most` are only counted."""
     more = " and {} more".format(len(items) - most) if len(items) > most else ""
     return ", ".join(items[:most]) + more
 
 
 def parse_ohms(text: "str") -> "float":
-    """Read 24300, 24.3k or 24k3."""
+    """Reads a resistance that is written like 24300, 24.3k or 24k3."""
     match = re.match(r"(\d+(?:\.\d+)?) ?([kKM]?)(\d*) ?(?:[oO]hms?)?$", text.strip())
     if match and not (match.group(3) and ("." in match.group(1) or not match.group(2))):
         whole, prefix, decimals = match.groups()

@@ -1,1 +1,1 @@
-"""The sigrok side: rows, lanes and the hot loop."""
+"""What connects the chip models to sigrok: the decoders' base classes, options and annotation rows."""

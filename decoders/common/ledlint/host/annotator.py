@@ -1,4 +1,7 @@
-"""A model's events as sigrok annotations and Python output: the rows that all the decoders have."""
+"""Shows a chip's accesses, outputs and findings as sigrok annotations, and sends them to stacked decoders.
+
+Each annotation has several texts, longest first. The viewer shows the longest that fits.
+"""
 
 from collections import OrderedDict, deque
 
@@ -7,7 +10,7 @@ from ..findings import Tally
 from ..rules import ERROR, NOTE, WARNING
 from ..timebase import MS
 from ..units import address_text, counted
-from .lanes import Lane, StateLane
+from .lanes import EventLane, StateLane
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,9 +20,12 @@ if TYPE_CHECKING:
     from ..chip import Chip, ChipAccess
     from ..findings import Finding, Owner, Update
 
+    # The ID and the title of each annotation class.
     Classes = tuple[tuple[str, str], ...]
+    # The ID, the title and the classes of each row.
     Rows = tuple[tuple[str, str, Classes], ...]
 
+# The rows that every decoder has, below its own rows for the wire.
 MODEL_ROWS = (
     ("registers", "Registers", (("register", "Register"), ("ignored", "Ignored register"), ("hint", "Hint"))),
     ("bursts", "Bursts", (("burst", "Burst"),)),
@@ -28,16 +34,18 @@ MODEL_ROWS = (
     # A finding may be one pulse wide, so this row runs on from it to be seen in a long capture.
     ("tallies", "Faults so far", (("tally", "Tally"),)),
 )  # type: Rows
+# On a quiet bus, a decoder wakes this often to continue the rows that show a state.
 HEARTBEAT_NS = 50 * MS
 
+# Of the events that wait for a chip to be recognised, only the latest are kept, to bound memory.
 _MOST_HELD = 50000
-# Some 25 MB, which is all the PWM values that a chip of 192 LEDs can be sent.
-_MOST_TEXTS, _MOST_LIKENESSES = 50000, 64
+# The limits of the cache of texts. It takes some 25 MB, and holds every PWM value of a chip with 192 LEDs.
+_MOST_TEXTS, _MOST_TEXT_KEYS = 50000, 64
 _MARKS = {ERROR: "!!", WARNING: "!", NOTE: "i"}
 
 
 def declare(rows: "Rows") -> "tuple[Classes, tuple[tuple[str, str, tuple[int, ...]], ...]]":
-    """A decoder's `annotations` and `annotation_rows`."""
+    """Returns the `annotations` and `annotation_rows` that sigrok needs for a decoder with these rows."""
     classes = tuple(each for _, _, members in rows for each in members)
     return classes, tuple((name, title, tuple(map(classes.index, members))) for name, title, members in rows)
 
@@ -54,7 +62,12 @@ def _byte_texts(access: "ChipAccess", index: "int") -> "list[str]":
 
 
 class Annotator(Sink):
-    """Events of a chip that is not yet recognised are held, and shown if it turns out to be there."""
+    """Receives the events of the chips on a bus, and draws them.
+
+    An annotation cannot be taken back. So the events of a chip that is not recognised yet are held, and are
+    drawn only if the chip turns out to be there. Findings are collected until `flush`, so that repeats
+    within one transfer are drawn once, with a count.
+    """
 
     def __init__(self, decoder: "Any") -> "None":
         self._put = decoder.put
@@ -62,19 +75,21 @@ class Annotator(Sink):
         self._python = decoder.out_python
         self._classes = {name: index for index, (name, _) in enumerate(decoder.annotations)}
         self._findings = Tally()
-        self._findings_lane = Lane()
+        self._findings_lane = EventLane()
         self._outputs_lane = StateLane(lambda start, end, texts: self.annotate(start, end, "output", texts))
         self._tally_lane = StateLane(lambda start, end, texts: self.annotate(start, end, "tally", texts))
-        self._faults = 0
-        self._texts = {}  # type: dict[object, dict[tuple[int | None, int], list[str]]]
+        self._fault_count = 0
+        self._text_cache = {}  # type: dict[object, dict[tuple[int | None, int], list[str]]]
         self._summaries = OrderedDict()  # type: OrderedDict[Chip, list[str]]
         self._held = {}  # type: dict[Owner, deque[tuple[Callable[..., None], Any]]]
         self._held_for_the_end = deque(maxlen=_MOST_HELD)  # type: deque[Finding]
 
     def annotate(self, start: "int", end: "int", kind: "str", texts: "list[str]") -> "None":
+        """Draws one annotation. `kind` is the ID of its class."""
         self._put(start, end, self._annotations, [self._classes[kind], texts])
 
     def publish(self, start: "int", end: "int", kind: "str", facts: "dict[str, Any]") -> "None":
+        """Sends a packet to the decoders that are stacked on this one."""
         self._put(start, end, self._python, [kind, facts])
 
     def access(self, access: "ChipAccess") -> "None":
@@ -95,7 +110,7 @@ class Annotator(Sink):
     def finding(self, finding: "Finding") -> "None":
         if finding.chip and self._hold(finding.chip, self.finding, finding):
             return
-        # An address that may yet prove to be the chip's gets no other device's warnings until the end.
+        # This is about another device, but its address may yet prove to be the chip's. That shows at the end.
         if finding.unless_present:
             self._held_for_the_end.append(finding)
             return
@@ -128,7 +143,7 @@ class Annotator(Sink):
         self._outputs_lane.change(span, summary)
 
     def flush(self) -> "None":
-        """Show the findings of the transfer that has just ended. The narrowest get their own places."""
+        """Draws the findings of the transfer that has just ended. The narrowest are placed first."""
         for chip in [chip for chip in self._held if chip.present]:
             self._release(chip)
         if self._findings:
@@ -138,11 +153,13 @@ class Annotator(Sink):
                 self._put_finding(finding)
 
     def tick(self, sample: "int") -> "None":
+        """Brings all rows up to date at this sample."""
         self.flush()
         self._outputs_lane.tick(sample)
         self._tally_lane.tick(sample)
 
     def finish(self, end: "int") -> "None":
+        """Draws all that is left at the end of the capture."""
         self.flush()
         for finding in self._held_for_the_end:
             if finding.applies():
@@ -151,10 +168,10 @@ class Annotator(Sink):
         self._tally_lane.draw_until(end)
 
     def _annotate_bytes(self, access: "ChipAccess") -> "None":
-        """Values repeat from frame to frame, so their texts are kept."""
-        if sum(map(len, self._texts.values())) > _MOST_TEXTS or len(self._texts) > _MOST_LIKENESSES:
-            self._texts.clear()
-        known = self._texts.setdefault(access.text_key(), {})
+        """Draws each byte of an access. Values repeat from frame to frame, so their texts are cached."""
+        if sum(map(len, self._text_cache.values())) > _MOST_TEXTS or len(self._text_cache) > _MOST_TEXT_KEYS:
+            self._text_cache.clear()
+        known = self._text_cache.setdefault(access.text_key(), {})
         kind = "ignored" if access.ignored else "register"
         for index, value in enumerate(access.data):
             key = access.register_at(index), value
@@ -164,6 +181,7 @@ class Annotator(Sink):
             self.annotate(start, end, kind, known[key])
 
     def _hold(self, chip: "Owner", show: "Callable[..., None]", event: "object") -> "bool":
+        """Keeps the event back if its chip is not recognised yet, and returns whether it did."""
         if not chip.present:
             self._held.setdefault(chip, deque(maxlen=_MOST_HELD)).append((show, event))
         elif chip in self._held:
@@ -177,13 +195,13 @@ class Annotator(Sink):
     def _put_finding(self, finding: "Finding") -> "None":
         rule, message = finding.rule, finding.message()
         times = " ({} times)".format(finding.count) if finding.count > 1 else ""
-        told = "{}: {}{}".format(rule.id, message, times)
-        texts = [told + " " + rule.cure, told, "{}: {}".format(rule.id, rule.summary), rule.id]
+        whole = "{}: {}{}".format(rule.id, message, times)
+        texts = [whole + " " + rule.cure, whole, "{}: {}".format(rule.id, rule.summary), rule.id]
         start, end = self._findings_lane.place(finding.start, finding.end)
         self.annotate(start, end, finding.severity, texts + [rule.id.split(".")[1], _MARKS[finding.severity]])
         if finding.severity != NOTE:
-            self._faults += 1
-            count = "<- {}".format(counted(self._faults, "fault"))
+            self._fault_count += 1
+            count = "<- {}".format(counted(self._fault_count, "fault"))
             self._tally_lane.change((end, end), ["{}; the last: {}".format(count, rule.summary), count, "<-"])
         facts = {"rule": rule.id, "severity": finding.severity, "address": finding.address}  # type: Any
         facts.update(count=finding.count, message=message)

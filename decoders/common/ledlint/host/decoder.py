@@ -1,4 +1,4 @@
-"""What the sigrok decoders do alike. Each `pd.py` mixes this into sigrok's own Decoder class."""
+"""What all the sigrok decoders share: their options, the sample rate, and finding the end of the capture."""
 
 from contextlib import contextmanager
 
@@ -26,10 +26,13 @@ FITTED = {"id": "fitted", "desc": "Fitted outputs", "default": "all"}
 # When the session closes, wait() fails with SystemError in libsigrokdecode 0.5.3, and EOFError in later ones.
 _END_OF_SESSION = (EOFError, SystemError)
 
+# How many samples a decoder that has nothing to do skips at a time.
 _LONG_WAIT = 2**30
 
 
 class Host:
+    """The base of each decoder. Each `pd.py` mixes it into sigrok's own Decoder class."""
+
     api_version = 3
     license = "mit"
     tags = ["IC", "Lighting"]
@@ -37,14 +40,14 @@ class Host:
     if TYPE_CHECKING:
 
         def __getattr__(self, name: "str") -> "Any":
-            """What sigrok's class and the decoder add."""
+            """Stands for the attributes that sigrok's class and the decoder add."""
 
     def __init__(self) -> "None":
         self.reset()
 
     def reset(self) -> "None":
         self.timebase = None  # type: Timebase | None
-        # What is left to tell when the capture ends. It gets the last sample.
+        # Is called once, with the last sample, when the capture ends.
         self.at_end = None  # type: Callable[[int], None] | None
 
     def metadata(self, key: "int", value: "int") -> "None":
@@ -57,7 +60,10 @@ class Host:
 
     @contextmanager
     def finishing(self, at_end: "Callable[[int], None]") -> "Iterator[None]":
-        """Around the loop of `wait` calls. sigrok-cli tells of the end only by making one fail."""
+        """Goes around the loop of `wait` calls, and calls `at_end` when the capture ends.
+
+        sigrok-cli signals the end only by making `wait` fail.
+        """
         self.at_end = at_end
         try:
             yield
@@ -75,7 +81,7 @@ class Host:
             at_end(last)
 
     def board(self) -> "Board":
-        """Raises ValueError for an option that cannot be read."""
+        """Returns the facts that the user gave as options. Raises ValueError if one cannot be read."""
         options = self.options
         board = Board(
             r_ref=parse_ohms(options.get("r_ref", DEFAULT_R_REF)),
@@ -96,7 +102,7 @@ class Host:
         return board
 
     def choice(self, name: "str") -> "str":
-        """sigrok-cli does not hold an option to its list of values."""
+        """Returns an option that has a list of values. sigrok-cli does not check it against that list."""
         declared = vars(type(self))["options"]
         values = next(option["values"] for option in declared if option["id"] == name)
         value = str(self.options[name]).lower()
@@ -105,9 +111,10 @@ class Host:
         return value
 
     def refuse(self, reason: "str", end: "int") -> "None":
+        """Draws an error that says why nothing is decoded."""
         Annotator(self).annotate(0, end, ERROR, [reason, "Nothing was checked", "!!"])
 
     def idle(self) -> "None":
-        """Let the samples pass: sigrok takes a return from decode() for a failure."""
+        """Skips the rest of the capture. Returning from `decode` would be a failure to sigrok."""
         while True:
             self.wait({"skip": _LONG_WAIT})

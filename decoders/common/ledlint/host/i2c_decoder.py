@@ -1,4 +1,12 @@
-"""The sigrok side of an I2C chip's decoder: on raw samples, or stacked on sigrok's `i2c`."""
+"""The base of the decoders of I2C chips. They work on raw samples, or stacked on sigrok's `i2c` decoder.
+
+    samples -> EdgeSpikeFilter -> Framer --+-> I2cBus -> chips -> Annotator
+    packets of `i2c` ------> PacketFramer -+
+
+On raw samples, the decoder wakes at every edge and only notes its sample. The edges are filtered and framed
+when a batch is full, and shortly after each STOP. On a quiet bus the decoder also wakes by time-out, because
+a chip's outputs may change by themselves, and because PulseView does not say when the capture has ended.
+"""
 
 from ..board import DEFAULT_GLITCH_NS, parse_address
 from ..chip import chip_label
@@ -6,7 +14,7 @@ from ..i2c.bus import I2cBus
 from ..i2c.chip import ADDRESS_NAMED, PART_NAMED, UNNAMED, I2cChip
 from ..i2c.message import SCL, SDA
 from ..i2c.silence import chip_missing, no_chip
-from ..i2c.wire.framer import Framer, Listener
+from ..i2c.wire.framer import FrameListener, Framer
 from ..i2c.wire.noise import NO_MORE_EDGES
 from ..limits import undersampled
 from .annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator
@@ -41,10 +49,13 @@ _BYTES = [["Data {:02X}h".format(value), "{:02X}".format(value)] for value in ra
 _ANSWERS = (("ack", ["ACK", "A"]), ("nack", ["NACK", "N"]))
 # Enough edges of SCL to outweigh the cost of each round of filtering and framing.
 _BATCH = 1024
+# The index of the first channel after SCL and SDA. From there on, the channels are the chip's side pins.
 _FIRST_PIN = 2
 
 
-class WireRow(Listener):
+class WireRow(FrameListener):
+    """Draws the row of STARTs, STOPs, bytes and acknowledges, and hints at a chip that is not recognised."""
+
     def __init__(self, annotator: "Annotator", bus: "I2cBus") -> "None":
         self._annotator = annotator
         self._bus = bus
@@ -84,6 +95,8 @@ class WireRow(Listener):
 
 
 class I2cHost(Host):
+    """The base of each I2C decoder. A subclass names its chip in `model`."""
+
     inputs = ["logic", "i2c"]
     channels = CHANNELS
 
@@ -95,6 +108,10 @@ class I2cHost(Host):
         self._refused = False
 
     def decode(self, *packet: "Any") -> "None":
+        """sigrok calls this once with no arguments for raw samples, or else with each packet of `i2c`.
+
+        The arguments are then the first sample, the last sample, and the kind and payload of the packet.
+        """
         if not packet:
             if self._set_up(1):
                 self._decode_samples()
@@ -103,9 +120,10 @@ class I2cHost(Host):
             self._packets = PacketFramer(self._bus, self._wire_row)
         if self._packets:
             self._packets.packet(packet[0], packet[2][0], packet[2][1])
-            self.at_end = lambda last: self._tell_end(max(last, packet[1]))
+            self.at_end = lambda last: self._report_end(max(last, packet[1]))
 
     def _set_up(self, sample: "int") -> "bool":
+        """Makes the bus. If an option is wrong, draws an error up to `sample` and returns False."""
         self._annotator = Annotator(self)
         try:
             variant, board, text = self.choice("variant"), self.board(), self.options["address"].lower()
@@ -136,10 +154,10 @@ class I2cHost(Host):
         if not self._pins_in_doubt:
             self._set_pins(0, pins, None)
         with self.finishing(self._finish):
-            self._follow(scl, sda, pins)
+            self._follow_edges(scl, sda, pins)
 
-    def _follow(self, scl: "int", sda: "int", pins: "list[int]") -> "None":
-        """The hot loop. Time-outs make time pass on a quiet bus, since the end of the capture is not told."""
+    def _follow_edges(self, scl: "int", sda: "int", pins: "list[int]") -> "None":
+        """Notes every edge until the capture ends. This is the hot loop."""
         wait, clock, data = self.wait, self._spikes.clock, self._spikes.data
         channels = [0, 1] + [_FIRST_PIN + index for index in self._connected]
         edges = [{channel: "e"} for channel in channels]  # type: list[dict[Any, Any]]
@@ -153,10 +171,12 @@ class I2cHost(Host):
             if new_scl != scl:
                 clock.append(self.samplenum)
             elif new_sda == sda and new_pins == pins:
+                # Nothing has changed, so this is a time-out.
                 conditions = edges + [{"skip": self._pass_time(heartbeat)}]
             if new_sda != sda:
                 data.append(self.samplenum)
                 if new_sda and scl:
+                    # This may be a STOP. Wake again as soon as the edge has settled.
                     conditions = settle
             if new_pins != pins:
                 self._pins_moved(new_pins, pins)
@@ -166,11 +186,12 @@ class I2cHost(Host):
                 self._frame(self.samplenum + 1)
 
     def _frame(self, known: "int") -> "None":
+        """Filters and frames the edges so far. All edges before the sample `known` have been noted."""
         self._framer.feed(*self._spikes.filter(known))
         self._bus.catch_up(self._spikes.settled, self._framer.open_since())
 
     def _pass_time(self, heartbeat: "int") -> "int":
-        """Returns how many samples may pass before the next look."""
+        """Brings the bus and the rows up to now. Returns how many samples may pass before the next look."""
         now = self.samplenum
         self._frame(now + 1)
         if self._spikes.holds_edges():
@@ -190,6 +211,7 @@ class I2cHost(Host):
         self._set_pins(self.samplenum, levels, before)
 
     def _set_pins(self, sample: "int", levels: "list[int]", before: "list[int] | None") -> "None":
+        """Gives the bus each connected pin that has changed, or all of them if `before` is None."""
         for index in self._connected:
             if before is None or levels[index] != before[index]:
                 self._bus.pin(self.model.PINS[index], sample, bool(levels[index]))
@@ -197,9 +219,9 @@ class I2cHost(Host):
     def _finish(self, last: "int") -> "None":
         self._framer.feed(*self._spikes.filter(NO_MORE_EDGES))
         self._framer.finish(last + 1)
-        self._tell_end(last + 1)
+        self._report_end(last + 1)
 
-    def _tell_end(self, end: "int") -> "None":
+    def _report_end(self, end: "int") -> "None":
         bus, annotator = self._bus, self._annotator
         bus.finish(end)
         for finding in (self._absence(end), undersampled(bus.gauges(), end)):
@@ -208,6 +230,7 @@ class I2cHost(Host):
         annotator.finish(end)
 
     def _absence(self, end: "int") -> "Finding | None":
+        """Returns the finding that no chip was found, if none was."""
         bus, named = self._bus, self._candidates[0]
         if bus.present():
             return None

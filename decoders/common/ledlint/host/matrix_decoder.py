@@ -1,4 +1,4 @@
-"""What the decoders of the LED matrix drivers declare alike."""
+"""The optional channels and the options of the decoders of the LED matrix drivers."""
 
 from ..board import I2C_MODES
 from .decoder import FROM_RESET, PAGE

@@ -1,4 +1,8 @@
-"""Messages from the packets of sigrok's `i2c` decoder. They carry no edges, so no timing is judged."""
+"""Turns the packets of sigrok's `i2c` decoder into messages. They have no edges, so no timing is checked.
+
+A START opens a message. Each byte comes as a BITS packet and then an ACK or NACK packet, which completes it.
+A STOP or a repeated START closes the message and gives it to the bus.
+"""
 
 from ..i2c.message import CLOCKS_PER_BYTE, REPEATED_START, STOP, Message
 
@@ -7,16 +11,19 @@ if TYPE_CHECKING:
     from typing import Any  # novermin
 
     from ..i2c.bus import I2cBus
-    from ..i2c.wire.framer import Listener
+    from ..i2c.wire.framer import FrameListener
 
 _CONDITIONS = {"START": "start", "START REPEAT": "repeated start", "STOP": "stop"}
 
 
 class PacketFramer:
-    def __init__(self, bus: "I2cBus", listener: "Listener") -> "None":
+    """Takes the place of `Framer` when the decoder is stacked on `i2c`."""
+
+    def __init__(self, bus: "I2cBus", listener: "FrameListener") -> "None":
         self._bus = bus
         self._listener = listener
         self._start = None  # type: int | None
+        # The value, first sample and last sample of each bit of the byte that is not acknowledged yet.
         self._bits = []  # type: list[list[int]]
         self._octets = bytearray()
         self._nacks = bytearray()

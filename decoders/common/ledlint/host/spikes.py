@@ -1,4 +1,9 @@
-"""The I2C spike filter on lists of edges. The checker has a numpy twin; a property test holds them equal."""
+"""The decoders' I2C spike filter, which works on lists of edges.
+
+It has two stages. The first drops each pulse that is certainly a glitch. The second, `NoiseFilter`, judges
+wider pulses by the clock around them. An edge is passed on once it is settled, that is, once no later edge
+can show it to be noise. The checker has a filter that uses numpy, and a property test holds the two equal.
+"""
 
 from bisect import bisect_left, bisect_right
 from operator import sub
@@ -12,26 +17,27 @@ if TYPE_CHECKING:
 
 
 class EdgeSpikeFilter:
-    """The host appends the samples of new edges to `clock` and `data`."""
+    """Filters one bus. The decoder appends the samples of new edges to `clock` and `data`."""
 
     def __init__(self, bus: "I2cBus", levels: "int") -> "None":
         self.clock = []  # type: list[int]
         self.data = []  # type: list[int]
-        # Every edge before this has been given out.
+        # Every edge before this has been passed on.
         self.settled = 0
         # How long an edge takes to settle, unless a pulse is suspect.
         self.delay = bus.noise.certain_glitch + bus.noise.delay + bus.noise.possible_glitch + 1
         self._noise = bus.noise
         self._line_faults = bus.line_faults
-        # Between the two stages: the edges, and the levels after them.
+        # The edges that have passed the first stage, and the levels of the lines after them.
         self._lines = {SCL: list(INITIAL_HISTORY), SDA: list(INITIAL_HISTORY)}
         self._levels = levels
 
     def holds_edges(self) -> "bool":
+        """Whether any edge is not settled yet."""
         return bool(self.clock or self.data) or max(map(len, self._lines.values())) > HISTORY
 
     def filter(self, known: "int") -> "tuple[list[int], list[int]]":
-        """Every edge before `known` is in. Returns those of SCL and of SDA that are settled now."""
+        """Returns the newly settled edges of SCL and of SDA. All edges before `known` must be appended."""
         known -= self._noise.certain_glitch
         # SDA goes first, since it looks at SCL as it was recorded.
         for line, edges in ((SDA, self.data), (SCL, self.clock)):
@@ -49,7 +55,7 @@ class EdgeSpikeFilter:
         if last_clock < last_data and settled - last_data <= self._noise.possible_glitch:
             settled = last_data
         self.settled = max(self.settled, settled)
-        return _give_out(clock, settled), _give_out(data, settled)
+        return _take_settled(clock, settled), _take_settled(data, settled)
 
     def _drop_glitches(self, line: "int", edges: "list[int]") -> "None":
         width = self._noise.certain_glitch
@@ -61,12 +67,14 @@ class EdgeSpikeFilter:
                 kept.append(edge)
                 continue
             start = kept.pop()
+            # A glitch on SDA is reported only while SCL is high, where it could pass for a START or STOP.
             if line == SCL or (self._levels & SCL) != bisect_right(self.clock, edge) % 2:
                 self._line_faults.glitch(line, (start, edge))
         edges[:] = kept
 
 
-def _give_out(edges: "list[int]", until: "int") -> "list[int]":
+def _take_settled(edges: "list[int]", until: "int") -> "list[int]":
+    """Returns the new edges before `until`, and deletes all of them that are not needed as history."""
     beyond = max(bisect_left(edges, until), HISTORY)
     given = edges[HISTORY:beyond]
     del edges[: beyond - HISTORY]

@@ -1,4 +1,8 @@
-"""I2C timing tables, and which of them a message is held to."""
+"""I2C timing tables, and which of them applies to a message.
+
+A message to one of our chips must meet that chip's table. A message to another device must meet the table of
+the slowest I2C speed that its clock fits, and breaking that is only a warning.
+"""
 
 from .. import rules
 from ..limits import Gauge, Limit, breach
@@ -11,7 +15,7 @@ if TYPE_CHECKING:
     from ..timebase import Timebase
     from .roster import Roster
 
-# What both framers measure, in the order in which they give it.
+# The intervals that both framers measure, in their order. The data hold time follows, and has no limit.
 _MEASURES = (
     (rules.F_SCL, "SCL period"),
     (rules.T_LOW, "SCL low time"),
@@ -26,7 +30,10 @@ _DATA_HOLD = Limit("i2c.t-hd-dat", "data hold time")
 
 
 class Table:
-    """Minimum times in nanoseconds; `rise` and `fall` are maxima, which only an analog capture shows."""
+    """The timing limits of a chip or of an I2C speed, in nanoseconds.
+
+    All are minima but `rise` and `fall`, which are maxima that only an analog capture can show.
+    """
 
     def __init__(
         self,
@@ -61,7 +68,10 @@ SPEEDS = (STANDARD_MODE, FAST_MODE, FAST_MODE_PLUS)
 
 
 class Judge:
-    """One table's gauges, for a chip or else for other devices."""
+    """Measures messages against one table, for one chip or else for the other devices on the bus.
+
+    A finding about another device does not apply if a chip in `unless_present` turns out to be there.
+    """
 
     def __init__(
         self,
@@ -80,6 +90,7 @@ class Judge:
     def breach(
         self, measure: "int", address: "int", first: "tuple[int, int]", worst: "int", count: "int"
     ) -> "None":
+        """Reports that `count` intervals break the limit whose index in the table is `measure`."""
         finding = breach(_MEASURES[measure][0], self.gauges[measure], first, worst)
         self._sink.finding(self.attribute(finding.replace(count=count), address))
 
@@ -92,12 +103,15 @@ class Judge:
 
 
 class BusTiming:
+    """Holds the judges of one bus, and chooses those that apply to each message."""
+
     def __init__(self, roster: "Roster", timebase: "Timebase", sink: "Sink") -> "None":
         self._roster = roster
         self._timebase = timebase
         self._sink = sink
         self._judges = {}  # type: dict[tuple[Table, Chip | None, tuple[Chip, ...]], Judge]
-        # A message is too fast for a speed if one period, or the address byte's eight, prove it so.
+        # For each speed but the fastest, the fewest samples that one period, and the eight periods of the
+        # address byte, may take. A message with fewer is too fast for that speed.
         self.speed_floors = [
             (timebase.least_legal(table.period), timebase.least_legal(8 * table.period))
             for table in SPEEDS[:-1]
