@@ -22,8 +22,8 @@ FORK = multiprocessing.get_context("fork")
 def die_on_poison():
     from ledlint.commands import check as checking
 
-    real = checking.opened
-    checking.opened = lambda path, *more: os._exit(9) if "poison" in path else real(path, *more)
+    real = checking.open_with_progress
+    checking.open_with_progress = lambda path, *more: os._exit(9) if "poison" in path else real(path, *more)
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def poisoned(tmp_path):
 
 @pytest.fixture
 def poison_in_children(monkeypatch):
-    monkeypatch.setattr(checking, "opened", checking.opened)
+    monkeypatch.setattr(checking, "open_with_progress", checking.open_with_progress)
     monkeypatch.setattr(multiprocessing, "Process", FORK.Process)
     die_on_poison()
 
