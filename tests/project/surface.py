@@ -86,7 +86,7 @@ def documents():
 def rarer_fields():
     """Those that only a folder with a configuration, an oscilloscope, a multiplexer or a B part shows."""
     calls = [
-        (STORED,),
+        (STORED, "--exclude", "two_ports.buslog"),
         (CAPTURES / "is31fl3733_weak_pull_ups.sr",),
         (STORED / "two_ports.buslog", "--no-config", "--mux", "70"),
         (CLEAN[2], "--no-config", "--mux", "70"),
