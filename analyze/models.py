@@ -53,7 +53,6 @@ __all__ = [
     "ChipAccess",
     "ChipModel",
     "MatrixChip",
-    "SemPulseChip",
     "SemPulseDevice",
     "Sink",
     "board",
@@ -76,7 +75,6 @@ __all__ = [
     "wire",
 ]
 
-SemPulseChip = Any  # Until the bus search asks the device.
 
 # Of the SemPulse chips, the first is assumed when none is named.
 _MODELS = (

@@ -18,13 +18,11 @@ def _assemble_sc644(chip: "Chip") -> "tuple[Sc644, Sc644View]":
     device = Sc644(chip.timebase, chip.board.from_reset, chip.board.fitted_of(BL=BACKLIGHTS)["BL"])
     chip.timers.append(device)
     connect_checks(device, chip.timebase)
-    vars(chip)["accepts"] = device.accepts  # Until the bus search asks the device.
     return device, Sc644View(device)
 
 
 def _assemble_generic(chip: "Chip") -> "tuple[SemPulseDevice, SemPulseView]":
     device = SemPulseDevice(chip.board.from_reset)
-    vars(chip)["accepts"] = device.accepts  # Until the bus search asks the device.
     return device, SemPulseView(device)
 
 

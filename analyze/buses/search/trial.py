@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models import CHIPS, PARTS, SemPulseChip, Sink, board, make_chip, timebase, trains
+from ...models import CHIPS, PARTS, Chip, SemPulseDevice, Sink, board, timebase, trains
 from ...readers import Capture, Edges
 from ...readers.edges.capture import Levels, Samples
 from ...settings import Settings
@@ -165,13 +165,13 @@ class TrialDecoder:
 
 @cache
 def _legal_writes(part: str) -> LegalWrites:
-    model = PARTS[part]
-    idle: SemPulseChip = make_chip(model, part, None, board.Board(), None, Sink())
+    device = Chip(PARTS[part], part, None, board.Board(), None, Sink()).device
+    assert isinstance(device, SemPulseDevice)
     # The last row and column stand for every longer train.
     legal = np.zeros((trains.MAX_DATA + 3, trains.MAX_DATA + 3), np.bool_)
     for register in range(trains.MAX_ADDRESS + 1):
-        if idle.accepts(register, 0):
+        if device.accepts(register, 0):
             legal[register + 1, 1:-1] = [
-                idle.accepts(register, value) for value in range(trains.MAX_DATA + 1)
+                device.accepts(register, value) for value in range(trains.MAX_DATA + 1)
             ]
     return legal
