@@ -223,6 +223,16 @@ def test_the_bit_of_each_led(chip, fact):
     assert {name: led[fact] for name, led in driver.outputs().items()} == flags
 
 
+# The writes that light a chip: a page, a register and its values.
+LIGHTING = {
+    "is31fl3731": [*((frame, 0x00, *[0xFF] * 0xB4) for frame in (0, 7)), (0x0B, 0x0A, 0x01)],
+    "is31fl3733": [(0, 0x00, 0xFF), (1, 0x00, 0xFF), (3, 0x00, 0x01, 0x80)],
+    "is31fl3741a": [(0, 0x00, 0xFF), (2, 0x00, 0xFF), (4, 0x00, 0x01, 0x80)],
+    "is31fl3743a": [(0, 0x01, 0xFF), (1, 0x01, 0xFF), (2, 0x00, 0x01, 0x80)],
+    "snled27351": [(0, 0x00, 0xFF), (1, 0x00, 0xFF), (3, 0x14, 0x00), (3, 0x1A, 0x00), (3, 0x00, 0x01)],
+}
+
+
 @pytest.mark.parametrize(
     ("chip", "page", "last"),
     [
@@ -234,8 +244,10 @@ def test_the_bit_of_each_led(chip, fact):
 )
 def test_a_burst_may_end_at_the_end_of_its_block_and_no_later(chip, page, last):
     def after_burst(length):
-        # Among many good bursts, as in an animation, where a model may take less care.
+        # After good bursts to a lit chip, as in an animation, where a model may take less care.
         driver = MatrixDriver(chip)
+        for step in LIGHTING[chip]:
+            driver.write(*step)
         for _ in range(3):
             driver.write(page, last - 1, 0, 0)
         return driver.write(page, last - 1, *[1] * length)

@@ -84,18 +84,20 @@ def documents():
 
 
 def rarer_fields():
-    """Those that only a folder with a configuration, an oscilloscope, a multiplexer or a B part shows."""
+    """Those that only a configuration, a lost file, an oscilloscope, a multiplexer or a B part shows."""
+    two_ports = (STORED / "two_ports.buslog", "--no-config", "--mux", "70")
     calls = [
         (STORED, "--exclude", "two_ports.buslog"),
+        (STORED / "gone.sr", "--no-config"),
         (CAPTURES / "is31fl3733_weak_pull_ups.sr",),
-        (STORED / "two_ports.buslog", "--no-config", "--mux", "70"),
+        two_ports,
         (CLEAN[2], "--no-config", "--mux", "70"),
     ]
     for call in calls:
         yield from fields("json check", json.loads(printed("check", *call, "-j1", "--format", "json")))
     for command in ("decode", "state"):
         yield from fields(
-            f"json {command} with a multiplexer", json.loads(printed(command, *calls[2], "--format", "json"))
+            f"json {command} with a multiplexer", json.loads(printed(command, *two_ports, "--format", "json"))
         )
     b_part = ("state", CLEAN[2], "--chip", "is31fl3733b", "--format", "json")
     yield from fields("json state is31fl3733b", json.loads(printed(*b_part)))
