@@ -1,4 +1,4 @@
-"""A SemPulse line at work."""
+"""Runs the SemPulse decoder and its chip over one line of a capture."""
 
 from ..errors import LedlintError
 from ..models import CHIPS, PARTS, Chip, limits, timebase, wire
@@ -13,6 +13,8 @@ _SLOWEST_SEMPULSE_HZ = 20_000
 
 
 class SemPulseRun(Run):
+    """Gives the edges of SPIF to the `Wire` that the sigrok decoder uses too."""
+
     def __init__(
         self,
         wiring: Wiring,
@@ -33,9 +35,7 @@ class SemPulseRun(Run):
         self._wire = wire.Wire(self._chip, bool(levels), recorder)
 
     def feed(self, block: Edges) -> None:
-        edge = self._wire.edge
-        for sample in block.samples.tolist():
-            edge(sample)
+        self._wire.edges(block.samples.tolist())
         self._wire.advance(block.end - 1)
 
     def finish(self, end: int) -> None:

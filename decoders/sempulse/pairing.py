@@ -1,11 +1,17 @@
 """From trains to writes, as the chip pairs them: an address and its data by turns.
 
-A run is the trains between two moments at which the chip is sure to expect an address. A capture may start
-inside one. Its trains are then held back until it shows which pairing makes legal traffic of them.
+A run is the trains between two moments at which the chip is sure to expect an address: after a shutdown, or
+after 5 ms of high. The pairing is in one of three states:
+
+    opening            The capture may have started inside a run. Trains are held back in `_opening` until
+                       the run ends, or until they prove which of them are addresses (see opening.py).
+    expects address    The next train is an address. One above 31 is ignored, and the state stays.
+    expects data       `run.address` waits. The next train is its data, and the device gets the write.
 """
 
 from ..common.ledlint.findings import Finding, truncated
-from . import guess, rules
+from . import rules
+from .opening import HOLD_RATIO, align
 from .review import Review
 from .trains import MAX_ADDRESS, MAX_DATA, Write
 
@@ -14,193 +20,183 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from ..common.ledlint.chip import Chip
-    from ..common.ledlint.limits import Gauge
+    from ..common.ledlint.limits import Gauge  # noqa: F401
     from .device import SemPulseDevice
+    from .timing import SpifTiming
     from .trains import Listener, Train
 
 _RESETS_AT_HOLD = "the bus was reset by the hold after the overlong address"
 _HOLD_FOLLOWED = "the last train was whole, and SPIF stayed high after the capture ended"
-_FIRST_IS = "the first whole train of the capture is {}"
 
 # With this many trains held back, the pairings are compared. The last number bounds the memory.
 _COMPARED_AT = (16, 64, 256, 1024, 4096)
-# A pairing is proven once the other needs three more faults.
-_PROOF = 3 * guess.FAULT
-# A high this many times the longest within the line's trains is taken for the end of a hold.
-_UNLIKE_A_TRAIN = 4
+
+
+class RunState:
+    """What is known of the present run. A new run starts with these values."""
+
+    def __init__(self) -> "None":
+        # The address that waits for its data.
+        self.address = None  # type: Train | None
+        # The run began too soon after a shutdown, so the chip may not have been listening.
+        self.before_start_up = False
+        # What the roles of its trains rest on: where it started, and what an overlong address did.
+        self.start_assumption = None  # type: str | None
+        self.overflow_assumption = None  # type: str | None
+        # Its trains could as well be paired the other way.
+        self.tied = False
 
 
 class Pairing:
+    """Takes the trains of one line, gives their writes to the device, and has each run reviewed."""
+
     def __init__(
         self,
         chip: "Chip",
         device: "SemPulseDevice",
         listener: "Listener",
+        timing: "SpifTiming",
         report: "Callable[[Finding], Finding]",
-        address_hold: "Gauge",
-        data_hold: "Gauge",
     ) -> "None":
-        assert chip.timebase
         self._chip = chip
         self._device = device
         self._listener = listener
+        self._timing = timing
         self._review = Review(chip, device.accepts, report, self._ignore_address)
-        self._address_hold = address_hold
-        self._data_hold = data_hold
-        # The gauge for the high after the last train that was taken.
-        self._hold = None  # type: Gauge | None
-        self.address = None  # type: Train | None
+        self.run = RunState()
         self.writes = 0
         # How many trains at the start belong to a write that the capture does not hold whole.
         self.skipped = 0
-        # The chip may not have been listening since this run began.
-        self.undefined = False
         self._opening = None if chip.board.from_reset else []  # type: list[Train] | None
-        self._uncertain = False
+        # The gauge for the hold after the last train that was taken.
+        self._hold_gauge = None  # type: Gauge | None
+        # Of the highs within all trains so far.
         self._longest_high = 0
-        # What the roles of this run's trains rest on: its start, and an overflow within it.
-        self._assumption = None  # type: str | None
-        self._since_overflow = None  # type: str | None
-        # What every count rests on.
-        self._doubt = None  # type: str | None
+        # What the count of every train rests on.
+        self._count_assumption = None  # type: str | None
 
-    def doubt_counts(self, assumption: "str") -> "None":
-        self._doubt = assumption
-        self._review.assumption = self._assumption or assumption
-
-    def train(self, train: "Train") -> "None":
-        self._longest_high = max(self._longest_high, train.longest_high)
+    def add(self, train: "Train") -> "None":
+        """A train is over."""
+        if train.longest_high > self._longest_high:
+            self._longest_high = train.longest_high
         if self._opening is None:
             self._take(train)
             return
         self._opening.append(train)
         if len(self._opening) in _COMPARED_AT:
-            self._settle(closed=False, must=len(self._opening) == _COMPARED_AT[-1])
+            self._end_opening(run_is_over=False, only_if_proven=len(self._opening) < _COMPARED_AT[-1])
 
-    def held(self, length: "int") -> "None":
+    def doubt_counts(self, assumption: "str") -> "None":
+        """From now on, the number of pulses in each train rests on this assumption."""
+        self._count_assumption = assumption
+        self._review.assumption = self.run.start_assumption or assumption
+
+    def measure_hold(self, length: "int") -> "None":
         """The high after the last train is over."""
-        gauge, self._hold = self._hold, None
-        if gauge:
-            gauge.note(length, length)
+        if self._hold_gauge:
+            self._hold_gauge.note(length, length)
+            self._hold_gauge = None
 
     def expects_address(self) -> "bool":
-        return self._opening is None and self.address is None
+        return self._opening is None and self.run.address is None
 
-    def has_stopped(self, train: "Train", high: "int") -> "bool":
+    def seems_whole(self, train: "Train", high: "int") -> "bool":
         """Whether a train is likely to be whole, if the capture ends after this much of a high."""
         longest = max(self._longest_high, train.longest_high)
+        if high > self._timing.high.most_legal or high > HOLD_RATIO * longest:
+            return True
         # A file that stores only changes ends with its last edge. A cut that close to one is rare.
-        return high > _UNLIKE_A_TRAIN * longest or (high <= 1 and longest > _UNLIKE_A_TRAIN)
+        return high <= 1 and longest > HOLD_RATIO
 
     def advance(self, sample: "int") -> "None":
+        """Lets time pass for the chip, unless it has yet to get writes that are held back."""
         if not self._opening:
             self._chip.advance(sample)
 
     def end_run(self, sample: "int", how: "str", limit_s: "float | None" = None) -> "Finding | None":
-        """`how` ended the wait for data. Returns the finding on an address that was left over, if any."""
-        self._settle(closed=True)
-        address, timeout = self.address, None
+        """The chip stops waiting for data: `how` says when, and `limit_s` after how long.
+
+        Returns the finding on an address that was left over, if one was reported.
+        """
+        self._end_opening(run_is_over=True)
+        address, time_out = self.run.address, None
         if address:
             template = "address {:02X}h got no data {}, and was dropped."
-            timeout = Finding(
-                rules.T_HOLDA, (address.start, sample), template, address.number, how, limit_s=limit_s
-            )
-        told = self._review.end_run(timeout, closed=True)
-        if address and self._assumption:
+            span = (address.start, sample)
+            time_out = Finding(rules.T_HOLDA, span, template, address.number, how, limit_s=limit_s)
+        reported = self._review.end_run(time_out, run_is_over=True)
+        if address and self.run.start_assumption:
             # The other pairing may be the true one after all.
             self._device.forget(sample)
         self._start_run()
-        return told
+        return reported
 
     def cut_run(self) -> "Train | None":
-        """End a run that would have gone on. Returns the address that waits for data, which is no fault."""
-        self._settle(closed=False)
-        address = self.address
-        self._review.end_run(None, closed=False)
+        """Ends a run that would have gone on. Returns the address that waits for data, which is no fault."""
+        self._end_opening(run_is_over=False)
+        address = self.run.address
+        self._review.end_run(None, run_is_over=False)
         self._start_run()
         return address
 
     def lose_step(self) -> "None":
         """The next train may be an address or data, as at the start of a capture."""
-        self._opening, self._hold = [], None
+        self._opening, self._hold_gauge = [], None
 
-    def open_with(self, skipped: "int") -> "None":
-        """Take the trains that were held back. The first after the `skipped` ones is an address."""
+    def take_opening(self, skipped: "int") -> "None":
+        """Takes the trains that were held back. The first after the `skipped` ones is an address."""
         trains, self._opening, self.skipped = self._opening or [], None, skipped
-        for train in trains[:skipped]:
-            self._listener.train(train, "partial" if train.partial else "data", train.held_until)
-        if trains[:skipped]:
-            span = (trains[0].start, trains[:skipped][-1].end)
+        left_out = trains[:skipped]
+        for train in left_out:
+            self._listener.train(train, "partial" if train.partial else "data")
+        if left_out:
+            span = (left_out[0].start, left_out[-1].end)
             self._chip.sink.finding(truncated(span, "starts", "a SemPulse write"))
         for train in trains[skipped:]:
-            self.held(train.hold_before)
+            self.measure_hold(train.hold_before)
             self._take(train)
 
     def unsettled_since(self) -> "int | None":
-        """The start of the earliest train whose write is still to be told."""
+        """The start of the earliest train whose write the device has yet to get."""
         if self._opening:
             return self._opening[0].start
         ignored = self._review.unsettled_since()
-        return self.address.start if ignored is None and self.address else ignored
+        return self.run.address.start if ignored is None and self.run.address else ignored
 
     def _start_run(self) -> "None":
-        if self.address:
-            self._hold = None
-        self.address = self._assumption = self._since_overflow = None
-        self._review.assumption = self._doubt
-        self.undefined = self._uncertain = False
+        if self.run.address:
+            self._hold_gauge = None
+        self.run = RunState()
+        self._review.assumption = self._count_assumption
 
-    def _settle(self, closed: "bool", must: "bool" = True) -> "None":
+    def _end_opening(self, run_is_over: "bool", only_if_proven: "bool" = False) -> "None":
         if not self._opening:
             self._opening = None
             return
-        trains = [train for train in self._opening if not train.cut_off] or self._opening
-        choices = self._possible_skips(self._opening)
-        costs = {skipped: self._cost(trains[skipped:], closed) for skipped in choices}
-        margin = max(costs.values()) - min(costs.values())
-        proven = margin >= _PROOF
-        if not (proven or must):
-            return
-        # A pairing is not the better one for leaving nothing to check.
-        empty = [skipped for skipped in choices if len(trains[skipped:]) < 2 and not closed]
-        skipped = min(choices, key=lambda each: costs[each] + (guess.FAULT if each in empty else 0))
-        if not proven:
-            first_is_data = skipped == (2 if trains[0].partial else 1)
-            self._assumption = _FIRST_IS.format("data" if first_is_data else "an address")
-            self._review.assumption = self._assumption
-            self._uncertain = len(choices) > 1 and costs[skipped] == max(costs.values())
-        self.open_with(skipped)
-
-    def _possible_skips(self, trains: "list[Train]") -> "tuple[int, ...]":
-        """How many trains may come before the first address. Where both fit, the first is taken."""
-        first = trains[0]
-        if first.number > MAX_DATA:
-            return (0,)
-        if not first.partial:
-            return (0, 1)
-        if len(trains) == 1 or trains[1].number > MAX_DATA:
-            return (1,)
-        follows_hold = 0 < _UNLIKE_A_TRAIN * self._longest_high < first.hold_before
-        return (0, 1) if follows_hold and self._device.accepts(first.number, trains[1].number) else (1, 2)
-
-    def _cost(self, trains: "list[Train]", closed: "bool") -> "int":
-        holds = [train.hold_before for train in trains[1 : _COMPARED_AT[1]]]
-        reader = guess.Reader(self._device.accepts, holds, closed, odd=closed and len(trains) % 2 == 1)
-        return guess.cost(reader.read(trains))
+        alignment = align(self._opening, self._device.accepts, self._longest_high, run_is_over)
+        if alignment.assumption:
+            if only_if_proven:
+                return
+            self.run.start_assumption = self._review.assumption = alignment.assumption
+            self.run.tied = alignment.tied
+        self.take_opening(alignment.skipped)
 
     def _take(self, train: "Train") -> "None":
-        address, self.address = self.address, None
-        train.damaged = train.damaged or self.undefined
-        write, too_long = None, address is None and train.number > MAX_ADDRESS
-        if too_long:
-            self._since_overflow = _RESETS_AT_HOLD
-        elif address is None:
-            self.address = train
+        """Gives a train the role that the chip gives it."""
+        run = self.run
+        address, run.address = run.address, None
+        if run.before_start_up:
+            train.damaged = True
+        if address:
+            self._review.add_data(train, self._write(address, train))
+        elif train.number > MAX_ADDRESS:
+            run.overflow_assumption = _RESETS_AT_HOLD
+            self._review.add_address(train, ignored=True)
         else:
-            write = self._write(address, train)
-        self._hold = self._address_hold if self.address else self._data_hold
-        self._review.add(train, write, too_long)
-        self._listener.train(train, "data" if address else "address", train.held_until)
+            run.address = train
+            self._review.add_address(train, ignored=False)
+        self._hold_gauge = self._timing.address_hold if run.address else self._timing.data_hold
+        self._listener.train(train, "data" if address else "address")
 
     def _write(self, address: "Train", data: "Train") -> "Write":
         write = Write(address.number, data.number, address.start, data.held_until)
@@ -209,19 +205,21 @@ class Pairing:
             self._device.ignore_overflow(write, write.register, "{} pulses of data".format(data.number + 1))
             self._listener.overflow(write)
             return write
-        cut_off = _HOLD_FOLLOWED if data.cut_off else None
-        write.assumption = cut_off or self._assumption or self._since_overflow or self._doubt
-        write.uncertain = address.partial or data.cut_off or self._uncertain or self._doubt is not None
-        write.before_start_up = self.undefined
+        run, of_counts = self.run, self._count_assumption
+        of_end = _HOLD_FOLLOWED if data.cut_off else None
+        write.assumption = of_end or run.start_assumption or run.overflow_assumption or of_counts
+        write.uncertain = address.partial or data.cut_off or run.tied or of_counts is not None
+        write.before_start_up = run.before_start_up
         self.writes += 1
         self._device.write(write)
         self._listener.write(write)
         return write
 
     def _ignore_address(self, address: "Train", data: "Train | None") -> "None":
+        """Shows an overlong address as an ignored write. If no data was sent for it, it is the value too."""
         # The chip has taken the data for the next address, so the data's place belongs to another write.
         write = Write(address.number, (data or address).number, address.start, address.held_until)
-        reason = "{} pulses of address".format(address.number + 1)
-        self._device.ignore_overflow(write, address.number if data else None, reason)
+        pulses = "{} pulses of address".format(address.number + 1)
+        self._device.ignore_overflow(write, address.number if data else None, pulses)
         if data:
             self._listener.overflow(write)

@@ -21,6 +21,8 @@ from .wire import Wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from .trains import Train, Write
 
 _MODELS = {"sc644": MODEL, "sempulse": GENERIC_MODEL}
@@ -31,14 +33,17 @@ _WIRE_ROWS = (
 
 
 class WireRows(Listener):
+    """Draws the rows of pulses and trains, and publishes each write."""
+
     def __init__(self, annotator: "Annotator") -> "None":
         self._annotator = annotator
 
-    def pulse(self, span: "tuple[int, int]", count: "int") -> "None":
-        self._annotator.annotate(span[0], span[1], "pulse", ["Pulse {}".format(count), str(count)])
+    def pulses(self, edges: "Sequence[int]", counted: "int") -> "None":
+        for count, (fall, rise) in enumerate(zip(edges[::2], edges[1::2]), counted + 1):
+            self._annotator.annotate(fall, rise, "pulse", ["Pulse {}".format(count), str(count)])
 
-    def train(self, train: "Train", role: "str", held_until: "int") -> "None":
-        self._annotator.annotate(train.end, held_until, "hold", ["Hold, 500 us", "Hold", "H"])
+    def train(self, train: "Train", role: "str") -> "None":
+        self._annotator.annotate(train.end, train.held_until, "hold", ["Hold, 500 us", "Hold", "H"])
         number, name = "{:02X}".format(train.number), role.capitalize()
         texts = [
             "{} {}h ({} edges)".format(name, number, train.number + 1),
@@ -46,7 +51,7 @@ class WireRows(Listener):
             number,
         ]
         self._annotator.annotate(
-            train.start, held_until, role, ["Partial train", "?"] if role == "partial" else texts
+            train.start, train.held_until, role, ["Partial train", "?"] if role == "partial" else texts
         )
         self._annotator.flush()
 
@@ -62,6 +67,8 @@ class WireRows(Listener):
 
 
 class Decoder(Host, srd.Decoder):  # type: ignore[misc]
+    """Gives the edges of SPIF to a `Wire`, and wakes it at its deadlines."""
+
     id = "sempulse"
     name = "SemPulse"
     longname = "Semtech SemPulse and the SC644 LED driver"
@@ -120,7 +127,7 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
                     skip = min(heartbeat, deadline - self.samplenum)
                 before, level = level, self.wait([{0: "e"}, {"skip": max(skip, 1)}])[0]
                 if level != before:
-                    wire.edge(self.samplenum)
+                    wire.edges([self.samplenum])
                     continue
                 wire.advance(self.samplenum)
                 if wire.unsettled_since() is None:

@@ -1,10 +1,18 @@
-"""Which findings a run of trains deserves. What went wrong because of a fault is told with that fault."""
+"""Decides which findings a run of trains gets, so that one fault is reported once.
+
+While all writes of a run are legal, their findings are reported at once. A damaged train, an overlong address
+or an illegal write makes the run suspicious, since the chip may be out of step with the driver. From then on
+findings wait until the run ends, or until enough later trains are in sight. Then what the driver meant
+(intent.py) is compared with what the chip took. A write that the chip took as it was meant gets its own
+findings. The others are only counted, in the finding on the fault that caused them.
+"""
 
 from collections import deque
 
 from ..common.ledlint.findings import Finding
 from ..common.ledlint.units import counted
-from . import guess, rules
+from . import intent, rules
+from .intent import IntentFinder
 from .trains import MAX_ADDRESS, MAX_DATA, write_text
 
 TYPE_CHECKING = False
@@ -12,6 +20,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from ..common.ledlint.chip import Chip
+    from .intent import Attempt
     from .trains import Train, Write
 
 # A long run is judged in parts, each with this many trains after it in sight.
@@ -28,163 +37,178 @@ class Cause:
 
     def add(self, write: "Write") -> "str":
         """Counts one more wrong write. Returns the sentence that now sums them up."""
-        self.first_wrong = self.first_wrong or write
+        first = self.first_wrong = self.first_wrong or write
         self.wrong += 1
         more = ", and {} out of step".format(counted(self.wrong - 1, "more write")) if self.wrong > 1 else ""
-        return "The chip took {}{}.".format(self.first_wrong.text(), more)
+        return "The chip took {}{}.".format(write_text(first.register, first.value), more)
 
 
 class Review:
-    """`overflowed` hears of each address that is too long, once it is known whether data was sent for it."""
+    """Reviews the runs of one line, one after the other.
+
+    It calls `address_ignored` with each overlong address and its data, once it knows whether any was sent.
+    """
 
     def __init__(
         self,
         chip: "Chip",
         accepts: "Callable[[int, int], bool]",
         report: "Callable[[Finding], Finding]",
-        overflowed: "Callable[[Train, Train | None], None]",
+        address_ignored: "Callable[[Train, Train | None], None]",
     ) -> "None":
-        self._accepts = accepts
         assert chip.timebase
         self._chip = chip
         self._timebase = chip.timebase
+        self._accepts = accepts
         self._report = report
-        self._overflowed = overflowed
+        self._address_ignored = address_ignored
         # What the roles of the trains rest on.
         self.assumption = None  # type: str | None
+        # The trains of this run that are not judged yet.
         self._trains = []  # type: list[Train]
-        # The chip's own reading: the write that each data train ended, and the addresses that it ignored.
+        # What the chip made of them: the write that each data train ended, and the addresses that it ignored.
         self._writes = {}  # type: dict[Train, Write]
         self._ignored = set()  # type: set[Train]
+        # The lengths of the line's latest holds.
         self._holds = deque(maxlen=2 * _LOOK_AHEAD)  # type: deque[int]
         self._suspicious = False
+        # The fault for which the chip is out of step, if it is.
         self._cause = None  # type: Cause | None
 
-    def add(self, train: "Train", write: "Write | None", ignored: "bool") -> "None":
-        """The chip made `write` of this train and the one before, or `ignored` it as an address."""
+    def add_address(self, train: "Train", ignored: "bool") -> "None":
+        """The chip took this train for an address, which it `ignored` if it was too long."""
+        if ignored:
+            self._ignored.add(train)
+        if ignored or train.damaged:
+            self._suspicious = True
+        self._add(train)
+
+    def add_data(self, train: "Train", write: "Write") -> "None":
+        """The chip made `write` of this train and the one before."""
+        self._writes[train] = write
+        if train.damaged or not self._accepts(write.register, write.value):
+            self._suspicious = True
+        if write.findings and not self._suspicious:
+            self._report_findings_of(write)
+        self._add(train)
+
+    def end_run(self, time_out: "Finding | None", run_is_over: "bool") -> "Finding | None":
+        """Judges the rest of the run. Unless `run_is_over`, it was cut off and would have gone on.
+
+        `time_out` is the finding to report if the chip was left with an address. Returns it as reported.
+        """
+        reported = None
+        if self._suspicious or time_out:
+            finder = IntentFinder(self._accepts, self._holds, run_is_over, time_out is not None)
+            attempts = finder.explain(self._trains)
+            reported = self._judge(finder, attempts, len(attempts), time_out)
+        self._drop(len(self._trains))
+        self._suspicious, self._cause = False, None
+        return reported
+
+    def unsettled_since(self) -> "int | None":
+        """The start of the earliest overlong address that is not judged yet."""
+        return min((train.start for train in self._ignored), default=None)
+
+    def _add(self, train: "Train") -> "None":
         if self._trains:
             self._holds.append(train.hold_before)
         self._trains.append(train)
-        if write:
-            self._writes[train] = write
-        if ignored:
-            self._ignored.add(train)
-        self._suspicious = self._suspicious or self._is_suspicious(train)
-        if write and not self._suspicious:
-            self._tell(write)
         if len(self._trains) >= 2 * _LOOK_AHEAD:
-            self._judge_oldest()
+            self._drop(self._judge_oldest() if self._suspicious else _LOOK_AHEAD)
 
-    def end_run(self, timeout: "Finding | None", closed: "bool") -> "Finding | None":
-        """`timeout` says that the chip was left with an address. Unless `closed`, the run was cut off.
-
-        Returns the finding that tells of that address, if one was made.
-        """
-        told = None
-        if self._suspicious or timeout:
-            reader = guess.Reader(self._accepts, self._holds, closed, odd=timeout is not None)
-            told = self._judge(reader, reader.read(self._trains), len(self._trains), timeout)
-        self._drop(len(self._trains))
-        self._suspicious, self._cause = False, None
-        return told
-
-    def unsettled_since(self) -> "int | None":
-        return min((train.start for train in self._ignored), default=None)
-
-    def _is_suspicious(self, train: "Train") -> "bool":
-        write = self._writes.get(train)
-        if train.damaged or train in self._ignored:
-            return True
-        return write is not None and not self._accepts(write.register, write.value)
-
-    def _judge_oldest(self) -> "None":
-        if not self._suspicious:
-            self._drop(_LOOK_AHEAD)
-            return
-        reader = guess.Reader(self._accepts, self._holds, closed=False, odd=False)
-        steps, count = reader.read(self._trains), 0
-        for step in steps:
-            if count < _LOOK_AHEAD:
-                count += len(step.trains)
-        self._judge(reader, steps, count, None)
-        self._drop(count)
+    def _judge_oldest(self) -> "int":
+        """Judges the attempts that begin in the older half of the trains. Returns their count of trains."""
+        finder = IntentFinder(self._accepts, self._holds, run_is_over=False, address_left_over=False)
+        attempts = finder.explain(self._trains)
+        count = trains = 0
+        while trains < _LOOK_AHEAD:
+            trains += len(attempts[count].trains)
+            count += 1
+        self._judge(finder, attempts, count, None)
+        return trains
 
     def _drop(self, count: "int") -> "None":
         for train in self._trains[:count]:
             self._writes.pop(train, None)
-            self._ignored.discard(train)
+        self._ignored.difference_update(self._trains[:count])
         del self._trains[:count]
 
     def _judge(
-        self, reader: "guess.Reader", steps: "list[guess.Step]", count: "int", timeout: "Finding | None"
+        self, finder: "IntentFinder", attempts: "list[Attempt]", count: "int", time_out: "Finding | None"
     ) -> "Finding | None":
-        """Report on the steps that hold the first `count` trains."""
-        faults = [step for step in steps if step.kind != guess.WRITE or step.trains[1] in self._writes]
-        told = None  # type: Cause | None
-        for step in steps:
-            if count <= 0:
-                break
-            count -= len(step.trains)
-            if step.kind == guess.WRITE and step.trains[1] in self._writes:
+        """Reports on the first `count` attempts. Returns the finding on a left-over address, if any."""
+        # The writes after the last of these are merely out of step, so it is why an address is left over.
+        decisive = [each for each in attempts if each.kind != intent.WRITE or self._taken_as_meant(each)]
+        left_over = None  # type: Cause | None
+        for attempt in attempts[:count]:
+            write = self._taken_as_meant(attempt)
+            if write:
                 self._cause = None
-                self._tell(self._writes[step.trains[1]])
+                self._report_findings_of(write)
                 continue
-            if step.is_split():
-                # The last split of a run is why the chip is left with an address.
-                leaves = timeout if step is faults[-1] else None
-                self._cause = self._split(step, reader.rival(self._trains, steps, step), leaves)
-                told = self._cause if leaves else None
-            elif step.kind == guess.LEFT_OVER and timeout:
-                told = self._send(timeout, self.assumption)
-            elif step.kind not in (guess.WRITE, guess.LEFT_OVER):
-                self._cause = None if step.kind == guess.DAMAGED else self._overflow(step)
-            self._follow_chip(step)
-        # Timing Example 2: one wrong write, whose own fault the chip now has to bear.
-        if told and told.first_wrong and told.wrong == 1:
-            self._tell(told.first_wrong)
-        return told.finding if told else None
+            if attempt.is_split():
+                rival = finder.rival(self._trains, attempts, attempt)
+                if time_out and attempt is decisive[-1]:
+                    self._cause = left_over = self._report_split(attempt, rival, time_out)
+                else:
+                    self._cause = self._report_split(attempt, rival, None)
+            elif attempt.kind == intent.LEFT_OVER and time_out:
+                left_over = Cause(self._report(time_out.assuming(self.assumption)))
+            elif attempt.kind in (intent.LONG_ADDRESS, intent.LONG_DATA):
+                self._cause = self._report_overflow(attempt)
+            elif attempt.kind == intent.DAMAGED:
+                self._cause = None
+            self._note_what_the_chip_took(attempt)
+        # As in the datasheet's Timing Example 2, the split made one wrong write. Its own faults matter then.
+        if left_over and left_over.first_wrong and left_over.wrong == 1:
+            self._report_findings_of(left_over.first_wrong)
+        return left_over.finding if left_over else None
 
-    def _follow_chip(self, step: "guess.Step") -> "None":
-        """Note what the chip made of trains that it did not take as they were meant."""
-        for train in step.trains:
+    def _taken_as_meant(self, attempt: "Attempt") -> "Write | None":
+        """The chip's write, if it paired the attempt's two trains as the driver did."""
+        return self._writes.get(attempt.trains[1]) if attempt.kind == intent.WRITE else None
+
+    def _note_what_the_chip_took(self, attempt: "Attempt") -> "None":
+        """Follows up trains that the chip did not take as they were meant."""
+        for train in attempt.trains:
             write = self._writes.get(train)
             if write and write.value <= MAX_DATA and self._cause:
                 self._chip.update(self._cause.finding, consequence=self._cause.add(write))
             if train in self._ignored:
-                has_data = step.kind == guess.LONG_ADDRESS and len(step.trains) == 2
-                self._overflowed(train, step.trains[1] if has_data else None)
+                has_data = attempt.kind == intent.LONG_ADDRESS and len(attempt.trains) == 2
+                self._address_ignored(train, attempt.trains[1] if has_data else None)
 
-    def _split(self, step: "guess.Step", rival: "guess.Step | None", timeout: "Finding | None") -> "Cause":
-        half = step.second_half()
-        guessed = "write was probably meant to be {}: a high of {} split its {}.".format(
-            write_text(*step.meant()), self._timebase.text(half.hold_before), step.kind
+    def _report_split(self, split: "Attempt", rival: "Attempt | None", time_out: "Finding | None") -> "Cause":
+        half = split.second_half()
+        meant = "write was probably meant to be {}: a high of {} split its {}.".format(
+            write_text(*split.meant()),
+            self._timebase.text(half.hold_before),
+            "address" if split.kind == intent.SPLIT_ADDRESS else "data",
         )
         if rival:
-            guessed += " {} would fit too.".format(write_text(*rival.meant()))
-        if timeout:
-            cause = timeout.replace(template="{} The {}", values=(timeout.fact(), guessed))
+            meant += " {} would fit too.".format(write_text(*rival.meant()))
+        if time_out:
+            finding = time_out.replace(template="{} The {}", values=(time_out.fact(), meant))
         else:
             pause = (half.start - half.hold_before, half.start)
-            cause = Finding(rules.SPLIT_TRAIN, pause, "a {}", guessed).measuring(pause, self._timebase)
-        return self._send(cause, self.assumption)
+            finding = Finding(rules.SPLIT_TRAIN, pause, "a {}", meant).measuring(pause, self._timebase)
+        return Cause(self._report(finding.assuming(self.assumption)))
 
-    def _overflow(self, step: "guess.Step") -> "Cause":
-        if step.kind == guess.LONG_ADDRESS:
-            rule, train, what, most = rules.ADDRESS_OVERFLOW, step.trains[0], "address", MAX_ADDRESS
+    def _report_overflow(self, attempt: "Attempt") -> "Cause":
+        if attempt.kind == intent.LONG_ADDRESS:
+            rule, train, role, most = rules.ADDRESS_OVERFLOW, attempt.trains[0], "address", MAX_ADDRESS
         else:
-            what = "data for {:02X}h".format(step.trains[0].number)
-            rule, train, most = rules.DATA_OVERFLOW, step.trains[1], MAX_DATA
+            role = "data for {:02X}h".format(attempt.trains[0].number)
+            rule, train, most = rules.DATA_OVERFLOW, attempt.trains[1], MAX_DATA
         more = " or more" if train.endless else ""
         template = "{}{} pulses give {}{} as the {}, and the most is {}, so the write is ignored."
-        facts = (train.number + 1, more, train.number, more, what, most)
-        cause = Finding(rule, (train.start, train.end), template, *facts)
+        values = (train.number + 1, more, train.number, more, role, most)
+        finding = Finding(rule, (train.start, train.end), template, *values)
         # Too long for either role, it is a fault whichever it was.
-        return self._send(cause, self.assumption if train.number <= MAX_DATA else None)
+        return Cause(self._report(finding.assuming(self.assumption if train.number <= MAX_DATA else None)))
 
-    def _tell(self, write: "Write") -> "None":
+    def _report_findings_of(self, write: "Write") -> "None":
         findings, write.findings = write.findings, []
         for finding in findings:
             self._report(finding)
-
-    def _send(self, finding: "Finding", assumption: "str | None") -> "Cause":
-        return Cause(self._report(finding.assuming(assumption)))
