@@ -37,7 +37,10 @@ def test_its_registers_in_the_order_in_which_they_are_sent():
     ],
 )
 def test_its_currents(part, options, kilohms, data, shares):
-    outputs = LtcDriver(part, *options).send(*data).outputs()
+    driver = LtcDriver(part, *options).send(*data)
+    outputs, texts = driver.outputs(), [row["text"] for row in driver.accesses()]
+    for text, each in zip(texts, outputs.values(), strict=True):
+        assert f" {each['current_ma']:.3g} mA" in text
     assert {name: (each["pins"], each["current_ma"]) for name, each in outputs.items()} == {
         name: (pins, pytest.approx(1.23 / kilohms * gain * share))
         for (name, (pins, gain)), share in zip(PARTS[part].items(), shares, strict=True)

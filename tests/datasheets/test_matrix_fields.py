@@ -103,6 +103,13 @@ def is31fl3733(chip="is31fl3733"):
         yield pulls(part, 0x10, 0, "", "pull_down_ohm", USUAL_KILOHMS)
     for bit, name in enumerate(["open", "short", "breath", "auto clear"]):
         yield flag(chip, 0xF0, bit, name + " {}")
+    yield Field(chip, 0x0E, 0, "{}", padded(["load the breath times"], 256))
+    yield flag(chip, 0xE0, 0, "{}")
+    stopped = [f"only SW{line}" for line in range(1, 13)]
+    yield Field(chip, 0xE1, 0, "{}", ["scanning", *stopped, "undefined", "undefined", "undefined"])
+    yield Field(chip, 0xE2, 0, "CS {}", BYTES[:8])
+    yield Field(chip, 0xE3, 4, "band gap {}", BYTES[:16])
+    yield Field(chip, 0xE3, 0, "oscillator {}", BYTES[:16])
     yield Field("is31fl3733b", 0x00, 3, "PWM {} kHz", padded([8.4, 4.2, 26.7, 2.1, 1.05], 8), "pwm_khz")
     yield pulls("is31fl3733b", 0x0F, 0, "", "pull_up_ohm", [0.5, 0.5, 3, 4, 8, 16, 32], (3, 4, 5, 6))
     yield pulls("is31fl3733b", 0x10, 0, "", "pull_down_ohm", [0.5, 0.5, 3, 68, 8, 16, 32], (3, 4, 5, 6))
@@ -161,6 +168,8 @@ FIELDS = [*is31fl3731(), *is31fl3733(), *is31fl3741a(), *is31fl3743a(), *snled27
 
 def written(field, values):
     driver = MatrixDriver(field.chip).select(1)
+    if field.chip == "is31fl3733" and field.register in (0xE1, 0xE2, 0xE3):
+        driver.set(0xE0, 0x01)
     for value in values:
         driver.write(None if field.register in UNPAGED else driver.function_page, field.register, value)
     return driver
@@ -208,11 +217,12 @@ def test_the_codes_that_are_not_allowed(field):
     assert (reserved(allowed(field)), reserved(others)) == (0, len(others))
 
 
-# No datasheet gives the unused bits of the SNLED27351, or of the IS31FL3743A's E0h.
+# The unused bits of the SNLED27351, and of the test registers from E0h on, are not held to be 0.
 DOCUMENTED = {
     (each.chip, each.register): each
     for each in FIELDS
-    if each.chip in ("is31fl3731", "is31fl3733", "is31fl3741a", "is31fl3743a") and each.register != 0xE0
+    if each.chip in ("is31fl3731", "is31fl3733", "is31fl3741a", "is31fl3743a")
+    and each.register not in range(0xE0, 0xE4)
 }
 
 
@@ -258,7 +268,7 @@ def test_status_registers(chip, page, register, texts):
     assert [row["text"] for row in driver.accesses()[-len(texts) :]] == list(texts.values())
 
 
-def test_the_breath_mode_of_an_led():
+def test_the_breath_mode_of_an_is31fl3733_led():
     leds = MatrixDriver("is31fl3733").write(2, 0x00, 0b00, 0b01, 0b10, 0b11, 0xFC).outputs()
     assert [leds[f"SW1/CS{column}"]["mode"] for column in range(1, 6)] == [
         "PWM",

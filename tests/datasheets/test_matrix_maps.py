@@ -151,6 +151,15 @@ def test_ids(chip, page, register, value):
     assert [is_wrong(value + step) for step in (-2, 0, 2)] == [True, False, True]
 
 
+@pytest.mark.parametrize(("register", "value"), [(0x13, 0xAA), (0x16, 0xC0)])
+def test_the_settings_that_tell_an_snled27351_from_an_is31fl3731(register, value):
+    def chips(byte):
+        report = ask("check", f"W 74 FD 03\nW 74 {register:02X} {byte:02X}")
+        return [each["chip"] for each in report["captures"][0]["devices"]]
+
+    assert (chips(value), chips(value + 1)) == (["snled27351"], [])
+
+
 def leds(name, lines, columns, place):
     """Each LED's name and its place, which is a function of its line and column, counted from 0."""
     return {name.format(y + 1, x + 1): place(y, x) for y in range(lines) for x in range(columns)}
