@@ -24,20 +24,17 @@ def test_is31fl3733(chip, options, kilohms):
 
 
 @pytest.mark.parametrize(("options", "kilohms"), [((), 10), (("--r-ext", "27k"), 27)])
-@pytest.mark.parametrize(("sws", "lines"), [(0, 9), (5, 4)])
-def test_is31fl3741a(options, kilohms, sws, lines):
-    driver = MatrixDriver("is31fl3741a", *options).write(0, 0x00, 181).write(2, 0x00, 127)
-    duty = 32 / (32 + 2 + 2) / lines
-    expected = 181 / 256 * 383 / kilohms * 200 / 256 * 127 / 256 * duty
-    assert milliamps(driver.set(0x00, sws << 4 | 0x01, 200)) == pytest.approx(expected)
-
-
-@pytest.mark.parametrize(("options", "kilohms"), [((), 10), (("--r-ext", "27k"), 27)])
-@pytest.mark.parametrize(("sws", "lines"), [(0, 11), (5, 6)])
-def test_is31fl3743a(options, kilohms, sws, lines):
-    driver = MatrixDriver("is31fl3743a", *options).write(0, 0x01, 181).write(1, 0x01, 127)
-    duty = 33 / (33 + 0.83 + 0.3) / lines
-    expected = 181 / 256 * 343 / kilohms * 200 / 256 * 127 / 256 * duty
+@pytest.mark.parametrize("sws", [0, 5])
+@pytest.mark.parametrize(
+    ("chip", "first_led", "scaling_page", "volts", "lines", "on_share"),
+    [
+        ("is31fl3741a", 0x00, 2, 383, 9, 32 / (32 + 2 + 2)),
+        ("is31fl3743a", 0x01, 1, 343, 11, 33 / (33 + 0.83 + 0.3)),
+    ],
+)
+def test_the_chips_with_scaling(options, kilohms, sws, chip, first_led, scaling_page, volts, lines, on_share):
+    driver = MatrixDriver(chip, *options).write(0, first_led, 181).write(scaling_page, first_led, 127)
+    expected = 181 / 256 * volts / kilohms * 200 / 256 * 127 / 256 * on_share / (lines - sws)
     assert milliamps(driver.set(0x00, sws << 4 | 0x01, 200)) == pytest.approx(expected)
 
 
