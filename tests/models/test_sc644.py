@@ -3,6 +3,7 @@
 import pytest
 
 from cases.table import sc644
+from ledlint.readers import open_capture
 from support import accesses, device, faults, finding, outputs
 from synth import MHZ, MS, US, SemPulse, Wave
 
@@ -191,3 +192,14 @@ def test_the_edge_that_wakes_the_chip_is_no_pulse():
         wave.set("SPIF", 0, 2 * US)
     wave.edges["SPIF"].pop()
     assert writes(wave) == [(0, 0)]
+
+
+def test_a_line_that_rose_while_nothing_was_recorded_has_ended_the_shutdown(tmp_path):
+    path = tmp_path / "late.vcd"
+    path.write_text(
+        "$timescale 1us $end $var wire 1 ! SPIF $end $enddefinitions $end\n"
+        "#0\n0!\n$dumpoff x! $end\n#1000\n$dumpon 1! $end\n"
+        "#7000\n0!\n#7002\n1!\n#7700\n0!\n#7702\n1!\n#9000\n"
+    )
+    for at in (0.005, None):
+        assert not device(open_capture(str(path)), at, spif="SPIF", from_reset=True)["settings"]["shutdown"]

@@ -342,9 +342,14 @@ def test_firmware_under_simavr(name, expected, real_data, cli):
 
 def test_the_decoders_modules_import_each_other_one_way():
     needs = {}
-    for path in (ROOT / "decoders" / "sempulse").glob("*.py"):
+    for path in (ROOT / "decoders" / "sempulse").rglob("*.py"):
+        module = path.relative_to(ROOT / "decoders").with_suffix("").parts
         imports = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
-        siblings = [node for node in imports if node.level == 1]
-        needs[path.stem] = {node.module or each.name for node in siblings for each in node.names}
-    assert "trains" in needs["device"]
+        needs[module] = {
+            (*module[: -node.level], *(node.module or each.name).split("."))
+            for node in imports
+            for each in node.names
+            if node.level
+        }
+    assert ("sempulse", "device") in needs["sempulse", "sc644", "device"]
     graphlib.TopologicalSorter(needs).prepare()
