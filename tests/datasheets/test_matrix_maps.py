@@ -266,3 +266,8 @@ def test_a_burst_may_end_at_the_end_of_its_block_and_no_later(chip, page, last):
     assert refusals & set(after_burst(3).breaches())
     assert [row["applied"] for row in after_burst(3).accesses()[-3:]] == [True, True, False]
     assert after_burst(3).registers() == after_burst(2).registers()
+
+
+@pytest.mark.parametrize(("page", "fact"), [(0, "pwm"), (1, "scaling")])
+def test_a_burst_from_00h_reaches_the_first_led_of_an_is31fl3743a_with_its_second_value(page, fact):
+    assert MatrixDriver("is31fl3743a").write(page, 0x00, 0x11, 0x22).outputs()["SW1/CS1"][fact] == 0x22
