@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 # The type checker knows the package by the name of its folder.
 if TYPE_CHECKING:
@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from decoders.common.ledlint.i2c import message as i2c_message
     from decoders.common.ledlint.i2c import multiplexer as i2c_multiplexer
     from decoders.common.ledlint.i2c import silence as i2c_silence
+    from decoders.common.ledlint.i2c import speeds as i2c_speeds
     from decoders.common.ledlint.i2c import timing as i2c_timing
+    from decoders.common.ledlint.i2c.recognition import Naming
     from decoders.common.ledlint.i2c.wire import noise as i2c_noise
     from decoders.common.ledlint.matrix import picture
-    from decoders.common.ledlint.matrix.chip import MatrixChip
-    from decoders.common.ledlint.whole_chip import make_chip
+    from decoders.common.ledlint.matrix.device import MatrixDevice
     from decoders.sempulse import trains, wire
     from decoders.sempulse.device import SemPulseDevice
 else:
@@ -35,11 +36,12 @@ else:
     from ledlint_decoders.common.ledlint.i2c import message as i2c_message
     from ledlint_decoders.common.ledlint.i2c import multiplexer as i2c_multiplexer
     from ledlint_decoders.common.ledlint.i2c import silence as i2c_silence
+    from ledlint_decoders.common.ledlint.i2c import speeds as i2c_speeds
     from ledlint_decoders.common.ledlint.i2c import timing as i2c_timing
+    from ledlint_decoders.common.ledlint.i2c.recognition import Naming
     from ledlint_decoders.common.ledlint.i2c.wire import noise as i2c_noise
     from ledlint_decoders.common.ledlint.matrix import picture
-    from ledlint_decoders.common.ledlint.matrix.chip import MatrixChip
-    from ledlint_decoders.common.ledlint.whole_chip import make_chip
+    from ledlint_decoders.common.ledlint.matrix.device import MatrixDevice
     from ledlint_decoders.sempulse import trains, wire
     from ledlint_decoders.sempulse.device import SemPulseDevice
 
@@ -52,7 +54,8 @@ __all__ = [
     "Chip",
     "ChipAccess",
     "ChipModel",
-    "MatrixChip",
+    "MatrixDevice",
+    "Naming",
     "SemPulseDevice",
     "Sink",
     "board",
@@ -64,9 +67,9 @@ __all__ = [
     "i2c_multiplexer",
     "i2c_noise",
     "i2c_silence",
+    "i2c_speeds",
     "i2c_timing",
     "limits",
-    "make_chip",
     "picture",
     "rules",
     "timebase",
@@ -80,18 +83,15 @@ __all__ = [
 _MODELS = (
     "sempulse.model:MODEL",
     "sempulse.model:GENERIC_MODEL",
-    "ltc3209.chip:Ltc3209",
-    "is31fl3733.chip:Is31fl3733",
-    "is31fl3731.chip:Is31fl3731",
-    "is31fl3741a.chip:Is31fl3741a",
-    "is31fl3743a.chip:Is31fl3743a",
-    "snled27351.chip:Snled27351",
+    "ltc3209.model:MODEL",
+    "is31fl3733.model:MODEL",
+    "is31fl3731.model:MODEL",
+    "is31fl3741a.model:MODEL",
+    "is31fl3743a.model:MODEL",
+    "snled27351.model:MODEL",
 )
 
-_FOUND: list[Any] = [resolve_name(f"ledlint_decoders.{name}") for name in _MODELS]
-CHIPS: tuple[ChipModel, ...] = tuple(
-    each.as_model() if hasattr(each, "as_model") else each for each in _FOUND
-)
+CHIPS: tuple[ChipModel, ...] = tuple(resolve_name(f"ledlint_decoders.{name}") for name in _MODELS)
 
 PARTS = {name: model for model in CHIPS for name in model.names}
 SIDE_PINS = tuple(dict.fromkeys(pin for model in CHIPS for pin in model.pins))

@@ -57,9 +57,9 @@ class LogRunner(BusRunner):
             if message is None:
                 run.lose_track(sample)
             elif message.end < beyond:
-                run.deliver(message, missed, self._log.doubt)
+                run.deliver_logged(message, missed, self._log.doubt)
             else:
-                run.deliver(_cut(message, int(beyond)), 0, self._log.doubt)
+                run.deliver_logged(_cut(message, int(beyond)), 0, self._log.doubt)
         self.end = int(min(end, beyond))
         if self._sempulse:
             taken = (samples > 0) & (samples < beyond)
@@ -69,7 +69,13 @@ class LogRunner(BusRunner):
 def _cut(message: i2c_message.Message, end: int) -> i2c_message.Message:
     """As a capture that ends there would show it."""
     count = sum(message.span(index)[1] < end for index in range(-1, len(message.data)))
-    clocks = message.clocks[: count * i2c_message.CLOCKS_PER_BYTE]
+    octets, nacks, firsts, lasts = message.octets, message.nacks, message.firsts, message.lasts
     return i2c_message.Message(
-        message.start, end, i2c_message.END_OF_CAPTURE, message.octets[:count], message.nacks[:count], clocks
+        message.start,
+        end,
+        i2c_message.END_OF_CAPTURE,
+        octets[:count],
+        nacks[:count],
+        firsts[:count],
+        lasts[:count],
     )

@@ -44,6 +44,6 @@ def _recognised_chips(runner: BusRunner, analysis: Analysis) -> list[Chip]:
     return [
         fresh_chip
         for fresh_run, finished_run in zip(runner.runs, analysis.runs, strict=True)
-        for fresh_chip, finished_chip in zip(fresh_run.models(), finished_run.models(), strict=True)
+        for fresh_chip, finished_chip in zip(fresh_run.candidates(), finished_run.candidates(), strict=True)
         if finished_chip.present
     ]

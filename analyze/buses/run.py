@@ -38,7 +38,7 @@ class Run(ABC):
         self.finish(end)
 
     @abstractmethod
-    def models(self) -> list[Chip]:
+    def candidates(self) -> list[Chip]:
         """Every chip that may be there, recognised or not, in the same order in each run of a bus."""
 
     @abstractmethod
@@ -55,4 +55,4 @@ class Run(ABC):
 
     def chips(self) -> list[Chip]:
         """The chips that were recognised."""
-        return [chip for chip in self.models() if chip.present]
+        return [chip for chip in self.candidates() if chip.present]

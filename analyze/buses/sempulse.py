@@ -51,7 +51,7 @@ class SemPulseRun(Run):
         assert isinstance(whole, SemPulseRun)
         self._wire.stop(end, whole._wire)
 
-    def models(self) -> list[Chip]:
+    def candidates(self) -> list[Chip]:
         return [self._chip]
 
     def gauges(self) -> list[limits.Gauge]:

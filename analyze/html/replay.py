@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..buses.analysis import Analysis
 from ..buses.recorder import Recorder
-from ..models import Chip, ChipAccess, MatrixChip, Sink, i2c_message, make_chip, picture, trains
+from ..models import Chip, ChipAccess, MatrixDevice, i2c_message, picture, trains
 from ..output.traffic import event_lines
 from ..readers import Log
 
@@ -71,12 +71,13 @@ class WriteStats:
         self.writes += len(access.data)
         if access.ignored:
             self.redundant_writes += len(access.data)
-        elif access.page is not None or not isinstance(chip, MatrixChip):
+        elif access.page is not None or not isinstance(chip.device, MatrixDevice):
             page = self._page(access.page)
             self.redundant_writes += sum(map(eq, page[register:end], access.data))
             page[register:end] = access.data
         # A frame is one pass up through the PWM registers, so a write to a lower one starts a new frame.
-        position = chip.pwm_index(access.page, register) if isinstance(chip, MatrixChip) else None
+        device = chip.device
+        position = device.map.pwm_index(access.page, register) if isinstance(device, MatrixDevice) else None
         if position is not None:
             if position < self.frame_position:
                 self.frames, self.last_frame = self.frames + 1, access.span(0)[0]
@@ -144,7 +145,7 @@ class ReplayRecorder(Recorder):
     def stats_of(self, chip: Chip) -> WriteStats:
         if chip not in self.stats:
             # By now the model may have moved on, so a fresh one gives the state at the start.
-            fresh = make_chip(chip.model, chip.name, chip.address, chip.board, chip.timebase, Sink())
+            fresh = chip.at_start()
             stats = self.stats[chip] = WriteStats(Timeline(self._most_points))
             stats.copy_registers(fresh)
             stats.timeline.add(0, _output_state(fresh, 0))
@@ -173,8 +174,8 @@ class ReplayRecorder(Recorder):
 
 
 def _output_state(chip: Chip, sample: int) -> object:
-    if isinstance(chip, MatrixChip):
-        return chip.frame(sample)
+    if isinstance(chip.device, MatrixDevice):
+        return chip.device.display.frame(sample)
     return [output.get("current_ma", output.get("voltage_v")) for output in chip.view.outputs(sample)]
 
 
@@ -199,8 +200,8 @@ def replay_data(analysis: Analysis) -> Iterator[dict[str, Any]]:
                 "stretch": timeline.stretch,
                 "times": [sample for sample, _ in timeline.points],
                 **(
-                    _matrix(chip, timeline, analysis.end)
-                    if isinstance(chip, MatrixChip)
+                    _matrix(chip.device, timeline, analysis.end)
+                    if isinstance(chip.device, MatrixDevice)
                     else _series(chip, timeline)
                 ),
             }
@@ -217,7 +218,7 @@ def _series(chip: Chip, timeline: Timeline) -> dict[str, Any]:
     return {"series": series}
 
 
-def _matrix(chip: MatrixChip, timeline: Timeline, end: int) -> dict[str, Any]:
+def _matrix(device: MatrixDevice, timeline: Timeline, end: int) -> dict[str, Any]:
     """Returns the replay of a matrix chip.
 
     A frame's kinds and gains seldom change, so each distinct plane of them is stored once, and the frames
@@ -235,9 +236,9 @@ def _matrix(chip: MatrixChip, timeline: Timeline, end: int) -> dict[str, Any]:
     ]
     courses = max((frame.courses for _, frame in timeline.points), key=len)
     return {
-        "rows": chip.GRID.rows,
-        "columns": chip.GRID.columns,
-        "leds": chip.GRID.leds(),
+        "rows": device.grid.rows,
+        "columns": device.grid.columns,
+        "leds": device.grid.leds(),
         "frames": frames,
         "planes": [base64.b64encode(each).decode() for each in planes],
         "courses": [[course.mark, course.title] for course in courses],

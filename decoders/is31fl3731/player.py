@@ -17,6 +17,8 @@ _MARGIN = 0.1
 
 
 class Blink(Course):
+    """Blinking LEDs are on for the first half of each period."""
+
     mark, title = "*", "blinking"
 
     def __init__(self, started: "int", period: "int") -> "None":
@@ -29,6 +31,11 @@ class Blink(Course):
 
 
 class Player:
+    """In picture mode the chip shows the chosen frame. In auto play it steps through frames, one turn for
+    each, from the last write that restarts the movie. In audio play the frame depends on a signal that is not
+    captured.
+    """
+
     def __init__(self, memory: "Memory", timebase: "Timebase | None") -> "None":
         self.blink = Blink(0, 0)
         self._memory = memory

@@ -1,25 +1,33 @@
 """The register map of the IS31FL3731 datasheet (Rev. F, Tables 2 to 19), and C2h of its application note."""
 
 from ..common.ledlint.fields import OFF_ON, Field, Register
-from ..common.ledlint.i2c.timing import Table
+from ..common.ledlint.i2c.speeds import TimingTable
 from ..common.ledlint.matrix.grid import Grid, regular
-from ..common.ledlint.matrix.layout import PER_LED, PWM, READ, STATUS, Bits, Bytes, Named, Page, RegisterMap
+from ..common.ledlint.matrix.layout import READ, Bits, Bytes, Named, Page, RegisterMap, Role
+from ..common.ledlint.matrix.spec import (
+    InterfacePin,
+    MatrixSpec,
+    PinAction,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from ..common.ledlint.device import Access
+    from ..common.ledlint.matrix.memory import Memory
+
 ADDRESSES = tuple(range(0x74, 0x78))
-TIMING = Table("IS31FL3731", 2500, 1300, 700, 1300, 600, 600, 600, 100, 300, 300)
+TIMING = TimingTable("IS31FL3731", 2500, 1300, 700, 1300, 600, 600, 600, 100, 300, 300)
 # Formula 2: over R_EXT, an LED's average current at a PWM value of 256.
 LED_VOLTS = 64.7
 GRID = Grid(regular(9, 16), 144, row="C", joint="-", column="")
 
 # Frame 1 is page 0. Their RAM is random at power-up.
 FRAMES = range(8)
-ON_OFF = Bits(PER_LED, ("On/off", "on"), 0x00, GRID, cleared=False)
-BLINK = Bits(PER_LED, ("Blink", "blinking"), 0x12, GRID, cleared=False)
-PWM_VALUES = Bytes(PWM, "PWM", 0x24, GRID, range(GRID.size), cleared=False)
+ON_OFF = Bits(Role.PER_LED, ("On/off", "on"), 0x00, GRID, cleared=False)
+BLINK = Bits(Role.PER_LED, ("Blink", "blinking"), 0x12, GRID, cleared=False)
+PWM_VALUES = Bytes(Role.PWM, "PWM", 0x24, GRID, range(GRID.size), cleared=False)
 
 FUNCTION_PAGE = 0x0B
 CONFIGURATION, PICTURE, PLAY_COUNTS, PLAY_DELAY, _, DISPLAY, AUDIO, FRAME_STATE = range(8)
@@ -84,8 +92,18 @@ _PAGES = {page: Page(_FRAME_NAMES[page], ON_OFF, BLINK, PWM_VALUES) for page in 
 _PAGES[FUNCTION_PAGE] = Page(
     "function",
     Named(CONFIGURATION, _BEFORE_THE_STATE, defaults=bytes(7)),
-    Named(FRAME_STATE, [_STATE], READ, role=STATUS),
+    Named(FRAME_STATE, [_STATE], READ, role=Role.STATUS),
     Named(FADES, _AFTER_THE_STATE, defaults=bytes(5)),
     Named(DEGHOST, [Register("Ghost prevention", DEGHOSTS)], defaults=bytes(1)),
 )
 MAP = RegisterMap(_PAGES, FUNCTION_PAGE)
+
+
+def garbles_read(memory: "Memory", access: "Access") -> "bool":
+    """The frames can be read only in software shutdown."""
+    return access.page in FRAMES and bool(memory.flag(SHUTDOWN, RUNNING))
+
+
+SPEC = MatrixSpec(
+    GRID, MAP, interface_pin=InterfacePin("sdb", PinAction.WHILE_LOW), garbles_read=garbles_read
+)

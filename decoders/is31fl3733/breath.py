@@ -1,20 +1,17 @@
-"""The three auto breath modes: their temporary registers, Figure 16's order, and their course in time."""
+"""The three auto breath modes: their temporary registers, and the course of each in time."""
 
 import math
 
-from ..common.ledlint.findings import Finding
 from ..common.ledlint.matrix.picture import FINISHED, Course
+from ..common.ledlint.signals import Signal
 from . import registers as reg
-from . import rules
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any  # novermin
 
-    from ..common.ledlint.matrix.memory import Memory
-    from ..common.ledlint.matrix.paging import Report
-    from ..common.ledlint.timebase import Timebase
+    from ..common.ledlint.matrix.device import MatrixDevice, SettingWrite
+    from ..common.ledlint.timebase import Span, Timebase
 
 MODES = (1, 2, 3)
 REGISTERS = range(reg.BREATH, reg.TIME_UPDATE)
@@ -62,96 +59,49 @@ class Breath(Course):
 
 
 class Breathing:
-    """`modes_in_use` gives those that some LED is set to."""
+    """The breath engine. Times that are written wait in temporary registers until 00h is written to 0Eh.
+
+    The breaths start when B_EN is set, and start again with the time update that follows it. If times are
+    loaded without B_EN having been set after them, it is unknown where the breaths are.
+    """
 
     def __init__(
-        self,
-        part: "reg.Part",
-        memory: "Memory",
-        flag: "Report",
-        timebase: "Timebase | None",
-        modes_in_use: "Callable[[], set[int]]",
-        fresh: "bool",
+        self, device: "MatrixDevice", part: "reg.Part", timebase: "Timebase | None", from_reset: "bool"
     ) -> "None":
-        self._part = part
-        self._memory = memory
-        self._flag = flag
-        self._timebase = timebase
-        self._modes_in_use = modes_in_use
-        self._loaded = [0 if fresh else None for _ in REGISTERS]  # type: list[int | None]
-        self._started = None  # type: int | None
-        self._new_times = None  # type: tuple[int, int] | None
-        self._new_enable = None  # type: tuple[int, int] | None
-        self._enable_assumed = None  # type: str | None
-        self._restarted = False
+        self._memory, self._part, self._timebase = device.memory, part, timebase
+        # B_EN is being cleared, with no time update since it was set.
+        self.stopping_before_update = Signal()  # type: Signal[[]]
+        self.loaded_without_restart = Signal()  # type: Signal[[Span]]
+        # After this write the engine runs, with all of its settings in force.
+        self.running = Signal()  # type: Signal[[Span]]
         self._courses = []  # type: list[Breath]
+        self._start_over(from_reset)
+        device.registers_replaced.connect(self._start_over)
+        device.setting_written.connect(self._setting_written)
 
-    def enabled(self) -> "bool":
-        return bool(reg.B_EN.code(self._memory.function(reg.CONFIGURATION) or 0))
+    def is_enabled(self) -> "bool":
+        return bool(self._memory.flag(reg.CONFIGURATION, reg.B_EN))
 
-    def waiting(self) -> "bool":
-        """Whether it runs without the update that it needs."""
-        return self.enabled() and bool(self._new_times or self._new_enable)
+    def awaits_update(self) -> "bool":
+        """Whether it runs without the time update that it needs."""
+        return self.is_enabled() and bool(self.times_written_at or self.enabled_at)
 
-    def never_started(self) -> "bool":
-        """Whether B_EN was set, and no update has come since."""
-        return self._new_enable is not None
-
-    def pending(self, register: "int") -> "bool":
-        """Whether a function register's value is not in force for want of an update."""
+    def is_pending(self, register: "int") -> "bool":
+        """Whether a function register's value is not in force, for want of a time update."""
         if register == reg.CONFIGURATION:
-            return self.never_started()
-        if register not in REGISTERS:
-            return False
-        return self._memory.function(register) != self._loaded[register - reg.BREATH]
+            return self.enabled_at is not None
+        return (
+            register in REGISTERS and self._memory.function(register) != self._loaded[register - reg.BREATH]
+        )
 
-    def missed_update(self) -> "Finding | None":
-        """The finding for what awaits an update, should none come."""
-        span = self._new_enable or self._new_times
-        if not span:
-            return None
-        template = "{}, and no write to 0Eh followed. {}"
-        if self._new_times:
-            facts = ("new breath times were written", "The LEDs breathe with the old times.")
-        else:
-            facts = ("B_EN was set", "The first loop may start anywhere.")
-        finding = Finding(rules.TIME_UPDATE, span, template, *facts)
-        finding.assume(None if self._new_times else self._enable_assumed)
-        return finding
-
-    def configured(self, before: "int | None", span: "tuple[int, int]") -> "None":
-        self._courses = []
-        if not self.enabled():
-            self._started = self._new_enable = None
-        elif before is None or not reg.B_EN.code(before):
-            self._new_enable, self._restarted = span, True
-            self._enable_assumed = "B_EN was 0 before" if before is None else None
-            self._started = None if before is None else span[1]
-        elif not self.waiting():
-            self._check_off_time(span)
-
-    def time_written(self, register: "int", value: "int", span: "tuple[int, int]") -> "None":
-        if value != self._loaded[register - reg.BREATH]:
-            self._new_times = self._new_times or span
-            self._restarted = False
-
-    def update(self, span: "tuple[int, int]") -> "None":
-        self._loaded = [self._memory.function(register) for register in REGISTERS]
-        if self.enabled():
-            if self._new_times and not self._restarted:
-                template = "breath times were changed after B_EN was set; the first loop may start anywhere."
-                self._flag(Finding(rules.BREATH_ORDER, span, template))
-                self._started = None
-            elif self._new_enable:
-                self._started = span[1]
-            self._check_off_time(span)
-        self._new_times = self._new_enable = None
-        self._courses = []
+    def loaded_values(self, mode: "int") -> "list[int | None]":
+        """The four registers of one mode, as the last time update loaded them."""
+        return self._loaded[(mode - 1) * 4 : mode * 4]
 
     def settings(self, mode: "int") -> "dict[str, Any] | None":
         """The settings in force, or None unless all of them are known and valid."""
         first = (mode - 1) * 4
-        known = [value for value in self._loaded[first : first + 4] if value is not None]
+        known = [value for value in self.loaded_values(mode) if value is not None]
         configuration = self._memory.function(reg.CONFIGURATION)
         layouts = reg.breath_layouts(1.0)[first:]
         if len(known) < 4 or any(layout.reserved_codes(value) for layout, value in zip(layouts, known)):
@@ -177,13 +127,47 @@ class Breathing:
             ]
         return self._courses
 
-    def _check_off_time(self, span: "tuple[int, int]") -> "None":
-        configuration = self._memory.function(reg.CONFIGURATION) or 0
-        if not self._part.has_pfs or reg.PFS.code(configuration) != reg.PFS_NEEDING_T4:
-            return
-        for mode in MODES:
-            settings = self.settings(mode)
-            in_use = any(self._loaded[(mode - 1) * 4 : mode * 4]) or mode in self._modes_in_use()
-            if settings and in_use and not settings["t4_s"]:
-                template = "ABM-{} has T4 = 0, which the IS31FL3733B forbids at 26.7 kHz."
-                self._flag(Finding(rules.SHARED["reserved-code"], span, template, mode), subject="T4 = 0")
+    def _start_over(self, from_reset: "bool") -> "None":
+        self._loaded = [0 if from_reset else None for _ in REGISTERS]  # type: list[int | None]
+        self._started = None  # type: int | None
+        # The writes that changed a time, and that set B_EN, since the last time update.
+        self.times_written_at = None  # type: Span | None
+        self.enabled_at = None  # type: Span | None
+        # Whether the capture shows that B_EN was 0 before it was set.
+        self.was_seen_disabled = False
+        self._was_enabled_after_times = False
+        self._courses = []
+
+    def _setting_written(self, write: "SettingWrite") -> "None":
+        if write.register == reg.CONFIGURATION:
+            self._configured(write.before, write.span)
+        elif write.register in REGISTERS and write.value != self._loaded[write.register - reg.BREATH]:
+            self.times_written_at = self.times_written_at or write.span
+            self._was_enabled_after_times = False
+        elif write.register == reg.TIME_UPDATE and write.value == 0:
+            self._load_times(write.span)
+
+    def _configured(self, before: "int | None", span: "Span") -> "None":
+        self._courses = []
+        if not self.is_enabled():
+            if self.enabled_at:
+                self.stopping_before_update.emit()
+            self._started = self.enabled_at = None
+        elif before is None or not reg.B_EN.code(before):
+            self.enabled_at, self._was_enabled_after_times = span, True
+            self.was_seen_disabled = before is not None
+            self._started = span[1] if self.was_seen_disabled else None
+        elif not self.awaits_update():
+            self.running.emit(span)
+
+    def _load_times(self, span: "Span") -> "None":
+        self._loaded = [self._memory.function(register) for register in REGISTERS]
+        if self.is_enabled():
+            if self.times_written_at and not self._was_enabled_after_times:
+                self.loaded_without_restart.emit(span)
+                self._started = None
+            elif self.enabled_at:
+                self._started = span[1]
+            self.running.emit(span)
+        self.times_written_at = self.enabled_at = None
+        self._courses = []

@@ -4,23 +4,21 @@ from functools import lru_cache
 
 from ..common.ledlint.fields import OFF_ON, Field, Flags, Register, resistors
 from ..common.ledlint.matrix.grid import Grid
-from ..common.ledlint.matrix.layout import (
-    PER_LED,
-    PWM,
-    READ,
-    RESULT,
-    STATUS,
-    WRITE,
-    Bits,
-    Bytes,
-    Named,
-    Page,
-    RegisterMap,
+from ..common.ledlint.matrix.layout import READ, WRITE, Bits, Bytes, Named, Page, RegisterMap, Role
+from ..common.ledlint.matrix.spec import (
+    FunctionField,
+    InterfacePin,
+    MatrixSpec,
+    PinAction,
+    SoftwareReset,
 )
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+
+    from ..common.ledlint.device import Access
+    from ..common.ledlint.matrix.memory import Memory
 
 ROWS = 12
 ROW_LENGTH = 16
@@ -107,7 +105,7 @@ def _times(names: "tuple[str, str]", holds: "Sequence[float]", scale: "float") -
 
 @lru_cache(maxsize=None)
 def breath_layouts(scale: "float") -> "list[Register]":
-    """Of the registers from BREATH up to TIME_UPDATE."""
+    """The layouts of the registers from BREATH up to TIME_UPDATE, with their times scaled."""
     rising, falling = (
         _times(("fade in", "hold"), HOLD_ON_S, scale),
         _times(("fade out", "off"), HOLD_OFF_S, scale),
@@ -129,7 +127,7 @@ _PULLS = (0, 500, 1000, 2000, 4000, 8000, 16000, 32000)
 
 
 class Part:
-    """`columns` are the offsets of CS1, CS2 and so on within a row of dots."""
+    """One member of the family. `columns` are the offsets of CS1, CS2 and so on within a row of dots."""
 
     def __init__(
         self,
@@ -155,6 +153,14 @@ class Part:
     def breath_scale(self, configuration: "int | None") -> "float":
         return BREATH_SCALES[self.pfs(configuration)]
 
+    def breath_layout(
+        self, page: "int | None", register: "int | None", configuration: "int | None"
+    ) -> "Register | None":
+        """The layout of a breath register, whose times depend on the configuration. None for any other."""
+        if page != FUNCTION_PAGE or register is None or not BREATH <= register < TIME_UPDATE:
+            return None
+        return breath_layouts(self.breath_scale(configuration))[register - BREATH]
+
     def dots(self) -> "list[list[int]]":
         return [[row * ROW_LENGTH + offset for offset in self._columns] for row in range(ROWS)]
 
@@ -170,30 +176,47 @@ class Part:
         ]
 
 
+def _ignores_write(memory: "Memory", access: "Access") -> "str | None":
+    if access.register in TEST_DATA and memory.function(TEST_ENABLE) == 0:
+        return "test mode is off"
+    if access.register == TIME_UPDATE and len(access.data) == 1 and access.data[0]:
+        return "only 00h loads the breath times"
+    return None
+
+
 @lru_cache(maxsize=None)
-def tables(part: "Part") -> "tuple[Grid, RegisterMap]":
+def spec_of(part: "Part") -> "MatrixSpec":
     grid = Grid(part.dots(), DOTS)
     pages = {
         CONTROL_PAGE: Page(
             "LED control",
-            Bits(PER_LED, ("On/off", "on"), ON_OFF, grid, WRITE),
-            Bits(RESULT, ("Open", "open"), OPEN, grid, READ),
-            Bits(RESULT, ("Short", "shorted"), SHORT, grid, READ),
+            Bits(Role.PER_LED, ("On/off", "on"), ON_OFF, grid, WRITE),
+            Bits(Role.RESULT, ("Open", "open"), OPEN, grid, READ),
+            Bits(Role.RESULT, ("Short", "shorted"), SHORT, grid, READ),
         ),
-        PWM_PAGE: Page("PWM", Bytes(PWM, "PWM", 0, grid, range(DOTS), WRITE)),
-        MODE_PAGE: Page("breath mode", Bytes(PER_LED, "Mode", 0, grid, range(DOTS), WRITE)),
+        PWM_PAGE: Page("PWM", Bytes(Role.PWM, "PWM", 0, grid, range(DOTS), WRITE)),
+        MODE_PAGE: Page("breath mode", Bytes(Role.PER_LED, "Mode", 0, grid, range(DOTS), WRITE)),
         FUNCTION_PAGE: Page(
             "function",
             Named(CONFIGURATION, part.function_layouts(), WRITE, bytes(RESET)),
-            Named(RESET, [_RESET], READ, role=STATUS),
+            Named(RESET, [_RESET], READ, role=Role.STATUS),
             Named(TEST_ENABLE, _TEST),
         ),
     }
     unpaged = (
         Named(INTERRUPT_MASK, [_MASK], WRITE, bytes(1)),
-        Named(INTERRUPT_STATUS, [_STATUS], READ, role=STATUS),
+        Named(INTERRUPT_STATUS, [_STATUS], READ, role=Role.STATUS),
     )
-    return grid, RegisterMap(pages, FUNCTION_PAGE, unpaged, lock=True)
+    return MatrixSpec(
+        grid,
+        RegisterMap(pages, FUNCTION_PAGE, unpaged, lock=True),
+        power_up_page=CONTROL_PAGE,
+        reset=SoftwareReset(RESET, key=None, keeps_page=True),
+        interface_pin=InterfacePin("iicrst", PinAction.WHILE_HIGH),
+        sync=FunctionField(CONFIGURATION, SYNC),
+        ignores_write=_ignores_write,
+        strobes=(TIME_UPDATE,),
+    )
 
 
 # IS31FL3736 datasheet, Rev. B.

@@ -5,7 +5,7 @@ import sigrokdecode as srd
 from ..common.ledlint.host.annotator import declare
 from ..common.ledlint.host.i2c_decoder import ROWS, I2cHost
 from ..common.ledlint.host.matrix_decoder import options_of, pins_of
-from .chip import Is31fl3741a
+from .model import MODEL
 
 
 class Decoder(I2cHost, srd.Decoder):  # type: ignore[misc]
@@ -14,9 +14,9 @@ class Decoder(I2cHost, srd.Decoder):  # type: ignore[misc]
     longname = "Lumissil IS31FL3741A LED matrix driver"
     desc = "I2C LED matrix driver, with datasheet checks."
     outputs = ["is31fl3741a"]
-    optional_channels = pins_of(Is31fl3741a)
-    options = options_of(Is31fl3741a)
+    optional_channels = pins_of(MODEL)
+    options = options_of(MODEL)
     annotations, annotation_rows = declare(ROWS)
 
     sigrok = srd
-    model = Is31fl3741a
+    model = MODEL

@@ -1,9 +1,9 @@
 """The register map of the IS31FL3741A datasheet (Rev. C, Tables 2 to 15 and Figures 8 to 10)."""
 
 from ..common.ledlint.fields import OFF_ON, Field, Flags, Register, resistors
-from ..common.ledlint.matrix import scaled
 from ..common.ledlint.matrix.grid import Grid
-from ..common.ledlint.matrix.layout import PER_LED, PWM, READ, STATUS, Bytes, Named, Page, RegisterMap
+from ..common.ledlint.matrix.layout import READ, Bytes, Named, Page, RegisterMap, Role
+from ..common.ledlint.scaled import registers as scaled
 
 ADDRESSES = tuple(range(0x30, 0x34))
 
@@ -52,10 +52,10 @@ _MASK = Register(
 
 MAP = RegisterMap(
     {
-        0: Page("PWM 1", Bytes(PWM, "PWM", 0, GRID, _FIRST_PAGE)),
-        1: Page("PWM 2", Bytes(PWM, "PWM", 0, GRID, _SECOND_PAGE)),
-        2: Page("scaling 1", Bytes(PER_LED, "Scaling", 0, GRID, _FIRST_PAGE)),
-        3: Page("scaling 2", Bytes(PER_LED, "Scaling", 0, GRID, _SECOND_PAGE)),
+        0: Page("PWM 1", Bytes(Role.PWM, "PWM", 0, GRID, _FIRST_PAGE)),
+        1: Page("PWM 2", Bytes(Role.PWM, "PWM", 0, GRID, _SECOND_PAGE)),
+        2: Page("scaling 1", Bytes(Role.PER_LED, "Scaling", 0, GRID, _FIRST_PAGE)),
+        3: Page("scaling 2", Bytes(Role.PER_LED, "Scaling", 0, GRID, _SECOND_PAGE)),
         FUNCTION_PAGE: Page(
             "function",
             Named(scaled.CONFIGURATION, _SETTINGS, defaults=b"\x00\x00\x55"),
@@ -68,8 +68,21 @@ MAP = RegisterMap(
     (
         # Table 2 has it write-only, but Reading Operation tells how to read it.
         Named(INTERRUPT_MASK, [_MASK], defaults=b"\x00"),
-        Named(0xF1, [Flags("Interrupt status", "open LED", "shorted LED")], READ, role=STATUS),
+        Named(0xF1, [Flags("Interrupt status", "open LED", "shorted LED")], READ, role=Role.STATUS),
         scaled.ID_BLOCK,
     ),
     lock=True,
+)
+SPEC = scaled.spec(GRID, MAP, RESET)
+PART = scaled.ScaledPart(
+    pwm_pages=(0, 1),
+    scaling_pages=(2, 3),
+    scan_lines=SCAN_LINES,
+    detections=DETECTIONS,
+    pull_ohms=PULL_OHMS,
+    peak_volts=383.0,
+    # tSCAN, and the two non-overlap times after it, in microseconds.
+    on_share=32 / (32 + 2 + 2),
+    detection_ns=0,
+    relative=scaled.Relative("IS31FL3742A", lines=6, dots=6 * 30),
 )

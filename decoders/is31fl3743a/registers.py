@@ -1,9 +1,12 @@
 """The register map of the IS31FL3743A datasheet (Rev. A, Tables 2 to 14 and Figures 9 to 11)."""
 
 from ..common.ledlint.fields import OFF_ON, Field, Register, resistors
-from ..common.ledlint.matrix import scaled
 from ..common.ledlint.matrix.grid import Grid, regular
-from ..common.ledlint.matrix.layout import NOTHING, PER_LED, PWM, Block, Bytes, Named, Page, RegisterMap
+from ..common.ledlint.matrix.layout import Block, Bytes, Named, Page, RegisterMap, Role
+from ..common.ledlint.matrix.spec import (
+    FunctionField,
+)
+from ..common.ledlint.scaled import registers as scaled
 
 ADDRESSES = tuple(range(0x20, 0x30))
 DOTS = 11 * 18
@@ -47,13 +50,13 @@ _SETTINGS = (
 )
 _LATER_SETTINGS = (Register("Thermal roll-off", TS, TROF), Register("Spread spectrum", SYNC, SSP, RNG, CLT))
 # A burst that begins here goes on into the LEDs.
-_BEFORE_THE_LEDS = Block(NOTHING, 0x00, FIRST_LED, 0)
+_BEFORE_THE_LEDS = Block(Role.NO_REGISTER, 0x00, FIRST_LED, 0)
 
 MAP = RegisterMap(
     {
-        PWM_PAGE: Page("PWM", _BEFORE_THE_LEDS, Bytes(PWM, "PWM", FIRST_LED, GRID, range(DOTS))),
+        PWM_PAGE: Page("PWM", _BEFORE_THE_LEDS, Bytes(Role.PWM, "PWM", FIRST_LED, GRID, range(DOTS))),
         SCALING_PAGE: Page(
-            "scaling", _BEFORE_THE_LEDS, Bytes(PER_LED, "Scaling", FIRST_LED, GRID, range(DOTS))
+            "scaling", _BEFORE_THE_LEDS, Bytes(Role.PER_LED, "Scaling", FIRST_LED, GRID, range(DOTS))
         ),
         FUNCTION_PAGE: Page(
             "function",
@@ -69,4 +72,16 @@ MAP = RegisterMap(
     FUNCTION_PAGE,
     (scaled.ID_BLOCK,),
     lock=True,
+)
+SPEC = scaled.spec(GRID, MAP, RESET, sync=FunctionField(SPREAD_SPECTRUM, SYNC))
+PART = scaled.ScaledPart(
+    pwm_pages=(PWM_PAGE,),
+    scaling_pages=(SCALING_PAGE,),
+    scan_lines=SCAN_LINES,
+    detections=DETECTIONS,
+    pull_ohms=PULL_OHMS,
+    peak_volts=343.0,
+    on_share=DRIVE_NS / LINE_NS,
+    detection_ns=2 * LINE_NS,
+    relative=scaled.Relative("IS31FL3745", lines=8, dots=8 * 18),
 )

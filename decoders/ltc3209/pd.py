@@ -13,9 +13,7 @@ from ..common.ledlint.board import DEFAULT_R_REF
 from ..common.ledlint.host.annotator import declare
 from ..common.ledlint.host.decoder import FITTED, FROM_RESET
 from ..common.ledlint.host.i2c_decoder import GLITCH_NS, MUX, ROWS, I2cHost
-from .chip import Ltc3209
-
-_VARIANTS = tuple(name for name, _ in Ltc3209.VARIANTS)
+from .model import MODEL
 
 
 class Decoder(I2cHost, srd.Decoder):  # type: ignore[misc]
@@ -26,7 +24,7 @@ class Decoder(I2cHost, srd.Decoder):  # type: ignore[misc]
     outputs = ["ltc3209"]
     optional_channels = ({"id": "camhl", "name": "CAMHL", "desc": "Selects the high camera current"},)
     options = (
-        {"id": "variant", "desc": "Part", "default": _VARIANTS[0], "values": _VARIANTS},
+        {"id": "variant", "desc": "Part", "default": MODEL.names[0], "values": MODEL.names},
         # The chip has one address, so choosing this decoder already says what is there.
         {"id": "address", "desc": "Address (auto, all, or hex)", "default": "all"},
         {"id": "r_ref", "desc": "R_REF", "default": DEFAULT_R_REF},
@@ -38,4 +36,4 @@ class Decoder(I2cHost, srd.Decoder):  # type: ignore[misc]
     annotations, annotation_rows = declare(ROWS)
 
     sigrok = srd
-    model = Ltc3209
+    model = MODEL

@@ -1,10 +1,13 @@
 """The registers and currents of the LTC3209-1/LTC3209-2 datasheet."""
 
 from ..common.ledlint.fields import Field
+from ..common.ledlint.i2c.speeds import TimingTable
 
 ADDRESS = 0x1B
 NAMES = ("REGA", "REGB", "REGC")
 REGA, REGB, REGC = range(3)
+SET_LENGTH = len(NAMES)
+TIMING = TimingTable("LTC3209", 2500, 1300, 600, 1300, 600, 600, 600, 100, 300, 300)
 
 MAIN = Field("MAIN", 7, 0)
 CAM_HIGH = Field("CAM high", 7, 4)
@@ -16,6 +19,8 @@ SCAMHILO = Field("CAM", 3, 3, ("by CAMHL", "high"))
 DROP2MS = Field("dropout", 2, 2, ("150 ms", "2 ms"))
 DROPOUT_MS = (150, 2)
 AUX = Field("AUX", 1, 0)
+# For each register, the fields that set the current of its group of pins.
+CURRENT_FIELDS = ((MAIN,), (CAM_HIGH, CAM_LOW), (AUX,))
 
 R_REF_RANGE = (20e3, 30e3)
 _REFERENCE_MV = 1230

@@ -5,7 +5,7 @@ import sigrokdecode as srd
 from ..common.ledlint.host.annotator import declare
 from ..common.ledlint.host.i2c_decoder import ROWS, I2cHost
 from ..common.ledlint.host.matrix_decoder import options_of, pins_of
-from .chip import Snled27351
+from .model import MODEL
 
 
 class Decoder(I2cHost, srd.Decoder):  # type: ignore[misc]
@@ -14,9 +14,9 @@ class Decoder(I2cHost, srd.Decoder):  # type: ignore[misc]
     longname = "Sonix SNLED27351 LED matrix driver"
     desc = "I2C LED matrix driver, with checks."
     outputs = ["snled27351"]
-    optional_channels = pins_of(Snled27351)
-    options = options_of(Snled27351)
+    optional_channels = pins_of(MODEL)
+    options = options_of(MODEL)
     annotations, annotation_rows = declare(ROWS)
 
     sigrok = srd
-    model = Snled27351
+    model = MODEL

@@ -2,19 +2,16 @@
 
 from ..common.ledlint.fields import OFF_ON, Field, Register
 from ..common.ledlint.matrix.grid import Grid, regular
-from ..common.ledlint.matrix.layout import (
-    PER_LED,
-    PWM,
-    READ,
-    RESULT,
-    STATUS,
-    Bits,
-    Bytes,
-    Named,
-    Page,
-    RegisterMap,
+from ..common.ledlint.matrix.layout import READ, Bits, Bytes, Named, Page, RegisterMap, Role
+from ..common.ledlint.matrix.spec import (
+    IdRegister,
+    MatrixSpec,
 )
 from ..common.ledlint.units import milliamps
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..common.ledlint.matrix.memory import Memory
 
 ADDRESSES = tuple(range(0x74, 0x78))
 ROWS = 12
@@ -59,10 +56,10 @@ _STATUS = (
 )
 _CURRENT = Field("", 7, 0, [milliamps(code * CURRENT_STEP_MA) for code in range(256)])
 
-ON_OFF = Bits(PER_LED, ("On/off", "on"), 0x00, GRID, cleared=False)
-OPEN = Bits(RESULT, ("Open", "open"), 0x18, GRID, READ, cleared=False)
-SHORT = Bits(RESULT, ("Short", "shorted"), 0x30, GRID, READ, cleared=False)
-PWM_VALUES = Bytes(PWM, "PWM", 0x00, GRID, range(DOTS), cleared=False)
+ON_OFF = Bits(Role.PER_LED, ("On/off", "on"), 0x00, GRID, cleared=False)
+OPEN = Bits(Role.RESULT, ("Open", "open"), 0x18, GRID, READ, cleared=False)
+SHORT = Bits(Role.RESULT, ("Short", "shorted"), 0x30, GRID, READ, cleared=False)
+PWM_VALUES = Bytes(Role.PWM, "PWM", 0x00, GRID, range(DOTS), cleared=False)
 CURRENTS = Named(
     0x00, [Register("Current " + row, _CURRENT) for row in GRID.rows], defaults=_DEFAULT_CURRENT * ROWS
 )
@@ -74,10 +71,24 @@ MAP = RegisterMap(
         FUNCTION_PAGE: Page(
             "function",
             Named(CONFIGURATION, [Register("Configuration", RUNNING)]),
-            Named(ID, _STATUS, READ, role=STATUS),
+            Named(ID, _STATUS, READ, role=Role.STATUS),
             Named(PULLS, _SETTINGS),
         ),
         CURRENT_PAGE: Page("current", CURRENTS),
     },
     FUNCTION_PAGE,
+)
+
+
+def is_asleep(memory: "Memory") -> "bool | None":
+    """Drivers wake the chip by ending the shutdown, and leave the sleep bit set."""
+    return False if memory.flag(CONFIGURATION, RUNNING) else memory.flag(SLEEP, ASLEEP)
+
+
+SPEC = MatrixSpec(
+    GRID,
+    MAP,
+    id_register=IdRegister(FUNCTION_PAGE, ID, CHIP_ID),
+    is_asleep=is_asleep,
+    wake_register=CONFIGURATION,
 )

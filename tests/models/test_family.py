@@ -173,7 +173,7 @@ def test_lgc_selects_the_input_levels(kind, configuration, volts):
     wave.page(kind.function_page)
     if configuration:
         wave.send(0x00, configuration)
-    assert [chip.INPUT_VOLTS for chip in analysed(wave).chips()] == [volts]
+    assert [chip.input_volts() for chip in analysed(wave).chips()] == [volts]
 
 
 def test_a_padded_burst_from_00h_is_not_counted_from_zero():

@@ -53,6 +53,12 @@ def test_imports_between_folders_run_one_way():
     graphlib.TopologicalSorter(needs).prepare()
 
 
+def test_no_modules_import_each_other_in_a_circle():
+    needs = {module(path): set(imported(path)) for path in SOURCES}
+    assert any(needs.values())
+    graphlib.TopologicalSorter(needs).prepare()
+
+
 @pytest.mark.parametrize("top", ["analyze", "decoders", "tests"])
 def test_no_folder_holds_much_more_than_a_dozen_modules(top):
     folders = [path.parent for path in (ROOT / top).rglob("*.py") if path.name != "__init__.py"]

@@ -14,13 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models import (
-    PARTS,
     Chip,
-    Sink,
-    board,
     findings,
     i2c_chip,
     i2c_message,
+    i2c_speeds,
     i2c_timing,
     limits,
     rules,
@@ -50,7 +48,7 @@ from .meter import EdgeMeter, MeasuredEdges
 
 _BYTE = i2c_message.CLOCKS_PER_BYTE
 _RULES = {rule.id: rule for rule in (*rules.RULES, *analog_rules.RULES)}
-_FAST_PLUS = len(i2c_timing.SPEEDS) - 1
+_FAST_PLUS = len(i2c_speeds.SPEEDS) - 1
 
 
 class _LevelGroup(NamedTuple):
@@ -112,13 +110,13 @@ class AnalogI2cRun(I2cRun):
         }
         self._spike_samples = sample_map.clock.floor(settings.board.glitch_ns) + 1
         self._logic_timing = Recorder()
-        self._timing = self.bus.timing = i2c_timing.BusTiming(self.bus.roster, clock, self._logic_timing)
+        self._timing = self.bus.timing = i2c_timing.BusTiming(self.bus.registry, clock, self._logic_timing)
         self._trace_timing, self._slopes_and_levels = _PendingResults(sample_map), _PendingResults(sample_map)
         self._traces_cover_all = round(sample_map.ratio, 3) >= 1
         self._ending_before: int | None = None
 
-    def deliver(self, message: i2c_message.Message, missed: int = 0, doubt: str | None = None) -> None:
-        super().deliver(message, missed, doubt)
+    def deliver(self, message: i2c_message.Message) -> None:
+        super().deliver(message)
         if self.recorder.wants_timing and message.address is not None and not message.high_speed:
             self._measure(message, message.address)
         self._ending_before = message.ending
@@ -137,7 +135,7 @@ class AnalogI2cRun(I2cRun):
             self._trace_timing.gauges() if self._traces_cover_all else super().gauges()
         ) + self._slopes_and_levels.gauges()
         tables = [(gauge.chip, gauge.table) for gauge in found]
-        keys = [limit.key for limit in i2c_timing.SPEEDS[0].limits] + [
+        keys = [limit.key for limit in i2c_speeds.SPEEDS[0].limits] + [
             analog_rules.T_R.id,
             analog_rules.T_F.id,
         ]
@@ -275,22 +273,15 @@ def _bits(message: i2c_message.Message) -> NDArray[np.bool_]:
     return np.column_stack((octets, np.frombuffer(message.nacks, np.uint8))).ravel().astype(np.bool_)
 
 
-def _table_for_slopes(judge: i2c_timing.Judge, speed: int) -> i2c_timing.Table:
+def _table_for_slopes(judge: i2c_timing.Judge, speed: int) -> i2c_speeds.TimingTable:
     """A slower mode allows slower edges, so a message that is slow enough for it is held to that."""
-    if judge.chip is None or speed == _FAST_PLUS:
+    if not isinstance(judge.chip, i2c_chip.I2cChip) or speed == _FAST_PLUS:
         return judge.table
-    return _fast_mode_table(judge.chip.name, judge.chip.address) or judge.table
+    return judge.chip.model.timing.get("fast", judge.table)
 
 
 @cache
-def _fast_mode_table(name: str, address: int | None) -> i2c_timing.Table | None:
-    model = PARTS[name].assemble
-    assert isinstance(model, type) and issubclass(model, i2c_chip.I2cChip)
-    return model(name, address, board.Board(i2c_mode="fast"), None, Sink()).timing_table()
-
-
-@cache
-def _slope_limit(table: i2c_timing.Table, rising: bool) -> limits.Limit:
+def _slope_limit(table: i2c_speeds.TimingTable, rising: bool) -> limits.Limit:
     if rising:
         return limits.Limit(analog_rules.T_R.id, "rise time", max_ns=table.rise)
     return limits.Limit(analog_rules.T_F.id, "fall time", max_ns=table.fall)

@@ -35,7 +35,7 @@ class AnalogSemPulseRun(SemPulseRun):
 
     def finish(self, end: int) -> None:
         super().finish(end)
-        (chip,), line = self.models(), self._line
+        (chip,), line = self.candidates(), self._line
         v_il, v_ih = input_levels(chip, line)
         shown = {"SPIF": ShownLine(line, {"V_IL": v_il, "V_IH": v_ih})}
         kinds = ((False, SPIF_V_IL, "a low on SPIF", v_il), (True, SPIF_V_IH, "a high on SPIF", v_ih))

@@ -207,7 +207,7 @@ def _messages(
         for column in (times, segments.first_byte, segments.first_rise)
         for step in (0, 1)
     ]
-    message = i2c_message.Message
+    message = i2c_message.WireMessage
     return [
         message(
             start, end, ending, octets[byte:bytes_end], nacks[byte:bytes_end], rises[rise:rises_end], stray

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models import i2c_timing
+from ...models import i2c_speeds, i2c_timing
 from ...readers.edges.capture import Samples
 from .segments import BYTE, SCL, Indexes, Segments, previous_levels, set_rows
 
 _NO_INTERVAL = np.iinfo(np.int64).max
 _ADDRESSES = 128
-_SPEEDS = len(i2c_timing.SPEEDS)
+_SPEEDS = len(i2c_speeds.SPEEDS)
 
 
 class Intervals(NamedTuple):

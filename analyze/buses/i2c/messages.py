@@ -1,6 +1,17 @@
 """An I2C bus and its chip models, fed with whole messages."""
 
-from ...models import CHIPS, PARTS, Chip, i2c_bus, i2c_chip, i2c_message, i2c_multiplexer, limits, timebase
+from ...models import (
+    CHIPS,
+    PARTS,
+    Chip,
+    Naming,
+    i2c_bus,
+    i2c_chip,
+    i2c_message,
+    i2c_multiplexer,
+    limits,
+    timebase,
+)
 from ...readers import Edges
 from ...settings import NamedChip, Settings
 from ..recorder import Recorder
@@ -9,7 +20,7 @@ from ..wiring import Wiring
 
 
 class MessageRun(Run):
-    """A log delivers them, or a subclass makes them from edges. Only then are they `timed`."""
+    """A log delivers the messages, or a subclass frames them from edges. Only then are they `timed`."""
 
     def __init__(
         self,
@@ -26,44 +37,39 @@ class MessageRun(Run):
     def feed(self, block: Edges) -> None:
         """A log has no edges of SCL and SDA."""
 
-    def deliver(self, message: i2c_message.Message, missed: int = 0, doubt: str | None = None) -> None:
+    def deliver(self, message: i2c_message.Message) -> None:
+        self.bus.message(message)
+        self.recorder.message(message)
+
+    def deliver_logged(self, message: i2c_message.Message, missed: int, doubt: str | None) -> None:
         """It went on for `missed` bytes that the log leaves out. What is found in it rests on `doubt`."""
         if doubt and message.address is not None:
             for port in self._ports():
-                for model in self.bus.roster.at(message.address, port):
-                    model.doubt = doubt
-        self.bus.message(message)
+                for chip in self.bus.registry.at(message.address, port):
+                    chip.doubt = doubt
+        self.deliver(message)
         if missed and not message.read and message.address is not None:
             for port in i2c_multiplexer.ports_in(message.ports):
-                for model in self.bus.roster.possible(message.address, port):
-                    model.missed(missed)
-        self.recorder.message(message)
+                for chip in self.bus.registry.possible(message.address, port):
+                    chip.device.missed(missed)
 
     def lose_track(self, sample: int) -> None:
-        """Anything may have been sent before `sample`, so as little is known as after a loss of power."""
-        if self.bus.multiplexer:
-            self.bus.multiplexer.power_lost()
-        for model in self.bus.roster.models:
-            model.power_lost(sample)
+        self.bus.lose_track(sample)
 
     def finish(self, end: int) -> None:
         self.bus.finish(end)
 
-    def models(self) -> list[Chip]:
-        roster = self.bus.roster
+    def candidates(self) -> list[Chip]:
+        registry = self.bus.registry
         return [
-            model
-            for address in sorted(roster.candidates)
+            chip
+            for address in sorted(registry.candidates)
             for port in self._ports()
-            for model in roster.at(address, port)
+            for chip in registry.at(address, port)
         ]
 
     def chips(self) -> list[Chip]:
         return list(self.bus.present())
-
-    def twin(self, model: Chip) -> Chip:
-        rivals = self.bus.roster.at(model.address or 0, model.port)
-        return next(rival for rival in rivals if rival.name == model.name)
 
     def gauges(self) -> list[limits.Gauge]:
         return self.bus.gauges()
@@ -72,7 +78,7 @@ class MessageRun(Run):
         return bool(self.bus.addresses)
 
     def unsettled_since(self) -> int | None:
-        waiting = (model.undecided_since for model in self.bus.roster.models)
+        waiting = (chip.device.undecided_since for chip in self.bus.registry.chips)
         return min((sample for sample in waiting if sample is not None), default=None)
 
     def _ports(self) -> list[int | None]:
@@ -81,14 +87,11 @@ class MessageRun(Run):
 
 def _candidates(named: tuple[NamedChip, ...], others: frozenset[int]) -> list[i2c_chip.Candidate]:
     wanted = [
-        (name, address, i2c_chip.PART_NAMED if address is None else i2c_chip.ADDRESS_NAMED)
-        for name, address in named
-    ] or [(model.names[0], None, i2c_chip.UNNAMED) for model in CHIPS]
+        (name, address, Naming.PART if address is None else Naming.ADDRESS) for name, address in named
+    ] or [(model.names[0], None, Naming.UNNAMED) for model in CHIPS]
     candidates = []
     for name, address, naming in wanted:
-        model = PARTS[name].assemble
-        if isinstance(model, type) and issubclass(model, i2c_chip.I2cChip):
+        model = PARTS[name]
+        if isinstance(model, i2c_chip.I2cModel):
             candidates += model.candidates(name, address, naming)
-    return [
-        each for each in candidates if each.address not in others or each.naming == i2c_chip.ADDRESS_NAMED
-    ]
+    return [each for each in candidates if each.address not in others or each.naming is Naming.ADDRESS]

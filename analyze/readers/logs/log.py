@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple, overload
+from typing import NamedTuple
 
 import numpy as np
 
@@ -124,6 +124,10 @@ class Log(Capture):
     def _sample(self, time: int) -> int:
         return (time - self._origin) // self._period
 
+    def _samples(self, times: Sequence[int]) -> Sequence[int]:
+        origin, period = self._origin, self._period
+        return times if (origin, period) == (0, 1) else [(time - origin) // period for time in times]
+
     def _message(self, entry: Entry) -> i2c_message.Message:
         address = entry.address if entry.has_seven_bits or self._address_bits == 7 else entry.address >> 1
         return i2c_message.Message(
@@ -132,32 +136,10 @@ class Log(Capture):
             entry.ending,
             bytes([address << 1 | entry.read]) + entry.data,
             bytes(entry.nacks),
-            _Clocks(entry, self._origin, self._period),
+            self._samples(entry.firsts),
+            self._samples(entry.lasts),
         )
 
 
 def _edges(samples: list[int], levels: list[bool], end: int) -> Edges:
     return Edges(np.array(samples, np.int64), np.array(levels, level_type(1)), end)
-
-
-class _Clocks(Sequence[int]):
-    """A log has at best the first and the last clock of a byte. Those between are put at the first."""
-
-    def __init__(self, entry: Entry, origin: int, period: int) -> None:
-        self._entry, self._origin, self._period = entry, origin, period
-
-    def __len__(self) -> int:
-        return i2c_message.CLOCKS_PER_BYTE * len(self._entry.firsts)
-
-    @overload
-    def __getitem__(self, index: int) -> int: ...
-
-    @overload
-    def __getitem__(self, index: slice) -> Sequence[int]: ...
-
-    def __getitem__(self, index: int | slice) -> int | Sequence[int]:
-        if isinstance(index, slice):
-            return [self[each] for each in range(len(self))[index]]
-        octet, clock = divmod(index, i2c_message.CLOCKS_PER_BYTE)
-        times = self._entry.lasts if clock == i2c_message.CLOCKS_PER_BYTE - 1 else self._entry.firsts
-        return (times[octet] - self._origin) // self._period

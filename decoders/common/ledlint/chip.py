@@ -106,13 +106,17 @@ class Chip:
     def label(self) -> "str":
         return chip_label(self.name, self.address, self.port)
 
+    def at_start(self) -> "Chip":
+        """The same chip as it was when the capture began, with no host."""
+        return Chip(self.model, self.name, self.address, self.board, self.timebase, Sink(), self.port)
+
     def sort_key(self) -> "tuple[int, int]":
         """Orders the chips of a bus by address and port."""
         return self.address or 0, -1 if self.port is None else self.port
 
     def input_volts(self) -> "tuple[float, float] | None":
         """V_IL and V_IH of its bus pins, if the datasheet gives them in volts."""
-        return self.model.input_volts
+        return self.device.input_volts() or self.model.input_volts
 
     def report(self, finding: "Finding", assumption: "str | None" = None) -> "Finding":
         """Gives a check's finding to the host. Returns it as the host got it, for `update`."""

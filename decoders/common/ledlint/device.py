@@ -80,6 +80,10 @@ class Device:
         """The page, address and value of each register whose value is known."""
         raise NotImplementedError
 
+    def input_volts(self) -> "tuple[float, float] | None":
+        """V_IL and V_IH of its bus pins, if its registers set them."""
+        return None
+
     def selects_page(self, register: "int") -> "bool":
         """Whether this is the page register or its lock, which only steer later accesses."""
         return False

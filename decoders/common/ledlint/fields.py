@@ -1,12 +1,8 @@
 """Register layouts as data."""
 
-from .findings import Finding
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
-
-    from .rules import Rule
 
 
 class Field:
@@ -52,21 +48,6 @@ class Register:
 
     def describe(self, value: "int") -> "str":
         return ", ".join(field.describe(value) for field in self.fields)
-
-    def breaches(
-        self, value: "int", span: "tuple[int, int]", for_bits: "Rule | None", for_codes: "Rule | None"
-    ) -> "list[Finding]":
-        """Of a write: a 1 in an unused bit, and a reserved code."""
-        found = []
-        if for_bits and value & ~self.used_bits:
-            bits = numbered("D", [bit for bit in range(8) if (value & ~self.used_bits) >> bit & 1])
-            template = "{} <- {:02X}h sets {}, which must be 0. The other bits mean: {}."
-            found.append(Finding(for_bits, span, template, self.name, value, bits, self.describe(value)))
-        codes = ", ".join(field.describe(value) for field in self.reserved_codes(value))
-        if for_codes and codes:
-            template = "{} <- {:02X}h: {}. What the chip does with it is not defined."
-            found.append(Finding(for_codes, span, template, self.name, value, codes))
-        return found
 
 
 class Flags(Register):

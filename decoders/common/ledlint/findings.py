@@ -54,12 +54,20 @@ class Finding:
     def __init__(
         self, rule: "Rule", span: "Span", template: "str", *values: "object", **details: "Any"
     ) -> "None":
-        self.rule = rule
-        self.start, self.end = span
-        self.template = template
-        self.values = values
-        self.severity = rule.severity
+        vars(self).update(
+            rule=rule, severity=rule.severity, start=span[0], end=span[1], template=template, values=values
+        )
         self._set(details)
+
+    if TYPE_CHECKING:
+        rule = TRUNCATED
+        start = end = 0
+        template = ""
+        values = ()  # type: tuple[object, ...]
+    else:
+
+        def __setattr__(self, name: "str", value: "object") -> "None":
+            raise AttributeError("a finding does not change; use `replace`, or send an `Update`")
 
     def replace(self, **details: "Any") -> "Finding":
         """Returns a copy in which these attributes differ."""
@@ -78,12 +86,6 @@ class Finding:
 
     def measuring(self, interval: "Span", timebase: "Timebase") -> "Finding":
         return self.replace(interval=interval, measured_s=timebase.seconds(interval[1] - interval[0]))
-
-    def assume(self, assumption: "str | None") -> "None":
-        vars(self).update(vars(self.assuming(assumption)))
-
-    def measure(self, interval: "Span", timebase: "Timebase") -> "None":
-        vars(self).update(vars(self.measuring(interval, timebase)))
 
     def applies(self) -> "bool":
         """Whether it applies, given which chips have been recognised so far."""

@@ -2,6 +2,7 @@
 
 from ...common.ledlint.fields import numbered
 from ...common.ledlint.findings import Finding
+from ...common.ledlint.register_checks import reserved_use
 from ...common.ledlint.rules import WARNING
 from .. import rules
 from . import registers as reg
@@ -61,7 +62,9 @@ class RegisterMapCheck:
             return
         span = write.span(0)
         if register in reg.REGISTERS:
-            found = reg.REGISTERS[register].breaches(value, span, rules.RESERVED_BITS, rules.RESERVED_CODE)
+            found = reserved_use(
+                reg.REGISTERS[register], value, span, rules.RESERVED_BITS, rules.RESERVED_CODE
+            )
         else:
             template = "{:02X}h <- {:02X}h: the SC644 has no such register, and nothing changes."
             found = [Finding(rules.NO_SUCH_REGISTER, span, template, register, value)]

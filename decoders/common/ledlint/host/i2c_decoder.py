@@ -11,8 +11,8 @@ a chip's outputs may change by themselves, and because PulseView does not say wh
 from ..board import DEFAULT_GLITCH_NS, parse_address
 from ..chip import chip_label
 from ..i2c.bus import I2cBus
-from ..i2c.chip import ADDRESS_NAMED, PART_NAMED, UNNAMED, I2cChip
 from ..i2c.message import SCL, SDA
+from ..i2c.recognition import Naming
 from ..i2c.silence import chip_missing, no_chip
 from ..i2c.wire.framer import FrameListener, Framer
 from ..i2c.wire.noise import NO_MORE_EDGES
@@ -100,8 +100,6 @@ class I2cHost(Host):
     inputs = ["logic", "i2c"]
     channels = CHANNELS
 
-    model = I2cChip
-
     def reset(self) -> "None":
         super().reset()
         self._packets = None  # type: PacketFramer | None
@@ -127,16 +125,16 @@ class I2cHost(Host):
         self._annotator = Annotator(self)
         try:
             variant, board, text = self.choice("variant"), self.board(), self.options["address"].lower()
-            self._naming = {"auto": UNNAMED, "all": PART_NAMED}.get(text, ADDRESS_NAMED)
-            possible = dict(self.model.VARIANTS)[variant]
-            address = parse_address(text, possible) if self._naming == ADDRESS_NAMED else None
+            self._naming = {"auto": Naming.UNNAMED, "all": Naming.PART}.get(text, Naming.ADDRESS)
+            possible = self.model.addresses[variant]
+            address = parse_address(text, possible) if self._naming is Naming.ADDRESS else None
         except ValueError as error:
             self._refused = True
             self.refuse("Nothing was checked: {}.".format(error), sample)
             return False
         self._board = board
         self._candidates = self.model.candidates(variant, address, self._naming)
-        parts = self.model.candidates(variant, None, UNNAMED)
+        parts = self.model.candidates(variant, None, Naming.UNNAMED)
         self._bus = I2cBus(self._candidates, board, self.timebase, self._annotator, parts=parts)
         self._wire_row = WireRow(self._annotator, self._bus)
         return True
@@ -145,11 +143,11 @@ class I2cHost(Host):
         scl, sda, *pins = self.wait()
         self._framer = Framer(self._bus, scl * SCL | sda * SDA, self._wire_row)
         self._spikes = EdgeSpikeFilter(self._bus, scl * SCL | sda * SDA)
-        self._connected = [index for index in range(len(self.model.PINS)) if pins[index] in (0, 1)]
+        self._connected = [index for index in range(len(self.model.pins)) if pins[index] in (0, 1)]
         # Given no channel names, sigrok-cli connects every pin by position. Unused inputs all sit at one
         # level, which a working chip's pins do not, so they count only once one of them has moved.
         levels = [pins[index] for index in self._connected]
-        self._pins_in_doubt = len(levels) == len(self.model.PINS) > 1 and len(set(levels)) == 1
+        self._pins_in_doubt = len(levels) == len(self.model.pins) > 1 and len(set(levels)) == 1
         self._board.pins_seem_high = self._pins_in_doubt and all(levels)
         if not self._pins_in_doubt:
             self._set_pins(0, pins, None)
@@ -214,7 +212,7 @@ class I2cHost(Host):
         """Gives the bus each connected pin that has changed, or all of them if `before` is None."""
         for index in self._connected:
             if before is None or levels[index] != before[index]:
-                self._bus.pin(self.model.PINS[index], sample, bool(levels[index]))
+                self._bus.pin(self.model.pins[index], sample, bool(levels[index]))
 
     def _finish(self, last: "int") -> "None":
         self._framer.feed(*self._spikes.filter(NO_MORE_EDGES))
@@ -234,6 +232,6 @@ class I2cHost(Host):
         bus, named = self._bus, self._candidates[0]
         if bus.present():
             return None
-        if self._naming == ADDRESS_NAMED:
+        if self._naming is Naming.ADDRESS:
             return chip_missing(chip_label(named.name, named.address), [named.address], [bus.addresses], end)
         return no_chip([bus.addresses], bus.unrecognised(), end)

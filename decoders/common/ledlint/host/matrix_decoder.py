@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any  # novermin
 
-    from ..matrix.chip import MatrixChip
+    from ..i2c.chip import I2cModel
 
 _PINS = {
     "sdb": "Shutdown, active low",
@@ -17,19 +17,21 @@ _PINS = {
 }
 
 
-def pins_of(model: "type[MatrixChip]") -> "tuple[dict[str, str], ...]":
-    return tuple({"id": pin, "name": pin.upper(), "desc": _PINS[pin]} for pin in model.PINS)
+def pins_of(model: "I2cModel") -> "tuple[dict[str, str], ...]":
+    return tuple({"id": pin, "name": pin.upper(), "desc": _PINS[pin]} for pin in model.pins)
 
 
-def options_of(model: "type[MatrixChip]") -> "tuple[dict[str, Any], ...]":
-    parts = tuple(name for name, _ in model.VARIANTS)
+def options_of(model: "I2cModel") -> "tuple[dict[str, Any], ...]":
+    parts = model.names
     options = [
         {"id": "variant", "desc": "Part", "default": parts[0], "values": parts},
         {"id": "address", "desc": "Address (auto, all, or hex)", "default": "auto"},
     ]  # type: list[dict[str, Any]]
-    if "r_ext" in model.BOARD_FACTS:
-        options.append({"id": "r_ext", "desc": "R_EXT", "default": "{:g}k".format(model.R_EXT / 1000)})
-    if "i2c_mode" in model.BOARD_FACTS:
+    if model.default_r_ext:
+        options.append(
+            {"id": "r_ext", "desc": "R_EXT", "default": "{:g}k".format(model.default_r_ext / 1000)}
+        )
+    if "i2c_mode" in model.board_facts:
         options.append(
             {"id": "i2c_mode", "desc": "I2C timing table", "default": I2C_MODES[0], "values": I2C_MODES}
         )

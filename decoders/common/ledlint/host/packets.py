@@ -4,7 +4,7 @@ A START opens a message. Each byte comes as a BITS packet and then an ACK or NAC
 A STOP or a repeated START closes the message and gives it to the bus.
 """
 
-from ..i2c.message import CLOCKS_PER_BYTE, REPEATED_START, STOP, Message
+from ..i2c.message import CLOCKS_PER_BYTE, REPEATED_START, STOP, WireMessage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class PacketFramer:
             self._listener.condition(sample, _CONDITIONS[kind])
             if self._start is not None:
                 ending = STOP if kind == "STOP" else REPEATED_START
-                message = Message(
+                message = WireMessage(
                     self._start, sample, ending, bytes(self._octets), bytes(self._nacks), self._clocks
                 )
                 self._bus.message(message)

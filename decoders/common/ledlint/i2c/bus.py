@@ -1,18 +1,18 @@
-"""One I2C bus: hands messages to the chips, and checks what concerns the bus as a whole."""
+"""One I2C bus: it hands each message to the chips at its address, and checks what concerns the whole bus."""
 
 from collections import deque
 
 from .. import rules
 from ..board import MUX_ADDRESSES
-from ..findings import Finding, truncated
-from ..units import counted
-from .census import Census
-from .chip import ADDRESS_NAMED
-from .message import CLOCKS_PER_BYTE, END_OF_CAPTURE, LEAD_IN_CLOCKS, REPEATED_START, STOP
-from .multiplexer import Multiplexer, Suspects, ports_in
-from .roster import Roster
-from .silence import Silence
-from .timing import SPEEDS, BusTiming
+from ..findings import Finding
+from .address_stats import AddressStats
+from .framing import FramingCheck
+from .message import END_OF_CAPTURE, REPEATED_START, STOP
+from .multiplexer import Multiplexer, MuxDetector, ports_in
+from .recognition import Naming
+from .registry import ChipRegistry, PinChange
+from .silence import SilenceCheck
+from .timing import BusTiming
 from .wire.line_faults import LineFaults
 from .wire.noise import NoiseFilter
 
@@ -26,22 +26,15 @@ if TYPE_CHECKING:
     from ..timebase import Timebase
     from .chip import Candidate, I2cChip
     from .message import Message
-    from .timing import Table
 
-# So many clocks outside a message can have held a byte.
-_LOST_MESSAGE_CLOCKS = 8
-# Nine clocks with no START free a device that holds SDA low. A STOP after them takes one more.
-_BUS_CLEAR_CLOCKS = (9, 10)
-# The device lets go of SDA, and the master pulls it low for the STOP.
-_BUS_CLEAR_DATA_EDGES = 2
+# A master sends one of these, which nobody acknowledges, to enter high-speed mode until the next STOP.
 _MASTER_CODES = frozenset(range(0x04, 0x08))
-_NOTHING_LOST = "no edge fell between two samples, which this sample rate does not ensure"
 
 
 class I2cBus:
-    """Without `timed`, its messages come from another decoder, and there are no edges to judge.
+    """`candidates` are the parts to look for, and `parts` all that the host has models of.
 
-    `parts` are all that the host has models of, whether they are `candidates` or not.
+    Without `timed`, the messages come from a log or another decoder, and there are no edges to judge.
     """
 
     def __init__(
@@ -53,33 +46,31 @@ class I2cBus:
         timed: "bool" = True,
         parts: "Sequence[Candidate]" = (),
     ) -> "None":
-        self.roster = Roster(candidates, board, timebase, sink)
+        self.registry = ChipRegistry(candidates, board, timebase, sink)
         self.multiplexer = None if board.mux is None else Multiplexer(board.mux, board.from_reset)
-        self.timing = BusTiming(self.roster, timebase, sink) if timebase and timed else None
+        self.timing = BusTiming(self.registry, timebase, sink) if timebase and timed else None
         self.line_faults = LineFaults(timebase, sink, self._power_lost)
         self.noise = NoiseFilter(timebase, board.glitch_ns, self.line_faults)
-        # Whether any message has been `high_speed`.
         self.has_high_speed = False
-        self._candidates = candidates
-        self._parts = parts
-        self._named = [each.address for each in candidates if each.naming == ADDRESS_NAMED]
-        self._census = Census(self._named)
-        # With a multiplexer, by the mask of its open ports.
-        self._census_behind = {}  # type: dict[int, Census]
-        self._suspects = Suspects()
-        self._suspect_addresses = frozenset(MUX_ADDRESSES) - {board.mux}
-        self.addresses = self._census.addresses
-        self._timebase = timebase
-        self._timed = timed
         self._sink = sink
-        self._addressed = []  # type: list[I2cChip]
-        # By address and ports, once it is certain which chips are there.
-        self._settled = {}  # type: dict[tuple[int, int], list[I2cChip]]
-        self._doubt_sampling = False
-        self._cut_short = False
-        self._pin_changes = deque()  # type: deque[tuple[str, int, bool]]
+        self._lacks_samplerate = timed and not timebase
+        self._silence = SilenceCheck(parts, candidates, self.registry.chips)
+        self._framing = FramingCheck(timebase if timed else None, sink)
+        self._named_addresses = [each.address for each in candidates if each.naming is Naming.ADDRESS]
+        self._stats = AddressStats(self._named_addresses)
+        self.addresses = self._stats.addresses
+        # With a multiplexer, the same for each mask of open ports.
+        self._stats_by_ports = {}  # type: dict[int, AddressStats]
+        self._mux_detector = MuxDetector()
+        self._possible_muxes = frozenset(MUX_ADDRESSES) - {board.mux}
+        # The chips that have had a message.
+        self._called = []  # type: list[I2cChip]
+        # By address and ports, the chips that get its messages, once their recognition is final.
+        self._receivers = {}  # type: dict[tuple[int, int], list[I2cChip]]
+        self._pin_changes = deque()  # type: deque[PinChange]
         # The last message, while no STOP has come since.
         self._unstopped = None  # type: Message | None
+        self._is_cut_short = False
 
     def message(self, message: "Message") -> "None":
         address, ending = message.address, message.ending
@@ -93,21 +84,21 @@ class I2cBus:
             self._set_pins(message.end)
         if self.multiplexer:
             message.ports = self.multiplexer.route(message)
-        if (message.stray or len(message.clocks) % CLOCKS_PER_BYTE > 1) and not (hung or message.high_speed):
-            self._malformed(message)
+        if message.is_malformed and not (hung or message.high_speed):
+            self._framing.malformed(message, self._called)
         if address is not None:
             self._deliver(address, message)
         if ending == STOP:
-            for chip in self._addressed:
-                if chip.undecided_since is not None and chip.port in [None] + ports_in(message.ports):
-                    chip.stop((message.start, message.end))
-        elif ending == END_OF_CAPTURE and len(message.clocks):
-            self._cut_short = True
-            self._truncated((message.start, message.end), "ends")
+            for chip in self._called:
+                if chip.device.undecided_since is not None and chip.port in [None] + ports_in(message.ports):
+                    chip.advance(message.end)
+                    chip.device.stop((message.start, message.end))
+        elif ending == END_OF_CAPTURE:
+            self._is_cut_short = self._framing.last_message(message)
 
     def pin(self, name: "str", sample: "int", high: "bool") -> "None":
-        """It may be told ahead of the messages, and waits for its turn."""
-        self._pin_changes.append((name, sample, high))
+        """A side pin's change may be given ahead of the messages. It waits for its turn."""
+        self._pin_changes.append(PinChange(sample, name, high))
 
     def catch_up(self, sample: "int", open_since: "int | None") -> "None":
         """All messages that end before `sample` have been given. One may have been open since earlier."""
@@ -115,26 +106,33 @@ class I2cBus:
         self._set_pins(sample - 1)
 
     def lead_in(self, clocks: "int", data_edges: "int", until: "int") -> "None":
-        """What came before the capture's first START or STOP."""
-        is_bus_clear = clocks in _BUS_CLEAR_CLOCKS and data_edges <= _BUS_CLEAR_DATA_EDGES
-        if clocks >= LEAD_IN_CLOCKS and not is_bus_clear:
-            self._truncated((0, until), "starts")
+        """Takes the edges that came before the capture's first START or STOP."""
+        self._framing.lead_in(clocks, data_edges, until)
+
+    def lose_track(self, sample: "int") -> "None":
+        """Anything may have been sent before `sample`, so as little is known as after a loss of power."""
+        if self.multiplexer:
+            self.multiplexer.power_lost()
+        for chip in self.registry.chips:
+            chip.device.lose_power(sample)
 
     def deadline(self) -> "int | None":
-        deadlines = [chip.deadline() for chip in self._addressed]
+        deadlines = [chip.deadline() for chip in self._called]
         return min((sample for sample in deadlines if sample is not None), default=None)
 
     def advance(self, sample: "int") -> "None":
-        for chip in self._addressed:
+        for chip in self._called:
             chip.advance(sample)
 
     def finish(self, end: "int") -> "None":
         self.catch_up(end + 1, None)
         self.advance(end)
-        for chip in self._addressed:
-            chip.finish(end, self._cut_short)
-        self._tell_silence()
-        if self._timed and not self._timebase:
+        for chip in self._called:
+            chip.device.finish(end, self._is_cut_short)
+        by_ports = {ports: stats.addresses for ports, stats in self._stats_by_ports.items()}
+        for finding in self._silence.findings(self.addresses, by_ports, self._framing.assumption()):
+            self._sink.finding(finding)
+        if self._lacks_samplerate:
             template = "the capture has no sample rate, so no timing was checked."
             self._sink.finding(Finding(rules.NO_SAMPLERATE, (0, 0), template))
 
@@ -142,108 +140,64 @@ class I2cBus:
         return self.timing.gauges() if self.timing else []
 
     def present(self) -> "list[I2cChip]":
-        return sorted((chip for chip in self._addressed if chip.present), key=lambda chip: chip.sort_key())
+        return sorted((chip for chip in self._called if chip.present), key=lambda chip: chip.sort_key())
 
     def unrecognised(self) -> "list[I2cChip]":
-        """The models that fit the traffic of an address where no chip was recognised."""
+        """The chips that fit the traffic of an address where none was recognised."""
         taken = {chip.address for chip in self.present()}
-        return [chip for chip in self._addressed if chip.address not in taken and not chip.ruled_out]
+        return [chip for chip in self._called if chip.address not in taken and not chip.is_ruled_out()]
 
     def _note_high_speed(self, message: "Message") -> "None":
-        """From a master code, which nobody acknowledges, to the next STOP."""
         goes_on = self._unstopped is not None and self._unstopped.high_speed
         if goes_on or (message.address in _MASTER_CODES and not message.acked()):
             message.high_speed = self.has_high_speed = True
 
     def _set_pins(self, until: "int") -> "None":
-        while self._pin_changes and self._pin_changes[0][1] <= until:
-            self.roster.pin(*self._pin_changes.popleft())
+        while self._pin_changes and self._pin_changes[0].sample <= until:
+            self.registry.set_pin(self._pin_changes.popleft())
 
     def _power_lost(self, sample: "int") -> "None":
         self._set_pins(sample)
         if self.multiplexer and self.addresses:
             self.multiplexer.power_lost()
-        for chip in self._addressed:
+        for chip in self._called:
             chip.advance(sample)
-            chip.power_lost(sample)
+            chip.device.lose_power(sample)
 
     def _deliver(self, address: "int", message: "Message") -> "None":
-        in_scan = self._census.count(address, message)
+        is_in_scan = self._stats.count(address, message)
         if self.multiplexer:
-            if message.ports not in self._census_behind:
-                self._census_behind[message.ports] = Census(self._named)
-            self._census_behind[message.ports].count(address, message)
-        if address in self._suspect_addresses:
-            self._suspects.hear(address, message)
-        chips = self._settled.get((address, message.ports))
-        if in_scan:
-            for chip in self._addressed:
+            if message.ports not in self._stats_by_ports:
+                self._stats_by_ports[message.ports] = AddressStats(self._named_addresses)
+            self._stats_by_ports[message.ports].count(address, message)
+        if address in self._possible_muxes:
+            self._mux_detector.take_message(address, message)
+        if is_in_scan:
+            for chip in self._called:
                 if chip.address == address and chip.port in ports_in(message.ports):
-                    chip.probed(message)
+                    chip.device.probed(message)
             return
-        for chip in self._recognise(address, message) if chips is None else chips:
-            if self._suspects.bytes:
-                self._suspects.transfer(chip, message)
-            if chip.refusals.awaited:
-                chip.refusals.follow(message)
-            chip.advance(message.end)
-            chip.receive(message)
+        receivers = self._receivers.get((address, message.ports))
+        for chip in self._recognise(address, message) if receivers is None else receivers:
+            if self._mux_detector.last_bytes:
+                self._mux_detector.take_transfer(chip, message)
+            if chip.timers:
+                chip.advance(message.end)
+            chip.device.receive(message)
 
     def _recognise(self, address: "int", message: "Message") -> "list[I2cChip]":
-        """Returns the models that get the message."""
-        chips = []  # type: list[I2cChip]
+        """Weighs the message for each chip that may be there. Returns those that still may."""
+        receivers = []  # type: list[I2cChip]
         for port in ports_in(message.ports):
-            for chip in self.roster.possible(address, port):
-                if chip not in self._addressed:
-                    self._addressed.append(chip)
-                    self._doubt_if_undersampled(chip)
-                    self._suspects.transfer(chip, message)
-                chip.recognise(message)
-                if chip.certain():
+            for chip in self.registry.possible(address, port):
+                if chip not in self._called:
+                    self._called.append(chip)
+                    self._framing.doubt_if_undersampled(chip)
+                    self._mux_detector.take_transfer(chip, message)
+                chip.weigh(message)
+                if chip.is_certain():
                     break
-            chips += self.roster.possible(address, port)
-        if all(chip.certain() for chip in chips):
-            self._settled[address, message.ports] = chips
-        return chips
-
-    def _tell_silence(self) -> "None":
-        silence = Silence(self._parts, self._candidates, self.roster.models)
-        is_dead = not any(traffic.answered for traffic in self.addresses.values())
-        for ports, census in sorted((self._census_behind or {0: self._census}).items()):
-            for finding in silence.unanswered(census.addresses, ports, is_dead):
-                if self._may_have_lost_edges(SPEEDS[-1]):
-                    finding.assume(_NOTHING_LOST)
-                if finding.severity == rules.ERROR:
-                    self.addresses[finding.address or 0].failed_as_silent = True
-                self._sink.finding(finding)
-        for finding in silence.unrecognised(self.addresses):
-            self._sink.finding(finding)
-
-    def _malformed(self, message: "Message") -> "None":
-        bits, clocks = message.broken_bits(), message.clocks
-        if not bits and (message.stray < _LOST_MESSAGE_CLOCKS or message.stray in _BUS_CLEAR_CLOCKS):
-            return
-        if bits:
-            span = (clocks[len(message.octets) * CLOCKS_PER_BYTE], message.end)
-            condition = "STOP" if message.ending == STOP else "START"
-            template = "{} after {} of a byte, which is lost."
-            finding = Finding(rules.PARTIAL_BYTE, span, template, condition, counted(bits, "bit"))
-            finding.address = message.address
-            self._sink.finding(finding)
-        # Where a legal phase is shorter than a sample, this is how a lost START or clock looks.
-        if self.timing and (bits <= 1 or min(b - a for a, b in zip(clocks, clocks[1:])) <= 3):
-            self._doubt_sampling = True
-            for chip in self._addressed:
-                self._doubt_if_undersampled(chip)
-
-    def _doubt_if_undersampled(self, chip: "I2cChip") -> "None":
-        if self._may_have_lost_edges(chip.timing_table() or SPEEDS[-1]):
-            chip.doubt = _NOTHING_LOST
-
-    def _may_have_lost_edges(self, table: "Table") -> "bool":
-        return bool(
-            self._doubt_sampling and self._timebase and not self._timebase.floor(table.shortest_phase)
-        )
-
-    def _truncated(self, span: "tuple[int, int]", side: "str") -> "None":
-        self._sink.finding(truncated(span, side, "an I2C transfer"))
+            receivers += self.registry.possible(address, port)
+        if all(chip.is_certain() for chip in receivers):
+            self._receivers[address, message.ports] = receivers
+        return receivers

@@ -1,110 +1,114 @@
-"""What the I2C chips have in common: being recognised, and being acknowledged."""
+"""A chip on an I2C bus, which must also be recognised and has a timing table."""
 
-from ..whole_chip import WholeChip
-from .refusals import Nack, Refusals
+from ..chip import Chip, ChipModel, Sink
+from .nacks import NackCheck
+from .recognition import Naming, Recognition, State
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
+    from typing import Any  # novermin
 
     from ..board import Board
-    from ..chip import Sink
     from ..rules import Rule
     from ..timebase import Timebase
+    from ..view import View
+    from .device import I2cDevice
     from .message import Message
-    from .timing import Table
+    from .recognition import Evidence
+    from .speeds import TimingTable
 
-# What the user has said of an address.
-UNNAMED = 0
-PART_NAMED = 1
-ADDRESS_NAMED = 2
+
+class I2cModel(ChipModel):
+    """`evidence` classifies a message for recognition, given the device before it takes that message.
+
+    `timing` has the chip's timing table for each I2C mode. A chip with none is judged like any other device.
+    """
+
+    def __init__(
+        self,
+        decoder: "str",
+        parts: "Sequence[tuple[str, tuple[int, ...]]]",
+        assemble: "Callable[[Any], tuple[I2cDevice, View]]",
+        rules: "Sequence[Rule]",
+        evidence: "Callable[[Any, Message], Evidence]",
+        timing: "dict[str, TimingTable]",
+        answers_reads: "bool" = True,
+        default_r_ext: "float | None" = None,
+        **facts: "Any"  # A trailing comma is not Python 3.4.
+    ) -> "None":  # fmt: skip
+        super().__init__(decoder, "i2c", parts, assemble, rules, **facts)
+        self.evidence = evidence
+        self.timing = timing
+        self.answers_reads = answers_reads
+        # The resistor of the datasheet's application circuit, in ohms.
+        self.default_r_ext = default_r_ext
+
+    def candidates(self, name: "str", address: "int | None", naming: "Naming") -> "list[Candidate]":
+        """The part at this address, or at each that it can have."""
+        addresses = self.addresses[name] if address is None else (address,)
+        if len(addresses) == 1 and naming is Naming.PART:
+            naming = Naming.ADDRESS
+        return [Candidate(self, name, each, naming) for each in addresses]
 
 
 class Candidate:
     """A part that may be at an address."""
 
-    def __init__(self, model: "type[I2cChip]", name: "str", address: "int", naming: "int") -> "None":
+    def __init__(self, model: "I2cModel", name: "str", address: "int", naming: "Naming") -> "None":
         self.model = model
         self.name = name
         self.address = address
         self.naming = naming
 
 
-class I2cChip(WholeChip):
-    """A model runs on its address from the first message on; its events count only if it is `present`."""
-
-    BUS = "i2c"
-    ANSWERS_READS = True
-
-    present = False
-    naming = UNNAMED
-    # Set once the traffic proves that it is not there. It then gets no more messages.
-    ruled_out = False
-    # Set once the traffic suggests that this model stands for the chips of several ports.
-    behind_multiplexer = False
-    # The start of the earliest access that is not yet known to be applied or ignored.
-    undecided_since = None  # type: int | None
+class I2cChip(Chip):
+    """A candidate at work. `on_bus` is the list of all chips that run on its bus, recognised or not."""
 
     def __init__(
-        self, name: "str", address: "int | None", board: "Board", timebase: "Timebase | None", sink: "Sink"
+        self,
+        candidate: "Candidate",
+        board: "Board",
+        timebase: "Timebase | None",
+        sink: "Sink",
+        port: "int | None" = None,
+        on_bus: "Sequence[I2cChip]" = (),
     ) -> "None":
-        super().__init__(name, address, board, timebase, sink)
-        self.on_bus = [self]  # type: list[I2cChip]
-        self.refusals = Refusals()
+        self.recognition = Recognition(candidate.naming)
+        self.nacks = NackCheck(self)
+        self.present = False
+        self._on_bus = on_bus
+        super().__init__(candidate.model, candidate.name, candidate.address, board, timebase, sink, port)
+        if TYPE_CHECKING:
+            self.model = candidate.model  # type: I2cModel
+            self.device = I2cDevice()  # type: I2cDevice
+            self.address = candidate.address  # type: int
 
-    @classmethod
-    def candidates(cls, name: "str", address: "int | None", naming: "int") -> "list[Candidate]":
-        """For one address, or for each that the part can have."""
-        addresses = dict(cls.VARIANTS)[name] if address is None else (address,)
-        if len(addresses) == 1 and naming == PART_NAMED:
-            naming = ADDRESS_NAMED
-        return [Candidate(cls, name, each, naming) for each in addresses]
+    def at_start(self) -> "I2cChip":
+        candidate = Candidate(self.model, self.name, self.address, self.recognition.naming)
+        return I2cChip(candidate, self.board, self.timebase, Sink(), self.port)
 
-    @property
-    def neighbours(self) -> "list[I2cChip]":
-        """The other models on its bus, present or not."""
-        return [chip for chip in self.on_bus if chip is not self]
+    def weigh(self, message: "Message") -> "None":
+        """Takes a message as evidence, before the device gets it."""
+        evidence = self.model.evidence(self.device, message)
+        self.recognition.weigh(evidence, carries_data=bool(message.data) and message.acked())
+        self.present = self.recognition.is_present()
 
-    def recognise(self, message: "Message") -> "None":
-        if self.present:
-            return
-        answered = self.naming == PART_NAMED and message.acked() and bool(message.data)
-        self.present = self.naming == ADDRESS_NAMED or answered or self.is_signature(message)
+    def is_certain(self) -> "bool":
+        return self.recognition.state is State.CERTAIN
 
-    def certain(self) -> "bool":
-        """Whether it is present, and nothing later can change that. Others at its address then stop."""
-        return self.present
+    def is_ruled_out(self) -> "bool":
+        return self.recognition.state is State.RULED_OUT
 
-    def report_nack(
-        self, rule: "Rule", message: "Message", effect: "Callable[[], str] | None" = None
-    ) -> "None":
-        """Tells what was lost, or that a retry made it good. `effect` gives a sentence on what followed."""
-        nack = Nack(rule, message, self.refusals, effect)
-        self.refusals.add(nack)
-        self.report(nack, subject=nack.subject)
+    def siblings(self) -> "list[I2cChip]":
+        """The other recognised chips of its family on its bus."""
+        return [
+            chip for chip in self._on_bus if chip is not self and chip.model is self.model and chip.present
+        ]
 
-    def is_signature(self, message: "Message") -> "bool":
-        """Whether no other device at this address would get this message."""
-        raise NotImplementedError
+    def timing_table(self) -> "TimingTable | None":
+        return self.model.timing.get(self.board.i2c_mode)
 
-    def timing_table(self) -> "Table | None":
-        """None if no limits of its own are known. It is then judged like any other device."""
-        raise NotImplementedError
-
-    def receive(self, message: "Message") -> "None":
-        raise NotImplementedError
-
-    def power_lost(self, sample: "int") -> "None":
-        """The supply may be off from `sample` on, so nothing is known of the registers."""
-
-    def missed(self, count: "int") -> "None":
-        """The write just received went on for `count` bytes, of which a log does not give the values."""
-
-    def probed(self, message: "Message") -> "None":
-        """An address scan passed by."""
-
-    def stop(self, span: "tuple[int, int]") -> "None":
-        """A STOP ended a message to anyone while an access was undecided."""
-
-    def pin(self, name: "str", sample: "int", high: "bool") -> "None":
-        """One of `PINS` changed, or showed its first level."""
+    def r_ext(self) -> "float":
+        """The resistor that sets a matrix driver's current, in ohms."""
+        return self.board.r_ext or self.model.default_r_ext or 0.0

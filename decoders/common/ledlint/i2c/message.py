@@ -4,6 +4,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from ..timebase import Span
+
 # The lines, as bits of their levels.
 SCL = 1
 SDA = 2
@@ -18,26 +20,18 @@ END_OF_CAPTURE = 2
 
 
 class Message:
-    """`octets` are the bytes that got their ninth clock, address first; `nacks` has their ninth bits.
+    """`octets` are the bytes that got their acknowledge bit, address first. `nacks` has those bits.
 
-    `clocks` are the samples at which SCL rose. `stray` counts clocks between the STOP before and the START.
-    The bus fills in `ports`, the mask of the multiplexer's ports that it went to, and `high_speed`.
+    `firsts` and `lasts` are the samples at which each of those bytes begins and ends. The bus fills in
+    `ports`, the mask of the multiplexer's ports that the message went to, and `high_speed`.
     """
 
-    __slots__ = (
-        "address",
-        "clocks",
-        "data",
-        "end",
-        "ending",
-        "high_speed",
-        "nacks",
-        "octets",
-        "ports",
-        "read",
-        "start",
-        "stray",
-    )
+    ports = 0
+    high_speed = False
+    # Only a `WireMessage` has these.
+    clocks = ()  # type: Sequence[int]
+    stray = 0
+    is_malformed = False
 
     def __init__(
         self,
@@ -46,23 +40,22 @@ class Message:
         ending: "int",
         octets: "bytes",
         nacks: "bytes",
-        clocks: "Sequence[int]",
-        stray: "int" = 0,
+        firsts: "Sequence[int]" = (),
+        lasts: "Sequence[int]" = (),
     ) -> "None":
         self.start = start
         self.end = end
         self.ending = ending
         self.octets = octets
         self.nacks = nacks
-        self.clocks = clocks
-        self.stray = stray
-        self.ports = 0
-        self.high_speed = False
+        self.firsts = firsts
+        self.lasts = lasts
         self.address = octets[0] >> 1 if octets else None
         self.read = bool(octets and octets[0] & 1)
         self.data = octets[1:]
 
     def acked(self) -> "bool":
+        """Whether the address was acknowledged."""
         return not self.nacks[0]
 
     def accepted(self) -> "int":
@@ -76,13 +69,41 @@ class Message:
             return 0
         return max(len(self.clocks) % CLOCKS_PER_BYTE - 1, 0)
 
-    def span(self, index: "int") -> "tuple[int, int]":
-        """From the first to the ninth clock of a data byte; the address byte is number -1."""
+    def span(self, index: "int") -> "Span":
+        """Where a data byte lies. The address byte is number -1."""
+        return self.firsts[index + 1], self.lasts[index + 1]
+
+    def starts(self, first: "int", count: "int") -> "Sequence[int]":
+        """Where each of these data bytes begins."""
+        return self.firsts[first + 1 : first + 1 + count]
+
+
+class WireMessage(Message):
+    """A message that was framed from SCL and SDA. A byte lies between its first and its ninth clock.
+
+    `clocks` are the samples at which SCL rose. `stray` counts the clocks between the last STOP and the START.
+    """
+
+    def __init__(
+        self,
+        start: "int",
+        end: "int",
+        ending: "int",
+        octets: "bytes",
+        nacks: "bytes",
+        clocks: "Sequence[int]",
+        stray: "int" = 0,
+    ) -> "None":
+        Message.__init__(self, start, end, ending, octets, nacks)
+        self.clocks = clocks
+        self.stray = stray
+        self.is_malformed = stray > 0 or len(clocks) % CLOCKS_PER_BYTE > 1
+
+    def span(self, index: "int") -> "Span":
         first = (index + 1) * CLOCKS_PER_BYTE
         return self.clocks[first], self.clocks[first + CLOCKS_PER_BYTE - 1]
 
     def starts(self, first: "int", count: "int") -> "Sequence[int]":
-        """The first clock of each of these data bytes."""
         return self.clocks[
             (first + 1) * CLOCKS_PER_BYTE : (first + 1 + count) * CLOCKS_PER_BYTE : CLOCKS_PER_BYTE
         ]

@@ -18,6 +18,8 @@ def ports_in(mask: "int") -> "list[int | None]":
 
 
 class Multiplexer:
+    """The multiplexer that the user has named. A device that answers with all ports closed is before it."""
+
     def __init__(self, address: "int", from_reset: "bool") -> "None":
         self._address = address
         self._open = 0 if from_reset else None  # type: int | None
@@ -42,38 +44,39 @@ class Multiplexer:
         self._open = self._chosen = None
 
 
-class Suspects:
-    """Devices that act like a multiplexer, though the user has named none at their address."""
+class MuxDetector:
+    """Notices devices that act like a multiplexer, though the user has named none at their address."""
 
     def __init__(self) -> "None":
         # The last byte that each has got.
-        self.bytes = {}  # type: dict[int, int]
-        self._cleared = set()  # type: set[int]
+        self.last_bytes = {}  # type: dict[int, int]
+        self._other_devices = set()  # type: set[int]
+        self._chips_in_doubt = set()  # type: set[I2cChip]
         self._at_last_transfer = {}  # type: dict[I2cChip, dict[int, int]]
 
-    def hear(self, address: "int", message: "Message") -> "None":
+    def take_message(self, address: "int", message: "Message") -> "None":
         """Sensors and displays have these addresses too. They take or give more than that one byte."""
         data = message.data
-        if address in self._cleared or not (data and message.acked()):
+        if address in self._other_devices or not (data and message.acked()):
             return
-        if len(data) > 1 or (message.read and self.bytes.get(address, data[0]) != data[0]):
-            self._cleared.add(address)
-            self.bytes.pop(address, None)
+        if len(data) > 1 or (message.read and self.last_bytes.get(address, data[0]) != data[0]):
+            self._other_devices.add(address)
+            self.last_bytes.pop(address, None)
         else:
-            self.bytes[address] = data[0]
+            self.last_bytes[address] = data[0]
 
-    def transfer(self, chip: "I2cChip", message: "Message") -> "None":
+    def take_transfer(self, chip: "I2cChip", message: "Message") -> "None":
         """A chip is in doubt once it is called with other ports open than the last time."""
-        if chip.behind_multiplexer or (self.bytes and not any(self.bytes.values())):
+        if chip in self._chips_in_doubt or (self.last_bytes and not any(self.last_bytes.values())):
             return
-        then = self._at_last_transfer.get(chip, self.bytes)
-        self._at_last_transfer[chip] = dict(self.bytes)
-        switched = [each for each in sorted(self.bytes) if then.get(each) != self.bytes[each]]
+        then = self._at_last_transfer.get(chip, self.last_bytes)
+        self._at_last_transfer[chip] = dict(self.last_bytes)
+        switched = [each for each in sorted(self.last_bytes) if then.get(each) != self.last_bytes[each]]
         if switched and switched[0] != chip.address:
             template = (
                 "one-byte writes to {0:02X}h lie between its transfers, as to a multiplexer, so this may be "
                 "several chips. With --mux {0:02X}, each port has its own."
             )
             chip.report(Finding(rules.MULTIPLEXER, message.span(-1), template, switched[0]))
-            chip.behind_multiplexer = True
+            self._chips_in_doubt.add(chip)
             chip.doubt = "it is one chip, whatever is written to {:02X}h".format(switched[0])

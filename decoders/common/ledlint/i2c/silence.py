@@ -4,15 +4,17 @@ from .. import rules
 from ..chip import chip_label
 from ..findings import Finding
 from ..units import address_text, counted, listed
-from .chip import UNNAMED
 from .multiplexer import ports_in
+from .recognition import Naming
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
 
-    from .census import Traffic
+    from .address_stats import AddressTraffic
     from .chip import Candidate, I2cChip
+
+    Calls = dict[int, AddressTraffic]
 
 # Firmware looks for an optional part once or twice.
 _LEAST_TRIES = 3
@@ -22,78 +24,101 @@ _MOST_OPTIONS = 3
 _MOST_ADDRESSES = 16
 
 
-class Silence:
-    """`parts` are all that the host has models of; `candidates` those that ran, and `models` their models."""
+class SilenceCheck:
+    """Judges the calls of a whole capture.
+
+    `parts` are all that the host has models of, `candidates` those looked for, and `chips` those that ran.
+    """
 
     def __init__(
-        self, parts: "Sequence[Candidate]", candidates: "Sequence[Candidate]", models: "Sequence[I2cChip]"
+        self, parts: "Sequence[Candidate]", candidates: "Sequence[Candidate]", chips: "Sequence[I2cChip]"
     ) -> "None":
         self._parts = parts
-        self._models = models
-        self._present = [chip for chip in models if chip.present]
-        expected = [(each.model, each.name) for each in candidates if each.naming != UNNAMED]
-        expected += [(type(chip), chip.name) for chip in self._present]
-        self._expected = [each for model, name in expected for each in model.candidates(name, None, UNNAMED)]
-        self._checked = {each.address for each in candidates}
+        self._candidates = candidates
+        self._chips = chips
+        self._present = []  # type: list[I2cChip]
+        # Each address that a named or a recognised part can have.
+        self._expected = []  # type: list[Candidate]
+        self._silent_chips = set()  # type: set[I2cChip]
 
-    def unanswered(
-        self, calls: "dict[int, Traffic]", ports: "int", bus_is_dead: "bool"
+    def findings(
+        self, calls: "Calls", calls_by_ports: "dict[int, Calls]", assumption: "str | None"
     ) -> "Iterator[Finding]":
+        """For the end of the capture. `calls_by_ports` is empty unless there is a multiplexer."""
+        self._present = [chip for chip in self._chips if chip.present]
+        known = [(each.model, each.name) for each in self._candidates if each.naming is not Naming.UNNAMED]
+        known += [(chip.model, chip.name) for chip in self._present]
+        self._expected = [
+            each for model, name in known for each in model.candidates(name, None, Naming.UNNAMED)
+        ]
+        bus_is_dead = not any(traffic.answered for traffic in calls.values())
+        for ports, calls_there in sorted((calls_by_ports or {0: calls}).items()):
+            for finding in self._unanswered(calls_there, ports, bus_is_dead):
+                finding = finding.assuming(assumption)
+                if finding.severity == rules.ERROR:
+                    calls[finding.address or 0].failed_as_silent = True
+                yield finding
+        yield from self._unrecognised(calls)
+
+    def _unanswered(self, calls: "Calls", ports: "int", bus_is_dead: "bool") -> "Iterator[Finding]":
         """`calls` are those that went to one mask of the multiplexer's ports."""
         port = ports_in(ports)[0]
         for address, traffic in sorted(calls.items()):
             if traffic.answered or traffic.tries() < _LEAST_TRIES or address not in _DEVICE_ADDRESSES:
                 continue
             chips = [chip for chip in self._present if (chip.address, chip.port) == (address, port)]
-            if not traffic.writes and not all(chip.ANSWERS_READS for chip in chips):
+            if not traffic.writes and not all(chip.model.answers_reads for chip in chips):
                 continue
-            severity, whose = self._gravity(address, bus_is_dead)
-            if severity:
-                assert traffic.first
-                where = "" if port is None else " on port {}".format(port)
-                facts = (traffic.tries(), where, " ".join(filter(None, whose)))
-                finding = Finding(
-                    rules.NO_ANSWER, traffic.first, "called {} times{}, and never answers. {}", *facts
-                )
-                finding.severity, finding.address, finding.subject = severity, address, (address, ports)
-                for chip in chips:
-                    chip.refusals.never_answers = True
-                yield finding
+            severity, sentences = self._severity(address, bus_is_dead)
+            if not severity:
+                continue
+            for chip in chips:
+                self._silent_chips.add(chip)
+                chip.nacks.withdraw()
+            assert traffic.first
+            yield Finding(
+                rules.NO_ANSWER,
+                traffic.first,
+                "called {} times{}, and never answers. {}",
+                traffic.tries(),
+                "" if port is None else " on port {}".format(port),
+                " ".join(filter(None, sentences)),
+                severity=severity,
+                address=address,
+                subject=(address, ports),
+            )
 
-    def unrecognised(self, calls: "dict[int, Traffic]") -> "Iterator[Finding]":
+    def _unrecognised(self, calls: "Calls") -> "Iterator[Finding]":
         """Where no chip was recognised at all, `no_chip` says the same."""
         taken = {chip.address for chip in self._present}
         for address, traffic in sorted(calls.items()):
             if not taken or address in taken or not traffic.has_data:
                 continue
-            possible = [each.name for each in self._parts if each.address == address]  # type: list[str]
+            names = [each.name for each in self._parts if each.address == address]
             why = "the chips were named, and none for this address"
-            if address in self._checked:
-                possible = [
-                    chip.name for chip in self._models if chip.address == address and not chip.ruled_out
+            if any(each.address == address for each in self._candidates):
+                names = [
+                    chip.name for chip in self._chips if chip.address == address and not chip.is_ruled_out()
                 ]
                 why = "nothing in it marks a supported chip"
-            if possible:
+            if names:
                 assert traffic.first
                 template = "the traffic of this address ({}) was not checked: {}. {}"
-                hint = _how_to_name((name, address) for name in possible)
-                finding = Finding(
-                    rules.UNRECOGNISED,
-                    traffic.first,
-                    template,
+                facts = (
                     counted(traffic.tries(), "message"),
                     why,
-                    hint,
+                    _how_to_name((name, address) for name in names),
                 )
-                finding.address = finding.subject = address
-                yield finding
+                yield Finding(
+                    rules.UNRECOGNISED, traffic.first, template, *facts, address=address, subject=address
+                )
 
-    def _gravity(self, address: "int", bus_is_dead: "bool") -> "tuple[str | None, list[str]]":
+    def _severity(self, address: "int", bus_is_dead: "bool") -> "tuple[str | None, list[str]]":
         """The severity, if it is a finding at all, and sentences on who may be meant."""
         dead = "Nothing on this bus answers." if bus_is_dead else ""
         if any(each.address == address for each in self._expected):
             return rules.ERROR, [dead, _owners(address, self._expected)]
-        taken = {chip.address for chip in self._present if not chip.refusals.never_answers}
+        taken = {chip.address for chip in self._present if chip not in self._silent_chips}
         slip = _slip(address, [each for each in self._expected if each.address not in taken])
         owners = _owners(address, self._parts)
         if bus_is_dead or (slip and not self._present):
@@ -140,9 +165,7 @@ def _seen(addresses: "Iterable[int]") -> "str":
     return listed([address_text(address) for address in sorted(set(addresses))], _MOST_ADDRESSES) or "none"
 
 
-def no_chip(
-    buses: "Sequence[dict[int, Traffic]]", candidates: "Sequence[I2cChip]", end: "int"
-) -> "Finding | None":
+def no_chip(buses: "Sequence[Calls]", candidates: "Sequence[I2cChip]", end: "int") -> "Finding | None":
     """`candidates` are chips whose address was used, but not in a way that marks the chip."""
     called = [traffic for calls in buses for traffic in calls.values() if traffic.tries()]
     if called and all(traffic.failed_as_silent for traffic in called):
@@ -157,7 +180,7 @@ def no_chip(
 
 
 def chip_missing(
-    name: "str", possible: "Iterable[int]", buses: "Sequence[dict[int, Traffic]]", end: "int"
+    name: "str", possible: "Iterable[int]", buses: "Sequence[Calls]", end: "int"
 ) -> "Finding | None":
     """For a named chip that can have the `possible` addresses. None where `i2c.no-answer` has said why."""
     own = [(address, calls[address]) for address in possible for calls in buses if address in calls]

@@ -1,70 +1,21 @@
-"""I2C timing tables, and which of them applies to a message.
+"""Which timing table applies to each message of a bus.
 
 A message to one of our chips must meet that chip's table. A message to another device must meet the table of
 the slowest I2C speed that its clock fits, and breaking that is only a warning.
 """
 
 from .. import rules
-from ..limits import Gauge, Limit, breach
+from ..limits import Gauge, breach
 from .multiplexer import ports_in
+from .speeds import MEASURES, SPEEDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..chip import Chip, Sink
     from ..findings import Finding
     from ..timebase import Timebase
-    from .roster import Roster
-
-# The intervals that both framers measure, in their order. The data hold time follows, and has no limit.
-_MEASURES = (
-    (rules.F_SCL, "SCL period"),
-    (rules.T_LOW, "SCL low time"),
-    (rules.T_HIGH, "SCL high time"),
-    (rules.T_BUF, "bus free time"),
-    (rules.T_HD_STA, "START hold time"),
-    (rules.T_SU_STA, "repeated START set-up time"),
-    (rules.T_SU_STO, "STOP set-up time"),
-    (rules.T_SU_DAT, "data set-up time"),
-)
-_DATA_HOLD = Limit("i2c.t-hd-dat", "data hold time")
-
-
-class Table:
-    """The timing limits of a chip or of an I2C speed, in nanoseconds.
-
-    All are minima but `rise` and `fall`, which are maxima that only an analog capture can show.
-    """
-
-    def __init__(
-        self,
-        name: "str",
-        period: "int",
-        low: "int",
-        high: "int",
-        buf: "int",
-        hd_sta: "int",
-        su_sta: "int",
-        su_sto: "int",
-        su_dat: "int",
-        rise: "int",
-        fall: "int",
-    ) -> "None":
-        self.rise = rise
-        self.fall = fall
-        self.name = name
-        self.period = period
-        self.shortest_phase = min(high, hd_sta)
-        minima = (period, low, high, buf, hd_sta, su_sta, su_sto, su_dat)
-        self.limits = [Limit(rule.id, what, minimum) for (rule, what), minimum in zip(_MEASURES, minima)]
-        self.limits.append(_DATA_HOLD)
-
-
-# The I2C-bus specification (NXP UM10204), slowest first.
-STANDARD_MODE = Table("I2C Standard-mode", 10000, 4700, 4000, 4700, 4000, 4700, 4000, 250, 1000, 300)
-FAST_MODE = Table("I2C Fast-mode", 2500, 1300, 600, 1300, 600, 600, 600, 100, 300, 300)
-FAST_MODE_PLUS = Table("I2C Fast-mode Plus", 1000, 500, 260, 500, 260, 260, 260, 50, 120, 120)
-# A "speed" is an index into this tuple.
-SPEEDS = (STANDARD_MODE, FAST_MODE, FAST_MODE_PLUS)
+    from .registry import ChipRegistry
+    from .speeds import TimingTable
 
 
 class Judge:
@@ -75,7 +26,7 @@ class Judge:
 
     def __init__(
         self,
-        table: "Table",
+        table: "TimingTable",
         timebase: "Timebase",
         sink: "Sink",
         chip: "Chip | None" = None,
@@ -91,7 +42,7 @@ class Judge:
         self, measure: "int", address: "int", first: "tuple[int, int]", worst: "int", count: "int"
     ) -> "None":
         """Reports that `count` intervals break the limit whose index in the table is `measure`."""
-        finding = breach(_MEASURES[measure][0], self.gauges[measure], first, worst)
+        finding = breach(MEASURES[measure][0], self.gauges[measure], first, worst)
         self._sink.finding(self.attribute(finding.replace(count=count), address))
 
     def attribute(self, finding: "Finding", address: "int") -> "Finding":
@@ -105,11 +56,11 @@ class Judge:
 class BusTiming:
     """Holds the judges of one bus, and chooses those that apply to each message."""
 
-    def __init__(self, roster: "Roster", timebase: "Timebase", sink: "Sink") -> "None":
-        self._roster = roster
+    def __init__(self, registry: "ChipRegistry", timebase: "Timebase", sink: "Sink") -> "None":
+        self._registry = registry
         self._timebase = timebase
         self._sink = sink
-        self._judges = {}  # type: dict[tuple[Table, Chip | None, tuple[Chip, ...]], Judge]
+        self._judges = {}  # type: dict[tuple[TimingTable, Chip | None, tuple[Chip, ...]], Judge]
         # For each speed but the fastest, the fewest samples that one period, and the eight periods of the
         # address byte, may take. A message with fewer is too fast for that speed.
         self.speed_floors = [
@@ -119,17 +70,17 @@ class BusTiming:
 
     def judges(self, address: "int", ports: "int", speed: "int") -> "list[Judge]":
         """While it is open whose address this is, the message is judged for each who may be there."""
-        chips = [chip for port in ports_in(ports) for chip in self._roster.possible(address, port)]
+        chips = [chip for port in ports_in(ports) for chip in self._registry.possible(address, port)]
         tables = [(chip, chip.timing_table()) for chip in chips]
         judges = [self._judge(table, chip, ()) for chip, table in tables if table]
-        if not any(chip.certain() for chip, table in tables if table):
+        if not any(chip.is_certain() for chip, table in tables if table):
             judges.append(self._judge(SPEEDS[speed], None, tuple(chip for chip, table in tables if table)))
         return judges
 
     def gauges(self) -> "list[Gauge]":
         """The timing table: each chip's gauges, then those of all other devices by speed."""
         found = []  # type: list[Gauge]
-        for chip in sorted(self._roster.models, key=lambda chip: chip.sort_key()):
+        for chip in sorted(self._registry.chips, key=lambda chip: chip.sort_key()):
             own = chip.timing_table()
             if chip.present and own:
                 found += self._judge(own, chip, ()).gauges
@@ -143,7 +94,7 @@ class BusTiming:
             found += merged
         return [gauge for gauge in found if gauge.used()]
 
-    def _judge(self, table: "Table", chip: "Chip | None", unless: "tuple[Chip, ...]") -> "Judge":
+    def _judge(self, table: "TimingTable", chip: "Chip | None", unless: "tuple[Chip, ...]") -> "Judge":
         key = (table, chip, unless)
         if key not in self._judges:
             self._judges[key] = Judge(table, self._timebase, self._sink, chip, unless)

@@ -1,1 +1,1 @@
-"""What LED matrix drivers with paged registers share. `chip.MatrixChip` puts the parts together."""
+"""What the LED matrix drivers with paged registers share: one device, its checks, and the view's helpers."""

@@ -1,5 +1,7 @@
 """A register map as data: pages, and on each the blocks of consecutive registers that are alike."""
 
+from enum import Enum
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -16,34 +18,49 @@ OFF_THE_MAP = 0x100
 READ, WRITE = 1, 2
 READ_WRITE = READ | WRITE
 
-# What a block is for. PER_LED is anything but PWM that is written for each LED; UNPLACED, an address
-# whose meaning depends on a page that is not known.
-PWM, PER_LED, SETTING, RESULT, STATUS, SELECT, UNLOCK, UNPLACED, NOTHING = range(9)
+
+class Role(Enum):
+    """What a block of registers is for."""
+
+    PWM = "a PWM value for each LED"
+    PER_LED = "anything else that is written for each LED"
+    SETTING = "named registers that hold what is written"
+    RESULT = "open/short results"
+    STATUS = "registers that hold nothing that was written, such as an ID"
+    PAGE_SELECT = "FDh"
+    LOCK = "FEh"
+    UNKNOWN_PAGE = "addresses that are a register on some page, while the page is not known"
+    NO_REGISTER = "addresses where no register is"
 
 
 class Block:
-    """`defaults` are its values after a reset, where they are known."""
+    """Consecutive registers that are alike. `defaults` are their values after a reset, if those are known."""
+
+    # False for the registers that are there whatever the page.
+    is_paged = True
 
     def __init__(
-        self, role: "int", first: "int", count: "int", access: "int", defaults: "bytes | None" = None
+        self, role: "Role", first: "int", count: "int", access: "int", defaults: "bytes | None" = None
     ) -> "None":
         self.role = role
         self.first = first
         self.beyond = first + count
         self.access = access
         self.defaults = defaults
+        self.is_per_led = role in (Role.PWM, Role.PER_LED)
 
     def describe(self, register: "int", value: "int") -> "tuple[str, str]":
-        meaning = "page unknown" if self.role == UNPLACED else "no such register"
+        """A register's name, and what the value means."""
+        meaning = "page unknown" if self.role is Role.UNKNOWN_PAGE else "no such register"
         return "Register {:02X}h".format(register), meaning
 
 
 class Bytes(Block):
-    """A byte for each of `dots`. What it means as a current is the chip's to add."""
+    """Registers that each hold one byte for one of `dots`. With `cleared`, a reset sets them to 0."""
 
     def __init__(
         self,
-        role: "int",
+        role: "Role",
         title: "str",
         first: "int",
         grid: "Grid",
@@ -60,7 +77,7 @@ class Bytes(Block):
         return self._dots[register - self.first]
 
     def dot(self, register: "int") -> "int | None":
-        """That of the register's LED, if it has one."""
+        """The dot of the register's LED, or None if the register is in a gap."""
         dot = self.index(register)
         return dot if dot in self._grid.places else None
 
@@ -76,7 +93,7 @@ class Bits(Block):
 
     def __init__(
         self,
-        role: "int",
+        role: "Role",
         words: "tuple[str, str]",
         first: "int",
         grid: "Grid",
@@ -110,27 +127,32 @@ class Named(Block):
         layouts: "Sequence[Register]",
         access: "int" = READ_WRITE,
         defaults: "bytes | None" = None,
-        role: "int" = SETTING,
+        role: "Role" = Role.SETTING,
     ) -> "None":
         super().__init__(role, first, len(layouts), access, defaults)
         self.layouts = layouts
 
+    def layout(self, register: "int") -> "Register":
+        return self.layouts[register - self.first]
+
     def describe(self, register: "int", value: "int") -> "tuple[str, str]":
-        layout = self.layouts[register - self.first]
+        layout = self.layout(register)
         return layout.name, layout.describe(value)
 
 
 class Page:
+    """A page's name and its blocks."""
+
     def __init__(self, name: "str", *blocks: "Block") -> "None":
         self.name = name
         self.blocks = blocks
 
 
-_NOTHING = Block(NOTHING, 0, 2**31, 0)
+_NO_REGISTER = Block(Role.NO_REGISTER, 0, 2**31, 0)
 
 
 class RegisterMap:
-    """`unpaged` blocks are there whatever the page, and so are FDh and, with `lock`, FEh."""
+    """A chip's pages by number. The `unpaged` blocks, FDh and, with `lock`, FEh are there on every page."""
 
     def __init__(
         self,
@@ -143,35 +165,48 @@ class RegisterMap:
         self.function_page = function_page
         self.has_lock = lock
         # The chips with a lock are also those whose FDh cannot be read.
-        self.unpaged = list(unpaged) + [Block(SELECT, COMMAND, 1, WRITE if lock else READ_WRITE)]
+        self.unpaged = list(unpaged) + [Block(Role.PAGE_SELECT, COMMAND, 1, WRITE if lock else READ_WRITE)]
         if lock:
-            self.unpaged.append(Block(UNLOCK, LOCK, 1, READ_WRITE))
+            self.unpaged.append(Block(Role.LOCK, LOCK, 1, READ_WRITE))
+        for block in self.unpaged:
+            block.is_paged = False
         self._tables = {}  # type: dict[int | None, list[Block]]
 
     def blocks_on(self, page: "int | None") -> "list[Block]":
         """The block at each address, up to OFF_THE_MAP."""
         if page not in self._tables:
-            table = self._tables[page] = [_NOTHING] * (OFF_THE_MAP + 1)
-            for block in list(self._unplaced() if page is None else self.pages[page].blocks) + self.unpaged:
+            table = self._tables[page] = [_NO_REGISTER] * (OFF_THE_MAP + 1)
+            for block in (
+                list(self._blocks_of_any_page() if page is None else self.pages[page].blocks) + self.unpaged
+            ):
                 table[block.first : block.beyond] = [block] * (block.beyond - block.first)
         return self._tables[page]
 
+    def pwm_index(self, page: "int | None", register: "int") -> "int | None":
+        """A register's place among all the PWM registers, if it is one of them."""
+        block = self.blocks_on(page)[register]
+        return block.index(register) if block.role is Role.PWM and isinstance(block, Bytes) else None
+
     def page_matters(self, register: "int") -> "bool":
-        return self.blocks_on(None)[register].role == UNPLACED
+        """Whether some page has this register, and it is not one of the unpaged ones."""
+        return self.blocks_on(None)[register].role is Role.UNKNOWN_PAGE
 
     def page_text(self, page: "int") -> "str":
         return "page {}".format(page if page < 10 else "{:02X}h".format(page))
 
+    def place_text(self, page: "int | None", register: "int") -> "str":
+        return "{:02X}h".format(register) + ("" if page is None else " on " + self.page_text(page))
+
     def describe(self, page: "int | None", register: "int", value: "int") -> "tuple[str, str]":
         block = self.blocks_on(page)[register]
-        if block.role == UNLOCK:
+        if block.role is Role.LOCK:
             return "Write lock", "unlocked" if value == KEY else "locked"
-        if block.role == SELECT:
+        if block.role is Role.PAGE_SELECT:
             name = self.pages[value].name if value in self.pages else "reserved"
             return "Page select", "{}, {}".format(self.page_text(value), name)
         return block.describe(register, value)
 
-    def _unplaced(self) -> "list[Block]":
+    def _blocks_of_any_page(self) -> "list[Block]":
         """The runs of addresses that are a register on some page."""
         runs = []  # type: list[Block]
         blocks = [block for page in self.pages.values() for block in page.blocks]
@@ -179,5 +214,5 @@ class RegisterMap:
             if runs and block.first <= runs[-1].beyond:
                 runs[-1].beyond = max(runs[-1].beyond, block.beyond)
             else:
-                runs.append(Block(UNPLACED, block.first, block.beyond - block.first, READ_WRITE))
+                runs.append(Block(Role.UNKNOWN_PAGE, block.first, block.beyond - block.first, READ_WRITE))
         return runs

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ..fields import Field
     from .layout import Block, RegisterMap
 
-# A byte for each dot in both. An unknown value is 0 in both, and `known` is not 0 for any other.
+# Two strings with a byte for each dot. `known` is 0 where the value is unknown, and the value is then 0 too.
 Plane = namedtuple("Plane", "values known")
 
 _KNOWN = b"\xff"
@@ -32,7 +32,7 @@ def flags_of(plane: "Plane") -> "list[bool | None]":
 
 
 class Memory:
-    """Page None holds the registers that are on no page."""
+    """The values of all registers, with a mask of those that are known. Page None holds the unpaged ones."""
 
     def __init__(self, register_map: "RegisterMap") -> "None":
         self._map = register_map
@@ -63,8 +63,8 @@ class Memory:
         if page is not None:
             self.any_page_known = True
 
-    def observe(self, page: "int | None", register: "int", data: "bytes") -> "None":
-        """The chip gave these values. What is known already stands."""
+    def learn(self, page: "int | None", register: "int", data: "bytes") -> "None":
+        """A read gave these values. They fill in the unknown registers, and do not overwrite known ones."""
         for place, value in enumerate(data, register):
             if not self._known[page][place]:
                 self.store(page, place, bytes((value,)))
@@ -91,7 +91,7 @@ class Memory:
         return Plane(bytes(self._values[page][place]), bytes(self._known[page][place]))
 
     def bit_plane(self, page: "int", block: "Block") -> "Plane":
-        """Of a block with eight dots to a register."""
+        """The plane of a block that has eight dots in each register."""
         values, known = self.plane(page, block)
         return Plane(
             b"".join([_SPREAD[value] for value in values]),

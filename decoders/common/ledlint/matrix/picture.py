@@ -6,9 +6,7 @@ judged in a few operations.
 
 from collections import namedtuple
 from functools import lru_cache
-from operator import mul
 
-from ..units import milliamps
 from .memory import Plane, flags_of
 
 TYPE_CHECKING = False
@@ -48,7 +46,7 @@ def dots_in(values: "bytes") -> "int":
 
 
 @lru_cache(maxsize=None)
-def _fitted(grid: "Grid") -> "int":
+def _all_leds(grid: "Grid") -> "int":
     return dots_in(grid.by_row([1] * len(grid.rows)))
 
 
@@ -86,7 +84,7 @@ class Picture:
         self._courses = courses
         self.blanked = [reason for reason, passed in switches if passed is False]
 
-        is_open = may_be_open = _fitted(grid)
+        is_open = may_be_open = _all_leds(grid)
         for _, plane in gates:
             passing = dots_in(plane.values)
             is_open &= passing
@@ -99,12 +97,13 @@ class Picture:
         certain = is_open if all(passed for _, passed in switches) else 0
 
         # The LEDs that the firmware wants to shine, and of all LEDs those that may, and surely do.
-        self.wanted = (dots_in(pwm.values) | following) & _fitted(grid)
+        self.wanted = (dots_in(pwm.values) | following) & _all_leds(grid)
         self.possible = 0 if self.blanked else may_be_open & (asked | ~steady)
         self.shining = certain & asked
         self._is_open, self._may_be_open = is_open, may_be_open
-        self._following = self.shining & following
-        self._steady = self.shining & ~following
+        # Of the shining LEDs, those that follow a course, and those that keep to their PWM value.
+        self.following = self.shining & following
+        self.steady = self.shining & ~following
 
     def reasons(self, dots: "int") -> "list[str]":
         """What keeps these dots dark. Gates that stop only some of them count if nothing else explains it."""
@@ -117,15 +116,15 @@ class Picture:
         return flags_of(
             Plane(
                 self._bytes(self._is_open),
-                self._bytes(self._is_open | _fitted(self._grid) & ~self._may_be_open),
+                self._bytes(self._is_open | _all_leds(self._grid) & ~self._may_be_open),
             )
         )
 
     def frame(self) -> "Frame":
         kinds = self.possible & ~self.shining
         if self._modes:
-            kinds |= self._following & _number(self._modes.values)
-        pwm = self._bytes(_number(self.pwm.values) & self._steady)
+            kinds |= self.following & _number(self._modes.values)
+        pwm = self._bytes(_number(self.pwm.values) & self.steady)
         return Frame(pwm, self._bytes(kinds), self._step_ma, self._gains, self._courses)
 
     def currents_ma(self) -> "list[float | None]":
@@ -137,32 +136,23 @@ class Picture:
             for pwm, kind, gain in zip(frame.pwm, frame.kinds, gains)
         ]
 
-    def summary(self, sample: "int") -> "list[str]":
-        """The long form, and the short one."""
-        if not self.possible:
-            reasons = self.reasons(self.wanted)
-            return ["dark: " + ", ".join(reasons) if reasons else "dark", "dark"]
-        frame = self.frame()
-        counts = [(self._grid.size - frame.pwm.count(0), "lit")]
-        if self._following:
-            counts += self._count_courses(frame.kinds, sample)
-        counts.append((frame.kinds.count(UNKNOWN_KIND), "unknown"))
-        short = ", ".join("{} {}".format(count, what) for count, what in counts if count)
-        if not self._steady:
-            return [short, short]
-        steps = sum(map(mul, frame.pwm, self._gains)) / 256 if self._gains else sum(frame.pwm)
-        return ["{}; {} in all".format(short, milliamps(steps * self._step_ma)), short]
-
-    def _count_courses(self, kinds: "bytes", sample: "int") -> "list[tuple[int, str]]":
-        names = ("breathing", "finished and on", "finished and dark")
-        counts = [0, 0, 0]
-        for kind, course in enumerate(self._courses, 1):
-            state = course.at(sample)
-            if state["phase"] != FINISHED:
-                counts[0] += kinds.count(kind)
-            else:
-                counts[1 if state["level"] else 2] += kinds.count(kind)
-        return list(zip(counts, names))
-
     def _bytes(self, dots: "int") -> "bytes":
         return dots.to_bytes(self._grid.size, "little")
+
+
+class Display:
+    """The part of a device that turns its registers into light. Each kind of chip has its own."""
+
+    def picture(self, sample: "int") -> "Picture":
+        raise NotImplementedError
+
+    def frame(self, sample: "int") -> "Frame":
+        return self.picture(sample).frame()
+
+    def coming_pictures(self, sample: "int") -> "list[Picture]":
+        """All that the chip will show from now on, if it is told nothing more."""
+        return [self.picture(sample)]
+
+    def next_change(self, sample: "int") -> "int | None":
+        """The sample at which the LEDs next change by themselves."""
+        return None

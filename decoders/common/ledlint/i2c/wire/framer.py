@@ -16,7 +16,7 @@ from bisect import bisect_left, bisect_right
 from itertools import cycle
 from operator import mul, sub
 
-from ..message import CLOCKS_PER_BYTE, END_OF_CAPTURE, REPEATED_START, SCL, SDA, STOP, Message
+from ..message import CLOCKS_PER_BYTE, END_OF_CAPTURE, REPEATED_START, SCL, SDA, STOP, Message, WireMessage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -209,7 +209,7 @@ class Framer:
 
     def _close(self, opened: "_OpenMessage", clock: "list[int]", end: "int", ending: "int") -> "None":
         octets, nacks = bytes(opened.octets), bytes(opened.nacks)
-        message = Message(opened.start, end, ending, octets, nacks, clock[1::2], opened.stray)
+        message = WireMessage(opened.start, end, ending, octets, nacks, clock[1::2], opened.stray)
         self._bus.message(message)
         if self._bus.timing and message.address is not None and not message.high_speed:
             measures = opened.intervals(clock, self._data, self._lows, end, ending)

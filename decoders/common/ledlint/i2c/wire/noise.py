@@ -21,7 +21,7 @@ from operator import sub
 
 from ...timebase import US
 from ..message import CLOCKS_PER_BYTE, SCL, SDA
-from ..timing import FAST_MODE, FAST_MODE_PLUS
+from ..speeds import FAST_MODE, FAST_MODE_PLUS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -15,8 +15,8 @@ _SCAN_STEP = 2
 _SCAN_TRIES = 3
 
 
-class Traffic:
-    """The messages to one address."""
+class AddressTraffic:
+    """The counts of the messages to one address."""
 
     def __init__(self) -> "None":
         self.messages = 0
@@ -31,12 +31,19 @@ class Traffic:
         self.failed_as_silent = False
 
     def tries(self) -> "int":
+        """The messages outside scans."""
         return self.messages - self.in_scans
 
 
-class Census:
+class AddressStats:
+    """Counts the messages to each address, and tells those of an address scan from the others.
+
+    A probe is a write of no bytes or a read of one. A run of probes to neighbouring addresses becomes a scan
+    once it has reached enough of them, and its earlier probes are then counted as part of it too.
+    """
+
     def __init__(self, named: "Iterable[int]") -> "None":
-        self.addresses = {}  # type: dict[int, Traffic]
+        self.addresses = {}  # type: dict[int, AddressTraffic]
         self._named = frozenset(named)
         # How often each address was probed, in the present run of probes to neighbouring addresses.
         self._run = {}  # type: dict[int, int]
@@ -46,7 +53,7 @@ class Census:
         """Returns whether the message is part of a scan, as far as can be told yet."""
         traffic = self.addresses.get(address)
         if traffic is None:
-            traffic = self.addresses[address] = Traffic()
+            traffic = self.addresses[address] = AddressTraffic()
         traffic.messages += 1
         if traffic.first is None:
             traffic.first = message.span(-1)

@@ -1,0 +1,1 @@
+"""The checks that the matrix drivers share. Each observes the signals of a `MatrixDevice`."""

@@ -1,0 +1,80 @@
+"""The check that some LED lights once PWM values are set. If none does, it says what kept them dark."""
+
+from ...findings import Finding
+from ..layout import Bytes, Role
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ...device import Access
+    from ...timebase import Span
+    from ..layout import Block
+    from ..picture import Picture
+    from .reporter import Reporter
+
+
+class DarknessCheck:
+    """Looks at the LEDs after each change, and stops looking as soon as one may have lit."""
+
+    def __init__(self, reporter: "Reporter") -> "None":
+        self._reporter, self._device = reporter, reporter.device
+        self._start_over()
+        self._device.power_lost.connect(lambda sample: self._start_over())
+        # The values that were not recorded may have lit something.
+        self._device.bytes_unrecorded.connect(self._stop)
+
+    def _start_over(self) -> "None":
+        # Where an LED first got a PWM value.
+        self._first_pwm = None  # type: Span | None
+        # Once an LED gets a second value, the firmware is refreshing the display, so its set-up is over.
+        self._is_refreshing = False
+        self._registers_set = set()  # type: set[tuple[int | None, int]]
+        self._wanted_dots = 0
+        # What kept the LEDs dark when the fewest things did.
+        self._fewest_reasons = []  # type: list[str]
+        self._device.stored.connect(self._note_pwm)
+        self._device.outputs_changed.connect(self._look)
+        self._device.concluding.connect(self._conclude)
+
+    def _stop(self) -> "None":
+        self._device.stored.disconnect(self._note_pwm)
+        self._device.outputs_changed.disconnect(self._look)
+        self._device.concluding.disconnect(self._conclude)
+
+    def _note_pwm(self, access: "Access", block: "Block") -> "None":
+        if block.role is not Role.PWM or not isinstance(block, Bytes):
+            return
+        first = access.register or 0
+        lit = [each for each, value in enumerate(access.data, first) if value and block.dot(each) is not None]
+        if lit:
+            self._first_pwm = self._first_pwm or access.span(lit[0] - first)
+            registers = {(access.page, register) for register in lit}
+            self._is_refreshing = self._is_refreshing or not self._registers_set.isdisjoint(registers)
+            self._registers_set |= registers
+
+    def _look(self, span: "Span") -> "None":
+        for picture in self._device.display.coming_pictures(span[1]):
+            # At the start of a capture all is unknown, which says nothing until some LED is asked to shine.
+            if picture.shining or (self._first_pwm and picture.possible):
+                self._stop()
+            elif picture.wanted:
+                self._wanted_dots |= picture.wanted
+                reasons = picture.reasons(picture.wanted)
+                if not self._fewest_reasons or len(reasons) <= len(self._fewest_reasons):
+                    self._fewest_reasons = reasons
+
+    def _conclude(self, end: "int", cut_short: "bool") -> "None":
+        reporter = self._reporter
+        if not self._first_pwm or reporter.misdirection.has_happened:
+            return
+        if self._is_refreshing or reporter.is_set_up_over(self._first_pwm, end, cut_short):
+            why = self._why(self._device.display.picture(end))
+            template = "PWM values were set, but no LED ever lit: {}."
+            reporter.chip.report(Finding(reporter.rules["left-dark"], self._first_pwm, template, why))
+
+    def _why(self, last: "Picture") -> "str":
+        """What was in the way when the LEDs came nearest to shining, and above all what still is."""
+        remaining = last.reasons(self._wanted_dots)
+        if not self._fewest_reasons:
+            return ", ".join(remaining) or "they are in a frame that was never shown"
+        lasting = [reason for reason in self._fewest_reasons if reason in remaining]
+        return ", ".join(lasting) or ", ".join(self._fewest_reasons) + " for as long as they were set"

@@ -1,0 +1,133 @@
+"""The checks of the lock and the page register, and of transfers that are not acknowledged."""
+
+from ...findings import Finding
+from ...rules import NOTE
+from ...units import counted
+from ..layout import KEY
+from ..paging import Lock, PageState
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ...device import Access
+    from ...i2c.message import Message
+    from ...timebase import Span
+    from .reporter import Reporter
+
+
+class PagingCheck:
+    """Judges each write to FDh and FEh, and keeps the reporter's `page_assumption` up to date."""
+
+    def __init__(self, reporter: "Reporter") -> "None":
+        self._reporter, self._chip, self._device = reporter, reporter.chip, reporter.device
+        self._rules, self._misdirection = reporter.rules, reporter.misdirection
+        # What it rests on that the lock is closed, if the capture does not prove it.
+        self._lock_assumption = None  # type: str | None
+        self._device.lock_written.connect(self._lock_written)
+        self._device.page_written.connect(self._page_written)
+        self._device.page_inferred.connect(self._page_inferred)
+        self._device.refused.connect(self._refused)
+        self._device.resetting.connect(self._resetting)
+        self._device.power_lost.connect(self._power_lost)
+
+    def _lock_written(self, access: "Access") -> "None":
+        self._lock_assumption = None
+        self._misdirection.lock_written()
+        if access.data[0] not in (KEY, 0):
+            template = "FEh <- {:02X}h is not the key, C5h. FDh stays locked."
+            self._chip.report(Finding(self._rules["bad-key"], access.span(0), template, access.data[0]))
+
+    def _page_written(self, access: "Access", lock: "Lock") -> "None":
+        was_unlock_lost = self._misdirection.page_written()
+        if lock is not Lock.LOCKED:
+            self._page_selected(access, lock)
+        elif was_unlock_lost:
+            self._misdirection.select_after_lost_unlock(access.data[0])
+        else:
+            self._report_locked_write(access.data[0], access.span(0))
+        self._lock_assumption = None
+
+    def _page_selected(self, access: "Access", lock: "Lock") -> "None":
+        self._reporter.page_assumption = None
+        if lock is Lock.UNKNOWN:
+            self._reporter.page_assumption = "FEh was unlocked before the capture began"
+            template = "page select FDh <- {:02X}h with no unlock before it; the page is taken as selected."
+            self._chip.report(
+                Finding(self._rules["unlock-not-seen"], access.span(0), template, access.data[0])
+            )
+        if self._device.paging.state is PageState.RESERVED:
+            template = "FDh <- {:02X}h selects no page; where the writes after it go is unknown."
+            self._chip.report(Finding(self._rules["reserved-page"], access.span(0), template, access.data[0]))
+
+    def _report_locked_write(self, meant: "int", span: "Span") -> "None":
+        detour = self._misdirection.select_locked(meant)
+        finding = Finding(
+            self._rules["locked-write"],
+            span,
+            "page select FDh <- {:02X}h ignored: FEh was not unlocked.",
+            meant,
+            consequence=detour.standstill() if detour else "The chip was on that page already.",
+        )
+        reported = self._chip.report(finding, self._lock_assumption)
+        if detour:
+            detour.changed.connect(
+                lambda: self._chip.update(reported, consequence=detour.effect() or detour.standstill())
+            )
+
+    def _page_inferred(self, message: "Message") -> "None":
+        page = self._device.paging.page
+        self._reporter.page_assumption = "page {} is selected after a reset".format(page)
+        template = "{:02X}h is used after a reset with no page select; it is taken to be on page {}."
+        self._chip.report(
+            Finding(self._rules["page-after-reset"], message.span(0), template, message.data[0], page)
+        )
+
+    def _refused(self, message: "Message") -> "None":
+        took_no_value = not message.read and message.accepted() < 2
+        detour = self._misdirection.write_refused(message.data) if took_no_value else None
+        self._chip.nacks.report(self._rules["nack"], message, detour)
+
+    def _resetting(self) -> "None":
+        assert self._device.spec.reset
+        reset = "a reset by {:02X}h".format(self._device.spec.reset.register)
+        if self._device.paging.lock is Lock.UNLOCKED:
+            self._lock_assumption = "{} also closes the lock".format(reset)
+        self._reporter.page_assumption = self._reporter.page_assumption or "the page survives " + reset
+
+    def _power_lost(self, sample: "int") -> "None":
+        self._lock_assumption = self._reporter.page_assumption = None
+
+
+class UnknownPageCheck:
+    """Counts the writes that could not be checked, because the capture does not show their page."""
+
+    def __init__(self, reporter: "Reporter") -> "None":
+        self._reporter, self._device = reporter, reporter.device
+        self._first = None  # type: Span | None
+        self._writes = 0
+        self._has_checked_any = False
+        self._device.written_to_unknown_page.connect(self._count)
+        self._device.paged_write.connect(self._note_checked)
+        self._device.concluded.connect(self._report)
+
+    def _count(self, access: "Access") -> "None":
+        # After a reserved page or a failed select, the unknown page has a finding already.
+        if self._device.paging.state is not PageState.RESERVED and not self._reporter.misdirection.detour:
+            self._first = self._first or access.whole_span()
+            self._writes += len(access.data)
+
+    def _note_checked(self, access: "Access") -> "None":
+        if access.page is not None:
+            self._has_checked_any = True
+            self._device.paged_write.disconnect(self._note_checked)
+
+    def _report(self) -> "None":
+        if not self._first:
+            return
+        given, register_map = self._reporter.chip.board.page, self._device.map
+        more = "" if self._has_checked_any else " Those are all of its writes, so this may be another chip."
+        if given is not None and given not in register_map.pages:
+            more += " It has no {}, which was given.".format(register_map.page_text(given))
+        template = "{} went unchecked, since the capture does not show which page was selected.{}"
+        writes = counted(self._writes, "write")
+        finding = Finding(self._reporter.rules["page-unknown"], self._first, template, writes, more)
+        self._reporter.chip.report(finding.replace(severity=NOTE) if self._has_checked_any else finding)

@@ -1,0 +1,26 @@
+"""Attaches the checks that every matrix driver has."""
+
+from ..timing import Animation
+from .darkness import DarknessCheck
+from .paging import PagingCheck, UnknownPageCheck
+from .reporter import Reporter
+from .sync import SyncCheck
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ...i2c.chip import I2cChip
+    from ..device import MatrixDevice
+    from ..rules import RuleSet
+
+
+def attach_shared_checks(chip: "I2cChip", device: "MatrixDevice", rules: "RuleSet") -> "Reporter":
+    """Returns the reporter for the chip's own checks. The device must have its display by now."""
+    reporter = Reporter(chip, device, rules)
+    PagingCheck(reporter)
+    UnknownPageCheck(reporter)
+    DarknessCheck(reporter)
+    if device.spec.sync:
+        SyncCheck(reporter)
+    if chip.sink.listens_to("outputs"):
+        chip.timers.append(Animation(device))
+    return reporter

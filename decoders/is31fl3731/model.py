@@ -1,0 +1,49 @@
+"""The model of the IS31FL3731: how it is recognised, and the parts that it is made of."""
+
+from ..common.ledlint.board import I2C_MODES
+from ..common.ledlint.i2c.chip import I2cModel
+from ..common.ledlint.matrix.checks.registers import RegisterCheck
+from ..common.ledlint.matrix.checks.shared import attach_shared_checks
+from ..common.ledlint.matrix.device import MatrixDevice
+from ..common.ledlint.matrix.evidence import ordinary, selected_page, signature
+from . import registers as reg
+from . import rules
+from .checks import AccessCheck, EffectsCheck, clears_frame_state
+from .display import Is31fl3731Display
+from .ram import RandomFrameCheck
+from .view import Is31fl3731View
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..common.ledlint.i2c.chip import I2cChip
+    from ..common.ledlint.i2c.message import Message
+    from ..common.ledlint.i2c.recognition import Evidence
+
+
+def _evidence(device: "MatrixDevice", message: "Message") -> "Evidence":
+    return signature(message) if selected_page(message) == reg.FUNCTION_PAGE else ordinary(device, message)
+
+
+def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, Is31fl3731View]":
+    device = MatrixDevice(reg.SPEC, chip.address, chip.board)
+    device.display = display = Is31fl3731Display(device, chip.r_ext(), chip.timebase)
+    reporter = attach_shared_checks(chip, device, rules.SHARED)
+    RegisterCheck(reporter, is_excused=clears_frame_state)
+    AccessCheck(reporter)
+    EffectsCheck(reporter, display)
+    RandomFrameCheck(reporter, display)
+    return device, Is31fl3731View(device, display)
+
+
+MODEL = I2cModel(
+    "is31fl3731",
+    [("is31fl3731", reg.ADDRESSES)],
+    _assemble,
+    rules.RULES,
+    _evidence,
+    dict.fromkeys(I2C_MODES, reg.TIMING),
+    default_r_ext=20000.0,
+    pins=("sdb", "intb"),
+    board_facts=("r_ext", "page"),
+    input_volts=(0.4, 1.4),
+)
