@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 # The type checker knows the package by the name of its folder.
 if TYPE_CHECKING:
-    from decoders.common.ledlint import board, findings, limits, rules, timebase, units
+    from decoders.common.ledlint import findings, limits, rules, setup_facts, timebase, units
     from decoders.common.ledlint.chip import I2C_INPUT_SHARES, Chip, ChipAccess, ChipModel, Sink, chip_label
     from decoders.common.ledlint.i2c import bus as i2c_bus
     from decoders.common.ledlint.i2c import chip as i2c_chip
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from decoders.sempulse import trains, wire
     from decoders.sempulse.device import SemPulseDevice
 else:
-    from ledlint_decoders.common.ledlint import board, findings, limits, rules, timebase, units
+    from ledlint_decoders.common.ledlint import findings, limits, rules, setup_facts, timebase, units
     from ledlint_decoders.common.ledlint.chip import (
         I2C_INPUT_SHARES,
         Chip,
@@ -58,7 +58,6 @@ __all__ = [
     "Naming",
     "SemPulseDevice",
     "Sink",
-    "board",
     "chip_label",
     "findings",
     "i2c_bus",
@@ -72,6 +71,7 @@ __all__ = [
     "limits",
     "picture",
     "rules",
+    "setup_facts",
     "timebase",
     "trains",
     "units",

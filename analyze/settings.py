@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .errors import LedlintError, unknown
-from .models import PARTS, SIDE_PINS, board, units
+from .models import PARTS, SIDE_PINS, setup_facts, units
 
 BUS_LINES = {"i2c": ("scl", "sda"), "sempulse": ("spif",)}
 LINES = (*BUS_LINES["i2c"], *BUS_LINES["sempulse"], *SIDE_PINS)
@@ -54,7 +54,7 @@ def _parse_chips(value: object) -> tuple[NamedChip, ...]:
         possible = PARTS[name].addresses[name]
         if at and not possible:
             raise ValueError(f"{name} has no address; leave out '@{address}'")
-        chips.append(NamedChip(name, board.parse_address(address, possible) if at else None))
+        chips.append(NamedChip(name, setup_facts.parse_address(address, possible) if at else None))
     chip_at = {(PARTS[chip.name].bus, chip.address or _family(chip)): chip for chip in chips}
     for chip in chips:
         other = chip_at[PARTS[chip.name].bus, chip.address or _family(chip)]
@@ -93,8 +93,8 @@ def _integer_parser(least: int, most: int) -> Callable[[object], int]:
 
 
 def _parse_i2c_mode(value: object) -> str:
-    if value not in board.I2C_MODES:
-        raise unknown("mode", value, board.I2C_MODES)
+    if value not in setup_facts.I2C_MODES:
+        raise unknown("mode", value, setup_facts.I2C_MODES)
     return str(value)
 
 
@@ -117,7 +117,7 @@ def _parse_addresses(value: object) -> frozenset[int]:
         # TOML and Python give 0x1B as a number, whose decimal digits must not be read as hexadecimal.
         for text in (f"{item:#x}" if type(item) is int else _text(item)).split(","):
             try:
-                addresses.add(board.parse_address(text, _ADDRESSES))
+                addresses.add(setup_facts.parse_address(text, _ADDRESSES))
             except ValueError:
                 raise ValueError(f"'{text}' is not a 7-bit address; write it like 1B or 1B,50") from None
     return frozenset(addresses)
@@ -137,21 +137,23 @@ OPTIONS = {
         _integer_parser(7, 8), "BITS", "7 or 8, in a decoded log.  [default: by its traffic]"
     ),
     "page": Option(
-        lambda value: board.parse_page(_text(value)), "PAGE", "The page selected when the capture starts."
+        lambda value: setup_facts.parse_page(_text(value)),
+        "PAGE",
+        "The page selected when the capture starts.",
     ),
     "mux": Option(
-        lambda value: board.parse_mux(_text(value)),
+        lambda value: setup_facts.parse_mux(_text(value)),
         "ADDRESS",
         "An I2C multiplexer, such as 70; each port then has its own chips.",
     ),
     "other": Option(_parse_addresses, "ADDRESSES", "Where another kind of device is, such as 1B or 1B,50."),
     "from_reset": Option(_parse_flag, "", "The chips are in their reset state when the capture starts."),
-    "r_ref": Option(_parse_ohms, "OHMS", f"R_REF of an LTC3209.  [default: {board.DEFAULT_R_REF}]"),
+    "r_ref": Option(_parse_ohms, "OHMS", f"R_REF of an LTC3209.  [default: {setup_facts.DEFAULT_R_REF}]"),
     "r_ext": Option(
         _parse_ohms, "OHMS", "R_EXT or R_ISET of an LED matrix driver.  [default: its datasheet's]"
     ),
     "fitted": Option(
-        lambda value: board.parse_fitted(",".join(map(_text, as_list(value)))),
+        lambda value: setup_facts.parse_fitted(",".join(map(_text, as_list(value)))),
         "OUTPUTS",
         "The outputs that have LEDs, such as BL1-4 or MAIN1-3,CAM.  [default: all]",
     ),
@@ -159,12 +161,12 @@ OPTIONS = {
         _parse_i2c_mode, "MODE", "A matrix driver's timing table: fast-plus or fast.  [default: fast-plus]"
     ),
     "glitch_ns": Option(
-        _integer_parser(0, board.MAX_GLITCH_NS),
+        _integer_parser(0, setup_facts.MAX_GLITCH_NS),
         "NS",
-        f"Drop I2C spikes up to this.  [default: {board.DEFAULT_GLITCH_NS}]",
+        f"Drop I2C spikes up to this.  [default: {setup_facts.DEFAULT_GLITCH_NS}]",
     ),
 }
-_BOARD_FACTS = ("r_ref", "r_ext", "fitted", "i2c_mode", "glitch_ns", "from_reset", "page", "mux")
+_SETUP_OPTIONS = ("r_ref", "r_ext", "fitted", "i2c_mode", "glitch_ns", "from_reset", "page", "mux")
 
 
 def parse_options(given: Mapping[str, object], spell: Callable[[str], str] = str) -> dict[str, Any]:
@@ -196,7 +198,7 @@ class Settings:
     unitsize: int
     vdd: float | None
     address_bits: int | None
-    board: board.Board
+    setup: setup_facts.Setup
 
     @classmethod
     def of(cls, parsed: Mapping[str, Any]) -> "Settings":
@@ -208,7 +210,7 @@ class Settings:
             parsed.get("unitsize", 1),
             parsed.get("vdd"),
             parsed.get("address_bits"),
-            board.Board(**{name: parsed[name] for name in _BOARD_FACTS if name in parsed}),
+            setup_facts.Setup(**{name: parsed[name] for name in _SETUP_OPTIONS if name in parsed}),
         )
 
     def chips_on(self, bus: str) -> list[NamedChip]:

@@ -31,7 +31,7 @@ class SemPulseRun(Run):
         names = [each.name for each in settings.chips_on("sempulse")]
         # Where the user has named only other chips, nothing is assumed of this one.
         name = names[0] if names else "sempulse" if settings.chips else CHIPS[0].names[0]
-        self._chip = Chip(PARTS[name], name, None, settings.board, clock, recorder)
+        self._chip = Chip(PARTS[name], name, None, settings.setup, clock, recorder)
         self._wire = wire.Wire(self._chip, bool(levels), recorder)
 
     def feed(self, block: Edges) -> None:

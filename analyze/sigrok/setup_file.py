@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..buses.analysis import Analysis
 from ..buses.run import Run
-from ..models import Chip, board, chip_label
+from ..models import Chip, chip_label, setup_facts
 from ..settings import BUS_LINES
 
 _INITIAL_PIN_STATE_UNKNOWN = 2
@@ -36,26 +36,26 @@ def attachments(analysis: Analysis) -> list[Attachment]:
 
 
 def _attachment(run: Run, chip: Chip, named: bool) -> Attachment:
-    board_facts, decoder = chip.board, chip.model.decoder
-    options: dict[str, str | int] = {"from_reset": "yes" if board_facts.from_reset else "no"}
-    options["glitch_ns"] = board_facts.glitch_ns
+    setup_options, decoder = chip.setup, chip.model.decoder
+    options: dict[str, str | int] = {"from_reset": "yes" if setup_options.from_reset else "no"}
+    options["glitch_ns"] = setup_options.glitch_ns
     if chip.address is None:
         options["chip"] = chip.name
     else:
         options["variant"] = chip.name
         options["address"] = f"{chip.address:02X}" if named else "auto"
-        if board_facts.mux is not None:
-            options["mux"] = f"{board_facts.mux:02X}"
+        if setup_options.mux is not None:
+            options["mux"] = f"{setup_options.mux:02X}"
     texts = {
-        "r_ref": f"{board_facts.r_ref / 1000:g}k",
-        "i2c_mode": board_facts.i2c_mode,
-        "fitted": board.fitted_text(board_facts.fitted),
+        "r_ref": f"{setup_options.r_ref / 1000:g}k",
+        "i2c_mode": setup_options.i2c_mode,
+        "fitted": setup_facts.fitted_text(setup_options.fitted),
     }
-    if board_facts.r_ext:
-        texts["r_ext"] = f"{board_facts.r_ext / 1000:g}k"
-    if board_facts.page is not None:
-        texts["page"] = f"{board_facts.page:02X}h"
-    options |= {name: texts[name] for name in chip.model.board_facts if name in texts}
+    if setup_options.r_ext:
+        texts["r_ext"] = f"{setup_options.r_ext / 1000:g}k"
+    if setup_options.page is not None:
+        texts["page"] = f"{setup_options.page:02X}h"
+    options |= {name: texts[name] for name in chip.model.setup_options if name in texts}
     lines = {line: run.wiring.lines.get(line) for line in (*BUS_LINES[chip.model.bus], *chip.model.pins)}
     return Attachment(decoder, chip.label() if named else chip_label(chip.name, None), lines, options)
 

@@ -1,11 +1,11 @@
 """The model of the IS31FL3731: how it is recognised, and the parts that it is made of."""
 
-from ..common.ledlint.board import I2C_MODES
 from ..common.ledlint.i2c.chip import I2cModel
 from ..common.ledlint.matrix.checks.registers import RegisterCheck
 from ..common.ledlint.matrix.checks.shared import attach_shared_checks
 from ..common.ledlint.matrix.device import MatrixDevice
 from ..common.ledlint.matrix.evidence import ordinary, selected_page, signature
+from ..common.ledlint.setup_facts import I2C_MODES
 from . import registers as reg
 from . import rules
 from .checks import AccessCheck, EffectsCheck, clears_frame_state
@@ -25,7 +25,7 @@ def _evidence(device: "MatrixDevice", message: "Message") -> "Evidence":
 
 
 def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, Is31fl3731View]":
-    device = MatrixDevice(reg.SPEC, chip.address, chip.board)
+    device = MatrixDevice(reg.SPEC, chip.address, chip.setup)
     device.display = display = Is31fl3731Display(device, chip.r_ext(), chip.timebase)
     reporter = attach_shared_checks(chip, device, rules.SHARED)
     RegisterCheck(reporter, is_excused=clears_frame_state)
@@ -44,6 +44,6 @@ MODEL = I2cModel(
     dict.fromkeys(I2C_MODES, reg.TIMING),
     default_r_ext=20000.0,
     pins=("sdb", "intb"),
-    board_facts=("r_ext", "page"),
+    setup_options=("r_ext", "page"),
     input_volts=(0.4, 1.4),
 )

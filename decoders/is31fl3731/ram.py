@@ -32,7 +32,7 @@ class RandomFrameCheck:
     def __init__(self, reporter: "Reporter", display: "Is31fl3731Display") -> "None":
         self._reporter, self._device, self._display = reporter, reporter.device, display
         self._has_unplaced_writes = False
-        self._start_over(reporter.chip.board.from_reset)
+        self._start_over(reporter.chip.setup.from_reset)
         self._device.registers_replaced.connect(self._start_over)
         self._device.written_to_unknown_page.connect(self._written_to_unknown_page)
         self._device.bytes_unrecorded.connect(self._stop)

@@ -33,9 +33,9 @@ def _evidence(device: "MatrixDevice", message: "Message") -> "Evidence":
 
 def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, Is31fl3733View]":
     part = _PARTS[chip.name]
-    device = MatrixDevice(reg.spec_of(part), chip.address, chip.board)
+    device = MatrixDevice(reg.spec_of(part), chip.address, chip.setup)
     device.display = display = Is31fl3733Display(
-        device, part, chip.r_ext(), chip.timebase, chip.board.from_reset
+        device, part, chip.r_ext(), chip.timebase, chip.setup.from_reset
     )
 
     def layout_of(page: "int | None", register: "int") -> "Register | None":
@@ -61,6 +61,6 @@ MODEL = I2cModel(
     lumissil_tables("IS31FL3733"),
     default_r_ext=20000.0,
     pins=("sdb", "iicrst", "intb"),
-    board_facts=("r_ext", "i2c_mode", "page"),
+    setup_options=("r_ext", "i2c_mode", "page"),
     input_shares=(0.2, 0.75),
 )

@@ -34,7 +34,7 @@ def _find_detection_flaw(memory: "Memory") -> "str | None":
 
 
 def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, ScaledView]":
-    device = MatrixDevice(reg.SPEC, chip.address, chip.board)
+    device = MatrixDevice(reg.SPEC, chip.address, chip.setup)
     device.display = display = ScaledDisplay(device, reg.PART, chip.r_ext(), chip.timebase)
     RegisterCheck(attach_checks(chip, device, display, rules.SHARED, _find_detection_flaw))
     return device, ScaledView(device, display, _own_settings, has_intb=True)
@@ -49,5 +49,5 @@ MODEL = I2cModel(
     lumissil_tables("IS31FL3741A"),
     default_r_ext=DEFAULT_R_EXT,
     pins=("sdb", "intb"),
-    board_facts=("r_ext", "i2c_mode", "page"),
+    setup_options=("r_ext", "i2c_mode", "page"),
 )

@@ -33,7 +33,7 @@ def _own_settings(device: "MatrixDevice") -> "dict[str, Any]":
 
 
 def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, ScaledView]":
-    device = MatrixDevice(reg.SPEC, chip.address, chip.board)
+    device = MatrixDevice(reg.SPEC, chip.address, chip.setup)
     device.display = display = ScaledDisplay(device, reg.PART, chip.r_ext(), chip.timebase)
     reporter = attach_checks(chip, device, display, rules.SHARED, find_detection_flaw)
     RegisterCheck(reporter, is_excused=is_before_the_leds)
@@ -50,5 +50,5 @@ MODEL = I2cModel(
     lumissil_tables("IS31FL3743A"),
     default_r_ext=DEFAULT_R_EXT,
     pins=("sdb",),
-    board_facts=("r_ext", "i2c_mode", "page"),
+    setup_options=("r_ext", "i2c_mode", "page"),
 )

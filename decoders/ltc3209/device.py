@@ -12,8 +12,8 @@ from . import registers as reg
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..common.ledlint.board import Board
     from ..common.ledlint.i2c.message import Message
+    from ..common.ledlint.setup_facts import Setup
     from ..common.ledlint.timebase import Span
 
 _CUT_OFF = "the capture ends first"
@@ -22,12 +22,12 @@ _CUT_OFF = "the capture ends first"
 class Ltc3209Device(I2cDevice):
     """`values` are REGA, REGB and REGC, and `camhl` is the level of that pin. Each is None while unknown."""
 
-    def __init__(self, name: "str", board: "Board") -> "None":
+    def __init__(self, name: "str", setup: "Setup") -> "None":
         super().__init__()
         self.groups = reg.PARTS[name]
-        self.r_ref = board.r_ref
-        self.fitted = board.fitted_of(**{group.name: group.pins for group in self.groups})
-        self.values = bytes(reg.SET_LENGTH) if board.from_reset else None  # type: bytes | None
+        self.r_ref = setup.r_ref
+        self.fitted = setup.fitted_of(**{group.name: group.pins for group in self.groups})
+        self.values = bytes(reg.SET_LENGTH) if setup.from_reset else None  # type: bytes | None
         self.camhl = None  # type: bool | None
         self._latch = []  # type: list[Access]
 

@@ -1,8 +1,8 @@
 """The model of the LTC3209: how it is recognised, and the parts that it is made of."""
 
-from ..common.ledlint.board import I2C_MODES
 from ..common.ledlint.i2c.chip import I2cModel
 from ..common.ledlint.i2c.recognition import Evidence
+from ..common.ledlint.setup_facts import I2C_MODES
 from . import registers as reg
 from . import rules
 from .checks import TransferCheck, ValueCheck
@@ -23,7 +23,7 @@ def _evidence(device: "Ltc3209Device", message: "Message") -> "Evidence":
 
 
 def _assemble(chip: "I2cChip") -> "tuple[Ltc3209Device, Ltc3209View]":
-    device = Ltc3209Device(chip.name, chip.board)
+    device = Ltc3209Device(chip.name, chip.setup)
     TransferCheck(chip, device)
     ValueCheck(chip, device)
     chip.timers.append(LoadCheck(chip, device))
@@ -39,5 +39,5 @@ MODEL = I2cModel(
     dict.fromkeys(I2C_MODES, reg.TIMING),
     answers_reads=False,
     pins=("camhl",),
-    board_facts=("r_ref", "fitted"),
+    setup_options=("r_ref", "fitted"),
 )

@@ -9,10 +9,10 @@ OUTPUT_PYTHON is [kind, facts], with facts a dict:
 
 import sigrokdecode as srd
 
-from ..common.ledlint.board import DEFAULT_R_REF
 from ..common.ledlint.host.annotator import declare
 from ..common.ledlint.host.decoder import FITTED, FROM_RESET
 from ..common.ledlint.host.i2c_decoder import GLITCH_NS, MUX, ROWS, I2cHost
+from ..common.ledlint.setup_facts import DEFAULT_R_REF
 from .model import MODEL
 
 

@@ -15,14 +15,14 @@ if TYPE_CHECKING:
 
 
 def _assemble_sc644(chip: "Chip") -> "tuple[Sc644, Sc644View]":
-    device = Sc644(chip.timebase, chip.board.from_reset, chip.board.fitted_of(BL=BACKLIGHTS)["BL"])
+    device = Sc644(chip.timebase, chip.setup.from_reset, chip.setup.fitted_of(BL=BACKLIGHTS)["BL"])
     chip.timers.append(device)
     connect_checks(device, chip.timebase)
     return device, Sc644View(device)
 
 
 def _assemble_generic(chip: "Chip") -> "tuple[SemPulseDevice, SemPulseView]":
-    device = SemPulseDevice(chip.board.from_reset)
+    device = SemPulseDevice(chip.setup.from_reset)
     return device, SemPulseView(device)
 
 
@@ -32,7 +32,7 @@ MODEL = ChipModel(
     parts=[("sc644", ())],
     assemble=_assemble_sc644,
     rules=rules.RULES,
-    board_facts=("fitted",),
+    setup_options=("fitted",),
     input_volts=INPUT_VOLTS,
 )
 GENERIC_MODEL = ChipModel(

@@ -67,7 +67,7 @@ class Pairing:
         self.writes = 0
         # How many trains at the start belong to a write that the capture does not hold whole.
         self.skipped = 0
-        self._opening = None if chip.board.from_reset else []  # type: list[Train] | None
+        self._opening = None if chip.setup.from_reset else []  # type: list[Train] | None
         # The gauge for the hold after the last train that was taken.
         self._hold_gauge = None  # type: Gauge | None
         # Of the highs within all trains so far.

@@ -95,13 +95,13 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
 
     def decode(self) -> "None":
         try:
-            name, board = self.choice("chip"), self.board()
+            name, setup = self.choice("chip"), self.setup()
         except ValueError as error:
             self.refuse("Nothing was checked: {}.".format(error), 1)
         else:
             if self.timebase:
                 annotator = Annotator(self)
-                chip = Chip(_MODELS[name], name, None, board, self.timebase, annotator)
+                chip = Chip(_MODELS[name], name, None, setup, self.timebase, annotator)
                 self._follow(chip, annotator, self.timebase.ceil(HEARTBEAT_NS))
             self.refuse(NO_SAMPLERATE.id + ": SemPulse cannot be decoded without a sample rate.", 1)
         self.idle()

@@ -82,12 +82,12 @@ class Wire:
         self._time_outs = _time_outs(chip.timebase)
         self._timing = timing = SpifTiming(chip, chip.timebase, self._report)
         self._widths = Widths(
-            chip.timebase, chip.board.glitch_ns, timing.low.least_legal, timing.low.most_legal
+            chip.timebase, chip.setup.glitch_ns, timing.low.least_legal, timing.low.most_legal
         )
         self._pairing = Pairing(chip, chip.device, listener, timing, self._report)
         timing.counts_doubted.connect(self._pairing.doubt_counts)
         self._has_error = False
-        self._from_reset = chip.board.from_reset
+        self._from_reset = chip.setup.from_reset
         self.resume(0, high)
 
     def resume(self, sample: "int", high: "bool") -> "None":

@@ -44,7 +44,7 @@ def _evidence(device: "MatrixDevice", message: "Message") -> "Evidence":
 
 
 def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, Snled27351View]":
-    device = MatrixDevice(reg.SPEC, chip.address, chip.board)
+    device = MatrixDevice(reg.SPEC, chip.address, chip.setup)
     device.display = display = Snled27351Display(device)
     RegisterCheck(attach_shared_checks(chip, device, rules.SHARED))
     return device, Snled27351View(device, display)
@@ -58,5 +58,5 @@ MODEL = I2cModel(
     _evidence,
     timing={},
     pins=("sdb",),
-    board_facts=("page",),
+    setup_options=("page",),
 )

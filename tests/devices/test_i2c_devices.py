@@ -2,7 +2,7 @@
 
 import pytest
 
-from ledlint.models import PARTS, Naming, Sink, board, findings, i2c_bus, i2c_message, rules
+from ledlint.models import PARTS, Naming, Sink, findings, i2c_bus, i2c_message, rules, setup_facts
 
 
 class Bench(Sink):
@@ -11,7 +11,7 @@ class Bench(Sink):
     def __init__(self, name, address):
         self.events, self.address = [], address
         candidates = PARTS[name].candidates(name, address, Naming.ADDRESS)
-        self.bus = i2c_bus.I2cBus(candidates, board.Board(from_reset=True), None, self, timed=False)
+        self.bus = i2c_bus.I2cBus(candidates, setup_facts.Setup(from_reset=True), None, self, timed=False)
         (self.chip,) = self.bus.registry.at(address, None)
 
     def finding(self, finding):

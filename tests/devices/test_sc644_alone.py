@@ -2,7 +2,7 @@
 
 import pytest
 
-from ledlint.models import PARTS, Chip, Sink, board, timebase, trains
+from ledlint.models import PARTS, Chip, Sink, setup_facts, timebase, trains
 
 ENABLE, MAIN, SUB, LDO1, FADE, BANKS = 0x00, 0x01, 0x02, 0x05, 0x09, 0x0A
 MAIN_AT_8_MS = 0x07
@@ -16,7 +16,7 @@ class Bench(Sink):
 
     def __init__(self, *writes, from_reset=True, **facts):
         self.now, self.ignored, self.resets = 0, None, []
-        facts = board.Board(from_reset=from_reset, **facts)
+        facts = setup_facts.Setup(from_reset=from_reset, **facts)
         self.chip = Chip(PARTS["sc644"], "sc644", None, facts, timebase.Timebase(1_000_000), self)
         for each in writes:
             self.write(*each)
@@ -112,7 +112,7 @@ def test_a_write_before_the_start_up_time_leaves_all_registers_unknown():
 
 
 def test_a_pin_without_an_led_carries_no_current():
-    bench = Bench((MAIN, 31), (ENABLE, 0x3F), fitted=board.parse_fitted("BL1-4"))
+    bench = Bench((MAIN, 31), (ENABLE, 0x3F), fitted=setup_facts.parse_fitted("BL1-4"))
     assert (bench.ma(4), bench.ma(5)) == (25, 0)
 
 

@@ -108,7 +108,7 @@ class AnalogI2cRun(I2cRun):
         self._meters = {
             name: EdgeMeter(line, lines.get("SDA") if name == "SCL" else None) for name, line in lines.items()
         }
-        self._spike_samples = sample_map.clock.floor(settings.board.glitch_ns) + 1
+        self._spike_samples = sample_map.clock.floor(settings.setup.glitch_ns) + 1
         self._logic_timing = Recorder()
         self._timing = self.bus.timing = i2c_timing.BusTiming(self.bus.registry, clock, self._logic_timing)
         self._trace_timing, self._slopes_and_levels = _PendingResults(sample_map), _PendingResults(sample_map)

@@ -32,7 +32,7 @@ class MessageRun(Run):
     ) -> None:
         super().__init__(wiring, recorder)
         candidates, parts = (_candidates(named, settings.others) for named in (settings.chips, ()))
-        self.bus = i2c_bus.I2cBus(candidates, settings.board, clock, recorder, timed, parts)
+        self.bus = i2c_bus.I2cBus(candidates, settings.setup, clock, recorder, timed, parts)
 
     def feed(self, block: Edges) -> None:
         """A log has no edges of SCL and SDA."""

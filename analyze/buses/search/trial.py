@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models import CHIPS, PARTS, Chip, SemPulseDevice, Sink, board, timebase, trains
+from ...models import CHIPS, PARTS, Chip, SemPulseDevice, Sink, setup_facts, timebase, trains
 from ...readers import Capture, Edges
 from ...readers.edges.capture import Levels, Samples
 from ...settings import Settings
@@ -47,7 +47,7 @@ class TrialDecoder:
         self.hidden_by_faults: set[Pair] = set()  # see `is_hidden_by_faults`
         self.sempulse: defaultdict[int, SemPulseTally] = defaultdict(SemPulseTally)
         self.clock_pulses: Counter[int] = Counter()
-        self._glitch_ns = settings.board.glitch_ns
+        self._glitch_ns = settings.setup.glitch_ns
         named = [chip.name for chip in settings.chips_on("sempulse")]
         self._sempulse_part = named[0] if named else CHIPS[0].names[0]
         self._proven: set[Pair] = set()
@@ -165,7 +165,7 @@ class TrialDecoder:
 
 @cache
 def _legal_writes(part: str) -> LegalWrites:
-    device = Chip(PARTS[part], part, None, board.Board(), None, Sink()).device
+    device = Chip(PARTS[part], part, None, setup_facts.Setup(), None, Sink()).device
     assert isinstance(device, SemPulseDevice)
     # The last row and column stand for every longer train.
     legal = np.zeros((trains.MAX_DATA + 3, trains.MAX_DATA + 3), np.bool_)

@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any, Protocol  # novermin
 
-    from .board import Board
     from .device import Device
     from .findings import Finding
     from .rules import Rule
+    from .setup_facts import Setup
     from .timebase import Span, Timebase
     from .view import View
 
@@ -40,8 +40,8 @@ class ChipModel:
     """What ledlint knows of a family of parts before it sees a capture.
 
     `decoder` is the ID and the folder of its sigrok decoder. `parts` gives each part's name and the addresses
-    that it can have; the first is assumed when the user names none. `board_facts` are the attributes of
-    `Board` that matter to this model alone. V_IL and V_IH of its bus pins are `input_volts` if the datasheet
+    that it can have; the first is assumed when the user names none. `setup_options` are the attributes of
+    `Setup` that matter to this model alone. V_IL and V_IH of its bus pins are `input_volts` if the datasheet
     gives volts, and `input_shares` of the bus supply if not.
     """
 
@@ -53,7 +53,7 @@ class ChipModel:
         assemble: "Callable[[Chip], tuple[Device, View]]",
         rules: "Sequence[Rule]",
         pins: "tuple[str, ...]" = (),
-        board_facts: "tuple[str, ...]" = (),
+        setup_options: "tuple[str, ...]" = (),
         input_shares: "tuple[float, float]" = I2C_INPUT_SHARES,
         input_volts: "tuple[float, float] | None" = None,
     ) -> "None":
@@ -64,7 +64,7 @@ class ChipModel:
         self.assemble = assemble
         self.rules = rules
         self.pins = pins
-        self.board_facts = board_facts
+        self.setup_options = setup_options
         self.input_shares = input_shares
         self.input_volts = input_volts
 
@@ -82,7 +82,7 @@ class Chip:
         model: "ChipModel",
         name: "str",
         address: "int | None",
-        board: "Board",
+        setup: "Setup",
         timebase: "Timebase | None",
         sink: "Sink",
         port: "int | None" = None,
@@ -91,7 +91,7 @@ class Chip:
         self.name = name
         self.address = address
         self.port = port
-        self.board = board
+        self.setup = setup
         self.timebase = timebase
         self.sink = sink
         self.timers = []  # type: list[Timer]
@@ -108,7 +108,7 @@ class Chip:
 
     def at_start(self) -> "Chip":
         """The same chip as it was when the capture began, with no host."""
-        return Chip(self.model, self.name, self.address, self.board, self.timebase, Sink(), self.port)
+        return Chip(self.model, self.name, self.address, self.setup, self.timebase, Sink(), self.port)
 
     def sort_key(self) -> "tuple[int, int]":
         """Orders the chips of a bus by address and port."""

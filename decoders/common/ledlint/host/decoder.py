@@ -2,8 +2,8 @@
 
 from contextlib import contextmanager
 
-from ..board import DEFAULT_R_REF, MAX_GLITCH_NS, Board, parse_fitted, parse_mux, parse_page
 from ..rules import ERROR
+from ..setup_facts import DEFAULT_R_REF, MAX_GLITCH_NS, Setup, parse_fitted, parse_mux, parse_page
 from ..timebase import Timebase
 from ..units import parse_ohms
 from .annotator import Annotator
@@ -80,26 +80,26 @@ class Host:
         if at_end:
             at_end(last)
 
-    def board(self) -> "Board":
+    def setup(self) -> "Setup":
         """Returns the facts that the user gave as options. Raises ValueError if one cannot be read."""
         options = self.options
-        board = Board(
+        setup = Setup(
             r_ref=parse_ohms(options.get("r_ref", DEFAULT_R_REF)),
             fitted=parse_fitted(options.get("fitted", "")),
             from_reset=self.choice("from_reset") == "yes",
         )
         if "r_ext" in options:
-            board.r_ext = parse_ohms(options["r_ext"])
+            setup.r_ext = parse_ohms(options["r_ext"])
         if options.get("page", _UNKNOWN).lower() not in (_UNKNOWN, ""):
-            board.page = parse_page(options["page"])
+            setup.page = parse_page(options["page"])
         if "i2c_mode" in options:
-            board.i2c_mode = self.choice("i2c_mode")
+            setup.i2c_mode = self.choice("i2c_mode")
         if options.get("mux", "none").lower() != "none":
-            board.mux = parse_mux(options["mux"])
-        board.glitch_ns = options.get("glitch_ns", 0)
-        if not 0 <= board.glitch_ns <= MAX_GLITCH_NS:
+            setup.mux = parse_mux(options["mux"])
+        setup.glitch_ns = options.get("glitch_ns", 0)
+        if not 0 <= setup.glitch_ns <= MAX_GLITCH_NS:
             raise ValueError("glitch_ns must be 0 to {}".format(MAX_GLITCH_NS))
-        return board
+        return setup
 
     def choice(self, name: "str") -> "str":
         """Returns an option that has a list of values. sigrok-cli does not check it against that list."""

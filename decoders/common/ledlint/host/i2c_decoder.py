@@ -8,7 +8,6 @@ when a batch is full, and shortly after each STOP. On a quiet bus the decoder al
 a chip's outputs may change by themselves, and because PulseView does not say when the capture has ended.
 """
 
-from ..board import DEFAULT_GLITCH_NS, parse_address
 from ..chip import chip_label
 from ..i2c.bus import I2cBus
 from ..i2c.message import SCL, SDA
@@ -17,6 +16,7 @@ from ..i2c.silence import chip_missing, no_chip
 from ..i2c.wire.framer import FrameListener, Framer
 from ..i2c.wire.noise import NO_MORE_EDGES
 from ..limits import undersampled
+from ..setup_facts import DEFAULT_GLITCH_NS, parse_address
 from .annotator import HEARTBEAT_NS, MODEL_ROWS, Annotator
 from .decoder import Host
 from .packets import PacketFramer
@@ -124,7 +124,7 @@ class I2cHost(Host):
         """Makes the bus. If an option is wrong, draws an error up to `sample` and returns False."""
         self._annotator = Annotator(self)
         try:
-            variant, board, text = self.choice("variant"), self.board(), self.options["address"].lower()
+            variant, setup, text = self.choice("variant"), self.setup(), self.options["address"].lower()
             self._naming = {"auto": Naming.UNNAMED, "all": Naming.PART}.get(text, Naming.ADDRESS)
             possible = self.model.addresses[variant]
             address = parse_address(text, possible) if self._naming is Naming.ADDRESS else None
@@ -132,10 +132,10 @@ class I2cHost(Host):
             self._refused = True
             self.refuse("Nothing was checked: {}.".format(error), sample)
             return False
-        self._board = board
+        self._setup = setup
         self._candidates = self.model.candidates(variant, address, self._naming)
         parts = self.model.candidates(variant, None, Naming.UNNAMED)
-        self._bus = I2cBus(self._candidates, board, self.timebase, self._annotator, parts=parts)
+        self._bus = I2cBus(self._candidates, setup, self.timebase, self._annotator, parts=parts)
         self._wire_row = WireRow(self._annotator, self._bus)
         return True
 
@@ -148,7 +148,7 @@ class I2cHost(Host):
         # level, which a working chip's pins do not, so they count only once one of them has moved.
         levels = [pins[index] for index in self._connected]
         self._pins_in_doubt = len(levels) == len(self.model.pins) > 1 and len(set(levels)) == 1
-        self._board.pins_seem_high = self._pins_in_doubt and all(levels)
+        self._setup.pins_seem_high = self._pins_in_doubt and all(levels)
         if not self._pins_in_doubt:
             self._set_pins(0, pins, None)
         with self.finishing(self._finish):
@@ -204,7 +204,7 @@ class I2cHost(Host):
     def _pins_moved(self, levels: "list[int]", before: "list[int]") -> "None":
         if self._pins_in_doubt:
             self._frame(self.samplenum)
-            self._pins_in_doubt = self._board.pins_seem_high = False
+            self._pins_in_doubt = self._setup.pins_seem_high = False
             self._set_pins(self.samplenum, before, None)
         self._set_pins(self.samplenum, levels, before)
 

@@ -1,6 +1,6 @@
 """The optional channels and the options of the decoders of the LED matrix drivers."""
 
-from ..board import I2C_MODES
+from ..setup_facts import I2C_MODES
 from .decoder import FROM_RESET, PAGE
 from .i2c_decoder import GLITCH_NS, MUX
 
@@ -31,7 +31,7 @@ def options_of(model: "I2cModel") -> "tuple[dict[str, Any], ...]":
         options.append(
             {"id": "r_ext", "desc": "R_EXT", "default": "{:g}k".format(model.default_r_ext / 1000)}
         )
-    if "i2c_mode" in model.board_facts:
+    if "i2c_mode" in model.setup_options:
         options.append(
             {"id": "i2c_mode", "desc": "I2C timing table", "default": I2C_MODES[0], "values": I2C_MODES}
         )

@@ -3,8 +3,8 @@
 from collections import deque
 
 from .. import rules
-from ..board import MUX_ADDRESSES
 from ..findings import Finding
+from ..setup_facts import MUX_ADDRESSES
 from .address_stats import AddressStats
 from .framing import FramingCheck
 from .message import END_OF_CAPTURE, REPEATED_START, STOP
@@ -20,9 +20,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from ..board import Board
     from ..chip import Sink
     from ..limits import Gauge
+    from ..setup_facts import Setup
     from ..timebase import Timebase
     from .chip import Candidate, I2cChip
     from .message import Message
@@ -40,17 +40,17 @@ class I2cBus:
     def __init__(
         self,
         candidates: "Sequence[Candidate]",
-        board: "Board",
+        setup: "Setup",
         timebase: "Timebase | None",
         sink: "Sink",
         timed: "bool" = True,
         parts: "Sequence[Candidate]" = (),
     ) -> "None":
-        self.registry = ChipRegistry(candidates, board, timebase, sink)
-        self.multiplexer = None if board.mux is None else Multiplexer(board.mux, board.from_reset)
+        self.registry = ChipRegistry(candidates, setup, timebase, sink)
+        self.multiplexer = None if setup.mux is None else Multiplexer(setup.mux, setup.from_reset)
         self.timing = BusTiming(self.registry, timebase, sink) if timebase and timed else None
         self.line_faults = LineFaults(timebase, sink, self._power_lost)
-        self.noise = NoiseFilter(timebase, board.glitch_ns, self.line_faults)
+        self.noise = NoiseFilter(timebase, setup.glitch_ns, self.line_faults)
         self.has_high_speed = False
         self._sink = sink
         self._lacks_samplerate = timed and not timebase
@@ -62,7 +62,7 @@ class I2cBus:
         # With a multiplexer, the same for each mask of open ports.
         self._stats_by_ports = {}  # type: dict[int, AddressStats]
         self._mux_detector = MuxDetector()
-        self._possible_muxes = frozenset(MUX_ADDRESSES) - {board.mux}
+        self._possible_muxes = frozenset(MUX_ADDRESSES) - {setup.mux}
         # The chips that have had a message.
         self._called = []  # type: list[I2cChip]
         # By address and ports, the chips that get its messages, once their recognition is final.

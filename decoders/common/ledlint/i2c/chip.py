@@ -9,8 +9,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any  # novermin
 
-    from ..board import Board
     from ..rules import Rule
+    from ..setup_facts import Setup
     from ..timebase import Timebase
     from ..view import View
     from .device import I2cDevice
@@ -68,7 +68,7 @@ class I2cChip(Chip):
     def __init__(
         self,
         candidate: "Candidate",
-        board: "Board",
+        setup: "Setup",
         timebase: "Timebase | None",
         sink: "Sink",
         port: "int | None" = None,
@@ -78,7 +78,7 @@ class I2cChip(Chip):
         self.nacks = NackCheck(self)
         self.present = False
         self._on_bus = on_bus
-        super().__init__(candidate.model, candidate.name, candidate.address, board, timebase, sink, port)
+        super().__init__(candidate.model, candidate.name, candidate.address, setup, timebase, sink, port)
         if TYPE_CHECKING:
             self.model = candidate.model  # type: I2cModel
             self.device = I2cDevice()  # type: I2cDevice
@@ -86,7 +86,7 @@ class I2cChip(Chip):
 
     def at_start(self) -> "I2cChip":
         candidate = Candidate(self.model, self.name, self.address, self.recognition.naming)
-        return I2cChip(candidate, self.board, self.timebase, Sink(), self.port)
+        return I2cChip(candidate, self.setup, self.timebase, Sink(), self.port)
 
     def weigh(self, message: "Message") -> "None":
         """Takes a message as evidence, before the device gets it."""
@@ -107,8 +107,8 @@ class I2cChip(Chip):
         ]
 
     def timing_table(self) -> "TimingTable | None":
-        return self.model.timing.get(self.board.i2c_mode)
+        return self.model.timing.get(self.setup.i2c_mode)
 
     def r_ext(self) -> "float":
         """The resistor that sets a matrix driver's current, in ohms."""
-        return self.board.r_ext or self.model.default_r_ext or 0.0
+        return self.setup.r_ext or self.model.default_r_ext or 0.0

@@ -9,8 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from ..board import Board
     from ..chip import Sink
+    from ..setup_facts import Setup
     from ..timebase import Timebase
 
 PinChange = namedtuple("PinChange", "sample name high")
@@ -23,16 +23,16 @@ class ChipRegistry:
     """`candidates` has the parts that may be at each address, and `chips` those that have been made."""
 
     def __init__(
-        self, candidates: "Iterable[Candidate]", board: "Board", timebase: "Timebase | None", sink: "Sink"
+        self, candidates: "Iterable[Candidate]", setup: "Setup", timebase: "Timebase | None", sink: "Sink"
     ) -> "None":
         self.candidates = {}  # type: dict[int, list[Candidate]]
         for candidate in candidates:
-            if candidate.address != board.mux:
+            if candidate.address != setup.mux:
                 self.candidates.setdefault(candidate.address, []).append(candidate)
         for address, rivals in self.candidates.items():
             self.candidates[address] = _contenders(rivals)
         self.chips = []  # type: list[I2cChip]
-        self._board, self._timebase, self._sink = board, timebase, sink
+        self._setup, self._timebase, self._sink = setup, timebase, sink
         self._by_place = {}  # type: dict[tuple[int, int | None], list[I2cChip]]
         self._pin_changes = {}  # type: dict[str, deque[PinChange]]
 
@@ -57,7 +57,7 @@ class ChipRegistry:
                 chip.device.set_pin(change.name, change.sample, change.high)
 
     def _make(self, candidate: "Candidate", port: "int | None") -> "I2cChip":
-        chip = I2cChip(candidate, self._board, self._timebase, self._sink, port, self.chips)
+        chip = I2cChip(candidate, self._setup, self._timebase, self._sink, port, self.chips)
         self.chips.append(chip)
         changes = [change for name in chip.model.pins for change in self._pin_changes.get(name, ())]
         for change in sorted(changes, key=lambda change: change.sample):

@@ -21,8 +21,8 @@ from .spec import PinAction
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ..board import Board
     from ..i2c.message import Message
+    from ..setup_facts import Setup
     from ..timebase import Span
     from .layout import Block
     from .spec import MatrixSpec
@@ -38,7 +38,7 @@ _FOREVER = 2**62
 class MatrixDevice(I2cDevice):
     """The registers, page, lock and pointer of one chip."""
 
-    def __init__(self, spec: "MatrixSpec", address: "int", board: "Board") -> "None":
+    def __init__(self, spec: "MatrixSpec", address: "int", setup: "Setup") -> "None":
         super().__init__()
         self.spec, self.grid, self.map, self.address = spec, spec.grid, spec.map, address
         self.memory = Memory(spec.map)
@@ -47,7 +47,7 @@ class MatrixDevice(I2cDevice):
         # The levels of the side pins that the capture has, by name.
         self.pins = {}  # type: dict[str, bool]
         self.display = Display()
-        self._board = board
+        self._setup = setup
         self._interface_reset = None  # type: _InterfaceReset | None
         self._has_answered = False
         self._has_slept_through_a_call = False
@@ -80,12 +80,12 @@ class MatrixDevice(I2cDevice):
         # A write went on for bytes whose values a log leaves out.
         self.bytes_unrecorded = Signal()  # type: Signal[[]]
 
-        if board.from_reset:
+        if setup.from_reset:
             self.memory.reset()
             self.paging.turn_to(spec.power_up_page)
             self.paging.lock = Lock.LOCKED
-        if board.page is not None:
-            self.paging.turn_to(board.page)
+        if setup.page is not None:
+            self.paging.turn_to(setup.page)
 
     def registers(self) -> "list[tuple[int | None, int, int]]":
         strobes = [(self.map.function_page, register) for register in self.spec.strobes]
@@ -218,7 +218,7 @@ class MatrixDevice(I2cDevice):
         spec = self.spec
         is_held_by_high_pin = spec.interface_pin and spec.interface_pin.action is PinAction.WHILE_HIGH
         is_asleep = spec.is_asleep and spec.is_asleep(self.memory)
-        if is_held_by_high_pin and self._board.pins_seem_high and not self._has_answered:
+        if is_held_by_high_pin and self._setup.pins_seem_high and not self._has_answered:
             # A chip that has never answered bears out that the pin is really high.
             self.message_blocked.emit(message, message.start)
         elif is_asleep and not message.acked() and not self._has_slept_through_a_call:

@@ -30,7 +30,7 @@ class DetectionCheck:
         self._find_flaw = find_flaw
         # Results that no earlier read has fetched were read from this block.
         self.new_results_read = Signal()  # type: Signal[[Access, Bits]]
-        self._start_over(reporter.chip.board.from_reset)
+        self._start_over(reporter.chip.setup.from_reset)
         self._device.registers_replaced.connect(self._start_over)
         self._device.setting_written.connect(self._setting_written)
         self._device.fetched.connect(self._fetched)

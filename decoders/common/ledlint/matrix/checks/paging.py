@@ -123,7 +123,7 @@ class UnknownPageCheck:
     def _report(self) -> "None":
         if not self._first:
             return
-        given, register_map = self._reporter.chip.board.page, self._device.map
+        given, register_map = self._reporter.chip.setup.page, self._device.map
         more = "" if self._has_checked_any else " Those are all of its writes, so this may be another chip."
         if given is not None and given not in register_map.pages:
             more += " It has no {}, which was given.".format(register_map.page_text(given))

@@ -13,7 +13,7 @@ MUX_ADDRESSES = tuple(range(0x70, 0x78))
 _PINS = {"BL": 6, "MAIN": 6, "CAM": 2, "AUX": 1}
 
 
-class Board:
+class Setup:
     """What the user has said about the hardware and the recording, or else the defaults."""
 
     def __init__(
