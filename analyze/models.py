@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 # The type checker knows the package by the name of its folder.
 if TYPE_CHECKING:
-    from decoders.common.ledlint import findings, limits, rules, setup_facts, timebase, units
+    from decoders.common.ledlint import findings, guesses, limits, rules, setup_facts, timebase, units
     from decoders.common.ledlint.chip import I2C_INPUT_SHARES, Chip, ChipAccess, ChipModel, Sink, chip_label
+    from decoders.common.ledlint.guesses import Guess
     from decoders.common.ledlint.i2c import bus as i2c_bus
     from decoders.common.ledlint.i2c import chip as i2c_chip
     from decoders.common.ledlint.i2c import message as i2c_message
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from decoders.sempulse import trains, wire
     from decoders.sempulse.device import SemPulseDevice
 else:
-    from ledlint_decoders.common.ledlint import findings, limits, rules, setup_facts, timebase, units
+    from ledlint_decoders.common.ledlint import findings, guesses, limits, rules, setup_facts, timebase, units
     from ledlint_decoders.common.ledlint.chip import (
         I2C_INPUT_SHARES,
         Chip,
@@ -31,6 +32,7 @@ else:
         Sink,
         chip_label,
     )
+    from ledlint_decoders.common.ledlint.guesses import Guess
     from ledlint_decoders.common.ledlint.i2c import bus as i2c_bus
     from ledlint_decoders.common.ledlint.i2c import chip as i2c_chip
     from ledlint_decoders.common.ledlint.i2c import message as i2c_message
@@ -54,12 +56,14 @@ __all__ = [
     "Chip",
     "ChipAccess",
     "ChipModel",
+    "Guess",
     "MatrixDevice",
     "Naming",
     "SemPulseDevice",
     "Sink",
     "chip_label",
     "findings",
+    "guesses",
     "i2c_bus",
     "i2c_chip",
     "i2c_message",

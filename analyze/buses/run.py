@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from ..models import Chip, limits
+from ..models import Chip, Guess, limits
 from ..readers import Edges
 from .recorder import Recorder
 from .wiring import Wiring
@@ -52,6 +52,10 @@ class Run(ABC):
     @abstractmethod
     def unsettled_since(self) -> int | None:
         """The start of the earliest traffic whose events are still to come."""
+
+    def guesses(self) -> list[Guess]:
+        """What the bus and its recognised chips took to be true, once the run has finished."""
+        return [each.assumption for each in self.recorder.findings() if each.assumption]
 
     def chips(self) -> list[Chip]:
         """The chips that were recognised."""

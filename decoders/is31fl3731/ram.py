@@ -1,5 +1,6 @@
 """The check that no frame is shown while its RAM still holds the random values of power-up."""
 
+from ..common.ledlint import guesses
 from ..common.ledlint.findings import Finding
 from ..common.ledlint.matrix.picture import dots_in
 from . import registers as reg
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from .display import Is31fl3731Display
 
 _ALL_DOTS = dots_in(b"\x01" * reg.GRID.size)
+_UNWRITTEN_BEFORE = guesses.earlier_state("nothing was written to it before the capture began")
 
 
 def _unknown_dots(plane: "Plane") -> "int":
@@ -88,8 +90,7 @@ class RandomFrameCheck:
                 self._suspected = Finding(rules.RANDOM_FRAME, cause, template, page + 1, page, missing)
         if self._suspected and (self._from_reset or self._has_switched_leds):
             self._stop()
-            assumption = None if self._from_reset else "nothing was written to it before the capture began"
-            self._reporter.chip.report(self._suspected.assuming(assumption))
+            self._reporter.chip.report(self._suspected, None if self._from_reset else _UNWRITTEN_BEFORE)
 
     def _pages_shown(self, until: "int | None") -> "list[int]":
         memory, player = self._device.memory, self._display.player

@@ -1,5 +1,6 @@
 """The check that breathing is started in the order of the datasheet's Figure 16, with legal times."""
 
+from ..common.ledlint import guesses
 from ..common.ledlint.findings import Finding
 from . import rules
 from .breath import MODES
@@ -33,7 +34,7 @@ class BreathCheck:
             )
             return Finding(rules.TIME_UPDATE, span, template)
         template = "B_EN was set, and no write to 0Eh followed. The first loop may start anywhere."
-        assumption = None if breathing.was_seen_disabled else "B_EN was 0 before"
+        assumption = None if breathing.was_seen_disabled else guesses.earlier_state("B_EN was 0 before")
         return Finding(rules.TIME_UPDATE, span, template).assuming(assumption)
 
     def _loaded_without_restart(self, span: "Span") -> "None":

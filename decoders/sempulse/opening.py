@@ -6,6 +6,7 @@ and the one that needs the fewest faults to explain them is taken.
 
 from collections import namedtuple
 
+from ..common.ledlint import guesses
 from .intent import FAULT_COST, IntentFinder, total_cost
 from .trains import MAX_DATA
 
@@ -22,8 +23,8 @@ _TRAINS_FOR_HOLDS = 64
 # A high this many times the longest within the line's trains is taken for part of a hold.
 HOLD_RATIO = 4
 
-# `skipped` trains come before the first address. `assumption` says what that rests on, or is None if it is
-# proven. `tied` says that the other pairing is as good.
+# `skipped` trains come before the first address. `assumption` is the guess that this rests on, or is None if
+# it is proven. `tied` says that the other pairing is as good.
 Alignment = namedtuple("Alignment", "skipped assumption tied")
 
 
@@ -41,7 +42,12 @@ def align(
         return Alignment(best, None, tied=False)
     role = "data" if best == (2 if whole[0].partial else 1) else "an address"
     tied = len(choices) > 1 and costs[best] == max(costs.values())
-    return Alignment(best, "the first whole train of the capture is " + role, tied)
+    guess = guesses.doubtful(
+        guesses.EARLIER_STATE,
+        "the first whole train of the capture is " + role,
+        "the capture starts with no shutdown or long rest, which would show where a write begins",
+    )
+    return Alignment(best, guess, tied)
 
 
 def _possible_skips(

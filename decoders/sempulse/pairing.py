@@ -9,6 +9,7 @@ after 5 ms of high. The pairing is in one of three states:
     expects data       `run.address` waits. The next train is its data, and the device gets the write.
 """
 
+from ..common.ledlint import guesses
 from ..common.ledlint.findings import Finding, truncated
 from . import rules
 from .opening import HOLD_RATIO, align
@@ -20,13 +21,22 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from ..common.ledlint.chip import Chip
+    from ..common.ledlint.guesses import Guess
     from ..common.ledlint.limits import Gauge  # noqa: F401
     from .device import SemPulseDevice
     from .timing import SpifTiming
     from .trains import Listener, Train
 
-_RESETS_AT_HOLD = "the bus was reset by the hold after the overlong address"
-_HOLD_FOLLOWED = "the last train was whole, and SPIF stayed high after the capture ended"
+_RESETS_AT_HOLD = guesses.doubtful(
+    guesses.DATASHEET,
+    "the bus was reset by the hold after the overlong address",
+    "the datasheet does not say when the chip starts to count anew",
+)
+_HOLD_FOLLOWED = guesses.doubtful(
+    guesses.LOST_EDGES,
+    "the last train was whole, and SPIF stayed high after the capture ended",
+    "the capture ends before that train's hold does",
+)
 
 # With this many trains held back, the pairings are compared. The last number bounds the memory.
 _COMPARED_AT = (16, 64, 256, 1024, 4096)
@@ -41,8 +51,8 @@ class RunState:
         # The run began too soon after a shutdown, so the chip may not have been listening.
         self.before_start_up = False
         # What the roles of its trains rest on: where it started, and what an overlong address did.
-        self.start_assumption = None  # type: str | None
-        self.overflow_assumption = None  # type: str | None
+        self.start_assumption = None  # type: Guess | None
+        self.overflow_assumption = None  # type: Guess | None
         # Its trains could as well be paired the other way.
         self.tied = False
 
@@ -73,7 +83,7 @@ class Pairing:
         # Of the highs within all trains so far.
         self._longest_high = 0
         # What the count of every train rests on.
-        self._count_assumption = None  # type: str | None
+        self._count_assumption = None  # type: Guess | None
 
     def add(self, train: "Train") -> "None":
         """A train is over."""
@@ -86,7 +96,7 @@ class Pairing:
         if len(self._opening) in _COMPARED_AT:
             self._end_opening(run_is_over=False, only_if_proven=len(self._opening) < _COMPARED_AT[-1])
 
-    def doubt_counts(self, assumption: "str") -> "None":
+    def doubt_counts(self, assumption: "Guess") -> "None":
         """From now on, the number of pulses in each train rests on this assumption."""
         self._count_assumption = assumption
         self._review.assumption = self.run.start_assumption or assumption

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from ..common.ledlint.chip import Chip
+    from ..common.ledlint.guesses import Guess  # noqa: F401
     from .intent import Attempt
     from .trains import Train, Write
 
@@ -63,7 +64,7 @@ class Review:
         self._report = report
         self._address_ignored = address_ignored
         # What the roles of the trains rest on.
-        self.assumption = None  # type: str | None
+        self.assumption = None  # type: Guess | None
         # The trains of this run that are not judged yet.
         self._trains = []  # type: list[Train]
         # What the chip made of them: the write that each data train ended, and the addresses that it ignored.

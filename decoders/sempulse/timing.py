@@ -1,5 +1,6 @@
 """The timing limits of the SemPulse line, and the findings on levels that break them."""
 
+from ..common.ledlint import guesses
 from ..common.ledlint.findings import Finding
 from ..common.ledlint.limits import Gauge, Limit, breach
 from ..common.ledlint.signals import Signal
@@ -24,7 +25,12 @@ START_UP_NS = 1 * MS
 SHUTDOWN_NS = 10 * MS
 STANDBY_NS = 10 * MS
 
-_NO_PULSE_LOST = "no pulse fell between two samples, which this sample rate does not ensure"
+_NO_PULSE_LOST = guesses.doubtful(
+    guesses.LOST_EDGES,
+    "no pulse fell between two samples, which this sample rate does not ensure",
+    "some pulses are hardly wider than a sample",
+    "a capture at a higher sample rate",
+)
 # Where a sample is about as long as a whole legal period, the two beat, and make levels of up to this length.
 _BEAT_SAMPLES = 3
 
@@ -49,7 +55,7 @@ class SpifTiming:
         self.address_hold = gauge(rules.T_HOLDA, "address hold time", HOLD_NS, TIMEOUT_NS)
         self.data_hold = gauge(rules.T_HOLDD, "data hold time", HOLD_NS)
         # The count of every train from now on rests on this assumption.
-        self.counts_doubted = Signal()  # type: Signal[[str]]
+        self.counts_doubted = Signal()  # type: Signal[[guesses.Guess]]
         self._chip = chip
         self._timebase = timebase
         self._report = report

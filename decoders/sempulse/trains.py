@@ -5,6 +5,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from ..common.ledlint.findings import Finding  # noqa: F401
+    from ..common.ledlint.guesses import Guess  # noqa: F401
     from ..common.ledlint.timebase import Span
 
 MAX_ADDRESS = 31
@@ -40,7 +41,7 @@ class Write:
     """A register and a value, as an address train and a data train send them. It takes effect at `end`."""
 
     # What its register and value rest on, if the capture does not prove them.
-    assumption = None  # type: str | None
+    assumption = None  # type: Guess | None
     # The capture could be decoded in another way that is as good as this one.
     uncertain = False
     # Its run began too soon after a shutdown, so the chip may not have been listening.

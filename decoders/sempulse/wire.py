@@ -18,6 +18,7 @@ The high before a pulse is judged only when the pulse ends, since until then the
 from collections import namedtuple
 from operator import sub
 
+from ..common.ledlint import guesses
 from ..common.ledlint.findings import truncated
 from ..common.ledlint.rules import ERROR
 from ..common.ledlint.timebase import SECOND
@@ -50,7 +51,11 @@ _IDLE = "idle"
 _STANDBY = "standby"
 _LOW_STATES = frozenset((_PULSE, _FIRST_LOW, _SHUTDOWN))
 
-_NO_SPIKE_COUNTED = "every pulse of one sample is the driver's, and no spike"
+_NO_SPIKE_COUNTED = guesses.doubtful(
+    guesses.LOST_EDGES,
+    "every pulse of one sample is the driver's, and no spike",
+    "noise and pulses could not be told apart",
+)
 # A train is given up at this many pulses, since PulseView may never say that the capture has ended.
 _ENDLESS = 1024
 

@@ -2,8 +2,9 @@
 
 import pytest
 
-from ledlint.models import PARTS, Chip, Sink, setup_facts, timebase, trains
+from ledlint.models import PARTS, Chip, Sink, guesses, setup_facts, timebase, trains
 
+SENT = guesses.earlier_state("it was sent")
 ENABLE, MAIN, SUB, LDO1, FADE, BANKS = 0x00, 0x01, 0x02, 0x05, 0x09, 0x0A
 MAIN_AT_8_MS = 0x07
 # Table 1, up to the write of the current.
@@ -135,14 +136,14 @@ def test_only_a_fade_up_on_a_bank_with_pins_needs_its_outputs_enabled():
 def test_a_finding_rests_on_the_assumptions_of_the_writes_that_began_the_fade(assumed):
     bench = Bench((MAIN, 4))
     for register, value in ((FADE, MAIN_AT_8_MS), (MAIN, 24)):
-        bench.write(register, value, assumption="it was sent" if register == assumed else None)
+        bench.write(register, value, assumption=SENT if register == assumed else None)
     (found,) = bench.wait(10).write(MAIN, 5)
-    assert (found.severity, found.assumption) == ("warning", "it was sent")
+    assert (found.severity, found.assumption) == ("warning", SENT)
 
 
 def test_a_shutdown_ends_the_assumptions_of_earlier_writes():
     bench = Bench()
-    bench.write(MAIN, 9, assumption="it was sent")
+    bench.write(MAIN, 9, assumption=SENT)
     bench.chip.device.shut_down((1, 10_001))
     bench.write(FADE, MAIN_AT_8_MS)
     assert [(each.rule.id, each.assumption) for each in bench.write(MAIN, 9)] == [(SEQUENCE, None)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models import I2C_INPUT_SHARES, Chip, findings, limits, rules, timebase, units
+from ...models import I2C_INPUT_SHARES, Chip, findings, guesses, limits, rules, timebase, units
 from ...readers import Capture
 from ...readers.analog.levels import Floats
 from ...readers.analog.line import Line
@@ -16,7 +16,12 @@ from .rules import T_R
 _LEVEL_SIGMAS, _GAIN_ERROR = 2, 0.02
 # No bus of ours has a high level outside these, but a 10:1 probe taken for 1:1 gives one, and the reverse.
 _PLAUSIBLE_HIGH_V = (0.8, 7.0)
-_PROBE_FACTOR = "the instrument was told the probe's true attenuation"
+_PROBE_FACTOR = guesses.doubtful(
+    guesses.LEVELS,
+    "the instrument was told the probe's true attenuation",
+    "no bus has such a high level",
+    "the instrument's probe setting",
+)
 
 
 class SampleMap:

@@ -5,6 +5,7 @@ from ...models import (
     PARTS,
     Chip,
     Naming,
+    guesses,
     i2c_bus,
     i2c_chip,
     i2c_message,
@@ -41,7 +42,7 @@ class MessageRun(Run):
         self.bus.message(message)
         self.recorder.message(message)
 
-    def deliver_logged(self, message: i2c_message.Message, missed: int, doubt: str | None) -> None:
+    def deliver_logged(self, message: i2c_message.Message, missed: int, doubt: guesses.Guess | None) -> None:
         """It went on for `missed` bytes that the log leaves out. What is found in it rests on `doubt`."""
         if doubt and message.address is not None:
             for port in self._ports():

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import LedlintError
+from ...models import Guess
 from .gaps import Gap
 
 Samples = NDArray[np.int64]
@@ -40,7 +41,8 @@ class Capture(ABC):
     samplerate: Fraction | None
     origin_s: float = 0.0  # the time that the analyzer shows for sample 0
     exact: bool = False  # whether times are exact, as a simulator's are, rather than sampled
-    assumptions: Sequence[str] = ()  # sentences on what the reader had to assume, for the report
+    assumptions: Sequence[str] = ()  # sentences on what the file lacks or how it was read, for the report
+    guesses: Sequence[Guess] = ()  # what the reader took to be true where the file does not say
     rereadable: bool = True  # whether `edges` can be called again; it then gives the same blocks
     progress: float = 0.0  # how far the running `edges` call has come, from 0 to 1
 

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...errors import LedlintError
-from ...models import i2c_message
+from ...models import guesses, i2c_message
 from ..sources.files import decoded
 from ..sources.limits import MAX_LOG_BUSES, MAX_MESSAGE_BYTES
 from ..sources.text import TextFile
@@ -84,7 +84,7 @@ class Parser(ABC):
     exact = False
     address_bits: int | None = None  # the width of addresses, if the format fixes it
     usual_address_bits = 7  # the width to assume if neither the format nor the traffic shows it
-    doubt: str | None = None  # an assumption on which every finding rests
+    doubt: guesses.Guess | None = None  # a doubtful guess on which every finding rests
 
     def __init__(self, text: TextFile) -> None:
         self.text = text

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...models import i2c_message
+from ...models import guesses, i2c_message
 from ..sources.files import quoted
 from ..sources.text import TextFile
 from .assembly import MessageAssembler
@@ -200,7 +200,11 @@ class AnalyzerExport(Table):
         longest = _BYTES_BETWEEN_MESSAGES * shortest
         if not any(row.time - before.time > longest for before, row in pairwise(self._rows())):
             return _ExportStyle(is_text, None)
-        self.doubt = "each pause in the log parts two messages"
+        self.doubt = guesses.doubtful(
+            guesses.LOG_FORMAT,
+            "each pause in the log parts two messages",
+            "the export does not show START or STOP",
+        )
         return _ExportStyle(is_text, longest)
 
     def _rows(self) -> Iterator[_Row]:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from .device import Device
     from .findings import Finding
+    from .guesses import Guess
     from .rules import Rule
     from .setup_facts import Setup
     from .timebase import Span, Timebase
@@ -74,8 +75,8 @@ class Chip:
 
     # Whether the traffic so far says that the chip is there. Its events count only if it is.
     present = True
-    # An assumption on which all of its findings rest from now on.
-    doubt = None  # type: str | None
+    # A doubtful guess on which all of its findings rest from now on.
+    doubt = None  # type: Guess | None
 
     def __init__(
         self,
@@ -118,7 +119,7 @@ class Chip:
         """V_IL and V_IH of its bus pins, if the datasheet gives them in volts."""
         return self.device.input_volts() or self.model.input_volts
 
-    def report(self, finding: "Finding", assumption: "str | None" = None) -> "Finding":
+    def report(self, finding: "Finding", assumption: "Guess | None" = None) -> "Finding":
         """Gives a check's finding to the host. Returns it as the host got it, for `update`."""
         finding = finding.replace(chip=self, address=self.address).assuming(self.doubt or assumption)
         self.sink.finding(finding)

@@ -13,6 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Protocol  # novermin
 
+    from .guesses import Guess
     from .rules import Rule
     from .timebase import Span, Timebase
 
@@ -38,7 +39,8 @@ class Finding:
     unless_present = ()  # type: tuple[Owner, ...]
     # Findings of one rule and chip are repeats of one fault if their subjects are equal.
     subject = None  # type: object
-    assumption = None  # type: str | None
+    # The doubtful guess on which it rests.
+    assumption = None  # type: Guess | None
     count = 1
     # How bad it is, in any unit. Of a fault's repeats, the one with the greatest excess gives the text.
     excess = 0.0
@@ -76,9 +78,9 @@ class Finding:
         copy._set(details)
         return copy
 
-    def assuming(self, assumption: "str | None") -> "Finding":
-        """A finding that rests on an assumption proves nothing, so it is at most a warning."""
-        if not assumption or self.assumption:
+    def assuming(self, assumption: "Guess | None") -> "Finding":
+        """A finding that rests on a doubtful guess proves nothing, so it is at most a warning."""
+        if not assumption or assumption.is_sure or self.assumption:
             return self
         return self.replace(
             assumption=assumption, severity=WARNING if self.severity == ERROR else self.severity
@@ -105,7 +107,7 @@ class Finding:
     def message(self) -> "str":
         port = self.chip.port if self.chip else None
         place = "" if self.address is None else address_text(self.address, port) + ": "
-        assumed = " This assumes that {}.".format(self.assumption) if self.assumption else ""
+        assumed = " This assumes that {}.".format(self.assumption.taken) if self.assumption else ""
         return place + self.fact() + assumed
 
     def _set(self, details: "dict[str, Any]") -> "None":

@@ -9,6 +9,7 @@ from . import registers as reg
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ...common.ledlint.guesses import Guess  # noqa: F401
     from ...common.ledlint.timebase import Timebase
     from ..trains import Write
     from .device import Sc644
@@ -34,7 +35,7 @@ class WriteFindings:
 
     def __init__(self, device: "Sc644") -> "None":
         # For each register, the assumption of the write that gave it its value.
-        self._assumptions = {}  # type: dict[int, str | None]
+        self._assumptions = {}  # type: dict[int, Guess | None]
         device.stored.connect(self._remember)
         device.reloaded.connect(self._assumptions.clear)
 

@@ -1,6 +1,6 @@
 """The checks of how messages are framed: broken bytes, a capture that cuts a transfer, and lost edges."""
 
-from .. import rules
+from .. import guesses, rules
 from ..findings import Finding, truncated
 from ..units import counted
 from .message import CLOCKS_PER_BYTE, LEAD_IN_CLOCKS, STOP
@@ -24,7 +24,12 @@ _BUS_CLEAR_CLOCKS = (9, 10)
 _BUS_CLEAR_DATA_EDGES = 2
 # With a period of so few samples, the analyzer can lose a clock.
 _SHORT_PERIOD_SAMPLES = 3
-_NOTHING_LOST = "no edge fell between two samples, which this sample rate does not ensure"
+_NOTHING_LOST = guesses.doubtful(
+    guesses.LOST_EDGES,
+    "no edge fell between two samples, which this sample rate does not ensure",
+    "some messages are broken in the way that a lost edge breaks them",
+    "a capture at a higher sample rate",
+)
 
 
 class FramingCheck:
@@ -67,7 +72,7 @@ class FramingCheck:
     def doubt_if_undersampled(self, chip: "I2cChip") -> "None":
         chip.doubt = self.assumption(chip.timing_table()) or chip.doubt
 
-    def assumption(self, table: "TimingTable | None" = None) -> "str | None":
+    def assumption(self, table: "TimingTable | None" = None) -> "guesses.Guess | None":
         """What findings rest on, if a phase that this timing table allows can fall between two samples."""
         shortest_ns = (table or SPEEDS[-1]).shortest_phase
         may_lose = self._seems_to_lose_edges and self._timebase and not self._timebase.floor(shortest_ns)

@@ -1,6 +1,6 @@
 """A TCA9548A or a relative: each bit of the last byte written to it opens one port, at the next STOP."""
 
-from .. import rules
+from .. import guesses, rules
 from ..findings import Finding
 from .message import STOP
 
@@ -79,4 +79,9 @@ class MuxDetector:
             )
             chip.report(Finding(rules.MULTIPLEXER, message.span(-1), template, switched[0]))
             self._chips_in_doubt.add(chip)
-            chip.doubt = "it is one chip, whatever is written to {:02X}h".format(switched[0])
+            chip.doubt = guesses.doubtful(
+                guesses.MULTIPLEXER,
+                "it is one chip, whatever is written to {:02X}h".format(switched[0]),
+                "that address gets one-byte writes between the chip's transfers, as a multiplexer does",
+                "--mux {0:02X} or --other {0:02X}".format(switched[0]),
+            )

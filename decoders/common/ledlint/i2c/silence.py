@@ -11,6 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
 
+    from ..guesses import Guess
     from .address_stats import AddressTraffic
     from .chip import Candidate, I2cChip
 
@@ -42,7 +43,7 @@ class SilenceCheck:
         self._silent_chips = set()  # type: set[I2cChip]
 
     def findings(
-        self, calls: "Calls", calls_by_ports: "dict[int, Calls]", assumption: "str | None"
+        self, calls: "Calls", calls_by_ports: "dict[int, Calls]", assumption: "Guess | None"
     ) -> "Iterator[Finding]":
         """For the end of the capture. `calls_by_ports` is empty unless there is a multiplexer."""
         self._present = [chip for chip in self._chips if chip.present]

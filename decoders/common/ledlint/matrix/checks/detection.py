@@ -1,5 +1,6 @@
 """The check that open/short results are read from a new and finished detection, run at the right current."""
 
+from ... import guesses
 from ...findings import Finding
 from ...signals import Signal
 from ...timebase import SECOND
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from ...device import Access
+    from ...guesses import Guess
     from ...timebase import Span
     from ..detection import Detection
     from ..device import SettingWrite
@@ -38,7 +40,7 @@ class DetectionCheck:
 
     def _start_over(self, from_reset: "bool") -> "None":
         self._has_never_run = from_reset
-        self._assumption = None  # type: str | None
+        self._assumption = None  # type: Guess | None
         self._flaw = None  # type: str | None
         self._flaw_came_late = self._was_read_early = False
         self._registers_read = set()  # type: set[int]
@@ -47,7 +49,9 @@ class DetectionCheck:
         self._start_over(from_reset=False)
         self._flaw = self._find_flaw(self._device.memory)
         if not was_off:
-            self._assumption = "{} was 0 before it was set".format(self._detection.trigger)
+            self._assumption = guesses.earlier_state(
+                "{} was 0 before it was set".format(self._detection.trigger)
+            )
 
     def _setting_written(self, write: "SettingWrite") -> "None":
         if not self._flaw and self._detection.is_running(write.span[1]):
@@ -93,6 +97,6 @@ class DetectionCheck:
         )
         self._report(finding.measuring((detection.began, span[0]), timebase), self._assumption)
 
-    def _report(self, finding: "Finding", assumption: "str | None" = None) -> "None":
+    def _report(self, finding: "Finding", assumption: "Guess | None" = None) -> "None":
         if self._reporter.trusts_settings():
             self._reporter.on_page(finding, assumption)

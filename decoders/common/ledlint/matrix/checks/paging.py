@@ -1,5 +1,6 @@
 """The checks of the lock and the page register, and of transfers that are not acknowledged."""
 
+from ... import guesses
 from ...findings import Finding
 from ...rules import NOTE
 from ...units import counted
@@ -9,6 +10,7 @@ from ..paging import Lock, PageState
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ...device import Access
+    from ...guesses import Guess  # noqa: F401
     from ...i2c.message import Message
     from ...timebase import Span
     from .reporter import Reporter
@@ -21,7 +23,7 @@ class PagingCheck:
         self._reporter, self._chip, self._device = reporter, reporter.chip, reporter.device
         self._rules, self._misdirection = reporter.rules, reporter.misdirection
         # What it rests on that the lock is closed, if the capture does not prove it.
-        self._lock_assumption = None  # type: str | None
+        self._lock_assumption = None  # type: Guess | None
         self._device.lock_written.connect(self._lock_written)
         self._device.page_written.connect(self._page_written)
         self._device.page_inferred.connect(self._page_inferred)
@@ -49,7 +51,9 @@ class PagingCheck:
     def _page_selected(self, access: "Access", lock: "Lock") -> "None":
         self._reporter.page_assumption = None
         if lock is Lock.UNKNOWN:
-            self._reporter.page_assumption = "FEh was unlocked before the capture began"
+            self._reporter.page_assumption = guesses.earlier_state(
+                "FEh was unlocked before the capture began"
+            )
             template = "page select FDh <- {:02X}h with no unlock before it; the page is taken as selected."
             self._chip.report(
                 Finding(self._rules["unlock-not-seen"], access.span(0), template, access.data[0])
@@ -75,7 +79,9 @@ class PagingCheck:
 
     def _page_inferred(self, message: "Message") -> "None":
         page = self._device.paging.page
-        self._reporter.page_assumption = "page {} is selected after a reset".format(page)
+        self._reporter.page_assumption = guesses.undocumented(
+            "page {} is selected after a reset".format(page)
+        )
         template = "{:02X}h is used after a reset with no page select; it is taken to be on page {}."
         self._chip.report(
             Finding(self._rules["page-after-reset"], message.span(0), template, message.data[0], page)
@@ -90,8 +96,10 @@ class PagingCheck:
         assert self._device.spec.reset
         reset = "a reset by {:02X}h".format(self._device.spec.reset.register)
         if self._device.paging.lock is Lock.UNLOCKED:
-            self._lock_assumption = "{} also closes the lock".format(reset)
-        self._reporter.page_assumption = self._reporter.page_assumption or "the page survives " + reset
+            self._lock_assumption = guesses.undocumented("{} also closes the lock".format(reset))
+        self._reporter.page_assumption = self._reporter.page_assumption or guesses.undocumented(
+            "the page survives " + reset
+        )
 
     def _power_lost(self, sample: "int") -> "None":
         self._lock_assumption = self._reporter.page_assumption = None

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from ...findings import Finding
+    from ...guesses import Guess
     from ...i2c.chip import I2cChip
     from ...timebase import Span
     from ..device import MatrixDevice
@@ -26,9 +27,9 @@ class Reporter:
         self.rules = rules
         self.misdirection = Misdirection(device)
         # What the selected page rests on, if the capture does not prove it.
-        self.page_assumption = None  # type: str | None
+        self.page_assumption = None  # type: Guess | None
 
-    def on_page(self, finding: "Finding", assumption: "str | None" = None) -> "None":
+    def on_page(self, finding: "Finding", assumption: "Guess | None" = None) -> "None":
         """Reports a finding that depends on the selected page, unless a failed page select explains it."""
         detour = self.misdirection.detour
         if detour:
