@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import LedlintError
-from ..models import Chip, timebase
+from ..models import Chip, Guess, timebase
 from ..readers import Capture, Edges, Log, spooled
 from ..settings import BUS_LINES, Settings
 from .blocks import Progress, read_blocks
@@ -43,6 +43,7 @@ class Analysis:
     progress: Progress | None  # for a command that reads the capture again
     channels: list[Channel] = field(default_factory=list)  # what became of each channel that has edges
     channels_not_searched: int = 0
+    search_guesses: Sequence[Guess] = ()  # which lines were taken for buses and copies, and which were not
 
     @cached_property
     def clock(self) -> timebase.Timebase | None:
@@ -69,6 +70,11 @@ class Analysis:
     def chips(self) -> list[Chip]:
         """The recognised chips of all buses, as they are at the end of the capture."""
         return [each for run in self.runs for each in run.chips()]
+
+    def guesses(self) -> list[Guess]:
+        """The distinct guesses, sure and doubtful, of the reader, of the search and of each bus."""
+        of_runs = (guess for run in self.runs for guess in run.guesses())
+        return list(dict.fromkeys([*self.capture.guesses, *self.search_guesses, *of_runs]))
 
     def channel_names(self, wiring: Wiring) -> dict[str, str]:
         """The name of the channel that carries each line of a bus."""
