@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench docs captures tools
+.PHONY: demo test lint bench bench-headline docs captures tools
 
 demo: $(VENV)/base
 	$(BIN)/ledlint check captures
@@ -17,7 +17,10 @@ lint: $(VENV)/dev
 	$(BIN)/vermin --no-tips --violations --target=3.4- decoders
 
 bench: $(VENV)/base tools
-	PYTHONPATH=captures $(BIN)/python benchmarks/bench.py
+	PYTHONPATH=captures $(BIN)/python benchmarks/bench.py $(ARGS)
+
+bench-headline: $(VENV)/base
+	PYTHONPATH=captures $(BIN)/python benchmarks/bench.py --headline $(ARGS)
 
 docs: $(VENV)/base
 	$(BIN)/ledlint rules --format markdown --output docs/rules.md

@@ -1,28 +1,20 @@
-"""ledlint beside sigrok-cli, as whole processes: `make bench`. Arguments choose sections by name."""
+"""ledlint beside sigrok-cli, as whole processes: `make bench`. With --headline, the short benchmark."""
 
-import compileall
+import argparse
 import csv
 import os
 import shutil
 import statistics
-import subprocess
 import sys
 import time
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
+import headline
+from processes import BUILD, LEDLINT, ROOT, Cost, Run, WrongStatus
 from workloads import DENSE_RATE, Workloads
 
-ROOT = Path(__file__).parents[1]
-LEDLINT = shutil.which("ledlint", path=Path(sys.executable).parent) or "ledlint"
-# A child's peak memory starts from its parent's, so a small program in between measures it.
-MEASURE = (
-    "import resource, subprocess, sys, time; begun = time.perf_counter();"
-    "status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL);"
-    "print(status, time.perf_counter() - begun, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-)
 FLOOR = """
 import os, sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -35,31 +27,6 @@ for path in sys.argv[2:]:
             for _ in archive.blocks(file, name):
                 pass
 """
-
-
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-
-    def __str__(self) -> str:
-        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
-
-
-class Run(NamedTuple):
-    command: Sequence[object]
-    cores: int = 1
-    status: int = 0
-
-    def once(self) -> Cost:
-        allowed = sorted(os.sched_getaffinity(0))[-self.cores :]
-        status, seconds, kilobytes = subprocess.check_output(
-            [sys.executable, "-S", "-c", MEASURE, *map(str, self.command)],
-            env=os.environ | {"SIGROKDECODE_DIR": str(ROOT / "decoders")},
-            preexec_fn=lambda: os.sched_setaffinity(0, allowed),
-        ).split()
-        if int(status) != self.status:
-            sys.exit(f"exit status {int(status)}, not {self.status}: {' '.join(map(str, self.command))}")
-        return Cost(float(seconds), int(kilobytes) / 1024)
 
 
 def median(samples: Iterable[Cost]) -> Cost:
@@ -107,11 +74,11 @@ def real(_: Workloads) -> None:
             whole.append(check(*files, "--jobs", 1).once())
             part.append(check(*logic, "--jobs", 1).once())
     for work, paths, ours in (("real recordings", files, whole), ("of them that hold no volts", logic, part)):
-        seconds, megabytes = zip(*(theirs[path] for path in paths), strict=True)
+        seconds, cpu_seconds, megabytes = zip(*(theirs[path] for path in paths), strict=True)
         show(
             f"{len(paths)} {work}",
             "sigrok-cli",
-            (median(ours), Cost(sum(seconds), max(megabytes))),
+            (median(ours), Cost(sum(seconds), sum(cpu_seconds), max(megabytes))),
             "25x faster",
         )
     show("The same", "floor", in_turns(check(*logic, "--jobs", 1), floor("pandas", *logic), 5))
@@ -208,15 +175,49 @@ def report(loads: Workloads) -> None:
 
 SECTIONS = (real, dense, commands, formats, chips, cores, start, decoder, growth, report)
 
-if __name__ == "__main__":
-    if not shutil.which("sigrok-cli") or not hasattr(os, "sched_setaffinity"):
-        sys.exit("the benchmark needs Linux and sigrok-cli (Debian: apt-get install sigrok-cli)")
-    # An installed package has its bytecode. A checkout may not be allowed to write it as it runs.
-    for package in ("analyze", "decoders"):
-        compileall.compile_dir(ROOT / package, quiet=1)
-    begun = time.monotonic()
-    print("| Work | ledlint | Against | Ratio | Target |\n|---|---|---|---|---|")
-    for section in SECTIONS:
-        if section.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            section(Workloads(ROOT / "build" / "benchmark"))
+
+def main() -> None:
+    sections = {section.__name__: section for section in SECTIONS}
+    parser = argparse.ArgumentParser(
+        description="Measures ledlint's speed and memory, and prints a Markdown table.",
+        epilog=f"Sections: {', '.join(sections)}. Headline rows: {', '.join(headline.ROWS)}.",
+    )
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="run only these sections or headline rows")
+    parser.add_argument(
+        "--headline", action="store_true", help="the main rows on short workloads, in CPU time"
+    )
+    parser.add_argument(
+        "--against", metavar="LEDLINT", help="with --headline: another ledlint command to run"
+    )
+    options = parser.parse_args()
+
+    known = list(headline.ROWS if options.headline else sections)
+    names = options.only or known
+    if unknown := [name for name in names if name not in known]:
+        parser.error(f"--only does not know {', '.join(unknown)}; choose from {', '.join(known)}")
+    if options.against and not options.headline:
+        parser.error("--against needs --headline")
+    if options.against and not shutil.which(options.against):
+        parser.error(f"{options.against} is not a command; give --against a path such as VENV/bin/ledlint")
+    if not hasattr(os, "sched_setaffinity"):
+        sys.exit("the benchmark needs Linux")
+    if not options.headline and not shutil.which("sigrok-cli"):
+        sys.exit("the benchmark needs sigrok-cli (Debian: apt-get install sigrok-cli)")
+
+    begun, loads = time.monotonic(), Workloads(BUILD)
+    if options.headline:
+        headline.print_table(names, loads, options.against)
+    else:
+        # This run fills the bytecode cache, so that no measured run compiles the modules.
+        check(ROOT / "captures" / "is31fl3733_clean.sr", "--format", "json").once()
+        print("| Work | ledlint | Against | Ratio | Target |\n|---|---|---|---|---|")
+        for name in names:
+            sections[name](loads)
     print(f"\nThe benchmark took {time.monotonic() - begun:.0f} s.")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except WrongStatus as error:
+        sys.exit(str(error))
