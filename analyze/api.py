@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -17,6 +17,7 @@ from .buses.files import analyse_file
 from .buses.recorder import Untimed
 from .commands.decode import ACCESS_FIELDS, BUS_FIELDS, access_rows, bus_rows
 from .commands.diff import STATE_FIELDS, WRITE_FIELDS, compare_files
+from .commands.guessed import guessed_for_traffic
 from .commands.state import parse_time, snapshot
 from .errors import LedlintError
 from .output.text import render_batch
@@ -48,6 +49,7 @@ class CheckResult:
     _text: str
     channels: pd.DataFrame
     addresses: pd.DataFrame
+    guesses: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __bool__(self) -> bool:
         return self.ok
@@ -63,6 +65,8 @@ class StateResult:
     time_s: float | None
     registers: pd.DataFrame
     outputs: pd.DataFrame
+    guesses: pd.DataFrame = field(default_factory=pd.DataFrame)
+    assumptions: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,8 @@ class DiffResult:
     writes: pd.DataFrame
     state: pd.DataFrame
     left_out: list[str]
+    guesses: pd.DataFrame = field(default_factory=pd.DataFrame)
+    assumptions: dict[str, list[str]] = field(default_factory=dict)
 
 
 def check(
@@ -109,15 +115,23 @@ def check(
         "\n".join(render_batch(batch, colour=False, verbose=False)),
         tables.channels_table(batch.captures),
         tables.addresses_table(batch.captures),
+        tables.guesses_table(batch.captures),
     )
 
 
 def decode(path: Path, *, bus: bool = False, config: Path | bool = True, **options: Any) -> pd.DataFrame:
-    """Return a row for each register access, or with `bus` for each I2C message and SemPulse write."""
+    """Return a row for each register access, or with `bus` for each I2C message and SemPulse write.
+
+    The table's `attrs` has the `guesses` and `assumptions` that the rows rest on.
+    """
     with analyse_file(_path(path), _settings(path, config, options), None, Untimed) as analysis:
         if bus:
-            return tables.table(bus_rows(analysis), BUS_FIELDS)
-        return tables.repeating_table(partial(access_rows, analysis), ACCESS_FIELDS)
+            rows = tables.table(bus_rows(analysis), BUS_FIELDS)
+        else:
+            rows = tables.repeating_table(partial(access_rows, analysis), ACCESS_FIELDS)
+        # They are plain lists, because pandas compares the attrs of tables that it joins.
+        rows.attrs.update(asdict(guessed_for_traffic(analysis, bus)).items())
+    return rows
 
 
 def state(
@@ -127,18 +141,27 @@ def state(
     at_s = None if at is None else parse_time(at)
     with analyse_file(_path(path), _settings(path, config, options)) as analysis:
         found = snapshot(analysis, at_s)
+        guessed = guessed_for_traffic(analysis)
     registers, outputs = (
         tables.table((device | row for device in found["devices"] for row in device[part]), columns)
         for part, columns in (("registers", _REGISTER_COLUMNS), ("outputs", _OUTPUT_COLUMNS))
     )
-    return StateResult(found["time_s"], registers, outputs)
+    guesses = tables.table(map(vars, guessed.guesses), tables.GUESS_FIELDS)
+    return StateResult(found["time_s"], registers, outputs, guesses, guessed.assumptions)
 
 
 def diff(a: Path, b: Path, *, final: bool = False, config: Path | bool = True, **options: Any) -> DiffResult:
     """Compare the chips' writes and final registers in two captures, or with `final` only the registers."""
-    found = compare_files([(_path(path), _settings(path, config, options)) for path in (a, b)], final)
-    writes = tables.table(found["writes"], WRITE_FIELDS)
-    return DiffResult(found["same"], writes, tables.table(found["state"], STATE_FIELDS), found["left_out"])
+    captures = [(_path(path), _settings(path, config, options)) for path in (a, b)]
+    found = compare_files(captures, final).document()
+    return DiffResult(
+        found["same"],
+        tables.table(found["writes"], WRITE_FIELDS),
+        tables.table(found["state"], STATE_FIELDS),
+        found["left_out"],
+        tables.table(found["guesses"], ("capture", *tables.GUESS_FIELDS)),
+        found["assumptions"],
+    )
 
 
 def _path(path: Any) -> str:

@@ -82,6 +82,12 @@ def _print_problems(batch: "Batch") -> None:
             print_notice(f"{checked.path}: {checked.error}")
 
 
+def _print_doubtful_guesses(batch: "Batch") -> None:
+    for checked in batch.captures:
+        for guess in checked.doubtful_guesses():
+            print_notice(f"{checked.path}: {guess.sentence()}")
+
+
 def _add_to_job_summary(batch: "Batch") -> None:
     from ..output.github import MOST_SUMMARY_BYTES, job_summary
 
@@ -126,6 +132,8 @@ def check(form: str | None, output: str | None, verbose: bool, **options: Any) -
     text_is_shown = (form == "text") != to_file
     if not (text_is_shown and streams_are_merged()):
         _print_problems(batch)
+    if form == "csv" and not to_file:
+        _print_doubtful_guesses(batch)
     if form != "text":
         emit(REPORTS[form](batch), output if to_file else None)
     if form == "github":

@@ -1,12 +1,16 @@
 """The commands that show information and give no verdict on a capture: decode, state, diff and rules."""
 
 import sys
+from collections.abc import Iterable
+from dataclasses import asdict
+from itertools import chain
 from typing import Any
 
 import click
 
 from ..output import rule_text
 from ..output.records import json_document, json_rows
+from ..output.style import printable
 from ..results.catalogue import RULES, find_rule
 from .console import emit, print_notice, progress_bar
 from .options import ReadingOptions, choose_format, output_options, reading_options
@@ -22,6 +26,7 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
     from ..buses.files import analyse_file
     from ..buses.recorder import Untimed
     from ..commands.check import missing_chips
+    from ..commands.guessed import guessed_for_traffic
     from ..output.traffic import render_traffic, traffic_as_csv, traffic_as_json
 
     form = choose_format(form, output, [file])
@@ -32,12 +37,17 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
     ):
         for finding in () if bus else missing_chips(analysis):
             print_notice(f"{file}: {finding.message} --bus lists all the traffic.")
+        guessed = guessed_for_traffic(analysis, bus)
+        if form in ("csv", "jsonl"):
+            for sentence in guessed.sentences():
+                print_notice(f"{file}: {sentence}")
+        lines: Iterable[str]
         if form == "text":
-            lines = render_traffic(analysis, bus)
+            lines = chain(map(printable, guessed.sentences()), render_traffic(analysis, bus))
         elif form == "csv":
             lines = traffic_as_csv(analysis, bus)
         elif form == "json":
-            lines = json_rows(traffic_as_json(analysis, bus, ",\n"))
+            lines = json_rows(traffic_as_json(analysis, bus, ",\n"), asdict(guessed))
         else:
             lines = traffic_as_json(analysis, bus, "\n")
         emit(lines, output)
@@ -52,6 +62,7 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
 def state(file: str, at: str | None, form: str | None, output: str | None, **options: Any) -> int:
     """Show the chips' registers and outputs at one moment."""
     from ..buses.files import analyse_file
+    from ..commands.guessed import guessed_for_traffic
     from ..commands.state import parse_time, snapshot
     from ..output.state_text import render_state
 
@@ -62,7 +73,11 @@ def state(file: str, at: str | None, form: str | None, output: str | None, **opt
         analyse_file(file, ReadingOptions.of(options).settings(file), progress) as analysis,
     ):
         found = snapshot(analysis, at_s)
-    emit(json_document(found) if form == "json" else render_state(found), output)
+        guessed = guessed_for_traffic(analysis)
+    if form == "json":
+        emit(json_document(found | asdict(guessed)), output)
+    else:
+        emit(chain(render_state(found), map(printable, guessed.sentences())), output)
     return 0
 
 
@@ -80,12 +95,12 @@ def diff(a: str, b: str, final: bool, form: str | None, output: str | None, **op
     form = choose_format(form, output, [a, b])
     call = ReadingOptions.of(options)
     with progress_bar("Reading") as progress:
-        found = compare_files([(path, call.settings(path)) for path in (a, b)], final, progress)
-    emit(
-        json_document({"a": a, "b": b, **found}) if form == "json" else render_diff(found, a, b, final),
-        output,
-    )
-    return int(not found["same"])
+        comparison = compare_files([(path, call.settings(path)) for path in (a, b)], final, progress)
+    if form == "json":
+        emit(json_document({"a": a, "b": b, **comparison.document()}), output)
+    else:
+        emit(render_diff(comparison, a, b, final), output)
+    return int(not comparison.found["same"])
 
 
 @click.command()

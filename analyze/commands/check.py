@@ -12,8 +12,8 @@ from ..buses.search.result import BY_CHOICE
 from ..buses.wiring import LEFT_OUT, LOG, Channel
 from ..errors import LedlintError, own_failure
 from ..models import PARTS, chip_label, findings, i2c_silence, limits, rules, timebase, units
-from ..results.catalogue import SEVERITIES, UNCHECKED
-from ..results.records import PASS, Address, Bus, Checked, Device, Finding, Timing
+from ..results.catalogue import RESTS_ON_GUESS, SEVERITIES, UNCHECKED
+from ..results.records import PASS, Address, Bus, Checked, Device, Finding, Guess, Timing
 from ..settings import BUS_LINES, Settings
 
 _MOST_LINES_NAMED = 6
@@ -35,7 +35,7 @@ def check_file(path: str, settings: Settings, progress: Progress | None = None) 
 
 
 def summarise(path: str, analysis: Analysis) -> Checked:
-    """Turns an analysis into plain records: buses, chips, addresses, findings and timing."""
+    """Turns an analysis into plain records: buses, chips, addresses, findings, guesses and timing."""
     clock, capture = analysis.clock, analysis.capture
     checked = Checked(path, PASS, format=capture.format, assumptions=list(capture.assumptions))
     if clock:
@@ -59,6 +59,11 @@ def summarise(path: str, analysis: Analysis) -> Checked:
             checked.findings.append(_finding_record(analysis, note, index))
         checked.timing += [_timing_record(gauge, index) for gauge in gauges]
     checked.findings += [*missing_chips(analysis), *_unchecked_line_findings(analysis)]
+    of_findings = [finding.guess for finding in checked.findings if finding.guess]
+    checked.guesses = list(dict.fromkeys([*map(Guess.of, analysis.guesses()), *of_findings]))
+    checked.findings += [
+        _hidden_error_finding(analysis, guess) for guess in checked.doubtful_guesses() if guess.may_hide
+    ]
     checked.findings.sort(key=lambda each: (each.start_sample, SEVERITIES.index(each.severity), each.rule))
     return checked
 
@@ -100,6 +105,21 @@ def _unchecked_line_findings(analysis: Analysis) -> Iterator[Finding]:
         yield _finding_record(analysis, finding, None)
 
 
+def _hidden_error_finding(analysis: Analysis, guess: Guess) -> Finding:
+    """Warns that the capture would have an error if this guess were wrong."""
+    cure = f" Settle it with {guess.option}." if guess.option else ""
+    finding = findings.Finding(
+        RESTS_ON_GUESS,
+        (analysis.end, analysis.end),
+        "it is assumed that {}: {}. Another reading would give {}.{}",
+        guess.taken,
+        guess.evidence,
+        guess.may_hide,
+        cure,
+    )
+    return replace(_finding_record(analysis, finding, None), guess=guess)
+
+
 def missing_chips(analysis: Analysis) -> Iterator[Finding]:
     """Yields a finding for each named chip that is absent, or one if no chip was named or found."""
     buses = [run.bus for run in analysis.runs if isinstance(run, MessageRun)]
@@ -133,6 +153,7 @@ def _finding_record(analysis: Analysis, finding: findings.Finding, bus: int | No
         finding.limit_s,
         finding.message(),
         bus,
+        guess=Guess.of(finding.assumption) if finding.assumption else None,
     )
 
 

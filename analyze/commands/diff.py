@@ -34,6 +34,7 @@ from .alignment import (
     register_of,
 )
 from .check import summarise
+from .guessed import Guessed, guessed_for_traffic
 
 MAX_DIFFERENCES = 1000
 WRITE_FIELDS = (
@@ -135,6 +136,7 @@ class _Side:
             path, settings, progress, lambda: _AccessRecorder(accesses, each_write=not final)
         ) as analysis:
             self.checked = summarise(path, analysis)
+            self.guessed = guessed_for_traffic(analysis)
         self.named = settings.chips
         self.seconds = analysis.seconds
         self.chips: dict[_ChipKey, _ChipRecord] = {}
@@ -155,10 +157,32 @@ class _Side:
         return False
 
 
+class Comparison(NamedTuple):
+    """What differs, in the form of the JSON output, and what the readings of "a" and "b" rest on."""
+
+    found: dict[str, Any]
+    guessed: dict[str, Guessed]
+
+    def document(self) -> dict[str, Any]:
+        sides = self.guessed.items()
+        return self.found | {
+            "assumptions": {side: each.assumptions for side, each in sides},
+            "guesses": [{"capture": side, **vars(guess)} for side, each in sides for guess in each.guesses],
+        }
+
+    def guess_sentences(self) -> Iterator[str]:
+        """Yields each assumption and doubtful guess once, with the captures that it is about."""
+        sides_of: dict[str, list[str]] = defaultdict(list)
+        for side, guessed in self.guessed.items():
+            for sentence in guessed.sentences():
+                sides_of[sentence].append(side.upper())
+        return (f"In {' and '.join(sides)}: {sentence}" for sentence, sides in sides_of.items())
+
+
 def compare_files(
     captures: list[tuple[str, Settings]], final: bool, progress: Progress | None = None
-) -> dict[str, Any]:
-    """Compares two captures, and returns the result in the form of the JSON output.
+) -> Comparison:
+    """Compares two captures.
 
     With `final`, only the final registers are compared. It raises if there was nothing to compare, rather
     than say "same".
@@ -166,6 +190,7 @@ def compare_files(
     a, b = (_Side(path, settings, final, progress) for path, settings in captures)
     left_out = list(_left_out(a, b, final))
     found = _compare(a, b) | {"left_out": left_out}
+    comparison = Comparison(found, {"a": a.guessed, "b": b.guessed})
     if found["same"] and not (a.has_accepted_write(final) or b.has_accepted_write(final)):
         if not a.chips:
             cause = "neither capture holds a supported chip, so nothing was compared; name it with --chip"
@@ -173,8 +198,8 @@ def compare_files(
             cause = "no write reached a known register in either capture, so nothing was compared"
         else:
             cause = "no chip took a write in either capture, so nothing was compared"
-        raise LedlintError(" ".join([f"{cause}.", *left_out]))
-    return found
+        raise LedlintError(" ".join([f"{cause}.", *left_out, *comparison.guess_sentences()]))
+    return comparison
 
 
 def _left_out(a: _Side, b: _Side, final: bool) -> Iterator[str]:

@@ -10,6 +10,7 @@ from ..errors import LedlintError
 from ..models import Chip, units
 from ..readers import Log
 from .check import missing_chips
+from .guessed import guessed_for_traffic
 
 _UNITS = {"": 1.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "\N{MICRO SIGN}s": 1e-6, "ns": 1e-9}
 
@@ -25,11 +26,11 @@ def parse_time(value: object) -> float:
 def _require_chips(analysis: Analysis) -> None:
     """Raises if a named chip is missing or none was found. An empty state could be mistaken for a result."""
     for finding in missing_chips(analysis):
-        raise LedlintError(finding.message)
+        raise LedlintError(" ".join([finding.message, *guessed_for_traffic(analysis).sentences()]))
 
 
 def snapshot(analysis: Analysis, at_s: float | None) -> dict[str, Any]:
-    """Returns the state at the time `at_s`, or at the end, in the form of the JSON output."""
+    """Returns the state at the time `at_s`, or at the end, as `time_s` and `devices` of the JSON output."""
     _require_chips(analysis)
     sample, chips = analysis.end, analysis.chips()
     if at_s is not None:

@@ -26,6 +26,7 @@ from .replay import ReplayRecorder, replay_data
 _MOST_CAPTURES = 1000
 _MOST_DEVICES = 100
 _MOST_FINDINGS = 600
+_MOST_GUESSES = 200
 _DRAWING_BYTES = 700_000
 _TEXT_BYTES = 700_000
 _TIMELINE_POINTS = 3000
@@ -61,6 +62,12 @@ def render_page(batch: Batch, progress: Progress) -> str:
     findings = findings[:_MOST_FINDINGS]
     for entry, finding in findings:
         entry.findings.append(finding)
+    guesses = [(entry, guess) for entry in entries for guess in entry.checked.guesses]
+    guesses.sort(key=lambda pair: pair[1].sure)
+    if len(guesses) > _MOST_GUESSES:
+        omissions.append(
+            f"Only {_MOST_GUESSES} of {len(guesses)} guesses are listed, the doubtful ones first."
+        )
 
     readable = [entry for entry in entries if not entry.checked.error]
     sizes = accumulate(max(len(entry.checked.devices), 1) for entry in readable)
@@ -85,6 +92,7 @@ def render_page(batch: Batch, progress: Progress) -> str:
         batch=batch,
         entries=entries,
         findings=findings,
+        guesses=guesses[:_MOST_GUESSES],
         omissions=[*batch.warnings, *omissions],
         most_rows=_CHANNEL_AND_ADDRESS_ROWS // max(len(detailed), 1),
         data={entry.number: entry.details for entry in entries if entry.details},

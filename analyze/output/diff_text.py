@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..commands.diff import Comparison
 from ..models import chip_label, units
 from .style import columns, printable, time_text
 
 _MOST_ROWS_SHOWN = 40
 
 
-def render_diff(result: dict[str, Any], a: str, b: str, final: bool) -> Iterator[str]:
+def render_diff(comparison: Comparison, a: str, b: str, final: bool) -> Iterator[str]:
+    result = comparison.found
     yield from (f"A: {printable(a)}", f"B: {printable(b)}")
     for device in result["only_in_one"]:
         yield f"{_label(device)} is only in {device['capture'].upper()}."
-    yield from map(printable, result["left_out"])
+    yield from map(printable, [*result["left_out"], *comparison.guess_sentences()])
     writes, state = result["writes"], result["state"]
     if writes:
         places = [

@@ -10,6 +10,7 @@ from ..models import rules
 from ..policy.verdict import IGNORE
 from ..results.catalogue import RULES, SEVERITIES
 from ..results.records import UNREADABLE, Finding
+from .guess_text import guesses_without_finding
 from .scope import bus_name
 from .style import printable, time_text
 from .text import batch_verdict, config_and_exclusion_lines, finding_text
@@ -17,11 +18,11 @@ from .text import batch_verdict, config_and_exclusion_lines, finding_text
 # GitHub drops a step's whole summary if it is larger.
 MOST_SUMMARY_BYTES = 1024 * 1024
 _LEVELS = ("error", "warning", "notice")
-_CATEGORIES = (UNREADABLE, *SEVERITIES, "expected")
+_CATEGORIES = (UNREADABLE, *SEVERITIES, "expected", "guess")
 
 
 class _Annotation(NamedTuple):
-    """A finding or an unreadable capture, as GitHub shows it."""
+    """A finding, a doubtful guess or an unreadable capture, as GitHub shows it."""
 
     level: str  # one of GitHub's _LEVELS
     category: str  # one of _CATEGORIES
@@ -63,6 +64,10 @@ def _annotations(batch: Batch) -> list[_Annotation]:
             cure = "(Expected.)" if finding.expected else RULES[finding.rule].cure
             bus = bus_name(checked, finding.bus)
             annotations.append(_annotation(checked.path, finding, job.policy.fails(finding), cure, bus))
+        annotations += [
+            _Annotation("notice", "guess", checked.path, guess.topic, "", guess.sentence())
+            for guess in guesses_without_finding(checked)
+        ]
     seen_in_file: Counter[tuple[str, ...]] = Counter()
 
     def rank(annotation: _Annotation) -> tuple[int, int, int]:

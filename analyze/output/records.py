@@ -17,8 +17,8 @@ def json_lines(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
     return map(json.JSONEncoder().encode, rows)
 
 
-def json_rows(lines: Iterable[str]) -> Iterator[str]:
-    """Wraps JSON lines in one document, without holding them all in memory."""
+def json_rows(lines: Iterable[str], more_fields: Mapping[str, Any]) -> Iterator[str]:
+    """Wraps JSON lines in one document, without holding them all in memory. `more_fields` follow them."""
     yield f'{{"schema": {SCHEMA}, "rows": ['
     previous = None
     for line in lines:
@@ -27,7 +27,7 @@ def json_rows(lines: Iterable[str]) -> Iterator[str]:
         previous = line
     if previous is not None:
         yield previous
-    yield "]}"
+    yield "]" + "".join(f', "{name}": {json.dumps(value)}' for name, value in more_fields.items()) + "}"
 
 
 def csv_lines(rows: Iterable[Mapping[str, Any]], fields: Sequence[str]) -> Iterator[str]:

@@ -12,7 +12,11 @@ from .records import csv_lines, json_document
 from .style import printable
 from .text import config_and_exclusion_lines, finding_counts, render_capture, render_config
 
-_CSV_FIELDS = ("path", "status", *(field.name for field in fields(Finding) if field.name != "bus"))
+_CSV_FIELDS = (
+    "path",
+    "status",
+    *(field.name for field in fields(Finding) if field.name not in ("bus", "guess")),
+)
 
 
 def _capture(checked: Checked) -> dict[str, Any]:

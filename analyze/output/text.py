@@ -8,6 +8,7 @@ from ..batch.running import Batch
 from ..models import chip_label, rules, units
 from ..results.catalogue import RULES
 from ..results.records import FAIL, PASS, Checked, ConfigUse, Finding, Timing
+from .guess_text import guess_lines
 from .scope import bus_name, coverage_text, describe_bus, not_covered_text
 from .style import columns, paint, printable, shown_path, time_text
 
@@ -18,7 +19,9 @@ def render_batch(batch: Batch, colour: bool, verbose: bool) -> Iterator[str]:
     several = len(batch.captures) > 1
     for checked in batch.captures:
         yield paint(shown_path(checked.path), "", colour)
-        *body, verdict = render_capture(checked, colour, with_timing=verbose or not several)
+        in_full = verbose or not several
+        brief_guesses = checked.status == PASS and not in_full
+        *body, verdict = render_capture(checked, colour, in_full, brief_guesses)
         yield from body
         if not several:
             yield from ("  " + line for line in config_and_exclusion_lines(batch))
@@ -67,7 +70,9 @@ def config_and_exclusion_lines(batch: Batch) -> Iterator[str]:
         yield printable(f"Passed over {units.listed(paths, _MOST_PATHS_NAMED)}: {reason}")
 
 
-def render_capture(checked: Checked, colour: bool, with_timing: bool) -> Iterator[str]:
+def render_capture(
+    checked: Checked, colour: bool, with_timing: bool, brief_guesses: bool = False
+) -> Iterator[str]:
     """Yields the report on one capture. Its last line is the verdict."""
     for bus in checked.buses:
         yield "  " + describe_bus(checked, bus)
@@ -75,6 +80,7 @@ def render_capture(checked: Checked, colour: bool, with_timing: bool) -> Iterato
         yield from ("  " + line for line in not_covered_text(checked))
     for assumption in checked.assumptions:
         yield "  " + printable(assumption)
+    yield from ("  " + line for line in guess_lines(checked, on_one_line=brief_guesses))
     if checked.channels_not_searched:
         yield f"  {checked.channels_not_searched} channels were not searched; name a bus among them by option"
     for finding in checked.findings:
@@ -193,6 +199,8 @@ def _summary(batch: Batch, colour: bool) -> Iterator[str]:
             ),
             "<<><<",
         )
+    if guessed := [printable(checked.path) for checked in batch.captures if checked.doubtful_guesses()]:
+        yield f"Doubtful guesses were made in {units.listed(guessed, _MOST_PATHS_NAMED)}"
     if summary.worst_margins:
         yield "Worst timing margins"
         yield from columns(

@@ -15,6 +15,16 @@ UNCHECKED = rules.Rule(
     "broken to be recognised.",
     cure="Check the probes. To have it checked as it is, name it with --scl and --sda, or --spif.",
 )
+RESTS_ON_GUESS = rules.Rule(
+    "capture.rests-on-guess",
+    rules.WARNING,
+    "A doubtful guess may hide an error",
+    reason="The capture can be read in more than one way, and another reading would give an error.",
+    source=rules.OWN,
+    cause="Neither the file nor an option says which reading is right, and the traffic does not show it.",
+    cure="Say which reading is right, on the command line or in ledlint.toml, or record a capture that shows "
+    "it.",
+)
 EXPECTED_MISSING = rules.Rule(
     "capture.expected-missing",
     rules.ERROR,
@@ -52,7 +62,7 @@ UNRESOLVED = rules.Rule(
     cure="Sample faster, or give the firmware some margin.",
 )
 
-_CHECKER_RULES = (UNCHECKED, EXPECTED_MISSING, EXPECTED_WORSE, DEAD_GLOB, UNRESOLVED)
+_CHECKER_RULES = (UNCHECKED, RESTS_ON_GUESS, EXPECTED_MISSING, EXPECTED_WORSE, DEAD_GLOB, UNRESOLVED)
 RULES = {
     rule.id: rule
     for rule in sorted(

@@ -3,9 +3,29 @@
 from dataclasses import dataclass, field
 
 from ..buses.wiring import Channel
+from ..models import guesses
 from .catalogue import SEVERITIES
 
 PASS, FAIL, UNREADABLE = "pass", "fail", "unreadable"
+
+
+@dataclass(frozen=True)
+class Guess:
+    """A guess as it is reported. The fields are explained at `Guess` in the chip models' `guesses`."""
+
+    topic: str
+    taken: str
+    evidence: str
+    option: str | None
+    sure: bool
+    may_hide: str | None
+
+    @classmethod
+    def of(cls, guess: guesses.Guess) -> "Guess":
+        return cls(guess.topic, guess.taken, guess.evidence, guess.option, guess.is_sure, guess.may_hide)
+
+    def sentence(self) -> str:
+        return guesses.doubtful(self.topic, self.taken, self.evidence, self.option).sentence()
 
 
 @dataclass
@@ -25,6 +45,7 @@ class Finding:
     message: str = ""
     bus: int | None = None  # an index into the capture's buses
     expected: bool = False
+    guess: Guess | None = None  # the doubtful guess that it rests on, or is about
 
 
 @dataclass
@@ -105,6 +126,10 @@ class Checked:
     ignored: list[Ignored] = field(default_factory=list)
     timing: list[Timing] = field(default_factory=list)
     config: str | None = None  # the ledlint.toml that was used
+    guesses: list[Guess] = field(default_factory=list)
+
+    def doubtful_guesses(self) -> list[Guess]:
+        return [guess for guess in self.guesses if not guess.sure]
 
     def counts(self) -> dict[str, int]:
         """Returns the number of findings of each severity, without the expected ones."""

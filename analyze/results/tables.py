@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..buses.wiring import Channel
 from .catalogue import SEVERITIES
-from .records import FAIL, PASS, UNREADABLE, Address, Checked, Finding, Timing
+from .records import FAIL, PASS, UNREADABLE, Address, Checked, Finding, Guess, Timing
 
 _INTEGER_SUFFIXES = (
     "address",
@@ -23,9 +23,10 @@ _INTEGER_SUFFIXES = (
     "notes",
 )
 _INTEGER_COLUMNS = ("edges", "messages", "answered")
-_BOOLEAN_COLUMNS = ("applied", "expected", "read", "acked")
+_BOOLEAN_COLUMNS = ("applied", "expected", "read", "acked", "sure")
 
-FINDING_COLUMNS = ("path", *(field.name for field in fields(Finding) if field.name != "bus"))
+FINDING_COLUMNS = ("path", *(field.name for field in fields(Finding) if field.name not in ("bus", "guess")))
+GUESS_FIELDS = tuple(field.name for field in fields(Guess))
 TIMING_COLUMNS = ("path", *(field.name for field in fields(Timing) if field.name not in ("bus", "port")))
 CHANNEL_COLUMNS = ("path", *(field.name for field in fields(Channel)))
 ADDRESS_COLUMNS = ("path", *(field.name for field in fields(Address)))
@@ -98,6 +99,11 @@ def channels_table(captures: list[Checked]) -> pd.DataFrame:
 def addresses_table(captures: list[Checked]) -> pd.DataFrame:
     rows = ({"path": capture.path, **vars(each)} for capture in captures for each in capture.addresses)
     return table(rows, ADDRESS_COLUMNS).astype({"bus": "Int64"})
+
+
+def guesses_table(captures: list[Checked]) -> pd.DataFrame:
+    rows = ({"path": capture.path, **vars(each)} for capture in captures for each in capture.guesses)
+    return table(rows, ("path", *GUESS_FIELDS))
 
 
 def summary_table(captures: list[Checked]) -> pd.DataFrame:

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from cases import CASES, CONFIGURED
+from cases.guessed import GUESSED
 from cases.volts import IN_VOLTS
 from in_dsview import Session
 from in_sigrok import decoder
@@ -14,7 +15,7 @@ EACH_CASE = pytest.mark.parametrize("rule", CASES)
 
 
 def test_every_rule_has_a_capture_that_trips_it_and_one_that_does_not():
-    assert {*CASES, *CONFIGURED, *IN_VOLTS} == set(RULES)
+    assert {*CASES, *CONFIGURED, *GUESSED, *IN_VOLTS} == set(RULES)
 
 
 def in_checker(rule, bad):
@@ -78,6 +79,12 @@ def test_rules_of_the_configuration(rule, bad, cli, tmp_path):
     report = json.loads(result.stdout)
     found = {each["rule"] for part in (*report["captures"], *report["configs"]) for each in part["findings"]}
     assert (rule in found, result.returncode) == (bad, int(bad))
+
+
+@pytest.mark.parametrize("rule", GUESSED)
+@pytest.mark.parametrize("bad", [True, False])
+def test_rules_about_guesses(rule, bad):
+    assert [each.rule for each in checked(GUESSED[rule](bad)).findings] == [rule] * bad
 
 
 @pytest.mark.parametrize("rule", RULES.values(), ids=RULES)
