@@ -194,10 +194,13 @@ class I2cBus:
                     self._called.append(chip)
                     self._framing.doubt_if_undersampled(chip)
                     self._mux_detector.take_transfer(chip, message)
-                chip.weigh(message)
-                if chip.is_certain():
-                    break
+                if chip.weigh(message):
+                    self.registry.narrow(address, port)
+                    if chip.is_certain():
+                        break
             receivers += self.registry.possible(address, port)
-        if all(chip.is_certain() for chip in receivers):
-            self._receivers[address, message.ports] = receivers
+        for chip in receivers:
+            if not chip.is_certain():
+                return receivers
+        self._receivers[address, message.ports] = receivers
         return receivers

@@ -88,11 +88,15 @@ class I2cChip(Chip):
         candidate = Candidate(self.model, self.name, self.address, self.recognition.naming)
         return I2cChip(candidate, self.setup, self.timebase, Sink(), self.port)
 
-    def weigh(self, message: "Message") -> "None":
-        """Takes a message as evidence, before the device gets it."""
+    def weigh(self, message: "Message") -> "bool":
+        """Takes a message as evidence, before the device gets it. Returns whether recognition moved on."""
+        before = self.recognition.state
         evidence = self.model.evidence(self.device, message)
         self.recognition.weigh(evidence, carries_data=bool(message.data) and message.acked())
+        if self.recognition.state is before:
+            return False
         self.present = self.recognition.is_present()
+        return True
 
     def is_certain(self) -> "bool":
         return self.recognition.state is State.CERTAIN

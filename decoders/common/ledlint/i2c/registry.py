@@ -34,6 +34,7 @@ class ChipRegistry:
         self.chips = []  # type: list[I2cChip]
         self._setup, self._timebase, self._sink = setup, timebase, sink
         self._by_place = {}  # type: dict[tuple[int, int | None], list[I2cChip]]
+        self._possible = {}  # type: dict[tuple[int, int | None], list[I2cChip]]
         self._pin_changes = {}  # type: dict[str, deque[PinChange]]
 
     def at(self, address: "int", port: "int | None") -> "list[I2cChip]":
@@ -46,8 +47,14 @@ class ChipRegistry:
 
     def possible(self, address: "int", port: "int | None") -> "list[I2cChip]":
         """The chips there that the traffic has not ruled out. One that is certain rules out the others."""
+        if (address, port) not in self._possible:
+            self.narrow(address, port)
+        return self._possible[address, port]
+
+    def narrow(self, address: "int", port: "int | None") -> "None":
+        """Works out anew which chips are possible there, after the recognition of one has changed."""
         rivals = [chip for chip in self.at(address, port) if not chip.is_ruled_out()]
-        return [chip for chip in rivals if chip.is_certain()][:1] or rivals
+        self._possible[address, port] = [chip for chip in rivals if chip.is_certain()][:1] or rivals
 
     def set_pin(self, change: "PinChange") -> "None":
         self._pin_changes.setdefault(change.name, deque(maxlen=_PIN_CHANGES_KEPT)).append(change)
