@@ -1,5 +1,7 @@
 """A TCA9548A or a relative: each bit of the last byte written to it opens one port, at the next STOP."""
 
+from functools import lru_cache
+
 from .. import guesses, rules
 from ..findings import Finding
 from .message import STOP
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
 PORTS = range(8)
 
 
+@lru_cache(maxsize=None)
 def ports_in(mask: "int") -> "list[int | None]":
     """None stands for the bus before the multiplexer, and for a port that the capture has not shown."""
     return [port for port in PORTS if mask >> port & 1] or [None]

@@ -126,10 +126,11 @@ class MatrixDevice(I2cDevice):
     def receive(self, message: "Message") -> "None":
         if self.addressed.handlers:
             self.addressed.emit(message)
-        data = message.data
-        if self.paging.state is PageState.AFTER_RESET and not message.read and message.accepted():
+        data, paging = message.data, self.paging
+        if paging.page is None and paging.state is PageState.AFTER_RESET:
             self._infer_page(message)
-        taken, why_not = len(data), None
+        count = taken = len(data)
+        why_not = None
         if self._interface_reset or (message.nacks[0] if message.read else 1 in message.nacks):
             taken, why_not = self._bytes_taken(message)
         else:
@@ -138,9 +139,12 @@ class MatrixDevice(I2cDevice):
         if taken and not message.read:
             self.pointer = data[0]
         while first < taken and self.pointer is not None:
-            register, block = self.pointer, self.paging.blocks[self.pointer]
-            beyond = min(taken, first + block.beyond - register)
-            page = self.paging.page if block.is_paged else None
+            register, block = self.pointer, paging.blocks[self.pointer]
+            # This runs for every message, and `min` costs several times as much as a comparison.
+            beyond = first + block.beyond - register
+            if beyond > taken:
+                beyond = taken
+            page = paging.page if block.is_paged else None
             if message.read:
                 access = Access("read", page, register, data[first:beyond], message, first)
                 self._read(access, block, register)
@@ -149,9 +153,10 @@ class MatrixDevice(I2cDevice):
                 self._write(access, block, register, message)
             if self.accessed.handlers:
                 self.accessed.emit(access)
-            self.pointer = min(register + beyond - first, OFF_THE_MAP)
+            register += beyond - first
+            self.pointer = register if register < OFF_THE_MAP else OFF_THE_MAP
             first = beyond
-        if first < len(data):
+        if first < count:
             self._pass_over(message, first, taken, why_not)
 
     def probed(self, message: "Message") -> "None":
@@ -340,6 +345,8 @@ class MatrixDevice(I2cDevice):
 
     def _infer_page(self, message: "Message") -> "None":
         """A reset keeps the function page, or returns to page 0. The driver is trusted to know which."""
+        if message.read or not message.accepted():
+            return
         register, count = message.data[0], len(message.data) - 1
         if self.map.page_matters(register):
             block = self.map.blocks_on(self.map.function_page)[register]

@@ -57,9 +57,9 @@ class Memory:
         self.any_page_known = False
 
     def store(self, page: "int | None", register: "int", data: "bytes") -> "None":
-        beyond = register + len(data)
-        self._values[page][register:beyond] = data
-        self._known[page][register:beyond] = _KNOWN * len(data)
+        count = len(data)
+        self._values[page][register : register + count] = data
+        self._known[page][register : register + count] = _KNOWN * count
         if page is not None:
             self.any_page_known = True
 
