@@ -1,4 +1,4 @@
-"""Register layouts as data."""
+"""The bit fields of a register, as data, and the text that describes their values."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -6,7 +6,11 @@ if TYPE_CHECKING:
 
 
 class Field:
-    """Bits `high` to `low`. `meanings` is indexed by code; a code with none is reserved."""
+    """Bits `high` down to `low` of a register. The number that they hold is the field's code.
+
+    `meanings` has the text for each code. A code is reserved if its entry is None or is missing. A field
+    without `meanings` is a plain number.
+    """
 
     def __init__(
         self, name: "str", high: "int", low: "int", meanings: "Sequence[str | None] | None" = None
@@ -18,7 +22,7 @@ class Field:
         self._meanings = meanings
 
     def named(self, meanings: "Sequence[str | None]") -> "Field":
-        """The same bits, with one chip's meanings."""
+        """Returns a copy of the field with other meanings, for a chip that uses the same bits differently."""
         return Field(self.name, self._high, self._low, meanings)
 
     def code(self, value: "int") -> "int":
@@ -36,7 +40,11 @@ class Field:
 
 
 class Register:
-    """`spare` bits are in no field, but a 1 in them is no breach of this register."""
+    """A register's name and its fields.
+
+    A bit that is in no field is reserved and must be 0. `spare` is the mask of the exceptions: bits that are
+    in no field, but are not reported as reserved when they are set.
+    """
 
     def __init__(self, name: "str", *fields: "Field", spare: "int" = 0) -> "None":
         self.name = name
@@ -44,6 +52,7 @@ class Register:
         self.used_bits = sum(field.mask for field in fields) | spare
 
     def reserved_codes(self, value: "int") -> "list[Field]":
+        """Returns the fields that hold a reserved code in this value."""
         return [field for field in self.fields if field.meaning(value) is None]
 
     def describe(self, value: "int") -> "str":
@@ -51,7 +60,7 @@ class Register:
 
 
 class Flags(Register):
-    """Status bits, from D0 up. Only those that are set are told."""
+    """A status register. `flags` names its bits from D0 up, and its description lists those that are set."""
 
     def __init__(self, name: "str", *flags: "str") -> "None":
         super().__init__(name)
@@ -69,13 +78,16 @@ def set_bits(value: "int", names: "Sequence[str]") -> "list[str]":
 
 
 def resistors(ohms: "Sequence[int]", always: "Sequence[int]" = ()) -> "list[str]":
-    """The meanings of a pull resistor's codes. Those in `always` pull also while the LEDs are driven."""
+    """Returns the meanings for a field that selects a pull resistor, given the ohms of each code.
+
+    With the codes in `always`, the resistor stays connected while the LEDs are driven.
+    """
     texts = ["{:g} kOhm".format(each / 1000) if each else "none" for each in ohms]
     return [text + " all the time" if code in always else text for code, text in enumerate(texts)]
 
 
 def numbered(prefix: "str", numbers: "Sequence[int]") -> "str":
-    """Ascending pin numbers with their runs joined, as in BL1-3,6."""
+    """Writes ascending pin numbers in short form: BL and 1, 2, 3, 6 give BL1-3,6."""
     runs = []  # type: list[list[int]]
     for number in numbers:
         if runs and runs[-1][1] == number - 1:

@@ -1,4 +1,8 @@
-"""A register map as data: pages, and on each the blocks of consecutive registers that are alike."""
+"""The register map of a matrix driver, as data.
+
+A `RegisterMap` has pages, and a `Page` has blocks. A `Block` is a run of consecutive registers with one
+purpose, such as all PWM values.
+"""
 
 from enum import Enum
 
@@ -9,6 +13,7 @@ if TYPE_CHECKING:
     from ..fields import Register
     from .grid import Grid
 
+# The command register selects the page. Where a chip has the lock register, KEY must be written to it first.
 COMMAND = 0xFD
 LOCK = 0xFE
 KEY = 0xC5
@@ -26,7 +31,7 @@ class Role(Enum):
     PER_LED = "anything else that is written for each LED"
     SETTING = "named registers that hold what is written"
     RESULT = "open/short results"
-    STATUS = "registers that hold nothing that was written, such as an ID"
+    STATUS = "registers whose value comes from the chip itself, such as an ID"
     PAGE_SELECT = "FDh"
     LOCK = "FEh"
     UNKNOWN_PAGE = "addresses that are a register on some page, while the page is not known"
@@ -34,9 +39,12 @@ class Role(Enum):
 
 
 class Block:
-    """Consecutive registers that are alike. `defaults` are their values after a reset, if those are known."""
+    """Consecutive registers with one purpose, from `first` up to but not including `beyond`.
 
-    # False for the registers that are there whatever the page.
+    `access` is READ, WRITE, both or 0. `defaults` are the values after a reset, if those are known.
+    """
+
+    # This is False for a register that can be reached from every page, such as FDh.
     is_paged = True
 
     def __init__(
@@ -50,13 +58,16 @@ class Block:
         self.is_per_led = role in (Role.PWM, Role.PER_LED)
 
     def describe(self, register: "int", value: "int") -> "tuple[str, str]":
-        """A register's name, and what the value means."""
+        """Returns the register's name, and what the value means."""
         meaning = "page unknown" if self.role is Role.UNKNOWN_PAGE else "no such register"
         return "Register {:02X}h".format(register), meaning
 
 
 class Bytes(Block):
-    """Registers that each hold one byte for one of `dots`. With `cleared`, a reset sets them to 0."""
+    """A block with one register for each of `dots`, such as PWM values.
+
+    `cleared` says that a reset sets the registers to 0. Otherwise their values are then unknown.
+    """
 
     def __init__(
         self,
@@ -74,10 +85,11 @@ class Bytes(Block):
         self._dots = dots
 
     def index(self, register: "int") -> "int":
+        """Returns the register's dot, even if that dot has no LED."""
         return self._dots[register - self.first]
 
     def dot(self, register: "int") -> "int | None":
-        """The dot of the register's LED, or None if the register is in a gap."""
+        """Returns the dot of the register's LED, or None if the register is in a gap."""
         dot = self.index(register)
         return dot if dot in self._grid.places else None
 
@@ -89,7 +101,11 @@ class Bytes(Block):
 
 
 class Bits(Block):
-    """A bit for each dot, from D0 up. `groups` has each register's dots; by default, eight in a row."""
+    """A block with one bit for each dot, such as on/off bits.
+
+    `words` are the block's title and the word for a set bit, as in ("Short", "shorted"). `groups` lists the
+    dots of each register from D0 up. By default, each register has the next eight dots.
+    """
 
     def __init__(
         self,
@@ -108,7 +124,7 @@ class Bits(Block):
         self._grid = grid
 
     def leds(self, register: "int", value: "int" = 0xFF) -> "list[int]":
-        """The dots of those of the register's LEDs whose bit is set in `value`."""
+        """Returns the dots whose bit is set in this value of the register. Gaps are left out."""
         group = self.groups[register - self.first]
         return [dot for bit, dot in enumerate(group) if value >> bit & 1 and dot in self._grid.places]
 
@@ -152,7 +168,11 @@ _NO_REGISTER = Block(Role.NO_REGISTER, 0, 2**31, 0)
 
 
 class RegisterMap:
-    """A chip's pages by number. The `unpaged` blocks, FDh and, with `lock`, FEh are there on every page."""
+    """A chip's pages by number. `function_page` is the one with the chip's settings.
+
+    Some registers can be reached from every page: FDh, the `unpaged` blocks, and FEh if the chip has a
+    `lock`.
+    """
 
     def __init__(
         self,
@@ -173,7 +193,7 @@ class RegisterMap:
         self._tables = {}  # type: dict[int | None, list[Block]]
 
     def blocks_on(self, page: "int | None") -> "list[Block]":
-        """The block at each address, up to OFF_THE_MAP."""
+        """Returns the block at each address from 0 to OFF_THE_MAP. A `page` of None is an unknown page."""
         if page not in self._tables:
             table = self._tables[page] = [_NO_REGISTER] * (OFF_THE_MAP + 1)
             for block in (
@@ -183,12 +203,12 @@ class RegisterMap:
         return self._tables[page]
 
     def pwm_index(self, page: "int | None", register: "int") -> "int | None":
-        """A register's place among all the PWM registers, if it is one of them."""
+        """Returns the dot of a PWM register, or None for any other register."""
         block = self.blocks_on(page)[register]
         return block.index(register) if block.role is Role.PWM and isinstance(block, Bytes) else None
 
     def page_matters(self, register: "int") -> "bool":
-        """Whether some page has this register, and it is not one of the unpaged ones."""
+        """Says whether the effect of an access to this address depends on the selected page."""
         return self.blocks_on(None)[register].role is Role.UNKNOWN_PAGE
 
     def page_text(self, page: "int") -> "str":
@@ -207,7 +227,7 @@ class RegisterMap:
         return block.describe(register, value)
 
     def _blocks_of_any_page(self) -> "list[Block]":
-        """The runs of addresses that are a register on some page."""
+        """Returns the blocks for an unknown page: the addresses that are a register on at least one page."""
         runs = []  # type: list[Block]
         blocks = [block for page in self.pages.values() for block in page.blocks]
         for block in sorted(blocks, key=lambda block: block.first):

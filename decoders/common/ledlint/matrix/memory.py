@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from ..fields import Field
     from .layout import Block, RegisterMap
 
-# Two strings with a byte for each dot. `known` is 0 where the value is unknown, and the value is then 0 too.
+# One property of every dot, such as its PWM value. Both fields have one byte for each dot. Where the capture
+# has not shown a value, both bytes are 0.
 Plane = namedtuple("Plane", "values known")
 
 _KNOWN = b"\xff"
+# For each value of a register, its eight bits as eight bytes, from D0 up.
 _SPREAD = [bytes(value >> bit & 1 for bit in range(8)) for value in range(256)]
 
 
@@ -32,7 +34,11 @@ def flags_of(plane: "Plane") -> "list[bool | None]":
 
 
 class Memory:
-    """The values of all registers, with a mask of those that are known. Page None holds the unpaged ones."""
+    """The values of all registers, and which of them are known.
+
+    Here, page None holds the registers that can be reached from every page. `any_page_known` is False only
+    while no register of a numbered page is known.
+    """
 
     def __init__(self, register_map: "RegisterMap") -> "None":
         self._map = register_map
@@ -64,7 +70,10 @@ class Memory:
             self.any_page_known = True
 
     def learn(self, page: "int | None", register: "int", data: "bytes") -> "None":
-        """A read gave these values. They fill in the unknown registers, and do not overwrite known ones."""
+        """Takes the values that a read gave.
+
+        They fill in unknown registers, and never overwrite known ones.
+        """
         for place, value in enumerate(data, register):
             if not self._known[page][place]:
                 self.store(page, place, bytes((value,)))
@@ -73,25 +82,31 @@ class Memory:
         return self._values[page][register] if self._known[page][register] else None
 
     def function(self, register: "int") -> "int | None":
+        """Returns the value of a register on the function page, or None if it is unknown."""
         return self.get(self._map.function_page, register)
 
     def field(self, register: "int", field: "Field", meanings: "Sequence[Any] | None" = None) -> "Any":
-        """A function register's field: its code, or its entry in `meanings`. None if unknown or reserved."""
+        """Returns the code in a field of a function register, or with `meanings`, that code's entry there.
+
+        It returns None if the register is unknown or the code is reserved.
+        """
         value = self.function(register)
         if value is None or field.meaning(value) is None:
             return None
         return field.code(value) if meanings is None else meanings[field.code(value)]
 
     def flag(self, register: "int", field: "Field") -> "bool | None":
+        """Says whether a field of a function register is not 0, or returns None if it is unknown."""
         value = self.function(register)
         return None if value is None else bool(field.code(value))
 
     def plane(self, page: "int", block: "Block") -> "Plane":
+        """Returns the plane of a block that has one register for each dot."""
         place = slice(block.first, block.beyond)
         return Plane(bytes(self._values[page][place]), bytes(self._known[page][place]))
 
     def bit_plane(self, page: "int", block: "Block") -> "Plane":
-        """The plane of a block that has eight dots in each register."""
+        """Returns the plane of a block that has eight dots in each register."""
         values, known = self.plane(page, block)
         return Plane(
             b"".join([_SPREAD[value] for value in values]),
@@ -99,7 +114,7 @@ class Memory:
         )
 
     def listing(self) -> "list[tuple[int | None, int, int]]":
-        """Page, register and value of all that is known."""
+        """Returns the page, address and value of each known register."""
         return [
             (page, register, self._values[page][register])
             for page in self._pages

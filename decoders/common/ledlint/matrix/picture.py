@@ -1,7 +1,7 @@
 """What the LEDs do at one moment, given what is known of the registers.
 
-A set of dots is an integer with a byte for each dot, FFh if it is in the set, so that a whole matrix is
-judged in a few operations.
+A dot is an LED's index (see grid.py). A set of dots is kept as one large integer, in which byte n is FFh if
+dot n is in the set. So `&`, `|` and `~` work on a whole matrix at once.
 """
 
 from collections import namedtuple
@@ -16,23 +16,29 @@ if TYPE_CHECKING:
 
     from .grid import Grid
 
-# The matrix with a byte for each dot. A dot of kind 0 draws its `pwm` times `step_ma`, times its gain in
-# 256ths if there are `gains`. Kind n follows the nth of `courses`, and UNKNOWN_KIND is not known.
+# What a host needs in order to draw the matrix. `pwm`, `kinds` and `gains` have one byte for each dot.
+# - A dot of kind 0 is steady. It draws `pwm` * `step_ma`, times `gains` / 256 if the chip has gains.
+# - A dot of kind 1, 2, ... follows the first, second, ... of `courses`.
+# - For a dot of UNKNOWN_KIND, the capture does not show whether or how it shines.
 Frame = namedtuple("Frame", "pwm kinds step_ma gains courses")
 UNKNOWN_KIND = 0xFF
+# The phase of a course that has come to its end.
 FINISHED = "finished"
 
 _NOT_ZERO = b"\x00" + b"\xff" * 255
 
 
 class Course:
-    """How some LEDs change by themselves. `mark` stands for them in a grid."""
+    """A change of brightness that the chip runs by itself, such as breathing or blinking.
+
+    `mark` is the symbol for its LEDs in a printed grid, and `title` is its name.
+    """
 
     mark = ""
     title = ""
 
     def at(self, sample: "int") -> "dict[str, Any]":
-        """Its `phase`, and its `level` from 0 to 1."""
+        """Returns the name of the `phase` at this sample, and the `level` of brightness from 0 to 1."""
         raise NotImplementedError
 
 
@@ -41,7 +47,7 @@ def _number(values: "bytes") -> "int":
 
 
 def dots_in(values: "bytes") -> "int":
-    """The dots whose byte is not 0."""
+    """Returns the set of the dots whose byte in `values` is not 0."""
     return _number(values.translate(_NOT_ZERO))
 
 
@@ -52,16 +58,22 @@ def _all_leds(grid: "Grid") -> "int":
 
 @lru_cache(maxsize=None)
 def scanned(grid: "Grid", lines: "int | None") -> "Plane":
-    """Which dots lie on the first `lines` rows."""
+    """Returns a plane that is 1 on the first `lines` rows, or is all unknown if `lines` is None."""
     return Plane(grid.by_row([1] * (lines or 0)), grid.by_row([lines is not None] * len(grid.rows)))
 
 
 class Picture:
-    """An LED shines if it has a PWM value or a mode, and passes every switch and every gate.
+    """Which LEDs shine, and why the others are dark.
 
-    A switch acts on the whole chip: it is a reason for darkness, and whether the chip is past it (None if
-    unknown). A gate is such a reason, and a plane that is 0 for the dots that it stops. A dot's number in
-    `modes` is that of the course which it follows in place of its PWM value.
+    An LED shines if its PWM value or its mode is not 0, and no switch and no gate stops it.
+
+    - A switch, such as shutdown, acts on all LEDs. It is a pair: the text that explains the darkness, and
+      whether the switch lets the LEDs shine (None if that is unknown).
+    - A gate, such as the on/off bits, acts on each LED. It is a pair of such a text and a plane, which is 0
+      for the dots that the gate stops.
+    - A dot with mode 1, 2, ... follows the first, second, ... of `courses` instead of its PWM value.
+
+    `step_ma` is the average current for one step of a PWM value, and `gains` scale it for each dot.
     """
 
     def __init__(
@@ -82,8 +94,10 @@ class Picture:
         self._gains = gains
         self._modes = modes
         self._courses = courses
+        # The texts of the switches that are known to keep all LEDs dark.
         self.blanked = [reason for reason, passed in switches if passed is False]
 
+        # The dots that are known to pass every gate, and those that no gate is known to stop.
         is_open = may_be_open = _all_leds(grid)
         for _, plane in gates:
             passing = dots_in(plane.values)
@@ -96,23 +110,28 @@ class Picture:
         asked = dots_in(pwm.values) & steady | following
         certain = is_open if all(passed for _, passed in switches) else 0
 
-        # The LEDs that the firmware wants to shine, and of all LEDs those that may, and surely do.
+        # The LEDs that the firmware has given a PWM value or a mode.
         self.wanted = (dots_in(pwm.values) | following) & _all_leds(grid)
+        # The LEDs that are not known to be dark.
         self.possible = 0 if self.blanked else may_be_open & (asked | ~steady)
+        # The LEDs that are known to shine.
         self.shining = certain & asked
         self._is_open, self._may_be_open = is_open, may_be_open
-        # Of the shining LEDs, those that follow a course, and those that keep to their PWM value.
+        # A shining LED either follows a course or stays at its PWM value.
         self.following = self.shining & following
         self.steady = self.shining & ~following
 
     def reasons(self, dots: "int") -> "list[str]":
-        """What keeps these dots dark. Gates that stop only some of them count if nothing else explains it."""
+        """Returns the texts of the switches and gates that keep all of these dots dark.
+
+        If there is none, it returns those of the gates that stop some of the dots.
+        """
         stopped = [(why, dots & dots_in(gate.known) & ~dots_in(gate.values)) for why, gate in self._gates]
         whole = self.blanked + [why for why, part in stopped if dots and part == dots]
         return whole or [why for why, part in stopped if part]
 
     def switched_on(self) -> "list[bool | None]":
-        """Whether each dot passes every gate."""
+        """Says for each dot whether it passes every gate, or None if that is unknown."""
         return flags_of(
             Plane(
                 self._bytes(self._is_open),
@@ -128,7 +147,7 @@ class Picture:
         return Frame(pwm, self._bytes(kinds), self._step_ma, self._gains, self._courses)
 
     def currents_ma(self) -> "list[float | None]":
-        """Each dot's average current; None if it is unknown or follows a course."""
+        """Returns each dot's average current, or None if that is unknown or the dot follows a course."""
         frame = self.frame()
         gains = frame.gains or [256] * self._grid.size
         return [
@@ -150,9 +169,9 @@ class Display:
         return self.picture(sample).frame()
 
     def coming_pictures(self, sample: "int") -> "list[Picture]":
-        """All that the chip will show from now on, if it is told nothing more."""
+        """Returns every picture that the chip will show from this sample on, if it gets no more writes."""
         return [self.picture(sample)]
 
     def next_change(self, sample: "int") -> "int | None":
-        """The sample at which the LEDs next change by themselves."""
+        """Returns the next sample at which the picture changes without a write, or None if it never does."""
         return None
