@@ -293,8 +293,9 @@ class MatrixDevice(I2cDevice):
                 self._store_setting(access.page, register + index, value, access.span(index))
         else:
             self.memory.store(access.page, register, access.data)
-        if self.stored.handlers:
-            self.stored.emit(access, block)
+        # Every burst comes here, so it is spared the call of `emit`.
+        for handler in self.stored.handlers:
+            handler(access, block)
         if self.outputs_changed.handlers and access.page is not None:
             self.outputs_changed.emit(access.whole_span())
 
