@@ -26,15 +26,24 @@ class Intervals(NamedTuple):
     first: Indexes
     beyond: Indexes
 
-    def reduce(self, how: np.ufunc, values: NDArray[np.int64], empty: int) -> NDArray[np.int64]:
-        """Reduce each message's values to one. A message with no such interval gets `empty`."""
-        found = np.full(len(self.first), empty, np.int64)
-        some = (self.beyond > self.first).nonzero()[0]
-        if len(some):
+    def extremes(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Each message's least and greatest length.
+
+        A message with no such interval gets _NO_INTERVAL and -1.
+        """
+        counts = self.beyond - self.first
+        least, greatest = np.full(len(counts), _NO_INTERVAL, np.int64), np.full(len(counts), -1, np.int64)
+        some = (counts > 0).nonzero()[0]
+        if counts.max() > 1:
             bounds = np.empty(2 * len(some), np.intp)
             bounds[::2], bounds[1::2] = self.first[some], self.beyond[some]
-            found[some] = how.reduceat(values[: bounds[-1]], bounds[:-1])[::2]
-        return found
+            lengths = self.lengths[: bounds[-1]]
+            least[some] = np.minimum.reduceat(lengths, bounds[:-1])[::2]
+            greatest[some] = np.maximum.reduceat(lengths, bounds[:-1])[::2]
+        else:
+            # The times around START and STOP come once in a message, and `reduceat` is slow on short runs.
+            least[some] = greatest[some] = self.lengths[self.first[some]]
+        return least, greatest
 
 
 class Preceding(NamedTuple):
@@ -57,8 +66,7 @@ def judge_timing(
     if not len(timed):
         return
     kinds = _measure(segments, timed, preceding, ends_in_stop[timed])
-    least = np.array([intervals.reduce(np.minimum, intervals.lengths, _NO_INTERVAL) for intervals in kinds])
-    greatest = np.array([intervals.reduce(np.maximum, intervals.lengths, -1) for intervals in kinds])
+    least, greatest = np.stack([intervals.extremes() for intervals in kinds], axis=1)
     first = segments.first_rise[timed]
     address_byte = segments.rises[first + BYTE - 1] - segments.rises[first]
     keys = (ports[timed] * _ADDRESSES + (segments.octets[segments.first_byte[timed]] >> 1)) * _SPEEDS

@@ -58,8 +58,10 @@ class AddressStats:
         if traffic.first is None:
             traffic.first = message.span(-1)
         answered = not message.nacks[0]
-        traffic.answered += answered
-        traffic.writes += not message.read
+        if answered:
+            traffic.answered += 1
+        if not message.read:
+            traffic.writes += 1
         if len(message.data) <= message.read:
             if self._probe(address):
                 return True

@@ -51,7 +51,7 @@ class Message:
         self.firsts = firsts
         self.lasts = lasts
         self.address = octets[0] >> 1 if octets else None
-        self.read = bool(octets and octets[0] & 1)
+        self.read = octets[0] & 1 == 1 if octets else False
         self.data = octets[1:]
 
     def acked(self) -> "bool":

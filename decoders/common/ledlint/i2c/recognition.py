@@ -94,6 +94,7 @@ class Recognition:
     def __init__(self, naming: "Naming") -> "None":
         self.naming = naming
         self.state = State.POSSIBLE
+        self._is_named = naming is not Naming.UNNAMED
         self._strange_writes = 0
 
     def is_present(self) -> "bool":
@@ -101,10 +102,9 @@ class Recognition:
 
     def weigh(self, evidence: "Evidence", carries_data: "bool") -> "None":
         """Takes the next message. `carries_data` says that it was acknowledged and has data bytes."""
-        if self.naming is Naming.ADDRESS:
-            evidence = Evidence.NAMED
-        elif self.naming is Naming.PART:
-            evidence = Evidence.NAMED if carries_data or evidence in _FITTING else Evidence.PROBE
+        if self._is_named:
+            fits = self.naming is Naming.ADDRESS or carries_data or evidence in _FITTING
+            evidence = Evidence.NAMED if fits else Evidence.PROBE
         if evidence is Evidence.WRITE_TO_NO_REGISTER:
             self._strange_writes += 1
             if self._strange_writes > _MOST_STRANGE_WRITES and self.state is State.POSSIBLE:

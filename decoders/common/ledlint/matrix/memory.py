@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 # has not shown a value, both bytes are 0.
 Plane = namedtuple("Plane", "values known")
 
-_KNOWN = b"\xff"
+# Python would first copy `bytes` into a bytearray, each time that it assigns them to a slice of one.
+_KNOWN = bytearray(b"\xff")
 # For each value of a register, its eight bits as eight bytes, from D0 up.
 _SPREAD = [bytes(value >> bit & 1 for bit in range(8)) for value in range(256)]
 
