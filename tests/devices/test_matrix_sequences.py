@@ -17,6 +17,14 @@ def test_only_aeh_resets_the_chip(chip, register, value, gcc):
     assert driver.registers()[driver.function_page, 0x01] == gcc
 
 
+@pytest.mark.parametrize(("select", "fault"), [("FD 02!", "nack"), ("FD 04", "reserved-page")])
+def test_no_page_is_guessed_after_a_reset_and_a_failed_page_select(select, fault):
+    driver = MatrixDriver("is31fl3743a").set(0x2F, 0xAE).wait(10000).send(0xFE, 0xC5)
+    driver.lines.append(f"W 20 {select}")
+    assert driver.send(0x01, 0x7F).accesses()[-1]["page"] is None
+    assert driver.breaches() == {fault: 1}
+
+
 def test_writes_to_a_page_that_was_not_seen_are_counted():
     driver = MatrixDriver("is31fl3733", from_reset=False).send(0x00, 1, 2).send(0x10, 3)
     (finding,) = findings(driver, "page-unknown")

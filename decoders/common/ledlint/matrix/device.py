@@ -13,7 +13,7 @@ from collections import namedtuple
 from ..device import Access
 from ..i2c.device import I2cDevice
 from ..signals import Signal
-from .layout import KEY, OFF_THE_MAP, READ, WRITE, Named, Role
+from .layout import COMMAND, KEY, OFF_THE_MAP, READ, WRITE, Named, Role
 from .memory import Memory
 from .paging import Lock, PageState, Paging
 from .picture import Display
@@ -349,7 +349,10 @@ class MatrixDevice(I2cDevice):
         if message.read or not message.accepted():
             return
         register, count = message.data[0], len(message.data) - 1
-        if self.map.page_matters(register):
+        if register == COMMAND and count and self.paging.lock is Lock.UNLOCKED:
+            # A driver that selects a page does not rely on the reset's, even if its select is then refused.
+            self.paging.turn_to(None)
+        elif self.map.page_matters(register):
             block = self.map.blocks_on(self.map.function_page)[register]
             fits = register + count <= block.beyond and block.access & (WRITE if count else READ)
             self.paging.turn_to(self.map.function_page if fits else 0)
