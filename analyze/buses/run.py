@@ -55,7 +55,8 @@ class Run(ABC):
 
     def guesses(self) -> list[Guess]:
         """What the bus and its recognised chips took to be true, once the run has finished."""
-        return [each.assumption for each in self.recorder.findings() if each.assumption]
+        of_findings = [each.assumption for each in self.recorder.findings() if each.assumption]
+        return [*(guess for chip in self.chips() for guess in chip.guesses), *of_findings]
 
     def chips(self) -> list[Chip]:
         """The chips that were recognised."""

@@ -4,7 +4,7 @@ from ..common.ledlint.i2c.chip import I2cModel
 from ..common.ledlint.matrix.checks.registers import RegisterCheck
 from ..common.ledlint.matrix.checks.shared import attach_shared_checks
 from ..common.ledlint.matrix.device import MatrixDevice
-from ..common.ledlint.matrix.evidence import ordinary, selected_page, signature
+from ..common.ledlint.matrix.witness import MatrixWitness
 from ..common.ledlint.setup_facts import I2C_MODES
 from . import registers as reg
 from . import rules
@@ -16,12 +16,6 @@ from .view import Is31fl3731View
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..common.ledlint.i2c.chip import I2cChip
-    from ..common.ledlint.i2c.message import Message
-    from ..common.ledlint.i2c.recognition import Evidence
-
-
-def _evidence(device: "MatrixDevice", message: "Message") -> "Evidence":
-    return signature(message) if selected_page(message) == reg.FUNCTION_PAGE else ordinary(device, message)
 
 
 def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, Is31fl3731View]":
@@ -40,7 +34,7 @@ MODEL = I2cModel(
     [("is31fl3731", reg.ADDRESSES)],
     _assemble,
     rules.RULES,
-    _evidence,
+    lambda chip: MatrixWitness(chip.device, chip.timebase, own_page=reg.FUNCTION_PAGE),
     dict.fromkeys(I2C_MODES, reg.TIMING),
     default_r_ext=20000.0,
     pins=("sdb", "intb"),

@@ -3,6 +3,7 @@
 from ..common.ledlint import guesses
 from ..common.ledlint.findings import Finding
 from ..common.ledlint.matrix.picture import dots_in
+from ..common.ledlint.rules import NOTE
 from . import registers as reg
 from . import rules
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from .display import Is31fl3731Display
 
 _ALL_DOTS = dots_in(b"\x01" * reg.GRID.size)
-_UNWRITTEN_BEFORE = guesses.earlier_state("nothing was written to it before the capture began")
+_UNWRITTEN_BEFORE = guesses.earlier_state("no frame was written before the capture began")
 
 
 def _unknown_dots(plane: "Plane") -> "int":
@@ -28,7 +29,8 @@ class RandomFrameCheck:
     """Looks at the frames that are shown once the chip leaves shutdown, and reports the first random one.
 
     Unless the capture starts from reset, the finding waits until on/off bits are written too. Only both
-    together mark a start-up, and not the wake-up of a chip whose frames were written long ago.
+    together mark a start-up, and not the wake-up of a chip whose frames were written long ago. It is only a
+    note if the capture lacks the set-up's first step, since the frames may have been written before it began.
     """
 
     def __init__(self, reporter: "Reporter", display: "Is31fl3731Display") -> "None":
@@ -45,6 +47,7 @@ class RandomFrameCheck:
         self._from_reset = from_reset
         self._is_looking = True
         self._has_woken = self._has_switched_leds = False
+        self._shows_whole_set_up = from_reset
         self._last_setting = (0, 0)
         self._suspected = None  # type: Finding | None
         self._device.storing.connect(self._storing)
@@ -63,6 +66,8 @@ class RandomFrameCheck:
         self._last_setting = write.span
         if write.register == reg.SHUTDOWN and reg.RUNNING.code(write.value):
             self._has_woken = True
+        elif write.register == reg.SHUTDOWN and not self._has_woken:
+            self._shows_whole_set_up = True
 
     def _storing(self, access: "Access", block: "Block") -> "None":
         """A movie may have reached a frame before this write does."""
@@ -72,6 +77,9 @@ class RandomFrameCheck:
     def _stored(self, access: "Access", block: "Block") -> "None":
         self._has_switched_leds = self._has_switched_leds or block is reg.ON_OFF
         if block is not reg.PWM_VALUES:
+            # A burst over the whole function page sets the chip up and wakes it in one go.
+            if access.page == reg.FUNCTION_PAGE and access.register == reg.CONFIGURATION:
+                self._shows_whole_set_up |= not self._has_woken and len(access.data) == block.beyond
             span = access.whole_span()
             self._look(span[1], span)
 
@@ -90,7 +98,8 @@ class RandomFrameCheck:
                 self._suspected = Finding(rules.RANDOM_FRAME, cause, template, page + 1, page, missing)
         if self._suspected and (self._from_reset or self._has_switched_leds):
             self._stop()
-            self._reporter.chip.report(self._suspected, None if self._from_reset else _UNWRITTEN_BEFORE)
+            finding = self._suspected if self._shows_whole_set_up else self._suspected.replace(severity=NOTE)
+            self._reporter.chip.report(finding, None if self._from_reset else _UNWRITTEN_BEFORE)
 
     def _pages_shown(self, until: "int | None") -> "list[int]":
         memory, player = self._device.memory, self._display.player

@@ -6,8 +6,8 @@ from ..common.ledlint.matrix.checks.detection import DetectionCheck
 from ..common.ledlint.matrix.checks.registers import RegisterCheck
 from ..common.ledlint.matrix.checks.shared import attach_shared_checks
 from ..common.ledlint.matrix.device import MatrixDevice
-from ..common.ledlint.matrix.evidence import FRAME_CHIPS_PAGE, ordinary, selected_page, signature, unlocks
 from ..common.ledlint.matrix.timing import lumissil_tables
+from ..common.ledlint.matrix.witness import MatrixWitness
 from . import registers as reg
 from . import rules
 from .breath_check import BreathCheck
@@ -19,16 +19,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..common.ledlint.fields import Register
     from ..common.ledlint.i2c.chip import I2cChip
-    from ..common.ledlint.i2c.message import Message
 
 _PARTS = {part.name: part for part in reg.PARTS}
-
-
-def _evidence(device: "MatrixDevice", message: "Message") -> "Evidence":
-    page = selected_page(message)
-    if page == FRAME_CHIPS_PAGE:
-        return Evidence.CONTRADICTION
-    return signature(message) if unlocks(message) or page in device.map.pages else ordinary(device, message)
 
 
 def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, Is31fl3733View]":
@@ -57,7 +49,7 @@ MODEL = I2cModel(
     [(part.name, part.addresses) for part in reg.PARTS],
     _assemble,
     rules.RULES,
-    _evidence,
+    lambda chip: MatrixWitness(chip.device, chip.timebase, select_without_unlock=Evidence.SELECT),
     lumissil_tables("IS31FL3733"),
     default_r_ext=20000.0,
     pins=("sdb", "iicrst", "intb"),

@@ -6,7 +6,7 @@ from ..common.ledlint.matrix.checks.registers import RegisterCheck
 from ..common.ledlint.matrix.device import MatrixDevice
 from ..common.ledlint.matrix.timing import lumissil_tables
 from ..common.ledlint.scaled.display import ScaledDisplay
-from ..common.ledlint.scaled.model import DEFAULT_R_EXT, attach_checks, evidence
+from ..common.ledlint.scaled.model import DEFAULT_R_EXT, attach_checks, witness
 from ..common.ledlint.scaled.registers import GCC
 from ..common.ledlint.scaled.view import ScaledView
 from . import registers as reg
@@ -45,7 +45,7 @@ MODEL = I2cModel(
     [("is31fl3741a", reg.ADDRESSES)],
     _assemble,
     list(rules.SHARED.values()),
-    evidence,
+    witness,
     lumissil_tables("IS31FL3741A"),
     default_r_ext=DEFAULT_R_EXT,
     pins=("sdb", "intb"),

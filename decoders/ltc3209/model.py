@@ -1,7 +1,6 @@
 """The model of the LTC3209: how it is recognised, and the parts that it is made of."""
 
 from ..common.ledlint.i2c.chip import I2cModel
-from ..common.ledlint.i2c.recognition import Evidence
 from ..common.ledlint.setup_facts import I2C_MODES
 from . import registers as reg
 from . import rules
@@ -9,17 +8,11 @@ from .checks import TransferCheck, ValueCheck
 from .device import Ltc3209Device
 from .load import LoadCheck
 from .view import Ltc3209View
+from .witness import Ltc3209Witness
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..common.ledlint.i2c.chip import I2cChip
-    from ..common.ledlint.i2c.message import Message
-
-
-def _evidence(device: "Ltc3209Device", message: "Message") -> "Evidence":
-    if message.read:
-        return Evidence.CONTRADICTION if message.acked() else Evidence.HINT
-    return Evidence.HINT if len(message.data) == reg.SET_LENGTH else Evidence.WRITE
 
 
 def _assemble(chip: "I2cChip") -> "tuple[Ltc3209Device, Ltc3209View]":
@@ -35,7 +28,7 @@ MODEL = I2cModel(
     [(name, (reg.ADDRESS,)) for name in sorted(reg.PARTS)],
     _assemble,
     rules.RULES,
-    _evidence,
+    lambda chip: Ltc3209Witness(),
     dict.fromkeys(I2C_MODES, reg.TIMING),
     answers_reads=False,
     pins=("camhl",),

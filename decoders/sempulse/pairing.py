@@ -218,6 +218,8 @@ class Pairing:
         run, of_counts = self.run, self._count_assumption
         of_end = _HOLD_FOLLOWED if data.cut_off else None
         write.assumption = of_end or run.start_assumption or run.overflow_assumption or of_counts
+        if write.assumption:
+            self._chip.rest_on(write.assumption)
         write.uncertain = address.partial or data.cut_off or run.tied or of_counts is not None
         write.before_start_up = run.before_start_up
         self.writes += 1

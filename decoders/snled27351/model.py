@@ -5,7 +5,7 @@ from ..common.ledlint.i2c.recognition import Evidence
 from ..common.ledlint.matrix.checks.registers import RegisterCheck
 from ..common.ledlint.matrix.checks.shared import attach_shared_checks
 from ..common.ledlint.matrix.device import MatrixDevice
-from ..common.ledlint.matrix.evidence import FRAME_CHIPS_PAGE, ordinary, selected_page
+from ..common.ledlint.matrix.witness import MatrixWitness
 from . import registers as reg
 from . import rules
 from .display import Snled27351Display
@@ -36,11 +36,14 @@ def _is_typical(device: "MatrixDevice", message: "Message") -> "bool":
     )
 
 
-def _evidence(device: "MatrixDevice", message: "Message") -> "Evidence":
-    """One sign could be an IS31FL3731's blink bits or a burst that ran over, so it takes two."""
-    if selected_page(message) == FRAME_CHIPS_PAGE:
-        return Evidence.CONTRADICTION
-    return Evidence.SIGN if _is_typical(device, message) else ordinary(device, message)
+class Snled27351Witness(MatrixWitness):
+    """Ordinary frames fit an IS31FL3731 too, so only this chip's own signs count for it.
+
+    One sign could be that chip's blink bits or a burst that ran over, so it takes two for certainty.
+    """
+
+    def hear(self, message: "Message") -> "list[Evidence]":
+        return [each for each in super().hear(message) if each is not Evidence.FITTING_WRITE]
 
 
 def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, Snled27351View]":
@@ -55,7 +58,7 @@ MODEL = I2cModel(
     [("snled27351", reg.ADDRESSES)],
     _assemble,
     list(rules.SHARED.values()),
-    _evidence,
+    lambda chip: Snled27351Witness(chip.device, chip.timebase, is_typical=_is_typical),
     timing={},
     pins=("sdb",),
     setup_options=("page",),

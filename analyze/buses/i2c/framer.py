@@ -86,7 +86,7 @@ class BlockFramer:
         self._frame(samples[: last + 1], levels[: last + 1], condition_rows, None)
         if levels[last] & SDA:
             self._after_message, self._since = False, int(samples[last])
-            self._stray_clocks = count_rises(levels[last:], previous[last:])
+            self._stray_clocks += count_rises(levels[last:], previous[last:])
         else:
             self._hold(samples[last:], levels[last:])
 
@@ -188,10 +188,13 @@ class BlockFramer:
         last_rises = (
             segments.rises.take(segments.first_rise[1:] - 1, mode="clip") if len(segments.rises) else 0
         )
+        # Clocks whose START fell between two samples end with a STOP, and count up to the next START.
+        strays = np.concatenate(([self._stray_clocks], segments.clocks * ~is_message)).cumsum()
+        strays[1:] -= np.maximum.accumulate(strays[1:] * is_message)
         preceding = Preceding(
             np.concatenate(([self._after_message], is_message)),
             np.concatenate(([self._since], np.where(is_message, last_rises, times[:-1]))),
-            np.concatenate(([self._stray_clocks], segments.clocks * ~is_message)),
+            strays,
         )
         self._after_message, self._since, self._stray_clocks = (column[-1].item() for column in preceding)
         return preceding

@@ -4,8 +4,8 @@ from ...models import (
     CHIPS,
     PARTS,
     Chip,
+    Guess,
     Naming,
-    guesses,
     i2c_bus,
     i2c_chip,
     i2c_message,
@@ -33,7 +33,7 @@ class MessageRun(Run):
     ) -> None:
         super().__init__(wiring, recorder)
         candidates, parts = (_candidates(named, settings.others) for named in (settings.chips, ()))
-        self.bus = i2c_bus.I2cBus(candidates, settings.setup, clock, recorder, timed, parts)
+        self.bus = i2c_bus.I2cBus(candidates, settings.setup, clock, recorder, timed, parts, settings.others)
 
     def feed(self, block: Edges) -> None:
         """A log has no edges of SCL and SDA."""
@@ -42,7 +42,7 @@ class MessageRun(Run):
         self.bus.message(message)
         self.recorder.message(message)
 
-    def deliver_logged(self, message: i2c_message.Message, missed: int, doubt: guesses.Guess | None) -> None:
+    def deliver_logged(self, message: i2c_message.Message, missed: int, doubt: Guess | None) -> None:
         """It went on for `missed` bytes that the log leaves out. What is found in it rests on `doubt`."""
         if doubt and message.address is not None:
             for port in self._ports():
@@ -71,6 +71,9 @@ class MessageRun(Run):
 
     def chips(self) -> list[Chip]:
         return list(self.bus.present())
+
+    def guesses(self) -> list[Guess]:
+        return [*self.bus.guesses(), *super().guesses()]
 
     def gauges(self) -> list[limits.Gauge]:
         return self.bus.gauges()

@@ -95,6 +95,8 @@ class Chip:
         self.setup = setup
         self.timebase = timebase
         self.sink = sink
+        # The guesses that its decoded accesses and its state rest on.
+        self.guesses = []  # type: list[Guess]
         self.timers = []  # type: list[Timer]
         self.device, self.view = model.assemble(self)
         # A plain check wants only findings, so the other events need not be made for it.
@@ -107,6 +109,10 @@ class Chip:
     def label(self) -> "str":
         return chip_label(self.name, self.address, self.port)
 
+    def identity(self) -> "Guess | None":
+        """The guess that this chip is there, or is not. None if nothing was guessed."""
+        return None
+
     def at_start(self) -> "Chip":
         """The same chip as it was when the capture began, with no host."""
         return Chip(self.model, self.name, self.address, self.setup, self.timebase, Sink(), self.port)
@@ -118,6 +124,10 @@ class Chip:
     def input_volts(self) -> "tuple[float, float] | None":
         """V_IL and V_IH of its bus pins, if the datasheet gives them in volts."""
         return self.device.input_volts() or self.model.input_volts
+
+    def rest_on(self, guess: "Guess | None") -> "None":
+        if guess and guess not in self.guesses:
+            self.guesses.append(guess)
 
     def report(self, finding: "Finding", assumption: "Guess | None" = None) -> "Finding":
         """Gives a check's finding to the host. Returns it as the host got it, for `update`."""

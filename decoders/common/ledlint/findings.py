@@ -24,6 +24,8 @@ if TYPE_CHECKING:
         port = None  # type: int | None
         present = False  # type: bool
 
+        def identity(self) -> "Guess | None": ...
+
 
 class Finding:
     """A breach of a rule between two samples.
@@ -94,6 +96,10 @@ class Finding:
         if self.chip:
             return self.chip.present
         return not any(chip.present for chip in self.unless_present)
+
+    def as_recognised(self) -> "Finding":
+        """The finding, resting on its chip's being there if that is doubtful by now."""
+        return self.assuming(self.chip.identity() if self.chip else None)
 
     def kind(self) -> "tuple[object, ...]":
         """Findings of one kind are repeats of one fault."""
@@ -194,5 +200,5 @@ class Tally:
         merged = Tally()
         for total in self.totals():
             if total.applies():
-                merged.add(total.replace(unless_present=()))
+                merged.add(total.replace(unless_present=()).as_recognised())
         return merged.totals()

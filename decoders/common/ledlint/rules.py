@@ -96,8 +96,8 @@ MULTIPLEXER = Rule(
     "capture.multiplexer",
     NOTE,
     "An I2C multiplexer seems to switch between chips at one address",
-    reason="Several chips that are taken for one break rules that none of them breaks, so from there on "
-    "their findings are warnings.",
+    reason="Several chips that are taken for one break rules that none of them breaks, so what is found "
+    "between a switch of ports and the next page select is at most a warning.",
     source=OWN,
     cause="A TCA9548A, or another switch that opens one port for each bit of a byte.",
     cure="Give its address with --mux, so that each port has its own chips.",

@@ -193,6 +193,7 @@ class Annotator(Sink):
             show(event)
 
     def _put_finding(self, finding: "Finding") -> "None":
+        finding = finding.as_recognised()
         rule, message = finding.rule, finding.message()
         times = " ({} times)".format(finding.count) if finding.count > 1 else ""
         whole = "{}: {}{}".format(rule.id, message, times)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from ..chip import Sink
+    from ..guesses import Guess
     from ..limits import Gauge
     from ..setup_facts import Setup
     from ..timebase import Timebase
@@ -34,6 +35,7 @@ _MASTER_CODES = frozenset(range(0x04, 0x08))
 class I2cBus:
     """`candidates` are the parts to look for, and `parts` all that the host has models of.
 
+    `others` are the addresses at which the user has said that another kind of device is.
     Without `timed`, the messages come from a log or another decoder, and there are no edges to judge.
     """
 
@@ -45,6 +47,7 @@ class I2cBus:
         sink: "Sink",
         timed: "bool" = True,
         parts: "Sequence[Candidate]" = (),
+        others: "frozenset[int]" = frozenset(),
     ) -> "None":
         self.registry = ChipRegistry(candidates, setup, timebase, sink)
         self.multiplexer = None if setup.mux is None else Multiplexer(setup.mux, setup.from_reset)
@@ -54,7 +57,7 @@ class I2cBus:
         self.has_high_speed = False
         self._sink = sink
         self._lacks_samplerate = timed and not timebase
-        self._silence = SilenceCheck(parts, candidates, self.registry.chips)
+        self._silence = SilenceCheck(parts, candidates, self.registry.chips, others)
         self._framing = FramingCheck(timebase if timed else None, sink)
         self._named_addresses = [each.address for each in candidates if each.naming is Naming.ADDRESS]
         self._stats = AddressStats(self._named_addresses)
@@ -62,7 +65,7 @@ class I2cBus:
         # With a multiplexer, the same for each mask of open ports.
         self._stats_by_ports = {}  # type: dict[int, AddressStats]
         self._mux_detector = MuxDetector()
-        self._possible_muxes = frozenset(MUX_ADDRESSES) - {setup.mux}
+        self._possible_muxes = frozenset(MUX_ADDRESSES) - others - {setup.mux}
         # The chips that have had a message.
         self._called = []  # type: list[I2cChip]
         # By address and ports, the chips that get its messages, once their recognition is final.
@@ -83,7 +86,7 @@ class I2cBus:
         if self._pin_changes:
             self._set_pins(message.end)
         if self.multiplexer:
-            message.ports = self.multiplexer.route(message)
+            message.ports = self.multiplexer.route(message, self._called)
         if message.is_malformed and not (hung or message.high_speed):
             self._framing.malformed(message, self._called)
         if address is not None:
@@ -139,6 +142,13 @@ class I2cBus:
     def gauges(self) -> "list[Gauge]":
         return self.timing.gauges() if self.timing else []
 
+    def guesses(self) -> "list[Guess]":
+        """Which chip is at each address, and where it is with respect to a multiplexer."""
+        taken = {chip.address for chip in self.present()}
+        found = [chip.identity() for chip in self._called if chip.present or chip.address not in taken]
+        found += self.multiplexer.guesses if self.multiplexer and taken else []
+        return [guess for guess in found if guess]
+
     def present(self) -> "list[I2cChip]":
         return sorted((chip for chip in self._called if chip.present), key=lambda chip: chip.sort_key())
 
@@ -172,6 +182,8 @@ class I2cBus:
             self._stats_by_ports[message.ports].count(address, message)
         if address in self._possible_muxes:
             self._mux_detector.take_message(address, message)
+        if self._mux_detector.last_bytes:
+            self._mux_detector.take_call(address)
         if is_in_scan:
             for chip in self._called:
                 if chip.address == address and chip.port in ports_in(message.ports):

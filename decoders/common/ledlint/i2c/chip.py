@@ -9,18 +9,19 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any  # novermin
 
+    from ..guesses import Guess
     from ..rules import Rule
     from ..setup_facts import Setup
     from ..timebase import Timebase
     from ..view import View
     from .device import I2cDevice
     from .message import Message
-    from .recognition import Evidence
+    from .recognition import Witness
     from .speeds import TimingTable
 
 
 class I2cModel(ChipModel):
-    """`evidence` classifies a message for recognition, given the device before it takes that message.
+    """`witness` makes what finds the evidence for recognising a chip, once that has its device.
 
     `timing` has the chip's timing table for each I2C mode. A chip with none is judged like any other device.
     """
@@ -31,14 +32,14 @@ class I2cModel(ChipModel):
         parts: "Sequence[tuple[str, tuple[int, ...]]]",
         assemble: "Callable[[Any], tuple[I2cDevice, View]]",
         rules: "Sequence[Rule]",
-        evidence: "Callable[[Any, Message], Evidence]",
+        witness: "Callable[[Any], Witness]",
         timing: "dict[str, TimingTable]",
         answers_reads: "bool" = True,
         default_r_ext: "float | None" = None,
         **facts: "Any"  # A trailing comma is not Python 3.4.
     ) -> "None":  # fmt: skip
         super().__init__(decoder, "i2c", parts, assemble, rules, **facts)
-        self.evidence = evidence
+        self.witness = witness
         self.timing = timing
         self.answers_reads = answers_reads
         # The resistor of the datasheet's application circuit, in ohms.
@@ -74,29 +75,32 @@ class I2cChip(Chip):
         port: "int | None" = None,
         on_bus: "Sequence[I2cChip]" = (),
     ) -> "None":
-        self.recognition = Recognition(candidate.naming)
+        self.naming = candidate.naming
         self.nacks = NackCheck(self)
         self.present = False
         self._on_bus = on_bus
         super().__init__(candidate.model, candidate.name, candidate.address, setup, timebase, sink, port)
+        self.recognition = Recognition(candidate.naming, candidate.model.witness(self))
         if TYPE_CHECKING:
             self.model = candidate.model  # type: I2cModel
             self.device = I2cDevice()  # type: I2cDevice
             self.address = candidate.address  # type: int
 
     def at_start(self) -> "I2cChip":
-        candidate = Candidate(self.model, self.name, self.address, self.recognition.naming)
+        candidate = Candidate(self.model, self.name, self.address, self.naming)
         return I2cChip(candidate, self.setup, self.timebase, Sink(), self.port)
 
     def weigh(self, message: "Message") -> "bool":
         """Takes a message as evidence, before the device gets it. Returns whether recognition moved on."""
         before = self.recognition.state
-        evidence = self.model.evidence(self.device, message)
-        self.recognition.weigh(evidence, carries_data=bool(message.data) and message.acked())
+        self.recognition.weigh(message)
         if self.recognition.state is before:
             return False
         self.present = self.recognition.is_present()
         return True
+
+    def identity(self) -> "Guess | None":
+        return self.recognition.guess(self.name, self.address)
 
     def is_certain(self) -> "bool":
         return self.recognition.state is State.CERTAIN

@@ -45,6 +45,14 @@ class I2cDevice(Device):
     def receive(self, message: "Message") -> "None":
         raise NotImplementedError
 
+    def is_continued_by(self, message: "Message") -> "bool":
+        """Whether the message makes sense only after what the device was told before."""
+        return False
+
+    def starts_afresh(self, message: "Message") -> "bool":
+        """Whether, from this message on, no breach of the datasheet depends on what came before."""
+        return True
+
     def probed(self, message: "Message") -> "None":
         """An address scan called it."""
 

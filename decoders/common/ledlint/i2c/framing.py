@@ -70,7 +70,9 @@ class FramingCheck:
                 self.doubt_if_undersampled(chip)
 
     def doubt_if_undersampled(self, chip: "I2cChip") -> "None":
-        chip.doubt = self.assumption(chip.timing_table()) or chip.doubt
+        guess = self.assumption(chip.timing_table())
+        chip.doubt = guess or chip.doubt
+        chip.rest_on(guess)
 
     def assumption(self, table: "TimingTable | None" = None) -> "guesses.Guess | None":
         """What findings rest on, if a phase that this timing table allows can fall between two samples."""

@@ -3,12 +3,22 @@
 Other devices share the addresses of our chips. So a model of each chip that can have an address runs there
 from the first message on, and its events count only if the chip is recognised.
 
-Each chip's model classifies a message as one kind of `Evidence`. `TRANSITIONS` then gives the next `State`; a
-kind that a state does not list leaves it as it is. CERTAIN and RULED_OUT are final. Once one chip is certain,
-its rivals at that address get no more messages.
+Each chip has a `Witness`, which finds `Evidence` in the messages. Evidence counts for the chip or against it,
+and each kind counts only so many times, so that a long capture cannot outvote a telling message. After each
+piece, the first row of `STATES` that fits the totals is the chip's `State`. CERTAIN and RULED_OUT are final:
+once one chip is certain, its rivals at that address get no more messages.
 """
 
+from collections import OrderedDict, namedtuple
 from enum import Enum
+
+from .. import guesses
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence  # noqa: F401
+
+    from .message import Message
 
 
 class Naming(Enum):
@@ -22,96 +32,151 @@ class Naming(Enum):
 class State(Enum):
     """How far a chip is recognised."""
 
-    POSSIBLE = "nothing marks it yet"
-    SIGNED = "it got a signature, unless a read shows that to have been a memory address"
-    SIGNED_WITHOUT_STOP = "it got a signature in a transfer that goes on"
-    LIKELY = "the traffic fits it, but may yet rule it out"
+    POSSIBLE = "nothing marks it"
+    RESEMBLING = "the traffic fits it, but lacks the chip's mark"
+    UNLIKELY = "something marks it, but more speaks against it"
+    DOUBTFUL = "it is taken to be there, and its findings are at most warnings"
+    LIKELY = "it is there, unless later traffic speaks against it"
     CERTAIN = "it is there"
     RULED_OUT = "another device is there"
 
 
+# `points` are negative for evidence against the chip, and count at most `most_times`. Without evidence that
+# `marks` it, a chip is not recognised at all. `text` is a clause that the user gets to read.
+Kind = namedtuple("Kind", "points most_times marks text")
+
+# Evidence with so many points settles the question alone.
+_PROOF = 1000
+
+
 class Evidence(Enum):
-    """What one message says for or against a chip."""
+    """What a message can say for or against a chip."""
 
-    NAMED = "the user named the chip, and the message fits that"
-    # To an EEPROM those two bytes are a memory address, and a read follows. Our chips never get that read.
-    SIGNATURE = "a write of two bytes that marks the chip, with a STOP"
-    SIGNATURE_WITHOUT_STOP = "the same write, followed by a repeated START"
-    SIGN = "typical of the chip, but a rival's faulty driver could send it once"
-    HINT = "fits the chip, but other devices get such messages too"
-    CONTRADICTION = "the chip's drivers never send it, or the chip cannot answer it"
-    WRITE = "any other write"
-    WRITE_TO_NO_REGISTER = "a write that starts where the chip has no register"
-    PROBE = "a write of no bytes"
-    READ = "any other read"
-    READ_OF_UNLOCK = "a read while the chip is unlocked, as when a driver reads back its unlock"
+    NAMED = Kind(_PROOF, 1, True, "it was named")
+    UNLOCKED_SELECT = Kind(_PROOF, 1, True, "it gets an unlock and then a page select")
+    UNLOCK = Kind(4, 1, True, "it gets the unlock, FEh <- C5h")
+    OWN_PAGE = Kind(4, 2, True, "it gets a page select that no other chip has")
+    OWN_SETTING = Kind(4, 2, True, "it gets settings that are typical of the chip")
+    SELECT = Kind(1, 2, True, "it gets a page select with no unlock")
+    SELECT_WITHOUT_MARK = Kind(1, 2, False, "it gets page selects")
+    OTHER_PAGE = Kind(1, 1, False, "several pages are selected")
+    FITTING_WRITE = Kind(1, 4, False, "writes fit the selected page")
+    WHOLE_SET = Kind(4, _PROOF, True, "it gets writes of three bytes")
+    FIRST_ODD_SET = Kind(4, 1, True, "it gets a write of three bytes")
+    REFUSED_READ = Kind(4, 1, True, "it refuses a read")
+
+    IMPOSSIBLE = Kind(-_PROOF, 1, False, "it does what the chip cannot do")
+    WRITTEN_THROUGH = Kind(-6, 2, False, "it is written register by register straight through FDh")
+    ADDRESS_READ = Kind(-6, 2, False, "a read follows the same two bytes, as it follows a memory address")
+    READS_BACK = Kind(-4, 2, False, "it gives back a value that the chip would not keep")
+    POLLED = Kind(-3, 3, False, "it is polled after a write until it answers, as a memory is")
+    WRITE_CYCLE = Kind(-1, 2, False, "the master waits after each write, as for a memory")
+    NO_KEY = Kind(-2, 2, False, "FEh gets other values than the key")
+    NO_PAGE = Kind(-1, 4, False, "FDh gets values that are no page")
+    NO_REGISTER = Kind(-1, 8, False, "writes go to registers that the chip lacks")
+    ODD_WRITE = Kind(-1, _PROOF, False, "writes of other shapes begin with what look like register numbers")
 
 
-_ANY_WRITE = (
-    Evidence.SIGNATURE,
-    Evidence.SIGNATURE_WITHOUT_STOP,
-    Evidence.CONTRADICTION,
-    Evidence.WRITE,
-    Evidence.WRITE_TO_NO_REGISTER,
-    Evidence.PROBE,
-)
+# The points for and against a chip, and whether any evidence marks it.
+Balance = namedtuple("Balance", "favour against is_marked")
 
-# For each state: kinds of evidence, and the state that they lead to. The first row that fits is taken.
-TRANSITIONS = {
-    State.POSSIBLE: (
-        ((Evidence.NAMED,), State.CERTAIN),
-        ((Evidence.SIGNATURE,), State.SIGNED),
-        ((Evidence.SIGNATURE_WITHOUT_STOP,), State.SIGNED_WITHOUT_STOP),
-        ((Evidence.SIGN, Evidence.HINT), State.LIKELY),
-        ((Evidence.CONTRADICTION,), State.RULED_OUT),
-    ),
-    State.SIGNED: (
-        (_ANY_WRITE, State.CERTAIN),
-        ((Evidence.READ, Evidence.READ_OF_UNLOCK), State.POSSIBLE),
-    ),
-    State.SIGNED_WITHOUT_STOP: (
-        ((Evidence.CONTRADICTION, Evidence.READ), State.RULED_OUT),
-        (_ANY_WRITE, State.CERTAIN),
-        ((Evidence.READ_OF_UNLOCK,), State.POSSIBLE),
-    ),
-    State.LIKELY: (
-        ((Evidence.SIGN,), State.CERTAIN),
-        ((Evidence.CONTRADICTION,), State.RULED_OUT),
-    ),
-    State.CERTAIN: (),
-    State.RULED_OUT: (),
-}  # type: dict[State, tuple[tuple[tuple[Evidence, ...], State], ...]]
+# One unlock, or one whole set, is enough while nothing speaks against it.
+_ENOUGH = 4
+# Faulty drivers exist, so a little evidence against a chip leaves it likely if there is this much more for
+# it.
+_OUTWEIGHS = 4
 
-_PRESENT = (State.SIGNED, State.LIKELY, State.CERTAIN)
-_FITTING = (Evidence.SIGNATURE, Evidence.SIGNATURE_WITHOUT_STOP, Evidence.SIGN, Evidence.HINT)
-# So many writes in a row to registers that the chip lacks mark another device. A dump of all has fewer.
-_MOST_STRANGE_WRITES = 256
+STATES = (
+    (State.RULED_OUT, lambda it: it.against >= _PROOF),
+    (State.CERTAIN, lambda it: it.favour >= _PROOF),
+    (State.RESEMBLING, lambda it: not it.is_marked and it.favour >= max(_ENOUGH, _OUTWEIGHS * it.against)),
+    (State.POSSIBLE, lambda it: not it.is_marked),
+    (State.UNLIKELY, lambda it: it.against > it.favour),
+    (State.DOUBTFUL, lambda it: it.favour < max(_ENOUGH, _OUTWEIGHS * it.against)),
+    (State.LIKELY, lambda it: True),
+)  # type: Sequence[tuple[State, Callable[[Balance], bool]]]
+
+_PRESENT = (State.DOUBTFUL, State.LIKELY, State.CERTAIN)
+# An unlikely chip is surely absent once the points against it are this many times those for it.
+_DISMISSES = 2
+_MOST_REASONS = 3
+
+
+class Witness:
+    """Finds the evidence on one chip in the messages to its address. Each kind of chip has its own."""
+
+    def hear(self, message: "Message") -> "Sequence[Evidence]":
+        """Takes the next message, before the chip's device gets it."""
+        raise NotImplementedError
+
+    def has_heard_enough(self, balance: "Balance") -> "bool":
+        """Whether a likely chip is now certain, because no later traffic could speak against it enough."""
+        return bool(balance.favour >= 2 * _ENOUGH)
 
 
 class Recognition:
     """The state of one chip at one address."""
 
-    def __init__(self, naming: "Naming") -> "None":
+    def __init__(self, naming: "Naming", witness: "Witness") -> "None":
         self.naming = naming
         self.state = State.POSSIBLE
-        self._is_named = naming is not Naming.UNNAMED
-        self._strange_writes = 0
+        self.balance = Balance(0, 0, False)
+        self._witness = witness
+        self._counts = OrderedDict()  # type: OrderedDict[Evidence, int]
 
     def is_present(self) -> "bool":
         return self.state in _PRESENT
 
-    def weigh(self, evidence: "Evidence", carries_data: "bool") -> "None":
-        """Takes the next message. `carries_data` says that it was acknowledged and has data bytes."""
-        if self._is_named:
-            fits = self.naming is Naming.ADDRESS or carries_data or evidence in _FITTING
-            evidence = Evidence.NAMED if fits else Evidence.PROBE
-        if evidence is Evidence.WRITE_TO_NO_REGISTER:
-            self._strange_writes += 1
-            if self._strange_writes > _MOST_STRANGE_WRITES and self.state is State.POSSIBLE:
-                evidence = Evidence.CONTRADICTION
-        elif evidence is Evidence.WRITE:
-            self._strange_writes = 0
-        for kinds, state in TRANSITIONS[self.state]:
-            if evidence in kinds:
-                self.state = state
-                return
+    def weigh(self, message: "Message") -> "None":
+        found = self._witness.hear(message)
+        if self.naming is not Naming.UNNAMED:
+            gets_data = bool(message.data) and message.acked()
+            fits = self.naming is Naming.ADDRESS or gets_data or any(each.value.marks for each in found)
+            found = [Evidence.NAMED] if fits else []
+        for evidence in found:
+            self._count(evidence)
+
+    def guess(self, name: "str", address: "int") -> "guesses.Guess | None":
+        """What is taken to be at the address. None if the user named it, or nothing points to the chip."""
+        if self.naming is not Naming.UNNAMED or self.state in (State.POSSIBLE, State.RULED_OUT):
+            return None
+        option = "--chip {0}@{1:02X} or --other {1:02X}".format(name, address)
+        favour, against = self._reasons(1), self._reasons(-1)
+        taken = "{:02X}h is {}an {}".format(address, "" if self.is_present() else "not ", name.upper())
+        if self.state is State.RESEMBLING:
+            evidence = (
+                "it never gets the unlock, but its page selects and writes fit one that is never unlocked"
+            )
+            return guesses.doubtful(guesses.CHIP, taken, evidence, option, may_hide=name + ".locked-write")
+        if self.state is State.UNLIKELY:
+            is_sure = self.balance.against >= _DISMISSES * self.balance.favour
+            evidence = "{}, although {}".format(against, favour)
+        else:
+            is_sure = self.state is not State.DOUBTFUL
+            evidence = favour if is_sure else "{}, but {}".format(favour, against or "little else marks it")
+        return (guesses.sure if is_sure else guesses.doubtful)(guesses.CHIP, taken, evidence, option)
+
+    def _count(self, evidence: "Evidence") -> "None":
+        kind, times = evidence.value, self._counts.get(evidence, 0)
+        if times >= kind.most_times or self.state in (State.CERTAIN, State.RULED_OUT):
+            return
+        self._counts[evidence] = times + 1
+        favour, against, is_marked = self.balance
+        if abs(kind.points) == _PROOF:
+            favour, against = max(kind.points, 0), max(-kind.points, 0)
+        else:
+            # However long a capture is, only a proof is worth that much.
+            favour = min(favour + max(kind.points, 0), _PROOF - 1)
+            against = min(against + max(-kind.points, 0), _PROOF - 1)
+        self.balance = Balance(favour, against, is_marked or kind.marks)
+        self.state = next(state for state, fits in STATES if fits(self.balance))
+        if self.state is State.LIKELY and self._witness.has_heard_enough(self.balance):
+            self.state = State.CERTAIN
+
+    def _reasons(self, sign: "int") -> "str":
+        """The weightiest evidence for the chip (1) or against it (-1)."""
+        kinds = [each.value for each in self._counts if each.value.points * sign > 0]
+        kinds.sort(key=lambda kind: -abs(kind.points))
+        return ", and ".join(
+            kind.text for kind in kinds[: 1 if self.balance.favour >= _PROOF else _MOST_REASONS]
+        )

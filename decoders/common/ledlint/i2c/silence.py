@@ -5,7 +5,7 @@ from ..chip import chip_label
 from ..findings import Finding
 from ..units import address_text, counted, listed
 from .multiplexer import ports_in
-from .recognition import Naming
+from .recognition import Naming, State
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,8 +32,13 @@ class SilenceCheck:
     """
 
     def __init__(
-        self, parts: "Sequence[Candidate]", candidates: "Sequence[Candidate]", chips: "Sequence[I2cChip]"
+        self,
+        parts: "Sequence[Candidate]",
+        candidates: "Sequence[Candidate]",
+        chips: "Sequence[I2cChip]",
+        others: "frozenset[int]",
     ) -> "None":
+        self._others = others
         self._parts = parts
         self._candidates = candidates
         self._chips = chips
@@ -68,6 +73,8 @@ class SilenceCheck:
             if traffic.answered or traffic.tries() < _LEAST_TRIES or address not in _DEVICE_ADDRESSES:
                 continue
             chips = [chip for chip in self._present if (chip.address, chip.port) == (address, port)]
+            if address in self._others and not chips:
+                continue
             if not traffic.writes and not all(chip.model.answers_reads for chip in chips):
                 continue
             severity, sentences = self._severity(address, bus_is_dead)
@@ -118,15 +125,19 @@ class SilenceCheck:
         """The severity, if it is a finding at all, and sentences on who may be meant."""
         dead = "Nothing on this bus answers." if bus_is_dead else ""
         if any(each.address == address for each in self._expected):
-            return rules.ERROR, [dead, _owners(address, self._expected)]
+            return rules.ERROR, [dead, _owners(address, self._expected), self._if_other(address)]
         taken = {chip.address for chip in self._present if chip not in self._silent_chips}
         slip = _slip(address, [each for each in self._expected if each.address not in taken])
         owners = _owners(address, self._parts)
         if bus_is_dead or (slip and not self._present):
             return rules.ERROR, [dead, slip or _slip(address, self._parts), owners]
         if owners:
-            return rules.WARNING, [owners, slip]
+            return rules.WARNING, [owners, slip, self._if_other(address)]
         return None, []
+
+    def _if_other(self, address: "int") -> "str":
+        is_named = any(each.address == address and each.naming is Naming.ADDRESS for each in self._candidates)
+        return "" if is_named else "If another kind of device is meant, give --other {:02X}.".format(address)
 
 
 def _owners(address: "int", parts: "Iterable[Candidate]") -> "str":
@@ -162,6 +173,12 @@ def _how_to_name(chips: "Iterable[tuple[str, int]]") -> "str":
     return "{}If it is one, name it: {}.".format(fits, " or ".join(options[:_MOST_OPTIONS]))
 
 
+def _resemblance(chips: "Iterable[I2cChip]") -> "str":
+    resembling = [chip for chip in chips if chip.recognition.state is State.RESEMBLING]
+    template = "{:02X}h looks like an {} that is never unlocked. "
+    return "".join(template.format(chip.address, chip.name.upper()) for chip in resembling)
+
+
 def _seen(addresses: "Iterable[int]") -> "str":
     return listed([address_text(address) for address in sorted(set(addresses))], _MOST_ADDRESSES) or "none"
 
@@ -173,7 +190,7 @@ def no_chip(buses: "Sequence[Calls]", candidates: "Sequence[I2cChip]", end: "int
         return None
     hint = "None of it can be a supported chip's."
     if candidates:
-        hint = _how_to_name((chip.name, chip.address or 0) for chip in candidates)
+        hint = _resemblance(candidates) + _how_to_name((chip.name, chip.address) for chip in candidates)
     template = "I2C traffic, but no supported chip was recognised. Addresses seen: {}. {}"
     return Finding(
         rules.NO_CHIP, (end, end), template, _seen(address for calls in buses for address in calls), hint

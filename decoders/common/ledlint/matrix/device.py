@@ -159,6 +159,17 @@ class MatrixDevice(I2cDevice):
         if first < count:
             self._pass_over(message, first, taken, why_not)
 
+    def is_continued_by(self, message: "Message") -> "bool":
+        if message.read or len(message.data) < 2 or not self.memory.any_page_known:
+            return False
+        block = self.paging.blocks[message.data[0]]
+        return block.is_per_led and message.data[0] + len(message.data) - 1 <= block.beyond
+
+    def starts_afresh(self, message: "Message") -> "bool":
+        """A page select that takes effect settles the page and the lock."""
+        is_select = not message.read and len(message.data) > 1 and message.data[0] == COMMAND
+        return is_select and (self.paging.lock is Lock.UNLOCKED or not self.map.has_lock)
+
     def probed(self, message: "Message") -> "None":
         if message.data:
             self.pointer = None

@@ -32,7 +32,7 @@ class LookAlikeCheck:
     def __init__(self, reporter: "Reporter", display: "ScaledDisplay") -> "None":
         self._reporter, self._display = reporter, display
         self._configured = (0, 0)
-        if reporter.chip.recognition.naming is Naming.UNNAMED:
+        if reporter.chip.naming is Naming.UNNAMED:
             reporter.device.setting_written.connect(self._setting_written)
             reporter.device.concluded.connect(self._conclude)
 

@@ -1,9 +1,10 @@
 """How a chip with scaling bytes is recognised, and the checks that it has whichever it is."""
 
+from ..i2c.recognition import Evidence
 from ..matrix.checks.detection import DetectionCheck
 from ..matrix.checks.shared import attach_shared_checks
-from ..matrix.evidence import ordinary, selected_page, signature
-from ..matrix.paging import Lock
+from ..matrix.device import MatrixDevice
+from ..matrix.witness import MatrixWitness
 from .checks import LookAlikeCheck, SdbCheck
 
 TYPE_CHECKING = False
@@ -11,10 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from ..i2c.chip import I2cChip
-    from ..i2c.message import Message
-    from ..i2c.recognition import Evidence
     from ..matrix.checks.reporter import Reporter
-    from ..matrix.device import MatrixDevice
     from ..matrix.memory import Memory
     from ..matrix.rules import RuleSet
     from .display import ScaledDisplay
@@ -23,11 +21,10 @@ if TYPE_CHECKING:
 DEFAULT_R_EXT = 10000.0
 
 
-def evidence(device: "MatrixDevice", message: "Message") -> "Evidence":
-    """Cameras and sensors at these addresses also write to FDh or FEh, so it takes both, in order."""
-    if device.paging.lock is Lock.UNLOCKED and selected_page(message) in device.map.pages:
-        return signature(message)
-    return ordinary(device, message)
+def witness(chip: "I2cChip") -> "MatrixWitness":
+    """Cameras and sensors at these addresses also write to FDh or FEh, so only both together are a mark."""
+    assert isinstance(chip.device, MatrixDevice)
+    return MatrixWitness(chip.device, chip.timebase, select_without_unlock=Evidence.SELECT_WITHOUT_MARK)
 
 
 def attach_checks(

@@ -204,7 +204,8 @@ class Framer:
                 self._open.rise_before = clock[-1:]
             elif self._last_stop is not None:
                 self._open.stop_before = [self._last_stop]
-        self._stray_clocks, self._levels = 0, levels
+        # Clocks whose START fell between two samples end with a STOP, and count up to the next START.
+        self._stray_clocks, self._levels = self._stray_clocks if is_stop else 0, levels
         del self._clock[:passed], self._data[:], self._lows[:]
 
     def _close(self, opened: "_OpenMessage", clock: "list[int]", end: "int", ending: "int") -> "None":

@@ -54,6 +54,7 @@ class PagingCheck:
             self._reporter.page_assumption = guesses.earlier_state(
                 "FEh was unlocked before the capture began"
             )
+            self._chip.rest_on(self._reporter.page_assumption)
             template = "page select FDh <- {:02X}h with no unlock before it; the page is taken as selected."
             self._chip.report(
                 Finding(self._rules["unlock-not-seen"], access.span(0), template, access.data[0])
@@ -82,6 +83,7 @@ class PagingCheck:
         self._reporter.page_assumption = guesses.undocumented(
             "page {} is selected after a reset".format(page)
         )
+        self._chip.rest_on(self._reporter.page_assumption)
         template = "{:02X}h is used after a reset with no page select; it is taken to be on page {}."
         self._chip.report(
             Finding(self._rules["page-after-reset"], message.span(0), template, message.data[0], page)
