@@ -21,7 +21,9 @@ from .recorder import Recorder
 from .run import Run
 from .runner import BusRunner, MakeRecorder, WaveformRunner, timebase_of
 from .search.finder import BusFinder
+from .search.readings import Standing
 from .search.result import SearchResult
+from .search.review import reviewed
 from .wiring import BY_OPTION, Channel, Wiring, list_channels
 
 # So many rows wait for the search to choose the buses. Most captures have fewer.
@@ -93,15 +95,21 @@ def analyse(
     capture = spooled(capture, _MOST_SPOOLED_BYTES)
     found, runner = _find_while_running(capture, settings, progress, make_recorder)
     running = [run.wiring for run in runner.runs]
-    if any(wiring not in running for wiring in found.wirings):
-        if not capture.rereadable:
-            raise LedlintError(
-                "a bus was found too late in the stream; name it with --scl and --sda, or --spif"
-            )
-        runner = _run_to_end(runner_for(capture, found.wirings, settings, make_recorder), progress)
+    if capture.rereadable and any(wiring not in running for wiring in found.wirings_to_run):
+        runner = _run_to_end(runner_for(capture, found.wirings_to_run, settings, make_recorder), progress)
+    elif any(wiring not in running for wiring in found.wirings):
+        raise LedlintError("a bus was found too late in the stream; name it with --scl and --sda, or --spif")
+    found = reviewed(found, runner.runs)
     runs = _runs_with_traffic(capture, found, runner.runs)
+    for reading in found.with_standing(Standing.DOUBTFUL_BUS):
+        for run in runs:
+            if run.wiring == reading.wiring:
+                run.recorder.bus_doubt = reading.guess(capture.channels)
     channels = found.channel_roles([run.wiring for run in runs])
-    return Analysis(capture, settings, runs, runner.end, progress, channels, found.channels_not_searched)
+    guesses = found.guesses(capture.channels)
+    return Analysis(
+        capture, settings, runs, runner.end, progress, channels, found.channels_not_searched, guesses
+    )
 
 
 def runner_for(
@@ -142,19 +150,22 @@ def _find_while_running(
         waiting.append(block.edges)
         if sum(len(edges.samples) for edges in waiting) >= _WAITING_ROWS:
             break
-    runner = WaveformRunner(capture, finder.result().wirings, settings, make_recorder, finder.channels)
+    found = finder.result()
+    runner = WaveformRunner(capture, found.wirings_to_run, settings, make_recorder, finder.channels)
     while waiting:
         runner.feed(waiting.pop(0))
     for block in blocks:
         finder.feed(block)
         runner.feed(block.edges)
+        if block.is_last:
+            found = finder.result()
     runner.finish()
-    return finder.result(), runner
+    return found, runner
 
 
 def _runs_with_traffic(capture: Capture, found: SearchResult, runs: list[Run]) -> list[Run]:
     """Leave out the silent buses. It is an error if the user named one of those, or if none is left."""
-    runs = [run for run in runs if run.wiring in found.wirings]
+    runs = [run for wiring in found.wirings for run in runs if run.wiring == wiring]
     if not runs:
         raise _no_bus(capture, found)
     with_traffic = [run for run in runs if run.has_traffic()]
@@ -183,7 +194,11 @@ def _no_bus(capture: Capture, found: SearchResult) -> LedlintError:
     unsearched = len(found.channels) - len(searched)
     unread = f", and {unsearched} were not searched" if unsearched else ""
     rate = "" if capture.samplerate else " (SemPulse also needs --samplerate)"
+    doubts = "".join(
+        f"A doubtful candidate is {each.option(capture.channels)}: {each.evidence}. "
+        for each in found.with_standing(Standing.CANDIDATE)
+    )
     return LedlintError(
-        f"no I2C or SemPulse bus found; the channels are {list_channels(searched)}{unread}. "
+        f"no I2C or SemPulse bus found; the channels are {list_channels(searched)}{unread}. {doubts}"
         f"If one is there, name it with --scl and --sda, or --spif{rate}"
     )

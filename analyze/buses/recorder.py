@@ -1,6 +1,6 @@
 """The host's side of one bus: it receives the chips' events, and keeps their findings."""
 
-from ..models import Sink, i2c_message, trains
+from ..models import Guess, Sink, i2c_message, trains
 from ..models import findings as model_findings
 
 
@@ -8,6 +8,8 @@ class Recorder(Sink, trains.Listener):
     """Keeps each fault once. A command that wants the traffic too overrides the other methods."""
 
     wants_timing = True
+    # The guess that these lines are a bus at all, if it is doubtful.
+    bus_doubt: Guess | None = None
 
     def __init__(self) -> None:
         self._tally = model_findings.Tally()
@@ -23,7 +25,7 @@ class Recorder(Sink, trains.Listener):
 
     def findings(self) -> list[model_findings.Finding]:
         """The findings that apply to the chips recognised so far."""
-        return self._tally.applicable()
+        return [each.assuming(self.bus_doubt) for each in self._tally.applicable()]
 
 
 class Untimed(Recorder):

@@ -9,7 +9,7 @@ from .run import Run
 from .wiring import Wiring
 
 # Below this a legal pulse and a hold are no longer apart by two samples.
-_SLOWEST_SEMPULSE_HZ = 20_000
+SLOWEST_SEMPULSE_HZ = 20_000
 
 
 class SemPulseRun(Run):
@@ -26,7 +26,7 @@ class SemPulseRun(Run):
         super().__init__(wiring, recorder)
         if clock is None:
             raise LedlintError("SemPulse cannot be decoded without a sample rate; give it with --samplerate")
-        if clock.rate < _SLOWEST_SEMPULSE_HZ:
+        if clock.rate < SLOWEST_SEMPULSE_HZ:
             raise LedlintError(f"SemPulse cannot be decoded at {clock.rate:g} Hz; sample at 4 MHz or more")
         names = [each.name for each in settings.chips_on("sempulse")]
         # Where the user has named only other chips, nothing is assumed of this one.

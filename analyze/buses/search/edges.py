@@ -12,6 +12,10 @@ from ...readers.edges.capture import Samples
 WINDOW_EDGES = 2**15
 # Software makes its pulses alike to within this share, and sampling to within one sample.
 WIDTH_TOLERANCE = 0.25
+# A lag behind a clock is told to within three samples. Chance hits those for a quarter of the edges at most
+# if the period has this many, so it does not hit them for most of eight edges or more.
+_LEAST_PERIOD_FOR_LAG, _CLOCKED_SHARE = 12, 0.7
+_LEAST_EDGES_FOR_LAG, _EDGES_FOR_LAG = 8, 1000
 
 
 def alike(widths: Samples, usual: ArrayLike) -> NDArray[np.bool_]:
@@ -32,6 +36,19 @@ class LineEdges(NamedTuple):
 
     def levels_at(self, samples: Samples) -> Samples:
         return self.edges.searchsorted(samples, "right") & 1 ^ self.first_level
+
+    def is_clocked_by(self, clock: "LineEdges") -> bool:
+        """Whether most edges come a fixed time after the clock's rises or falls, as those of a counter do."""
+        edges = self.edges[-_EDGES_FOR_LAG:]
+        for ticks in (clock.edges[::2], clock.edges[1::2]):
+            if min(len(edges), len(ticks)) < _LEAST_EDGES_FOR_LAG:
+                return False
+            period = np.median(np.diff(ticks[-_EDGES_FOR_LAG:]))
+            lags = edges - ticks[ticks.searchsorted(edges, "right") - 1]
+            on_time = (lags >= 0) & (lags < period) & (abs(lags - np.median(lags)) <= 1)
+            if period >= _LEAST_PERIOD_FOR_LAG and on_time.mean() >= _CLOCKED_SHARE:
+                return True
+        return False
 
     def without_pulses(self, width: int) -> "LineEdges":
         """Edges that follow each other within `width` become one if their number is odd, or else none."""
@@ -54,9 +71,14 @@ class EdgeBuffer:
         self.total = 0  # all edges since the start of the capture
         self.pending = 0  # those that are not decoded yet
         self.decoded_until = 0  # a sample
+        self.first_edge = 0  # a sample
+        # Sums over the times of all edges since the first, which are equal for lines of equal shape.
+        self._checksums: tuple[int, int] | None = (0, 0)
         self._chunks: list[Samples] = []
 
     def add(self, edges: Samples) -> None:
+        if not self.total:
+            self.first_edge = int(edges[0])
         self._chunks.append(edges)
         self.level ^= len(edges) & 1
         self.total += len(edges)
@@ -66,7 +88,13 @@ class EdgeBuffer:
         """Count edges up to the sample `end` without keeping them."""
         self.level ^= count & 1
         self.total += count
-        self.pending, self.decoded_until, self._chunks = 0, end, []
+        self.pending, self.decoded_until, self._chunks, self._checksums = 0, end, [], None
+
+    def delay_after(self, other: "EdgeBuffer") -> int | None:
+        """By how many samples it lags the other, or None unless the two are otherwise the same."""
+        shapes = [(each.level, each.total, each.pending, each._checksums) for each in (self, other)]
+        is_same = shapes[0] == shapes[1] and self._checksums is not None
+        return self.first_edge - other.first_edge if is_same else None
 
     def since(self, sample: int) -> LineEdges:
         """The kept edges from this sample on."""
@@ -75,6 +103,12 @@ class EdgeBuffer:
         edges = self._chunks[0][self._chunks[0].searchsorted(sample) :]
         return LineEdges(self.level ^ len(edges) & 1, edges)
 
-    def mark_decoded(self, end: int) -> None:
+    def mark_decoded(self, end: int, may_be_copied: bool) -> None:
+        if self._checksums and may_be_copied:
+            times = self.since(self.decoded_until).edges - self.first_edge
+            plain, squared = self._checksums
+            self._checksums = plain + int(times.sum()), (squared + int(times @ times)) % 2**64
+        else:
+            self._checksums = None
         self._chunks = [self.since(0).edges[-WINDOW_EDGES:].copy()]
         self.pending, self.decoded_until = 0, end

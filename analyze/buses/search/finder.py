@@ -5,6 +5,7 @@ from ...readers import MAX_CHANNELS_AT_ONCE, Capture
 from ...settings import Settings
 from ..blocks import EdgeBlock
 from .choice import Choice, choose
+from .readings import Standing
 from .result import BY_CHOICE, ChannelFacts, SearchResult
 from .trial import TrialDecoder
 
@@ -35,7 +36,7 @@ class BusFinder:
         searched = {channel: self._searched(channel, choice) for channel in self._trial.buffers}
         channels = dict(sorted((searched | unsearched).items()))
         not_searched = 0 if self._names.buses_by_option() else len(unsearched)
-        return SearchResult(choice.wirings, choice.copies, channels, not_searched)
+        return SearchResult(choice.readings, channels, not_searched)
 
     def _searched(self, channel: int, choice: Choice) -> ChannelFacts:
         buffer = self._trial.buffers[channel]
@@ -63,11 +64,13 @@ class BusFinder:
         return next((line for line in _NOT_AS_NAMED if channel in self._names.named_as[line]), None)
 
     def _reason_if_left_out(self, channel: int, choice: Choice) -> str:
-        if channel in choice.taken():
-            return "no whole write or message is there"
-        if channel in choice.candidates and self._names.buses_by_option():
+        for reading in choice.readings:
+            if channel in reading.own_lines().values():
+                is_left_out = reading.standing in (Standing.CANDIDATE, Standing.NO_BUS)
+                return reading.evidence if is_left_out else "no whole write or message is there"
+        if channel in choice.like_a_bus and self._names.buses_by_option():
             return BY_CHOICE
-        if channel in choice.candidates:
+        if channel in choice.like_a_bus:
             return "the messages are those of another pair of lines"
         if named_as := self._named_as(channel):
             return _NOT_AS_NAMED[named_as]

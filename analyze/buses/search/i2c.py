@@ -1,7 +1,9 @@
 """Trying a pair of lines as I2C: a tally of what that gives, and whether the tally looks like a bus."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +44,15 @@ _LEAST_FRAMED_SHARE = 0.25
 _TRUE_PHASE_SHARE = 1 / 6
 # This share of a clock's high phases are alike. Those of a data line last one bit only half of the time.
 _LEAST_ALIKE_SHARE = 0.75
+# What a line spells that is no data line: one step or one pulse, or a bit of a counter of clock pulses.
+_SQUARE_WAVES = [("0" * half + "1" * half) * 8 for half in (1, 2, 3, 4)]
+_FLAG_BYTES = frozenset(
+    value
+    for value in range(256)
+    if re.fullmatch("0*1*0*|1*0*1*", f"{value:08b}") or any(f"{value:08b}" in each for each in _SQUARE_WAVES)
+)
+# A counter's bit spells at most so many different bytes, as its phase drifts against theirs.
+_COUNTER_BYTES = 8
 
 
 @dataclass
@@ -60,8 +71,13 @@ class I2cTally:
     acks: int = 0  # acknowledged bytes in whole messages; not 00h, since a line that stays low spells that
     clock_rests: bool = False  # whether SCL ever stays high for a START, which an oscillator does not
     starts: list[int] = field(default_factory=list)  # the samples at which the first whole messages begin
+    first_clock: int = 0  # the sample at which SCL first falls in the first of them
+    # For other data lines of the clock, the number of those messages in whose address byte they move too.
+    overlaps: Counter[int] = field(default_factory=Counter)
+    new_address_bytes: Samples | None = None  # the first and last sample of those that `overlaps` still lacks
     regular_highs: int = 0  # high phases of the usual length, in the address bytes of those messages
     address_byte_samples: int = 0  # how long an address byte takes
+    values: set[int] = field(default_factory=set)  # the different bytes in whole messages
     sent: Counter[int] = field(default_factory=Counter)  # the master's bytes, by position and value
     nacked: Counter[int] = field(default_factory=Counter)  # those of them that were not acknowledged
 
@@ -76,6 +92,36 @@ class I2cTally:
             return True
         is_regular = self.regular_highs >= _LEAST_ALIKE_SHARE * BYTE * len(self.starts)
         return is_regular and (is_tidy or acks_outweigh_faults) and 2 * unexplained <= clocks
+
+    def is_tidy(self) -> bool:
+        return self.broken * _WHOLE_MESSAGES_PER_FAULT <= self.whole
+
+    def has_data(self) -> bool:
+        """Whether its bytes are more than a flag or a counter would spell, and more often than by chance."""
+        if len(self.values) == 1 and self.whole_clocks > 2 * BYTE * self.whole:
+            return False
+        telling = sum(count for key, count in self.sent.items() if key % 256 not in _FLAG_BYTES)
+        return telling > 0 and telling * _WHOLE_MESSAGES_PER_FAULT >= self.ended
+
+    def has_varied_bytes(self) -> bool:
+        return len(self.values) > _COUNTER_BYTES
+
+    def is_candidate(self) -> bool:
+        """Whether some messages are hard to put down to chance, though the pair is not taken for a bus."""
+        is_regular = self.regular_highs >= _LEAST_ALIKE_SHARE * BYTE * len(self.starts)
+        is_answered = self.acks >= max(self.broken, _ACKS_PER_FAULT * self.whole, 1)
+        has_few_faults = self.broken <= _ACKS_PER_FAULT * self.to_devices
+        return is_answered and has_few_faults and is_regular and self.clock_rests and self.has_data()
+
+    def count_overlaps(self, data_lines: dict[int, LineEdges]) -> None:
+        if self.new_address_bytes is not None:
+            for channel, line in data_lines.items():
+                before, after = line.edges.searchsorted(self.new_address_bytes)
+                self.overlaps[channel] += int(np.count_nonzero(after > before))
+        self.new_address_bytes = None
+
+    def overlaps_with(self, data_line: int) -> bool:
+        return 2 * self.overlaps[data_line] >= len(self.starts) > 0
 
     def is_hopeless(self) -> bool:
         return self.broken > _HOPELESS_FAULTS + self.acks
@@ -98,10 +144,9 @@ class I2cTally:
             return False
         return bool(np.median(abs(ours[:, None] - theirs).min(axis=1)) <= self.address_byte_samples)
 
-    def is_shadow_of(self, other: "I2cTally") -> bool:
-        """Whether it only moves with the other, as the flags of a simulated design move with its bus."""
-        is_tidy = self.broken * _WHOLE_MESSAGES_PER_FAULT <= self.to_devices
-        return not (self.to_devices and is_tidy) and self.in_step_with(other)
+    def shares_bytes_with(self, other: "I2cTally") -> bool:
+        """Whether most of its bytes are the other's, as on the far side of a failing level shifter."""
+        return 2 * (self.sent & other.sent).total() > self.sent.total()
 
     def is_copy_of(self, other: "I2cTally") -> bool:
         """Whether it carries the same bytes. A master's own drive of SDA has no ACKs, but is a copy too."""
@@ -219,11 +264,20 @@ class _TrialMessages:
         tally.acks += int(self._acks[whole].sum())
         like_spi = (clocks % _SPI_CLOCKS_PER_BYTE == 0) & ~whole
         tally.framed_clocks += int(clocks[self._addressed & ~like_spi].sum())
+        if not ended:
+            return
         from_master = (self._positions == 0) | ~self._reads.repeat(self._lengths)
         counted = from_master & (whole & ~self._is_open).repeat(self._lengths)
         keys = self._positions % _BYTE_POSITIONS * 256 + self._values
-        tally.sent.update(keys[counted].tolist())
-        tally.nacked.update(keys[counted & ~self._acked].tolist())
+        tally.sent.update(_counted(keys[counted]))
+        tally.nacked.update(_counted(keys[counted & ~self._acked]))
+        tally.values.update(_counted(self._values[whole.repeat(self._lengths)]))
+
+
+def _counted(numbers: NDArray[np.integer[Any]]) -> dict[int, int]:
+    counts = np.bincount(numbers)
+    present = counts.nonzero()[0]
+    return dict(zip(present.tolist(), counts[present].tolist(), strict=True))
 
 
 def _tally_timing(tally: I2cTally, clock: LineEdges, starts: Samples) -> None:
@@ -234,6 +288,8 @@ def _tally_timing(tally: I2cTally, clock: LineEdges, starts: Samples) -> None:
     tally.starts += starts.tolist()
     # From the fall that ends a START's high phase, the edges are those of the address byte.
     edges, fall = clock.edges, clock.edges.searchsorted(starts)
+    tally.first_clock = tally.first_clock or int(edges[fall[0]])
+    tally.new_address_bytes = edges[np.stack([fall, fall + 2 * BYTE - 1])]
     rest = edges[fall] - np.where(fall > 0, edges[fall - 1], 0)
     rises = fall[:, None] + np.arange(1, 2 * BYTE, 2)
     # The capture may end before the acknowledge's clock falls.

@@ -22,6 +22,8 @@ _A_QUARTER, _HALF, _MOSTLY, _NEARLY_ALL = 0.25, 0.5, 0.75, 0.9
 _LEAST_MEASURABLE_SAMPLES = 3
 # An interrupt makes three trains of one write, which is most of a short capture.
 _TRAINS_OF_A_SPLIT_WRITE = 3
+# A line with more trains than this shows distinctive writes if it is a bus.
+_FEW_TRAINS = 6
 # Chance makes trains of two or three pulses out of single ones, and the bytes of a UART have up to five.
 _LONG_TRAIN = 4
 # With fewer pulses, no line is plainly another protocol.
@@ -39,9 +41,12 @@ class SemPulseTally:
     phases: int = 0  # the lows, and the highs within trains
     regular_phases: int = 0  # phases of the usual length
     narrow_phases: int = 0  # phases of the usual length, where that is too few samples to say much
+    like_phases: int = 0  # phases within a factor of two of the usual length; only counted for few trains
     short_phases: int = 0  # phases that are shorter than the chip allows
     steady_pulses: int = 0  # pulses in windows that have one period throughout, as an oscillator has
     trains: int = 0
+    few_trains: list[tuple[int, int]] = field(default_factory=list)  # their spans, while there are few
+    timely_trains: int = 0  # trains that follow another soon enough to be its data
     writes: Counter[tuple[int, int]] = field(default_factory=Counter)  # legal ones, by their two pulse counts
     first_write: int = 0  # a sample
 
@@ -65,6 +70,15 @@ class SemPulseTally:
         if is_well_timed and self.regular_phases + self.narrow_phases >= _NEARLY_ALL * self.phases:
             return nearly_all_legal and distinctive_count > 1
         return (is_regular or is_well_timed) and nearly_all_legal and is_varied
+
+    def is_candidate(self) -> bool:
+        """Whether the line has a few well-timed writes and little else, though they are not distinctive."""
+        if not 0 < self.trains <= _FEW_TRAINS or self.short_phases > (1 - _NEARLY_ALL) * self.phases:
+            return False
+        if self.like_phases < _MOSTLY * self.phases or self.pulses == self.trains > 2:
+            return False
+        is_one_write = (self.trains, self.timely_trains) == (2, 1) and self.pulses < _MANY_PULSES
+        return is_one_write or self._legal_share() > _HALF
 
     def may_be_bus(self) -> bool:
         """The laxer test for a named line: the bus may be broken, but it is not plainly something else."""
@@ -114,6 +128,7 @@ def tally_sempulse(
         return
     lows, gaps = rises - falls, falls[1:] - rises[:-1]
     is_hold = gaps >= time_base.least_legal(wire.HOLD_NS)
+    has_few_trains = np.count_nonzero(is_hold) < _FEW_TRAINS and len(lows) < _MANY_PULSES * _FEW_TRAINS
     for phases in (lows, gaps[~is_hold]):
         tally.phases += len(phases)
         usual = int(np.partition(phases, len(phases) // 2)[len(phases) // 2]) if len(phases) else 0
@@ -121,6 +136,8 @@ def tally_sempulse(
             tally.narrow_phases += int(np.count_nonzero(alike(phases, usual)))
         else:
             tally.regular_phases += int(np.count_nonzero(alike(phases, usual)))
+        if has_few_trains:
+            tally.like_phases += int(np.count_nonzero((phases <= 2 * usual + 1) & (usual <= 2 * phases + 1)))
         tally.short_phases += int(np.count_nonzero(phases < time_base.least_legal(wire.SHORTEST_NS)))
     tally.pulses += len(falls)
     if len(falls) > 1 and np.ptp(np.diff(falls)) <= 2 + np.diff(falls).min() * WIDTH_TOLERANCE:
@@ -135,6 +152,10 @@ def tally_sempulse(
     in_time = gaps[is_hold] <= time_base.most_legal(wire.TIMEOUT_NS)
     addresses = _address_trains(legal[counts[:-1], counts[1:]] & in_time)
     tally.trains += len(firsts)
+    if tally.trains <= _FEW_TRAINS:
+        lasts = np.append(firsts[1:], len(rises)) - 1
+        tally.few_trains += zip(falls[firsts].tolist(), rises[lasts].tolist(), strict=True)
+    tally.timely_trains += int(np.count_nonzero(in_time))
     tally.writes.update(zip(counts[addresses].tolist(), counts[addresses + 1].tolist(), strict=True))
     tally.first_write = tally.first_write or int(falls[firsts[addresses[0] if len(addresses) else 0]])
 

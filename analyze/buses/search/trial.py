@@ -17,6 +17,7 @@ import numpy as np
 
 from ...models import CHIPS, PARTS, Chip, SemPulseDevice, Sink, setup_facts, timebase, trains
 from ...readers import Capture, Edges
+from ...readers.analog.capture import AnalogCapture
 from ...readers.edges.capture import Levels, Samples
 from ...settings import Settings
 from .edges import WINDOW_EDGES, EdgeBuffer, LineEdges
@@ -47,6 +48,8 @@ class TrialDecoder:
         self.hidden_by_faults: set[Pair] = set()  # see `is_hidden_by_faults`
         self.sempulse: defaultdict[int, SemPulseTally] = defaultdict(SemPulseTally)
         self.clock_pulses: Counter[int] = Counter()
+        # Equal edges say nothing of the volts.
+        self._analog = set(capture.lines) if isinstance(capture, AnalogCapture) else set()
         self._glitch_ns = settings.setup.glitch_ns
         named = [chip.name for chip in settings.chips_on("sempulse")]
         self._sempulse_part = named[0] if named else CHIPS[0].names[0]
@@ -101,6 +104,10 @@ class TrialDecoder:
         clocks = self.clock_pulses[pair.clock]
         return self.i2c[pair].is_bus(clocks, clocks - sum(tally.whole_clocks for tally in sharing))
 
+    def delay(self, channel: int, original: int) -> int | None:
+        """By how many samples a line lags another, or None unless they are otherwise the same."""
+        return 0 if channel == original else self.buffers[channel].delay_after(self.buffers[original])
+
     def _proven_lines(self) -> set[int]:
         return {channel for pair in self._proven for channel in pair}
 
@@ -116,8 +123,10 @@ class TrialDecoder:
                 legal = _legal_writes(self._sempulse_part)
                 clean = line.without_pulses(self.time_base.floor(self._glitch_ns))
                 tally_sempulse(clean, self.time_base, legal, self.sempulse[channel])
+        in_i2c = {channel for pair, tally in self.i2c.items() if tally.whole for channel in pair}
         for channel in due:
-            self.buffers[channel].mark_decoded(self._end)
+            has_traffic = channel in in_i2c or bool(self.sempulse[channel].writes)
+            self.buffers[channel].mark_decoded(self._end, has_traffic and channel not in self._analog)
         if due:
             self._find_proven()
 
@@ -149,6 +158,16 @@ class TrialDecoder:
             if not is_seen and is_hidden_by_faults(line, data):
                 self.i2c.setdefault(pair, I2cTally())
                 self.hidden_by_faults.add(pair)
+        self._count_overlaps(channel, start)
+
+    def _count_overlaps(self, clock: int, start: int) -> None:
+        """Note which data lines of one clock move at the same time, and so do not take turns on it."""
+        tallies = {pair.data: each for pair, each in self.i2c.items() if pair.clock == clock and each.whole}
+        sound = [data for data, tally in tallies.items() if tally.has_sound_messages()]
+        for data, tally in tallies.items():
+            tally.count_overlaps(
+                {other: self.buffers[other].since(start) for other in sound if other != data}
+            )
 
     def _is_given_up(self, pair: Pair) -> bool:
         is_named = pair.clock in self.names.named_after["scl"] or pair.data in self.names.named_after["sda"]
