@@ -196,7 +196,7 @@ def test_a_copy_with_a_fault_of_its_own_is_checked(named):
         chooser = random.Random(seed)
         lines = both_sides(chooser, chooser.choice([620, 800]))
         result = checked(capture_of(lines, named))
-        (fault,) = (each for each in result.findings if each.rule == "i2c.t-high")
+        (fault,) = (each for each in result.findings if each.rule == "i2c.t-high" and each.chip)
         clock = "SCL_LED" if named else f"D{list(lines).index('SCL_LED')}"
         assert (fault.severity, result.buses[fault.bus].channels["scl"]) == ("error", clock), seed
 

@@ -46,7 +46,7 @@ class SemPulseTally:
     steady_pulses: int = 0  # pulses in windows that have one period throughout, as an oscillator has
     trains: int = 0
     few_trains: list[tuple[int, int]] = field(default_factory=list)  # their spans, while there are few
-    timely_trains: int = 0  # trains that follow another soon enough to be its data
+    timely_trains: int = 0  # trains that follow another soon enough to be its data, if neither has a fault
     writes: Counter[tuple[int, int]] = field(default_factory=Counter)  # legal ones, by their two pulse counts
     first_write: int = 0  # a sample
 
@@ -155,7 +155,7 @@ def tally_sempulse(
     if tally.trains <= _FEW_TRAINS:
         lasts = np.append(firsts[1:], len(rises)) - 1
         tally.few_trains += zip(falls[firsts].tolist(), rises[lasts].tolist(), strict=True)
-    tally.timely_trains += int(np.count_nonzero(in_time))
+    tally.timely_trains += int(np.count_nonzero(in_time & (counts[:-1] > 0) & (counts[1:] > 0)))
     tally.writes.update(zip(counts[addresses].tolist(), counts[addresses + 1].tolist(), strict=True))
     tally.first_write = tally.first_write or int(falls[firsts[addresses[0] if len(addresses) else 0]])
 
