@@ -103,3 +103,44 @@ def test_each_breath_mode_rises_and_falls_by_its_own_registers(mode, first_regis
     driver.set(0x01, 0xFF)
     for at, level in (("425ms", 0.5), ("1475ms", 0.25)):
         assert driver.outputs("--at", at)["SW1/CS1"]["level"] == pytest.approx(level, abs=0.02)
+
+
+def test_breath_times_are_marked_as_pending_until_the_time_update():
+    bench = Bench("is31fl3733", 0x50).page(3).write(0x00, 0x03).write(0x0E, 0x00).write(0x02, 0x40)
+
+    def pending():
+        return [register for register in range(0x11) if bench.chip.view.pending(3, register)]
+
+    assert pending() == [0x02]
+    bench.write(0x0E, 0x00)
+    assert not pending()
+
+
+def test_a_read_of_an_unknown_register_cannot_reset_a_chip_that_is_reset_by_a_write():
+    driver = MatrixDriver("is31fl3741a", "--page", "4")
+    driver.lines.append("R 30 00")
+    assert driver.registers()[4, 0x02] == 0x55
+
+
+def test_a_refused_unlock_or_select_costs_the_page_only_if_that_was_to_change():
+    def told(*lines):
+        driver = MatrixDriver("is31fl3733").select(2)
+        driver.lines += lines
+        (finding,) = findings(driver.send(0x00, 1, 2, 3), "nack")
+        return finding["message"]
+
+    assert "3 writes landed on page 2" in told("W 50 FE C5!", "W 50 FD 01")
+    assert "3 writes landed on page 2" in told("W 50 FE C5", "W 50 FD 01!")
+    assert "landed" not in told("W 50 FE C5", "W 50 FD 02!")
+
+
+def test_a_dark_display_that_is_refreshed_is_reported_even_if_the_capture_is_cut_short():
+    def is_reported(*registers):
+        bench = Bench("is31fl3733", 0x50).page(1)
+        for register in registers:
+            bench.write(register, 0x80)
+        bench.chip.device.finish(100, cut_short=True)
+        return any(each.rule.id == "is31fl3733.left-dark" for each in bench.events)
+
+    assert is_reported(0x00, 0x00)
+    assert not is_reported(0x00, 0x01)
