@@ -129,13 +129,28 @@ def counter_bit(chooser, wave, transfers):
 @pytest.mark.parametrize("named", [True, False])
 @pytest.mark.parametrize("other", [interrupt, chip_select, trigger, pwm, counter_bit])
 def test_lines_that_move_beside_a_bus_are_no_bus_and_change_no_verdict(other, named):
-    for seed in SEEDS:
+    # With seed 260, the pulses of a chip select count as legal SemPulse writes.
+    for seed in [*SEEDS, 260]:
         chooser = random.Random(seed)
         wave, transfers = traffic(chooser)
         lines = {"SCL": line(wave, "SCL"), "SDA": line(wave, "SDA")}
         lines = shuffled(lines | {name: other(chooser, wave, transfers) for name in "XY"}, chooser)
         capture = capture_of(lines, named)
         assert (buses_of(capture, lines), verdict(capture)) == ([("SCL", "SDA")], set()), seed
+
+
+@pytest.mark.parametrize("first", [0, 700])
+def test_an_interrupt_line_is_no_bus_in_a_long_capture_though_it_starts_late(first):
+    chooser, wave, transfers = random.Random(first), I2c(lead=MS), []
+    for _ in range(900):
+        start = wave.now
+        wave.write(LTC, chooser.randrange(1, 256), 0, 0)
+        transfers.append((start, wave.now - wave.timing.buf))
+        wave.wait(300 * US)
+    lines = {"SCL": line(wave, "SCL"), "SDA": line(wave, "SDA")}
+    lines |= {f"X{index}": interrupt(chooser, wave, transfers[first:]) for index in range(6)}
+    capture = capture_of(lines, False, lambda *given: InMemory(*given, block_rows=20000))
+    assert (buses_of(capture, lines), verdict(capture)) == ([("SCL", "SDA")], set())
 
 
 def test_a_simulated_counter_on_a_copy_of_the_clock_is_no_bus():

@@ -50,8 +50,20 @@ class LineEdges(NamedTuple):
                 return True
         return False
 
+    def marks(self, events: Samples) -> bool:
+        """Whether most pulses keep one distance from an event, as a chip select's do from a START."""
+        for edges in (self.edges[:_EDGES_FOR_LAG:2], self.edges[1:_EDGES_FOR_LAG:2]):
+            if min(len(edges), len(events)) < _LEAST_EDGES_FOR_LAG:
+                return False
+            lags = edges - events[abs(edges[:, None] - events).argmin(axis=1)]
+            if (abs(lags - np.median(lags)) <= 1).mean() >= _CLOCKED_SHARE:
+                return True
+        return False
+
     def without_pulses(self, width: int) -> "LineEdges":
         """Edges that follow each other within `width` become one if their number is odd, or else none."""
+        if not width:
+            return self
         apart = self.edges[1:] - self.edges[:-1] > width
         if apart.all():
             return self

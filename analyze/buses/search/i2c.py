@@ -17,6 +17,7 @@ BYTE = i2c_message.CLOCKS_PER_BYTE
 # The specification reserves the other addresses. They are also what a line that merely rests would spell.
 _DEVICE_ADDRESSES = range(0x08, 0x7C)
 _SPI_CLOCKS_PER_BYTE = 8
+_NEVER = np.iinfo(np.int64).max
 # A pulse is noise only if the clock's own phases are this many times as long.
 _PHASE_TO_NOISE_RATIO = 4
 # A tidy bus has at least this many whole messages for each fault. By chance, at most two in nine are whole.
@@ -190,13 +191,14 @@ def tally_i2c(clock: LineEdges, data: LineEdges, noise: int, tally: I2cTally | N
     # An SDA edge is a START or STOP if SCL is high before it, and stays so for longer than noise lasts.
     clock_edges_before = clock.edges.searchsorted(data.edges)
     conditions = np.flatnonzero(clock_edges_before & 1 != clock.first_level)
-    conditions = conditions[
-        clock.edges.searchsorted(data.edges[conditions] + noise, "right") == clock_edges_before[conditions]
-    ]
+    next_clock_edges = np.append(clock.edges, _NEVER)[clock_edges_before[conditions]]
+    conditions = conditions[next_clock_edges - data.edges[conditions] > noise]
     is_start = conditions & 1 != data.first_level
     rises = clock.rises()
     first_rise = (clock_edges_before[conditions] + 1 - clock.first_level) >> 1
-    clocks = np.diff(first_rise, append=len(rises))
+    clocks = np.append(first_rise[1:], len(rises))[: len(first_rise)] - first_rise
+    if tally is None and clocks.max(initial=0) < BYTE:
+        return None
     is_open = np.arange(len(conditions)) == len(conditions) - 1
     message_starts = np.flatnonzero(
         is_start & (clocks >= BYTE) & (np.diff(conditions, append=len(data.edges)) > 1)

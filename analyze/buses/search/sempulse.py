@@ -28,6 +28,8 @@ _FEW_TRAINS = 6
 _LONG_TRAIN = 4
 # With fewer pulses, no line is plainly another protocol.
 _MANY_PULSES = 200
+# A prime, and more than the pulses of the longest train, so that a sample does not keep step with writes.
+_SAMPLE_STRIDE = 67
 # Other signals that come in regular bursts, as pulses in each byte and pulses to spare: the clocks of SPI
 # (8 n pulses) and of I2C (9 n + 1), and a UART that sends 55h (5 n).
 _CLOCK_BURSTS = ((8, 0), (9, 1), (5, 0))
@@ -123,7 +125,8 @@ def tally_sempulse(
     edges = line.edges[1 - line.first_level :]
     falls, rises = edges[: len(edges) - 1 : 2], edges[1::2]
     is_pulse = rises - falls < time_base.least_legal(wire.SHUTDOWN_NS)
-    falls, rises = falls[is_pulse], rises[is_pulse]
+    if not is_pulse.all():
+        falls, rises = falls[is_pulse], rises[is_pulse]
     if not len(falls):
         return
     lows, gaps = rises - falls, falls[1:] - rises[:-1]
@@ -131,7 +134,7 @@ def tally_sempulse(
     has_few_trains = np.count_nonzero(is_hold) < _FEW_TRAINS and len(lows) < _MANY_PULSES * _FEW_TRAINS
     for phases in (lows, gaps[~is_hold]):
         tally.phases += len(phases)
-        usual = int(np.partition(phases, len(phases) // 2)[len(phases) // 2]) if len(phases) else 0
+        usual = _usual(phases)
         if usual < _LEAST_MEASURABLE_SAMPLES:
             tally.narrow_phases += int(np.count_nonzero(alike(phases, usual)))
         else:
@@ -140,7 +143,8 @@ def tally_sempulse(
             tally.like_phases += int(np.count_nonzero((phases <= 2 * usual + 1) & (usual <= 2 * phases + 1)))
         tally.short_phases += int(np.count_nonzero(phases < time_base.least_legal(wire.SHORTEST_NS)))
     tally.pulses += len(falls)
-    if len(falls) > 1 and np.ptp(np.diff(falls)) <= 2 + np.diff(falls).min() * WIDTH_TOLERANCE:
+    periods = lows[:-1] + gaps
+    if len(periods) and periods.max() <= 2 + periods.min() * (1 + WIDTH_TOLERANCE):
         tally.steady_pulses += len(falls)
 
     firsts = np.flatnonzero(np.append(True, is_hold))
@@ -158,6 +162,12 @@ def tally_sempulse(
     tally.timely_trains += int(np.count_nonzero(in_time & (counts[:-1] > 0) & (counts[1:] > 0)))
     tally.writes.update(zip(counts[addresses].tolist(), counts[addresses + 1].tolist(), strict=True))
     tally.first_write = tally.first_write or int(falls[firsts[addresses[0] if len(addresses) else 0]])
+
+
+def _usual(phases: Samples) -> int:
+    """The median, or that of a sample if there are many phases."""
+    sample = np.sort(phases[::_SAMPLE_STRIDE] if len(phases) > _SAMPLE_STRIDE**2 else phases)
+    return int(sample[len(sample) // 2]) if len(sample) else 0
 
 
 def _address_trains(could_be_address: NDArray[np.bool_]) -> Samples:

@@ -1,5 +1,7 @@
 """Choosing the SemPulse buses among the lines that I2C has left."""
 
+import numpy as np
+
 from ...models import units, wire
 from ...settings import Settings
 from ..sempulse import SLOWEST_SEMPULSE_HZ
@@ -45,7 +47,7 @@ class SemPulseChooser:
         lines = [line for line in lines if line not in clocked]
         readings = self._distinct(lines)
         readings += [
-            self._reading(line, Standing.NO_BUS, "its edges follow an I2C clock") for line in clocked
+            self._reading(line, Standing.NO_BUS, "its edges keep time with an I2C bus") for line in clocked
         ]
         for line in candidates:
             if not any(names.is_within_design(line, bus) for bus in lines):
@@ -99,7 +101,8 @@ class SemPulseChooser:
         if line in self._names.named_as["spif"]:
             return False
         buffers = self._trial.buffers
-        return buffers[line].since(0).is_clocked_by(buffers[bus.clock].since(0))
+        edges, starts = buffers[line].since(0), np.array(self._trial.i2c[bus].starts)
+        return edges.is_clocked_by(buffers[bus.clock].since(0)) or edges.marks(starts)
 
     def _is_sempulse(self, line: int) -> bool:
         if line not in self._names.named_as["spif"]:

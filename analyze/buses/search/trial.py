@@ -54,6 +54,8 @@ class TrialDecoder:
         named = [chip.name for chip in settings.chips_on("sempulse")]
         self._sempulse_part = named[0] if named else CHIPS[0].names[0]
         self._proven: set[Pair] = set()
+        # Data lines without their noise, by channel, first sample and noise width. Clocks share them.
+        self._cleaned: dict[tuple[int, int, int], LineEdges] = {}
         self._levels = 0
         self._end = 0
 
@@ -123,6 +125,7 @@ class TrialDecoder:
                 legal = _legal_writes(self._sempulse_part)
                 clean = line.without_pulses(self.time_base.floor(self._glitch_ns))
                 tally_sempulse(clean, self.time_base, legal, self.sempulse[channel])
+        self._cleaned.clear()
         in_i2c = {channel for pair, tally in self.i2c.items() if tally.whole for channel in pair}
         for channel in due:
             has_traffic = channel in in_i2c or bool(self.sempulse[channel].writes)
@@ -150,7 +153,9 @@ class TrialDecoder:
             self.clock_pulses[channel] += len(clock.rises())
         for other, data in data_lines.items():
             pair = Pair(channel, other)
-            if tally := tally_i2c(clock, data.without_pulses(noise), noise, self.i2c.get(pair)):
+            if (other, start, noise) not in self._cleaned:
+                self._cleaned[other, start, noise] = data.without_pulses(noise)
+            if tally := tally_i2c(clock, self._cleaned[other, start, noise], noise, self.i2c.get(pair)):
                 self.i2c[pair] = tally
             if channel not in self.names.named_as["scl"] or other not in self.names.named_as["sda"]:
                 continue
