@@ -76,6 +76,15 @@ def _parse_samplerate(value: object) -> Fraction:
     return value if isinstance(value, Fraction) else parse_samplerate(_text(value))
 
 
+def _parse_time_unit(value: object) -> int:
+    from .readers.sources.time_units import TIME_UNITS, bare_unit
+
+    unit = bare_unit(_text(value))
+    if unit is None:
+        raise unknown("unit", value, TIME_UNITS)
+    return unit
+
+
 def _parse_flag(value: object) -> bool:
     if not isinstance(value, bool):
         raise ValueError(f"{value!r} is neither true nor false")
@@ -129,6 +138,9 @@ OPTIONS = {
     ),
     **{line: Option(_text, "CHANNEL", f"The channel of {line.upper()}.") for line in LINES},
     "samplerate": Option(_parse_samplerate, "RATE", "The sample rate, such as 24M, where the file has none."),
+    "time_unit": Option(
+        _parse_time_unit, "UNIT", "s, ms, us, ns or ps, for the times of a CSV file.  [default: by its title]"
+    ),
     "unitsize": Option(
         _integer_parser(1, _MAX_UNITSIZE), "BYTES", "Bytes a sample on standard input.  [default: 1]"
     ),
@@ -199,6 +211,7 @@ class Settings:
     vdd: float | None
     address_bits: int | None
     setup: setup_facts.Setup
+    time_unit: int | None = None  # as a power of ten of a second
 
     @classmethod
     def of(cls, parsed: Mapping[str, Any]) -> "Settings":
@@ -211,6 +224,7 @@ class Settings:
             parsed.get("vdd"),
             parsed.get("address_bits"),
             setup_facts.Setup(**{name: parsed[name] for name in _SETUP_OPTIONS if name in parsed}),
+            parsed.get("time_unit"),
         )
 
     def chips_on(self, bus: str) -> list[NamedChip]:

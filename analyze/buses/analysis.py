@@ -12,9 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import LedlintError
-from ..models import Chip, Guess, timebase
+from ..models import Chip, Guess, i2c_message, timebase
 from ..readers import Capture, Edges, Log, spooled
 from ..settings import BUS_LINES, Settings
+from .address_bits import settle_address_bits
 from .blocks import Progress, read_blocks
 from .logged import LogRunner, wirings_of
 from .recorder import Recorder
@@ -124,6 +125,7 @@ def runner_for(
 def _analyse_log(
     log: Log, settings: Settings, progress: Progress | None, make_recorder: MakeRecorder
 ) -> Analysis:
+    settle_address_bits(log, settings)
     runner = _run_to_end(LogRunner(log, wirings_of(log), settings, make_recorder), progress)
     runs = [run for run in runner.runs if run.has_traffic()]
     if not runs:
@@ -171,7 +173,7 @@ def _runs_with_traffic(capture: Capture, found: SearchResult, runs: list[Run]) -
     with_traffic = [run for run in runs if run.has_traffic()]
     for run in runs:
         if run not in with_traffic and (run.wiring.found_by == BY_OPTION or not with_traffic):
-            raise _no_traffic(capture, run)
+            raise _no_traffic(capture, found, run)
     return with_traffic
 
 
@@ -179,10 +181,20 @@ def _channel_names(capture: Capture, wiring: Wiring) -> dict[str, str]:
     return {line: capture.channels[channel] for line, channel in wiring.lines.items()}
 
 
-def _no_traffic(capture: Capture, run: Run) -> LedlintError:
+def _no_traffic(capture: Capture, found: SearchResult, run: Run) -> LedlintError:
     names = _channel_names(capture, run.wiring)
     lines = " and ".join(f"{names[line]} ({line.upper()})" for line in BUS_LINES[run.wiring.bus])
     clues = "".join(f"{finding.fact()[:-1]}; " for finding in run.recorder.findings() if finding.measured_s)
+    edges = {line: found.channels[channel].edges or 0 for line, channel in run.wiring.lines.items()}
+    if (
+        not clues
+        and edges.get("scl", 0) >= max(2 * i2c_message.CLOCKS_PER_BYTE, edges.get("sda", 0))
+        and edges["sda"]
+    ):
+        return LedlintError(
+            f"no whole message is in view on {lines}, though SCL has {edges['scl'] // 2} clock pulses; "
+            "record from before a START, for longer, or check which channel is which"
+        )
     return LedlintError(
         f"no traffic on {lines}; {clues}check the probes, and which channel is which: "
         f"{list_channels(capture.channels)}"

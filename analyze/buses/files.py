@@ -28,7 +28,13 @@ def open_with_progress(
             progress(spent)
 
     capture = open_capture(
-        path, settings.samplerate, settings.unitsize, settings.vdd, settings.address_bits, while_opening
+        path,
+        settings.samplerate,
+        settings.unitsize,
+        settings.vdd,
+        settings.address_bits,
+        while_opening,
+        settings.time_unit,
     )
     return capture, (lambda share: progress(spent + share * (1 - spent))) if progress else None
 

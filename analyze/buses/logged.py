@@ -35,6 +35,7 @@ class LogRunner(BusRunner):
         for wiring in wirings:
             if LOG in wiring.lines:
                 self._i2c[wiring.lines[LOG]] = MessageRun(wiring, make_recorder(), settings, clock)
+                self._i2c[wiring.lines[LOG]].recorder.bus_doubt = log.address_doubt
                 self.runs.append(self._i2c[wiring.lines[LOG]])
             else:
                 self._sempulse = SemPulseRun(wiring, make_recorder(), settings, clock, log.spif_starts_high)
@@ -51,15 +52,16 @@ class LogRunner(BusRunner):
         """Take the next block, but nothing after the sample `until`."""
         logged, (samples, levels, end) = block
         beyond = float("inf") if until is None else until + 1
+        doubt = self._log.doubt or self._log.address_doubt
         for channel, sample, message, missed in logged:
             if sample >= beyond or not (run := self._i2c.get(channel)):
                 continue
             if message is None:
                 run.lose_track(sample)
             elif message.end < beyond:
-                run.deliver_logged(message, missed, self._log.doubt)
+                run.deliver_logged(message, missed, doubt)
             else:
-                run.deliver_logged(_cut(message, int(beyond)), 0, self._log.doubt)
+                run.deliver_logged(_cut(message, int(beyond)), 0, doubt)
         self.end = int(min(end, beyond))
         if self._sempulse:
             taken = (samples > 0) & (samples < beyond)

@@ -8,7 +8,7 @@ class Recorder(Sink, trains.Listener):
     """Keeps each fault once. A command that wants the traffic too overrides the other methods."""
 
     wants_timing = True
-    # The guess that these lines are a bus at all, if it is doubtful.
+    # A doubtful guess on which all findings rest, such as that these lines are a bus at all.
     bus_doubt: Guess | None = None
 
     def __init__(self) -> None:

@@ -56,7 +56,8 @@ class Run(ABC):
     def guesses(self) -> list[Guess]:
         """What the bus and its recognised chips took to be true, once the run has finished."""
         of_findings = [each.assumption for each in self.recorder.findings() if each.assumption]
-        return [*(guess for chip in self.chips() for guess in chip.guesses), *of_findings]
+        hiding = [guess for gauge in self.gauges() if gauge.chip and (guess := gauge.hiding_guess())]
+        return [*(guess for chip in self.chips() for guess in chip.guesses), *of_findings, *hiding[:1]]
 
     def chips(self) -> list[Chip]:
         """The chips that were recognised."""

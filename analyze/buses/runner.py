@@ -24,7 +24,11 @@ _RUN_TYPES: dict[str, type[I2cRun | SemPulseRun]] = {"i2c": I2cRun, "sempulse": 
 
 def timebase_of(capture: Capture) -> timebase.Timebase | None:
     """None if the capture has no sample rate."""
-    return timebase.Timebase(capture.samplerate, capture.exact) if capture.samplerate else None
+    if not capture.samplerate:
+        return None
+    if rate := capture.rate_guess:
+        return timebase.Timebase(capture.samplerate, capture.exact, rate.guess, rate.other_doubt)
+    return timebase.Timebase(capture.samplerate, capture.exact)
 
 
 class BusRunner(ABC):

@@ -34,6 +34,7 @@ class _Options(NamedTuple):
     vdd: float | None
     address_bits: int | None
     progress: Callable[[float], None] | None
+    time_unit: int | None
 
 
 def open_capture(
@@ -43,11 +44,13 @@ def open_capture(
     vdd: float | None = None,
     address_bits: int | None = None,
     progress: Callable[[float], None] | None = None,
+    time_unit: int | None = None,
 ) -> Capture:
     """Open a capture file. The path `-` means raw samples of `unitsize` bytes on standard input.
 
     `samplerate` replaces the stored rate. In a format that stores times, it sets their resolution instead. A
     text file is read to its end on opening, and `progress` is called with the fraction read so far.
+    `time_unit` is that of a CSV file's times, as a power of ten of a second.
     """
     if samplerate is not None and not 1 <= samplerate <= MAX_SAMPLERATE:
         raise LedlintError("the sample rate must be between 1 Hz and 1 THz")
@@ -56,7 +59,7 @@ def open_capture(
 
         return StandardInput(samplerate, unitsize)
     refuse_lookalike(path)
-    options = _Options(samplerate, vdd, address_bits, progress)
+    options = _Options(samplerate, vdd, address_bits, progress, time_unit)
     start, is_compressed = _first_bytes(path)
     if start.startswith(_SALEAE):
         return _open_saleae(path, start, is_compressed, options)
@@ -189,4 +192,5 @@ def _text_reader(text: TextFile, path: str, options: _Options) -> Capture:
     from .analog.csv import open_csv
     from .csv.reader import CsvCapture
 
-    return open_csv(text, lambda: CsvCapture(text, options.samplerate), options.samplerate, options.vdd)
+    rate, unit = options.samplerate, options.time_unit
+    return open_csv(text, lambda: CsvCapture(text, rate, unit), rate, options.vdd, unit)

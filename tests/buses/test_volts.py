@@ -274,7 +274,7 @@ def test_a_wrong_probe_factor_or_ac_coupling_is_no_error(gain, offset):
 
 def test_a_wrong_probe_factor_on_one_line_is_no_error():
     traces = Scope(50 * MHZ).traces(slow_ltc())
-    assert faults(in_memory(traces | {"SDA": traces["SDA"] / 10}, 50 * MHZ)) == set()
+    assert faults(in_memory(traces | {"SDA": traces["SDA"] / 10}, 50 * MHZ)) == {"capture.rests-on-guess"}
 
 
 def test_a_long_capture_gives_each_edge_once():

@@ -118,7 +118,7 @@ CASES = {
     "csv first time": (CSV.replace("0.0,", "o.0,"), "line 2: 'o.0' is not a time"),
     "csv span": (CSV + "1e9,1,1\n", "line 5: .*limit of 46 days"),
     "csv unit": (CSV.replace("[s]", "[min]"), "unit"),
-    "csv no unit": ("Time,A\n0,1\n5,0\n7,1\n", "no unit"),
+    "csv no unit": ("Time,A\n0,1\n5,0\n7,1\n", "--time-unit"),
     "csv rate": ("; Samplerate: -3 MHz\nlogic\n1\n", "not a sample rate"),
     "csv count": (writers.waveforms_csv(WAVE).rsplit("\n", 3)[0], rf"truncated after \d+ of {WAVE.length}"),
     "csv analog": ("A,B\n3.31,3.29\n3.30,3.31\n3.29,3.30\n", "analog data only"),

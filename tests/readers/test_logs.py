@@ -165,7 +165,7 @@ def test_levels_in_a_buslog(log, pulse, rules):
 def test_address_bits_are_worked_out_or_given(log, traffic, bits, given, address):
     capture = log(logs.results([traffic], bits), address_bits=given)
     assert {message.address for message in heard(capture)} == {address}
-    assert f"taken to have {bits} bits" in capture.assumptions[-1]
+    assert f"have {bits} bits" in (capture.guesses[0].taken if capture.guesses else capture.assumptions[-1])
 
 
 def test_the_option_does_not_touch_a_log_that_fixes_its_addresses(log):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models import I2C_INPUT_SHARES, Chip, findings, guesses, limits, rules, timebase, units
+from ...models import I2C_INPUT_SHARES, Chip, Guess, findings, limits, rules, timebase, units
 from ...readers import Capture
 from ...readers.analog.levels import Floats
 from ...readers.analog.line import Line
@@ -14,14 +14,10 @@ from .rules import T_R
 
 # A level is beyond a limit only by more than this much noise, and this error in the instrument's gain.
 _LEVEL_SIGMAS, _GAIN_ERROR = 2, 0.02
-# No bus of ours has a high level outside these, but a 10:1 probe taken for 1:1 gives one, and the reverse.
-_PLAUSIBLE_HIGH_V = (0.8, 7.0)
-_PROBE_FACTOR = guesses.doubtful(
-    guesses.LEVELS,
-    "the instrument was told the probe's true attenuation",
-    "no bus has such a high level",
-    "the instrument's probe setting",
-)
+# A high level within this share of the supply is the supply.
+_SUPPLY_TOLERANCE = 0.15
+# An edge from a higher share of the supply does not pass the whole band around 30%, and is not timed.
+_HIGHEST_LOW_FOR_EDGES = 0.2
 
 
 class SampleMap:
@@ -90,10 +86,13 @@ class BoundedGauge(limits.Gauge):
     def join(self, other: "BoundedGauge") -> None:
         self.note(other.least, other.greatest)
         self.verdicts |= other.verdicts
+        self.blind_spot = self.blind_spot or other.blind_spot
 
     def verdict(self) -> str | None:
         if not (self.limit.min_ns or self.limit.max_ns):
             return None
+        if self.blind_spot and limits.FAIL not in self.verdicts:
+            return limits.UNRESOLVED
         return next((each for each in (limits.FAIL, limits.UNRESOLVED) if each in self.verdicts), limits.PASS)
 
 
@@ -143,14 +142,37 @@ def level_breach(
         excess=abs(worst - limit),
         drawing=excerpt,
     )
-    is_plausible = _PLAUSIBLE_HIGH_V[0] <= line.levels.high - line.ground <= _PLAUSIBLE_HIGH_V[1]
-    return finding.assuming(None if is_plausible else _PROBE_FACTOR)
+    return finding.assuming(line.probe_guess or (line.bottom_guess if worst > limit else line.top_guess))
+
+
+def threshold_guess(line: Line) -> Guess | None:
+    """The doubtful guess on which 30% and 70% of the line's supply rest, and so every time measured there."""
+    is_off_supply = abs(line.levels.high - line.at_share(1)) > _SUPPLY_TOLERANCE * line.supply
+    return (
+        line.top_guess
+        or (line.bottom_guess if line.ground else None)
+        or (line.probe_guess if is_off_supply else None)
+    )
+
+
+def level_guesses(line: Line, v_ih: rules.Rule, t_r: rules.Rule | None) -> list[Guess]:
+    """The doubtful guesses at a line's levels, each with the rule whose error it may hide."""
+    found = []
+    if probe := line.probe_guess:
+        # If a trace that seems too small is true, the line never gets high.
+        found.append(probe._replace(may_hide=v_ih.id) if line.levels.gain < 1 else probe)
+    if top := line.top_guess:
+        found.append(top._replace(may_hide=t_r.id) if t_r else top)
+    if bottom := line.bottom_guess:
+        hides_edges = line.ground or line.levels.low > line.at_share(_HIGHEST_LOW_FOR_EDGES)
+        found.append(bottom._replace(may_hide=t_r.id) if t_r and hides_edges else bottom)
+    return found
 
 
 def input_levels(receiver: Chip | None, line: Line) -> tuple[float, float]:
     """V_IL and V_IH, as the trace shows them. With no chip, they are those of the I2C-bus specification."""
     if receiver and (volts := receiver.input_volts()):
-        return line.ground + volts[0], line.ground + volts[1]
+        return line.at_volts(volts[0]), line.at_volts(volts[1])
     low, high = receiver.model.input_shares if receiver else I2C_INPUT_SHARES
     return line.at_share(low), line.at_share(high)
 

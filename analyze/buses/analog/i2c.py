@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ...models import (
     Chip,
+    Guess,
     findings,
     i2c_chip,
     i2c_message,
@@ -40,6 +41,8 @@ from .findings import (
     TraceExcerpt,
     input_levels,
     level_breach,
+    level_guesses,
+    threshold_guess,
     time_breach,
     violates_level,
 )
@@ -105,6 +108,11 @@ class AnalogI2cRun(I2cRun):
         super().__init__(wiring, recorder, settings, clock, levels)
         self._lines = lines
         self._sample_map = sample_map
+        # For each line's own edges, and under None for the intervals between the lines.
+        self._threshold_guesses: dict[str | None, Guess | None] = {
+            name: threshold_guess(line) for name, line in lines.items()
+        }
+        self._threshold_guesses[None] = next(filter(None, self._threshold_guesses.values()), None)
         self._meters = {
             name: EdgeMeter(line, lines.get("SDA") if name == "SCL" else None) for name, line in lines.items()
         }
@@ -148,6 +156,11 @@ class AnalogI2cRun(I2cRun):
                 keys.index(gauge.limit.key),
             ),
         )
+
+    def guesses(self) -> list[Guess]:
+        rules_at_stake = analog_rules.I2C_V_IH, analog_rules.T_R
+        own = [guess for line in self._lines.values() for guess in level_guesses(line, *rules_at_stake)]
+        return own + [guess for guess in super().guesses() if guess.taken not in {each.taken for each in own}]
 
     def _measure(self, message: i2c_message.Message, address: int) -> None:
         edges = MessageEdges(message, self._meters, self._sample_map)
@@ -202,6 +215,9 @@ class AnalogI2cRun(I2cRun):
         if not len(times.lengths):
             return
         gauge = results.gauge(judge, table, limit)
+        guess = self._threshold_guesses[name]
+        if name and guess:
+            gauge.blind_spot = guess
         failing = np.flatnonzero(gauge.take(times))
         if not len(failing):
             return
@@ -213,7 +229,10 @@ class AnalogI2cRun(I2cRun):
         }
         excerpt = TraceExcerpt(shown, (start, start + float(lengths[0])), self._sample_map)
         what = f"{name} {limit.what}" if name else limit.what
-        results.report(time_breach(_RULES[limit.key], gauge, excerpt, what, lengths), judge, address)
+        finding = time_breach(_RULES[limit.key], gauge, excerpt, what, lengths)
+        # Clipping only makes an edge look quicker, so one that is too slow even then is too slow.
+        is_proven = name is not None and guess != self._lines[name].probe_guess
+        results.report(finding.assuming(None if is_proven else guess), judge, address)
 
     def _level_groups(
         self, message: i2c_message.Message, edges: MessageEdges, own: dict[str, MeasuredEdges]

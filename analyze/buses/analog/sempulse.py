@@ -2,13 +2,21 @@
 
 import numpy as np
 
-from ...models import timebase, wire
+from ...models import Guess, timebase, wire
 from ...readers.analog.line import Line
 from ...settings import Settings
 from ..recorder import Recorder
 from ..sempulse import SemPulseRun
 from ..wiring import Wiring
-from .findings import SampleMap, ShownLine, TraceExcerpt, input_levels, level_breach, violates_level
+from .findings import (
+    SampleMap,
+    ShownLine,
+    TraceExcerpt,
+    input_levels,
+    level_breach,
+    level_guesses,
+    violates_level,
+)
 from .meter import measure_edges
 from .rules import SPIF_V_IH, SPIF_V_IL
 
@@ -32,6 +40,10 @@ class AnalogSemPulseRun(SemPulseRun):
         super().__init__(wiring, recorder, settings, clock, levels)
         self._line = lines["SPIF"]
         self._sample_map = sample_map
+
+    def guesses(self) -> list[Guess]:
+        own = level_guesses(self._line, SPIF_V_IH, None)
+        return own + [guess for guess in super().guesses() if guess.taken not in {each.taken for each in own}]
 
     def finish(self, end: int) -> None:
         super().finish(end)

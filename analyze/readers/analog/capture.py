@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...errors import LedlintError
+from ...models import guesses
 from ..edges.capture import MAX_CHANNELS_AT_ONCE, Capture, Edges, level_type
 from ..edges.gaps import Gap
 from ..edges.rows import Selection
@@ -13,11 +14,21 @@ from ..sources.limits import check_channel_count
 from ..sources.refusals import NO_SAMPLES
 from .levels import find_levels, without_crosstalk
 from .line import Line
+from .peaks import first_pair, mean_of_pairs
 from .trace import AnalogTrace
 from .twins import matching_logic_channel
 
 # Rates that were worked out from rounded times may differ by this share.
 _RATE_TOLERANCE = 1e-6
+_PEAK_DETECT = guesses.sure(
+    guesses.LEVELS,
+    "the traces were taken in peak-detect mode",
+    "their samples are pairs of a low and a high one",
+)
+_PEAK_DETECT_NOTE = (
+    "The traces were taken in peak-detect mode. Each pair of samples is read as its mean, "
+    "which hides short spikes."
+)
 
 
 class AnalogCapture(Capture):
@@ -34,6 +45,10 @@ class AnalogCapture(Capture):
         if not (traces or logic):
             raise LedlintError(NO_SAMPLES)
         check_channel_count(len(traces), MAX_CHANNELS_AT_ONCE)
+        # The mode of acquisition is that of the whole instrument, so one trace shows it for all.
+        pairs_from = next((start for start in map(first_pair, traces) if start is not None), None)
+        if pairs_from is not None:
+            traces = [mean_of_pairs(trace, pairs_from) for trace in traces if trace.length > 2]
         self.format = format
         self.logic = logic
         self.channels = list(logic.channels) if logic else []
@@ -44,6 +59,11 @@ class AnalogCapture(Capture):
         self._sliced: dict[int, Line] = {}
         self._length = max((trace.length for trace in traces), default=0)
         self._notes = list(logic.assumptions) if logic else []
+        self.guesses = list(logic.guesses) if logic else []
+        self.rate_guess = logic.rate_guess if logic else None
+        if pairs_from is not None:
+            self._notes.append(_PEAK_DETECT_NOTE)
+            self.guesses.append(_PEAK_DETECT)
         levels = without_crosstalk([find_levels(trace, vdd) for trace in traces])
         for trace, found in zip(traces, levels, strict=True):
             self._add(Line(trace, found, vdd))

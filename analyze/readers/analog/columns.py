@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ..sources.files import decoded
 from ..sources.text import TextFile
+from ..sources.time_units import bare_unit, read_title, unit_in_header
 
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 
@@ -17,12 +18,10 @@ _SEPARATORS = "\t;,"  # The comma comes last, because it can also be a decimal m
 _LAST_ROWS, _FIRST_ROWS = 50, 3
 _LONGEST_ROW = 4096
 _PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "\u00b5": 1e-6, "\u03bc": 1e-6, "n": 1e-9, "p": 1e-12}
-_SECONDS = re.compile(r"([mu\u00b5\u03bcnp]?)(?:s|sec|seconds?)", re.IGNORECASE)
 _VOLTS = re.compile(r"([mu\u00b5\u03bc]?)(?:v|volts?|value|voltage)", re.IGNORECASE)
 _OTHER_UNIT = re.compile(r"m?a|amperes?|m?w|watts?|db[mv]?|hz|hertz", re.IGNORECASE)
 _COUNTER = re.compile(r"sequence|counter|samples?(?: number)?|index|nr", re.IGNORECASE)
-_TIME = re.compile(r"time|timestamp|t|x-axis", re.IGNORECASE)
-_NAME_AND_UNIT = re.compile(r"(.*?) ?[\[(]([^\[(]*)[\])]|(time)[ _](\w+)", re.IGNORECASE)
+_NAME_AND_UNIT = re.compile(r"(.*?) ?[\[(]([^\[(]*)[\])]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,18 @@ class Column:
         return _PREFIXES[match[1].lower()] if match else None
 
     def is_time(self) -> bool:
-        return bool(self.scale(_SECONDS) or _TIME.fullmatch(self.name) or _SECONDS.fullmatch(self.name))
+        return self.time_unit() is not None or self.is_named_time()
+
+    def is_named_time(self) -> bool:
+        """A channel may be called X or T, so a unit of voltage rules it out."""
+        return read_title(self.name).names_time and not (self.scale(_VOLTS) or self.is_counter())
+
+    def time_unit(self) -> int | None:
+        """The unit of time that the title or the row of units gives, as a power of ten."""
+        if self.unit:
+            return bare_unit(self.unit)
+        title = read_title(self.name)
+        return title.unit if title.names_time or self.name.endswith((")", "]")) else None
 
     def is_counter(self) -> bool:
         return bool(_COUNTER.fullmatch(self.name) or _COUNTER.fullmatch(self.unit))
@@ -63,6 +73,8 @@ class Columns:
     # A time is `start_s` plus its cell times `unit_s`, which is None where rows are only counted.
     start_s: float
     unit_s: float | None
+    time_title: str
+    has_time_unit: bool  # whether the file or the user gave `unit_s`, or the rows are titled as a count
     channels: list[VoltageColumn]
     titles_show_volts: bool  # whether every channel's title has a unit of voltage
     cells_show_volts: bool  # whether some channel's first cells have fractions, unlike levels or counts
@@ -74,8 +86,11 @@ def plain(text: str, separator: str) -> str:
     return text if separator == "," else text.replace(",", ".")
 
 
-def read_columns(text: TextFile) -> Columns | None:
-    """Return the layout, or None unless the file is a table of numbers with a rising time column."""
+def read_columns(text: TextFile, time_unit: int | None) -> Columns | None:
+    """Return the layout, or None unless the file is a table of numbers with a rising time column.
+
+    `time_unit` is the user's.
+    """
     blocks = text.blocks()
     lines = next(blocks, (1, b""))[1].split(b"\n")[:-1]
     blocks.close()
@@ -94,9 +109,7 @@ def read_columns(text: TextFile) -> Columns | None:
     header, body = [row for row in rows[:start] if any(row)], [row for row in rows[start:] if any(row)]
     columns = _titled(header, numeric)
     clocks = [each for each in columns if each.is_time() or each.is_counter()]
-    time = min(
-        clocks, key=lambda each: (not _TIME.fullmatch(each.name), each.is_counter()), default=columns[0]
-    )
+    time = min(clocks, key=lambda each: (not each.is_named_time(), each.is_counter()), default=columns[0])
     times = _numbers(body, time.index)
     if len(times) < 2 or sum(later < earlier for earlier, later in pairwise(times)) > len(times) // 4:
         return None
@@ -104,18 +117,27 @@ def read_columns(text: TextFile) -> Columns | None:
     data = [
         each
         for each in columns
-        if each not in clocks and not _OTHER_UNIT.fullmatch(each.unit) and _numbers(body, each.index) != times
+        if each not in (time, *clocks)
+        and not _OTHER_UNIT.fullmatch(each.unit)
+        and _numbers(body, each.index) != times
     ]
+    # Tektronix adds the envelope of each channel beside its samples.
+    data = [each for each in data if not each.name.lower().endswith("peak detect")] or data
     if not data:
         return None
     labels = next((row for row in header if row[0].lower() == "label"), [])
-    start_s, unit_s = _time_scale(header, time, times)
+    start_s, unit_s = _time_scale(header, time, times, time_unit)
+    has_time_unit = unit_s is not None or time.is_counter()
+    if not has_time_unit and not all(value.is_integer() for value in times):
+        unit_s = 1.0
     return Columns(
         separator,
         sum(map(len, lines[:start])) + start,
         time.index,
         start_s,
         unit_s,
+        f"{time.name} ({time.unit})" if time.unit else time.name,
+        has_time_unit,
         [
             VoltageColumn(
                 each.index, _cell(labels, each.index) or each.name or f"CH{number}", each.scale(_VOLTS) or 1.0
@@ -168,26 +190,46 @@ def _titled(header: list[list[str]], indexes: list[int]) -> list[Column]:
     """Name the columns. The last title row has the names, or it has units and the row above has names."""
     names, units = header[-1] if header else [], []
     bare = [cell.strip("()[]") for cell in names]
-    if any(_VOLTS.fullmatch(cell) for cell in bare) and not _TIME.fullmatch(_cell(bare, indexes[0])):
+    first = _cell(bare, indexes[0])
+    has_volts = any(_VOLTS.fullmatch(cell) for cell in bare)
+    is_unit = bare_unit(first) is not None
+    if (has_volts and (is_unit or not read_title(first).names_time or _COUNTER.fullmatch(first))) or (
+        is_unit and not any(_cell(bare, index) for index in indexes[1:])
+    ):
         names, units = header[-2] if len(header) > 1 else [], bare
     columns = []
     for index in indexes:
         name, unit = _cell(names, index), _cell(units, index)
         match = _NAME_AND_UNIT.fullmatch(name)
-        own_unit = (match[2] or match[4] or "") if match else ""
-        if match and any(kind.fullmatch(own_unit) for kind in (_SECONDS, _VOLTS, _OTHER_UNIT)):
-            name, unit = match[1] or match[3] or "", own_unit
+        own_unit = match[2] if match else ""
+        if match and any(kind.fullmatch(own_unit) for kind in (_VOLTS, _OTHER_UNIT)):
+            name, unit = match[1], own_unit
         columns.append(Column(index, name, unit))
     return columns
 
 
-def _time_scale(header: list[list[str]], time: Column, times: list[float]) -> tuple[float, float | None]:
-    """Return the start time and the time column's unit, in seconds. The unit is None for a plain count."""
+def _time_scale(
+    header: list[list[str]], time: Column, times: list[float], given: int | None
+) -> tuple[float, float | None]:
+    """Return the start time and the time column's unit, in seconds. The unit is None if nothing gives it."""
     # Rigol counts the rows, and gives their times in the header.
     for names, values in pairwise(header):
         stated = dict(zip((name.lower() for name in names), values, strict=False))
         if all(NUMBER.fullmatch(stated.get(key, "")) for key in ("start", "increment")):
             return float(stated["start"]), float(stated["increment"])
-    if unit := time.scale(_SECONDS):
-        return 0.0, unit
-    return 0.0, None if time.is_counter() or all(value.is_integer() for value in times) else 1.0
+    if time.is_counter():
+        return 0.0, None
+    in_header = unit_in_header("\n".join(map(",".join, header)))
+    for unit in (given, time.time_unit(), read_title(time.name).unit, in_header):
+        if unit is not None:
+            return 0.0, float(f"1e{unit}")
+    # Tektronix states the time between samples in seconds, among its settings.
+    step = (times[-1] - times[0]) / (len(times) - 1)
+    for name, value, *_ in (row for row in header if len(row) > 1):
+        if (
+            name.lower() == "sample interval"
+            and NUMBER.fullmatch(value)
+            and 0.5 * step < float(value) < 2 * step
+        ):
+            return 0.0, 1.0
+    return 0.0, None

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from ..edges.rates import MAX_SAMPLERATE
 from ..sources.compressed import no_room
 from ..sources.files import SAVE_AGAIN, decoded, quoted
 from ..sources.text import TextFile
+from ..sources.time_units import EDGES_FOR_UNIT, presumed_seconds, read_title, unknown_unit
 from .capture import AnalogCapture, with_traces
 from .columns import NUMBER, Columns, plain, read_columns
 from .levels import Floats
@@ -34,21 +36,27 @@ _FLOAT_ROUNDING = 2.4e-7
 _CELLS_FOR_ROUNDING = 8
 # A file with fewer fractions than this is a damaged table of levels, not a table of voltages.
 _MIN_FRACTIONS = 8
+# Times that repeat show the rate only by where they change. Over fewer rows, it could be 0.2% off or more.
+_FEWEST_ROWS_FOR_RATE = 500
 
 
 def open_csv(
-    text: TextFile, as_logic: Callable[[], Capture], samplerate: Fraction | None, vdd: float | None
+    text: TextFile,
+    as_logic: Callable[[], Capture],
+    samplerate: Fraction | None,
+    vdd: float | None,
+    time_unit: int | None,
 ) -> Capture:
     """Open a CSV file as logic levels, as voltages, or as both. `as_logic` opens it as logic levels."""
-    columns = read_columns(text)
+    columns = read_columns(text, time_unit)
     if columns is None:
         return as_logic()
     if columns.titles_show_volts:
-        return AnalogCapture(_FORMAT, _VoltageTable(text, columns).traces(samplerate), vdd, None)
+        return _as_volts(_VoltageTable(text, columns), columns, samplerate, vdd)
     try:
         logic = as_logic()
     except LedlintError as logic_error:
-        return AnalogCapture(_FORMAT, _only_volts(text, columns, logic_error).traces(samplerate), vdd, None)
+        return _as_volts(_only_volts(text, columns, logic_error), columns, samplerate, vdd)
     if not columns.cells_show_volts:
         return logic
     try:
@@ -57,6 +65,24 @@ def open_csv(
         logic.assumptions = [*logic.assumptions, f"No volts were checked: {error}."]
         return logic
     return with_traces(logic, traces, vdd)
+
+
+def _as_volts(
+    table: "_VoltageTable", columns: Columns, samplerate: Fraction | None, vdd: float | None
+) -> Capture:
+    """Make a capture of the table. If its times have no unit, the edges must show that they are seconds."""
+    title = columns.time_title
+    if not columns.has_time_unit:
+        is_bare_count = columns.unit_s is None and not samplerate and read_title(title).names_time
+        if is_bare_count or read_title(title).has_unknown_unit:
+            raise unknown_unit(title)
+    capture = AnalogCapture(_FORMAT, table.traces(samplerate), vdd, None)
+    if not columns.has_time_unit and columns.unit_s and capture.samplerate:
+        blocks = capture.edges(range(len(capture.channels)))
+        edges = islice(chain.from_iterable(block.samples for block in blocks), EDGES_FOR_UNIT)
+        if guess := presumed_seconds(title, np.fromiter(edges, np.int64) / float(capture.samplerate)):
+            capture.guesses = [*capture.guesses, guess]
+    return capture
 
 
 def _only_volts(text: TextFile, columns: Columns, logic_error: LedlintError) -> "_VoltageTable":
@@ -86,6 +112,9 @@ class _TimeColumn:
         self.count = 0
         self.first = self.last = self.rounding = 0.0
         self._widest, self._narrowest = _Step(-math.inf, 0), _Step(math.inf, 0)
+        self.repeats = False  # whether the times were rounded so far that some rows have the same one
+        # The first and the last row at which the time changes, each with the time halfway through the change.
+        self._changes: list[tuple[int, float]] = []
 
     def add(self, times: Floats, lines: list[int], rounding: float) -> None:
         if not self.count:
@@ -93,6 +122,13 @@ class _TimeColumn:
         else:
             steps = np.diff(times, prepend=self.last)
         self.count, self.last = self.count + len(times), float(times[-1])
+        self.repeats = self.repeats or bool((steps == 0).any())
+        if len(changes := np.flatnonzero(steps)):
+            ends = [
+                (self.count - len(steps) + int(row), float(times[row - len(steps)] - steps[row] / 2))
+                for row in changes[[0, -1]]
+            ]
+            self._changes = [(self._changes or ends)[0], ends[1]]
         rounding += _FLOAT_ROUNDING * float(np.abs(times).max())
         self.rounding = max(self.rounding, rounding)
         if len(steps):
@@ -115,6 +151,29 @@ class _TimeColumn:
                     f"line {line}: the samples are not evenly spaced; export one stretch, at one rate"
                 )
         return period
+
+    def rate(self, unit_s: float, given: Fraction | None) -> Fraction:
+        """The sample rate. The user's is taken only where the times are too coarse to show it."""
+        if self.repeats:
+            (first_row, first), (last_row, last) = self._changes or [(0, 0.0)] * 2
+            if last_row - first_row < _FEWEST_ROWS_FOR_RATE:
+                if given:
+                    return given
+                raise LedlintError(
+                    "its times do not advance often enough to show the sample rate, as when a "
+                    "spreadsheet has rounded them; give the instrument's own export, "
+                    "or the rate with --samplerate"
+                )
+            self.period()  # for its check of the spacing
+            period, tolerance = (last - first) / (last_row - first_row), 1 / (last_row - first_row)
+        else:
+            period = self.period()
+            tolerance = min(self.rounding, period) / (self.last - self.first)
+        if not 1 / MAX_SAMPLERATE <= period * unit_s <= 1:
+            raise LedlintError(
+                "its times give no sample rate between 1 Hz and 1 THz; give their unit with --time-unit"
+            )
+        return _roundest(1 / (period * unit_s), tolerance)
 
 
 class _VoltageTable:
@@ -139,15 +198,12 @@ class _VoltageTable:
             raise no_room(error) from error
 
     def traces(self, samplerate: Fraction | None) -> list[AnalogTrace]:
-        """Return a trace for each channel. `samplerate` is used only if the file has no times."""
+        """Return a trace for each channel. `samplerate` is used only if the times do not give it."""
         times, unit, origin = self._times, self._columns.unit_s, 0.0
-        period = times.period()
-        if unit is not None:
-            if not 1 / MAX_SAMPLERATE <= period * unit <= 1:
-                raise LedlintError("its times give no sample rate between 1 Hz and 1 THz; check their unit")
-            samplerate = _roundest(
-                1 / (period * unit), min(times.rounding, period) / (times.last - times.first)
-            )
+        if unit is None:
+            times.period()  # for its check of the spacing
+        else:
+            samplerate = times.rate(unit, samplerate)
             origin = self._columns.start_s + times.first * unit
         return [
             AnalogTrace(channel.name, samplerate, origin, times.count, partial(self._read, place))

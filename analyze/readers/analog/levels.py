@@ -37,6 +37,10 @@ _VALLEY = 0.5
 _MIN_DRIVEN_SWING_V, _PROBE_TOLERANCE = 0.7, 0.1
 # A line that never moves is high above this, which is half of the lowest usual supply.
 _STEADY_HIGH_V = 0.9
+# No bus of ours has a high level outside these, but a 10:1 probe taken for 1:1 gives one, and the reverse.
+_PLAUSIBLE_HIGH_V = (0.75, 7.5)
+# A high level that is within this factor of --vdd is what the user says it is.
+_NEAR_VDD = 2
 
 # The thresholds lie this far from the middle: a share of the swing, or further if the noise needs it.
 _MIN_HYSTERESIS, _MAX_HYSTERESIS = 0.08, 0.3
@@ -60,6 +64,7 @@ class VoltageLevels:
     falls_at: float
     rises_at: float
     is_logic: bool = False  # whether the trace holds only the values 0 and 1
+    gain: float = 1.0  # how many times too large the trace seems to be, by a wrong probe factor
 
     @classmethod
     def steady(cls, volts: float) -> "VoltageLevels":
@@ -127,13 +132,15 @@ def find_levels(trace: AnalogTrace, vdd: float | None) -> VoltageLevels:
         high, high_noise = resting, _noise_above(histogram, resting)
     noise = math.hypot(max(high_noise, low_noise), step / math.sqrt(12))
     is_logic = np.allclose(histogram.values[:2], (0, 1), atol=0.002) and len(histogram.values) == 2
+    gain = _gain(high - min(low, 0), vdd)
+    vdd = vdd and vdd * gain
     swing = (vdd if vdd and low < vdd / 2 and vdd < high else high) - low
     heights = np.histogram((histogram.values - low) / swing, _PART_BORDERS, weights=histogram.counts)[0]
     shelf, swing = low + swing * _above_shelf(heights), swing * _usual_peak_share(heights)
     hysteresis = min(max(_MIN_HYSTERESIS * swing, NOISE_SIGMAS * noise), _MAX_HYSTERESIS * swing)
     falls_at = max(low + swing / 2 - hysteresis, shelf)
     rises_at = max(low + swing / 2 + hysteresis, min(falls_at + hysteresis, (falls_at + low + swing) / 2))
-    return VoltageLevels(low, high, noise, falls_at, rises_at, bool(is_logic))
+    return VoltageLevels(low, high, noise, falls_at, rises_at, bool(is_logic), gain)
 
 
 def without_crosstalk(found: list[VoltageLevels]) -> list[VoltageLevels]:
@@ -144,10 +151,22 @@ def without_crosstalk(found: list[VoltageLevels]) -> list[VoltageLevels]:
     driven = [each.swing() for each in found if each.swing() >= _MIN_DRIVEN_SWING_V]
 
     def is_crosstalk(swing: float) -> bool:
-        is_tenth = any(math.isclose(10 * swing, other, rel_tol=_PROBE_TOLERANCE) for other in driven)
+        is_tenth = any(
+            math.isclose(factor * swing, other, rel_tol=_PROBE_TOLERANCE)
+            for other in driven
+            for factor in (10, 100)
+        )
         return bool(driven) and swing < _MIN_DRIVEN_SWING_V and not is_tenth
 
     return [VoltageLevels.steady(each.low) if is_crosstalk(each.swing()) else each for each in found]
+
+
+def _gain(high: float, vdd: float | None) -> float:
+    """The power of ten by which a high level must be divided to be that of a bus."""
+    least, most = _PLAUSIBLE_HIGH_V
+    if least <= high <= most or (vdd and 1 / _NEAR_VDD < high / vdd < _NEAR_VDD):
+        return 1.0
+    return float(10.0 ** math.floor(math.log10(high / least)))
 
 
 def _histograms(trace: AnalogTrace) -> tuple[_Histogram, _Histogram]:

@@ -9,25 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import LedlintError
+from ...models import Guess
 from ..edges.capture import Samples
 from ..edges.rates import stored_samplerate
+from ..edges.regularity import RateGuess
 from ..edges.timeline import PICOSECOND, Timeline
-from ..sources.files import SAVE_AGAIN, quoted
+from ..sources.files import SAVE_AGAIN
 from ..sources.limits import MAX_SAMPLES, check_length
 from ..sources.text import whole_numbers
+from ..sources.time_units import EDGES_FOR_UNIT, presumed_seconds, read_title, unknown_unit
 from .cells import Cells
 from .layout import DSVIEW, SIGROK, WAVEFORMS, Layout
 from .times import TimeParser
 
 Flags = NDArray[np.bool_]
 
-_UNITS = {
-    **dict.fromkeys(("s", "sec", "second", "seconds"), 0),
-    **dict.fromkeys(("ms", "milliseconds"), -3),
-    **dict.fromkeys(("us", "\u00b5s", "\u03bcs", "microseconds"), -6),
-    **dict.fromkeys(("ns", "nanoseconds"), -9),
-    **dict.fromkeys(("ps", "picoseconds"), -12),
-}
 _USUAL_RATES = {step * 10**decade // 10 for step in (10, 20, 25, 50) for decade in range(1, 10)} | {
     megahertz * 10**6 for megahertz in (3, 4, 6, 8, 12, 16, 24, 48)
 }
@@ -47,6 +43,8 @@ class Clock(ABC):
     samplerate: Fraction | None = None
     origin_s = 0.0
     length = 0
+    rate_guess: RateGuess | None = None
+    unit_guess: Guess | None = None
 
     @abstractmethod
     def read(self, cells: Cells, last: int | None, changed: Samples, sampled: Flags) -> Samples:
@@ -62,8 +60,8 @@ class Clock(ABC):
         return marks
 
 
-def clock_for(layout: Layout, samplerate: Fraction | None) -> Clock:
-    """Choose the clock from the time column's title and first cells. `samplerate` is the user's."""
+def clock_for(layout: Layout, samplerate: Fraction | None, given_unit: int | None) -> Clock:
+    """Choose the clock from the time column's title and first cells. The other arguments are the user's."""
     try:
         stated = stored_samplerate(layout.stated_samplerate, "the header")
     except LedlintError:
@@ -72,22 +70,31 @@ def clock_for(layout: Layout, samplerate: Fraction | None) -> Clock:
         stated = None
     if layout.time_column is None:
         return _RowClock(samplerate or stated)
-    title = layout.time_title.lower()
-    named = re.search(r"[\[(] ?(.*?) ?[\])]$|(?:^|[ _])([^ _\])]+)$", title)
-    unit = _UNITS.get(named[1] or named[2]) if named else None
-    if title.startswith("sample") or (named and named[1] in ("sample", "samples")):
+    title = read_title(layout.time_title)
+    if title.counts_samples:
         return _CountClock(layout.time_column, Fraction(1), samplerate or stated)
-    if unit is None and named and named[1]:
-        raise LedlintError(
-            f"the unit of the column {quoted(layout.time_title)} is not known; title it 'Time [s]'"
-        )
+    unit = next((each for each in (given_unit, title.unit, layout.header_unit) if each is not None), None)
+    # Dates, and cells such as "1.5 ms", have their own unit.
+    if unit is None and re.search(r"[sS:]", layout.first_times[-1]):
+        unit = 0
+    if unit is None and title.has_unknown_unit:
+        raise unknown_unit(layout.time_title)
     counts = all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in layout.first_times)
     if counts and (layout.format == SIGROK or unit is None):
+        if unit is None and not (stated or _may_count_periods(layout.first_times, samplerate)):
+            raise unknown_unit(layout.time_title)
         step, rate = _sigrok_step(int(layout.first_times[0]), unit, stated)
         return _CountClock(layout.time_column, step, samplerate or rate)
-    return _SecondsClock(
-        layout, TimeParser(layout.time_column, unit or 0), layout.time_column, stated, samplerate
-    )
+    if unit is None and layout.format in (DSVIEW, WAVEFORMS):
+        unit = 0
+    return _SecondsClock(layout, unit, layout.time_column, stated, samplerate)
+
+
+def _may_count_periods(times: list[str], samplerate: Fraction | None) -> bool:
+    """Whether whole numbers without a unit are sigrok's, which start at one period and have every sample."""
+    first = int(times[0])
+    is_dense = all(int(time) == first * row for row, time in enumerate(times, 1))
+    return first > 0 and (is_dense or samplerate is not None)
 
 
 def _sigrok_step(first: int, unit: int | None, stated: Fraction | None) -> tuple[Fraction, Fraction | None]:
@@ -103,7 +110,7 @@ def _sigrok_step(first: int, unit: int | None, stated: Fraction | None) -> tuple
             return Fraction(math.floor(period)) if first else period, stated
     if unit is None:
         if not first:
-            raise LedlintError("its times have no unit; title their column like 'Time [us]', or 'Sample'")
+            raise unknown_unit("")
         return Fraction(first), None
     if not first:
         return Fraction(1), Fraction(10**-unit)
@@ -164,12 +171,15 @@ class _SecondsClock(Clock):
     def __init__(
         self,
         layout: Layout,
-        parser: TimeParser,
+        unit: int | None,
         column: int,
         stated: Fraction | None,
         forced: Fraction | None,
     ) -> None:
-        self._parser, self._column, self._stated, self._forced = parser, column, stated, forced
+        self._column, self._stated, self._forced = column, stated, forced
+        self._parser = TimeParser(column, unit or 0)
+        self._title, self._has_unit = layout.time_title, unit is not None
+        self._first_edges: list[int] = []
         self._last_row_is_sample = layout.format in (DSVIEW, WAVEFORMS)
         self._timeline = Timeline(PICOSECOND)
         self._last_tick = 0
@@ -183,6 +193,7 @@ class _SecondsClock(Clock):
         if not self._is_finished:
             self._timeline.add(ticks[sampled], kinds[sampled])
             self._last_tick = int(ticks[-1])
+            self._first_edges += ticks[changed[: EDGES_FOR_UNIT - len(self._first_edges)]].tolist()
             ties = changed[(steps[changed] == 0) & sampled[changed]]
             for kind, first in zip(*np.unique(kinds[ties], return_index=True), strict=True):
                 problem = (
@@ -193,6 +204,8 @@ class _SecondsClock(Clock):
         return ticks
 
     def finish(self, ends_with_edge: bool) -> None:
+        if not self._has_unit:
+            self.unit_guess = presumed_seconds(self._title, np.unique(self._first_edges) * float(PICOSECOND))
         roundings = self._parser.roundings(has_stated_rate=self._stated is not None)
         for kind, collision in self._collisions.items():
             # With finer rounding, equal times only mean that each channel's change got its own row.
@@ -202,7 +215,7 @@ class _SecondsClock(Clock):
             ends_with_edge=ends_with_edge, roundings=roundings, stated=self._stated, forced=self._forced
         )
         check_length((self._last_tick - self._grid.first) / self._grid.period)
-        self.samplerate = self._grid.samplerate
+        self.samplerate, self.rate_guess = self._grid.samplerate, self._grid.guess
         self.origin_s = self._parser.origin_s(self._grid.origin_s)
         self.length = self._grid.sample(self._last_tick) + self._last_row_is_sample
         self._is_finished = True

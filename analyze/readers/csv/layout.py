@@ -12,6 +12,7 @@ from ..sources.files import decoded, quoted
 from ..sources.limits import MAX_CHANNELS, MAX_HEADER_BYTES, MIB, check_channel_count
 from ..sources.refusals import ANALOG_ONLY, DECODED_TABLE, NO_SAMPLES, UNKNOWN
 from ..sources.text import TextFile
+from ..sources.time_units import bare_unit, read_title, unit_in_header
 
 SIGROK, DSVIEW, WAVEFORMS = "sigrok CSV", "DSView CSV", "WaveForms CSV"
 LOGIC_2, LOGIC_1, PLAIN = "Saleae Logic 2 CSV", "Saleae Logic 1 or Kingst CSV", "CSV"
@@ -19,12 +20,12 @@ LEVEL = re.compile(r"([01])(?:[.,]0+)?(?:e[-+]?0+)?|(true|high)|false|low", re.I
 
 _SEPARATORS = "\t;|,"  # The comma comes last, because it can also be a decimal mark.
 _PREVIEW_ROWS = 200
-_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?|\d{4}-\d\d-\d\d[T ]\d.*", re.IGNORECASE)
-_TIME_TITLE = re.compile(
-    r"(?:time|timestamp)(?: ?[\[(].{0,16}[\])]|[ _][mu\u00b5np]?s)?"
-    r"|(?:milli|micro|nano|pico)?seconds|samples?(?: number)?",
+_NUMBER = re.compile(
+    r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?(?: ?[mu\u00b5\u03bcnp]?s)?|\d{4}-\d\d-\d\d[T ]\d.*",
     re.IGNORECASE,
 )
+# What a row of units has under the title of a logic channel.
+_NO_UNIT = re.compile(r"\W*(?:1|v|bit|bool|logic|level|digital|state|none|n/a)?\W*", re.IGNORECASE)
 _DECODED = re.compile(
     r'packet id|analyzer name|decoded protocol|start_time|^"?id"?[,;\t] ?"?time', re.IGNORECASE
 )
@@ -50,6 +51,7 @@ class Layout:
     width: int  # cells in a row
     time_column: int | None
     time_title: str
+    header_unit: int | None  # the unit of time in a row of units, or in a remark
     first_times: list[str]
     channels: dict[int, str]  # the channel names, by column
     word: WordColumn | None
@@ -60,7 +62,7 @@ class Layout:
 def read_layout(text: TextFile) -> Layout:
     lines, is_whole = _first_lines(text)
     start, separator = _first_row(lines, is_whole)
-    title_line, start = _title_line(lines, start, separator)
+    title_line, start, unit = _titles_and_unit(lines, start, separator)
     titles = _cells(lines[title_line], separator) if title_line is not None else []
     comments = "\n".join(_restored_comment(line, separator) for line in map(decoded, lines[:start]))
     listed = re.search(r"^; ?Channels \(\d+/\d+\): (.*)", comments, re.MULTILINE | re.IGNORECASE)
@@ -93,6 +95,7 @@ def read_layout(text: TextFile) -> Layout:
         width=width,
         time_column=time_column,
         time_title="" if time_column is None else titles[time_column],
+        header_unit=unit_in_header(comments) if unit is None else unit,
         first_times=[] if time_column is None else columns[time_column],
         channels={} if word else channels,
         word=word,
@@ -144,11 +147,22 @@ def _separator_of_row(line: bytes) -> str | None:
     return "," if line.strip(b'", ') in (b"0", b"1") else None
 
 
+def _titles_and_unit(lines: list[bytes], start: int, separator: str) -> tuple[int | None, int, int | None]:
+    """Like `_title_line`, and also return the unit of time if a row of units stands below the titles."""
+    above = [number for number in range(start) if _is_content(lines[number])]
+    if len(above) > 1:
+        titles, cells = (_cells(lines[number], separator) for number in above[-2:])
+        named = [cell for cell in cells if not _NO_UNIT.fullmatch(cell)]
+        if len(named) == 1 and len(titles) > 1 and (unit := bare_unit(named[0])) is not None:
+            return above[-2], start, unit
+    return *_title_line(lines, start, separator), None
+
+
 def _title_line(lines: list[bytes], start: int, separator: str) -> tuple[int | None, int]:
     """Return the index of the line of column titles, if any, and that of the first row."""
     above = [number for number in range(start) if _is_content(lines[number])]
     for number in reversed(above):
-        if any(_TIME_TITLE.fullmatch(cell) or cell == "logic" for cell in _cells(lines[number], separator)):
+        if any(read_title(cell).names_time or cell == "logic" for cell in _cells(lines[number], separator)):
             return number, number + 1
     first = _cells(lines[start], separator)
     if len(first) > 2 and all(map(str.isdigit, first)) and len(set(first)) == len(first) and first[-1] != "1":
@@ -194,9 +208,14 @@ def _writer(comments: str, titles: list[str], title_line: str) -> str:
 
 
 def _time_column(titles: list[str], columns: list[list[str]]) -> int | None:
-    titled = [index for index, title in enumerate(titles[: len(columns)]) if _TIME_TITLE.fullmatch(title)]
+    # A channel may be called T or S, so a column of levels is not the time, whatever its title.
+    titled = [
+        index
+        for index, (title, cells) in enumerate(zip(titles, columns, strict=False))
+        if read_title(title).names_time and (len(title) > 3 or not all(map(LEVEL.fullmatch, cells)))
+    ]
     if titled:
-        return next((index for index in titled if "sample" not in titles[index].lower()), titled[0])
+        return min(titled, key=lambda index: read_title(titles[index]).counts_samples)
     first = next((index for index, cells in enumerate(columns) if any(cells)), 0)
     if "logic" in titles or not columns:
         return None

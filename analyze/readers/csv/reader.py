@@ -27,14 +27,14 @@ _MAX_NAMES_LISTED = 6
 class CsvCapture(Capture):
     """A CSV file as a capture. Opening reads the whole file, as every time affects the sample rate."""
 
-    def __init__(self, text: TextFile, samplerate: Fraction | None) -> None:
+    def __init__(self, text: TextFile, samplerate: Fraction | None, time_unit: int | None) -> None:
         self._text = text
         self._layout = layout = read_layout(text)
         self.format = layout.format
         self.channels = list(layout.channels.values())
         if layout.word:
             self.channels = [f"{layout.word.channel_title} {bit}" for bit in range(WORD_BITS)]
-        self._clock = clock_for(layout, samplerate)
+        self._clock = clock_for(layout, samplerate, time_unit)
         self._ends_with_edge = False
 
         # Most captures have few edges, and keeping those saves parsing the text again.
@@ -48,6 +48,8 @@ class CsvCapture(Capture):
                 self._kept.clear()
         self._clock.finish(self._ends_with_edge)
         self.samplerate, self.origin_s = self._clock.samplerate, self._clock.origin_s
+        self.guesses = [self._clock.unit_guess] if self._clock.unit_guess else []
+        self.note_inferred_rate(self._clock.rate_guess)
         self._gaps = gap_tracker.gaps(self._clock.samples)
         if broken := [
             self.channels[each] for each, gaps in self._gaps.items() if gaps not in ([], [(0, NEVER)])

@@ -18,7 +18,11 @@ from .cells import Cells
 
 _LONGEST_CELL = 48
 _TICKS_A_SECOND = 10**12
-_DECIMAL = re.compile(rb"([-+]?)(?=[.,]?0)(0*)[.,]?(0*)(?:([eE])([-+]?)(0{1,3}))?")
+_DECIMAL = re.compile(
+    rb"([-+]?)(?=[.,]?0)(0*)[.,]?(0*)(?:([eE])([-+]?)(0{1,3}))?(?i:(m|u|\xc2?\xb5|\xce\xbc|n|p|)(s))?"
+)
+# The prefixes of a unit in the cell itself. Any other that `_DECIMAL` matches is a micro sign.
+_PREFIXES, _MICRO = {b"": 0, b"m": -3, b"n": -9, b"p": -12}, -6
 _ISO = re.compile(rb"0000-00-00T?00:00:00(?:[.,](0+))?(?:Z|([-+])00:?(00))?")
 
 # Times of one kind were rounded alike. A kind is one of the four notations below, plus a decade counted from
@@ -38,7 +42,7 @@ class _ParsedTimes(NamedTuple):
 
 
 class TimeParser:
-    """Parses a time column whose unit is 10 ** `unit` seconds, block by block."""
+    """Parses a time column block by block. A cell without a unit of its own is in 10 ** `unit` seconds."""
 
     def __init__(self, column: int, unit: int) -> None:
         self._column, self._unit = column, unit
@@ -104,9 +108,10 @@ class TimeParser:
 
     def _decimals(self, shape: re.Match[bytes], digits: Bytes) -> _ParsedTimes:
         columns = [*range(*shape.span(2)), *range(*shape.span(3))]
-        exponents = _number(digits, range(*shape.span(6))) * (-1 if shape[5] == b"-" else 1) + self._unit
+        unit = _PREFIXES.get(shape[7].lower(), _MICRO) if shape[8] else self._unit
+        exponents = _number(digits, range(*shape.span(6))) * (-1 if shape[5] == b"-" else 1) + unit
         seconds, femtos, kinds = np.zeros((3, len(digits)), np.int64)
-        for exponent in np.unique(exponents).tolist() if shape[4] else [self._unit]:
+        for exponent in np.unique(exponents).tolist() if shape[4] else [unit]:
             rows = np.flatnonzero(exponents == exponent) if shape[4] else slice(None)
             point = len(shape[2]) + exponent
             if point > 18:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ...errors import LedlintError
 from ...models import Guess
 from .gaps import Gap
+from .regularity import RateGuess
 
 Samples = NDArray[np.int64]
 Levels = NDArray[np.unsignedinteger[Any]]
@@ -43,12 +44,19 @@ class Capture(ABC):
     exact: bool = False  # whether times are exact, as a simulator's are, rather than sampled
     assumptions: Sequence[str] = ()  # sentences on what the file lacks or how it was read, for the report
     guesses: Sequence[Guess] = ()  # what the reader took to be true where the file does not say
+    rate_guess: RateGuess | None = None  # set if the rate was inferred from the times
     rereadable: bool = True  # whether `edges` can be called again; it then gives the same blocks
     progress: float = 0.0  # how far the running `edges` call has come, from 0 to 1
 
     # The number of edges of each channel, or None if the reader does not count them. It helps to choose
     # channels when there are more than can be read at once.
     edge_counts: Sequence[int] | None = None
+
+    def note_inferred_rate(self, rate_guess: RateGuess | None) -> None:
+        """A sure guess is listed at once. A doubtful one is listed only by a bus whose result rests on it."""
+        self.rate_guess = rate_guess
+        if rate_guess and rate_guess.guess.is_sure:
+            self.guesses = [*self.guesses, rate_guess.guess]
 
     def aliases(self, channel: int) -> Sequence[str]:
         """Every name of a channel: first the one in `channels`, then a simulator's paths, outermost first."""

@@ -16,6 +16,7 @@ from ..sources.limits import check_length
 from ..sources.refusals import NO_SAMPLES
 from .capture import Samples
 from .grid import Distances, fitted_period, inferred_period
+from .regularity import RateGuess, judge_grid
 
 PICOSECOND = Fraction(1, 10**12)
 MAX_TICKS = 4 * 10**18  # the difference of two such times still fits 64 bits
@@ -35,6 +36,7 @@ class Grid:
     first: int  # the time of the starting levels
     anchor: int  # a time that lies on the grid
     anchor_sample: int
+    guess: RateGuess | None  # None if the file or the user gave the rate
 
     def samples(self, ticks: Samples) -> Samples:
         nearest = np.floor((ticks - self.anchor) / self.period + 0.5).astype(np.int64)
@@ -49,16 +51,17 @@ class _Spacing:
 
     def __init__(self, first: int) -> None:
         self.first = self.last = first
+        self.count = 0
         self.divisor = 0  # the greatest common divisor of all the distances
-        self._steps = np.empty(0, np.int64)  # the shortest distances between neighbours
+        self.steps = np.empty(0, np.int64)  # the shortest distances between neighbours
         self._spans = np.empty(0, np.int64)  # some distances from the first time, which reveal drift
 
     def add(self, ticks: Samples) -> None:
         steps = np.diff(ticks, prepend=self.last)
-        self.last = int(ticks[-1])
-        self._steps = _distinct(np.concatenate((self._steps, steps)))
-        self.divisor = math.gcd(self.divisor, int(np.gcd.reduce(self._steps)))
-        self._steps = self._steps[:_KEPT_STEPS]
+        self.last, self.count = int(ticks[-1]), self.count + len(ticks)
+        self.steps = _distinct(np.concatenate((self.steps, steps)))
+        self.divisor = math.gcd(self.divisor, int(np.gcd.reduce(self.steps)))
+        self.steps = self.steps[:_KEPT_STEPS]
         self._spans = np.concatenate((self._spans, ticks - self.first))
         if len(self._spans) > 2 * _KEPT_SPANS:
             self._spans = self._spans[
@@ -66,7 +69,7 @@ class _Spacing:
             ]
 
     def distances(self) -> Samples:
-        return _distinct(np.concatenate((self._steps, self._spans, [self.last - self.first])))
+        return _distinct(np.concatenate((self.steps, self._spans, [self.last - self.first])))
 
 
 def _distinct(values: Samples) -> Samples:
@@ -120,10 +123,16 @@ class Timeline:
             raise LedlintError(NO_SAMPLES)
         if ends_with_edge and self.last > self.first:
             self._add_to_spacings(np.array([self.last]), np.array([self._last_kind]))
+        guess = None
         if forced:
             period = nominal = 1 / (forced * self._tick)
         else:
             period, nominal = self._period(roundings, stated)
+            if self._spacings and not stated:
+                steps = np.concatenate([spacing.steps for spacing in self._spacings.values()])
+                rows = sum(spacing.count for spacing in self._spacings.values())
+                guess = judge_grid(1 / (period * self._tick), steps / float(period), rows)
+                period = nominal = period / guess.subdivision
         check_length(float((self.last - self.first) / period))
 
         anchor, anchor_sample = self.first, 0
@@ -148,6 +157,7 @@ class Timeline:
             self.first,
             anchor,
             anchor_sample,
+            guess,
         )
 
     def _add_to_spacings(self, ticks: Samples, kinds: NDArray[np.int64]) -> None:

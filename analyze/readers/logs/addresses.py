@@ -1,16 +1,12 @@
 """Works out whether a log writes 7-bit addresses, or 8-bit ones that include the read/write bit."""
 
-from ...models import PARTS
 from .entries import Entry, line_error
 
 _MAX_7_BIT_ADDRESS = 0x7F
-_CHIP_ADDRESSES = {
-    address for model in PARTS.values() for addresses in model.addresses.values() for address in addresses
-}
 
 
 class AddressWidth:
-    """Collects the addresses of a log, to guess their width or to verify a given one."""
+    """Collects the addresses of a log, to find their width or to verify a given one."""
 
     def __init__(self) -> None:
         self._lines: dict[tuple[int, bool], int] = {}  # where each address and direction first occurs
@@ -27,8 +23,8 @@ class AddressWidth:
             if bits == 8 and address & 1 and not read:
                 raise line_error(line, f"{address:02X}h is odd, so it is no 8-bit address of a write; {cure}")
 
-    def guess(self, usual: int) -> tuple[int, str]:
-        """Return the likely width in bits, and the evidence in words. Without evidence, it is `usual`."""
+    def shown(self) -> tuple[int, str] | None:
+        """Return the width in bits and the evidence in words, or None if the addresses fit both widths."""
         written = {address for address, read in self._lines if not read}
         read = {address for address, read in self._lines if read}
         every = written | read
@@ -40,8 +36,4 @@ class AddressWidth:
             return 7, f"{min(even):02X}h is even, and is read from"
         if pairs := [address for address in written if address + 1 in read]:
             return 8, f"writes go to {min(pairs):02X}h and reads to {min(pairs) + 1:02X}h"
-        if chips := every & _CHIP_ADDRESSES:
-            return 7, f"a supported chip can be at {min(chips):02X}h"
-        if chips := {address for address in every if address >> 1 in _CHIP_ADDRESSES}:
-            return 8, f"{min(chips):02X}h is then {min(chips) >> 1:02X}h, where a supported chip can be"
-        return usual, "the traffic does not tell"
+        return None

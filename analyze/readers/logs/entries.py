@@ -84,6 +84,7 @@ class Parser(ABC):
     exact = False
     address_bits: int | None = None  # the width of addresses, if the format fixes it
     usual_address_bits = 7  # the width to assume if neither the format nor the traffic shows it
+    seldom_has_other_address_bits = False  # whether the other width takes a setting that few users change
     doubt: guesses.Guess | None = None  # a doubtful guess on which every finding rests
 
     def __init__(self, text: TextFile) -> None:
@@ -96,6 +97,10 @@ class Parser(ABC):
     def assumptions(self) -> list[str]:
         """Return sentences on what the parser had to assume. Call this after `items` has run to its end."""
         return []
+
+    def address_bits_shown(self) -> int | None:
+        """Return the width of the addresses, if the log also lists the bits that were sent."""
+        return None
 
     def lines(self) -> Iterator[tuple[int, str]]:
         for first, data in self.text.blocks():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import LedlintError
-from ...models import i2c_message
+from ...models import Guess, guesses, i2c_message
 from ..edges.capture import Capture, Edges, level_type
 from .addresses import AddressWidth
 from .entries import NANOSECONDS, Entry, LostMessages, Parser, SpifLevel
@@ -57,8 +57,26 @@ class Log(Capture):
             self._origin, self._period = summary.first, self._resolution()
             self.samplerate = parser.tick_rate / self._period
             self.origin_s = 0.0 if parser.is_dated else float(summary.first / parser.tick_rate)
-        self.assumptions = [self._unchecked_timing_note(), *parser.assumptions()] if summary.buses else []
-        self._address_bits = self._choose_address_bits(summary.addresses, address_bits)
+        self._notes = [self._unchecked_timing_note(), *parser.assumptions()] if summary.buses else []
+        self.assumptions = self._notes
+        self.guesses = [self.doubt] if self.doubt else []
+        self.usual_address_bits = parser.usual_address_bits
+        self.seldom_has_other_address_bits = parser.seldom_has_other_address_bits
+        self.has_open_address_bits = False  # whether the addresses fit both widths, and nothing says which
+        self.address_doubt: Guess | None = None  # the guess at their width, if the findings rest on it
+        self._choose_address_bits(summary.addresses, address_bits)
+
+    def take_address_bits(
+        self, bits: int, evidence: str, is_sure: bool, may_hide: str | None = None, weakens: bool = False
+    ) -> None:
+        """Read the addresses with this width from now on. If the guess `weakens`, the findings rest on it."""
+        self._address_bits = bits
+        taken, option = f"the log's addresses have {bits} bits", "--address-bits 7 or --address-bits 8"
+        guess = Guess(guesses.ADDRESS_BITS, taken, evidence, option, is_sure, may_hide)
+        self.guesses = [guess, self.doubt] if self.doubt else [guess]
+        self.address_doubt = guess if weakens else None
+        sentence = f"Addresses are taken to have {bits} bits: {evidence}. --address-bits settles it."
+        self.assumptions = [*self._notes, sentence] if is_sure else self._notes
 
     def stretches(self) -> Iterator[Stretch]:
         """Yield the whole log in blocks."""
@@ -107,19 +125,21 @@ class Log(Capture):
             return f"It is a log of messages with no sample rate, {unchecked}. --samplerate gives it times."
         return f"It is a log of messages with no times, {unchecked}. #N is line N."
 
-    def _choose_address_bits(self, widths: AddressWidth, given: int | None) -> int:
-        if self._parser.address_bits:
-            widths.require(self._parser.address_bits, "print it shifted right by one, without the direction")
-            return self._parser.address_bits
-        if given:
+    def _choose_address_bits(self, widths: AddressWidth, given: int | None) -> None:
+        if fixed := self._parser.address_bits:
+            widths.require(fixed, "print it shifted right by one, without the direction")
+            self._address_bits = fixed
+        elif given:
             widths.require(given, "check --address-bits")
-            sentence = f"Addresses are taken to have {given} bits, as given."
+            self._address_bits = given
+            self.assumptions = [*self._notes, f"Addresses are taken to have {given} bits, as given."]
         else:
-            given, clue = widths.guess(self._parser.usual_address_bits)
-            widths.require(given, f"but {clue}, so check that the log has one form of address")
-            sentence = f"Addresses are taken to have {given} bits: {clue}. --address-bits settles it."
-        self.assumptions = [*self.assumptions, sentence]
-        return given
+            listed = self._parser.address_bits_shown()
+            shown = (listed, "the rows of bits show it") if listed else widths.shown()
+            bits, clue = shown or (self.usual_address_bits, "the traffic does not tell")
+            widths.require(bits, f"but {clue}, so check that the log has one form of address")
+            self.has_open_address_bits = not shown
+            self.take_address_bits(bits, clue, is_sure=bool(shown))
 
     def _sample(self, time: int) -> int:
         return (time - self._origin) // self._period

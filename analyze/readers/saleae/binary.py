@@ -67,6 +67,7 @@ class SaleaeBinary(Capture):
             forced=samplerate,
         )
         self.samplerate, self.origin_s = self._grid.samplerate, self._grid.origin_s
+        self.note_inferred_rate(self._grid.guess)
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
         length = self._grid.sample(self._end)

@@ -71,6 +71,7 @@ class Vcd(Capture):
             self._grid.origin_s,
             time_base.exact,
         )
+        self.note_inferred_rate(self._grid.guess)
         self.assumptions = [time_base.assumption] if time_base.assumption else []
         samples = self._grid.samples(np.array(borders, np.int64))
         samples[0::2] += samples[0::2] > 0  # A change at the exact time of a $dumpoff still counts.

@@ -8,6 +8,7 @@ from .units import duration, frequency
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .chip import Chip
+    from .guesses import Guess
     from .timebase import Span, Timebase
 
 PASS = "pass"
@@ -48,6 +49,8 @@ class Gauge:
         self.most_legal = timebase.most_legal(limit.max_ns) if limit.max_ns else _NEVER
         self.least = _NEVER  # type: float
         self.greatest = -1  # type: float
+        # A doubtful guess that leaves the limit unresolved, however high the sample rate.
+        self.blind_spot = None  # type: Guess | None
 
     def note(self, least: "float", greatest: "float") -> "None":
         """Takes the shortest and the longest of some further intervals."""
@@ -73,6 +76,13 @@ class Gauge:
             return UNRESOLVED
         return PASS
 
+    def hiding_guess(self) -> "Guess | None":
+        """Returns the guess at the sample rate, if the limit is unresolved but exact times would break it."""
+        guess, tightest = self.timebase.guess, self.tightest()
+        if not (guess and tightest and self.timebase.other_doubt == 0 and self.verdict() == UNRESOLVED):
+            return None
+        return guess._replace(may_hide=self.limit.key) if round(tightest[0] * SECOND, 3) < 0 else None
+
     def tightest(self) -> "tuple[float, float] | None":
         """Returns the smallest margin and its limit, in seconds. A negative margin is beyond the limit."""
         margins = []
@@ -93,7 +103,7 @@ def breach(rule: "rules.Rule", gauge: "Gauge", first: "Span", worst: "int", effe
     shown = [duration(each) for each in (measured_s, limit_s)]
     if rule is rules.F_SCL:
         shown = ["{} ({})".format(duration(each), frequency(1 / each)) for each in (measured_s, limit_s)]
-    return Finding(
+    finding = Finding(
         rule,
         first,
         "{} is {}{at_worst}; the {} {} is {}.",
@@ -109,6 +119,8 @@ def breach(rule: "rules.Rule", gauge: "Gauge", first: "Span", worst: "int", effe
         limit_s=limit_s,
         consequence=effect,
     )
+    is_within_doubt = finding.excess < gauge.timebase.seconds(gauge.timebase.other_doubt)
+    return finding.assuming(gauge.timebase.guess if is_within_doubt else None)
 
 
 def undersampled(gauges: "list[Gauge]", end: "int") -> "Finding | None":
@@ -117,7 +129,7 @@ def undersampled(gauges: "list[Gauge]", end: "int") -> "Finding | None":
     The limits of other devices count only on a bus without a chip.
     """
     ours = [gauge for gauge in gauges if gauge.chip] or gauges
-    unresolved = [gauge for gauge in ours if gauge.verdict() == UNRESOLVED]
+    unresolved = [gauge for gauge in ours if gauge.verdict() == UNRESOLVED and not gauge.blind_spot]
     if not unresolved:
         return None
     rate = unresolved[0].timebase.rate

@@ -11,6 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from .guesses import Guess
+
     # The first and the last sample of something in the capture.
     Span = tuple[int, int]
 
@@ -23,9 +25,18 @@ SECOND = 10**9
 class Timebase:
     """The sample rate of a capture, in hertz. If it is `exact`, the times have no error of sampling."""
 
-    def __init__(self, rate: "Fraction | int", exact: "bool" = False) -> "None":
+    def __init__(
+        self,
+        rate: "Fraction | int",
+        exact: "bool" = False,
+        guess: "Guess | None" = None,
+        other_doubt: "int" = 1,
+    ) -> "None":
         # By how many samples the true length of an interval may differ from the measured one.
         self.doubt = 0 if exact else 1
+        # If the rate is a guess, `other_doubt` is what `doubt` would be if the guess were wrong.
+        self.guess = guess
+        self.other_doubt = other_doubt
         self.rate = float(rate)
         self._samples = rate.numerator
         self._nanoseconds = rate.denominator * SECOND
