@@ -1,0 +1,15 @@
+"""Chooses the reader for a board's path."""
+
+import os
+from pathlib import Path
+
+from ..errors import LedlintError
+from .records import Board
+
+
+def load_board(path: str | os.PathLike[str]) -> Board:
+    """Reads a whole board, or raises LedlintError."""
+    path = Path(path)
+    if not path.exists():
+        raise LedlintError(f"{path}: no such file or folder; give a keyboard's folder in a QMK tree")
+    raise LedlintError(f"{path}: this is not a board that ledlint can read")
