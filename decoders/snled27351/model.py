@@ -8,6 +8,7 @@ from ..common.ledlint.matrix.device import MatrixDevice
 from ..common.ledlint.matrix.witness import MatrixWitness
 from . import registers as reg
 from . import rules
+from .clock import ClockCheck
 from .display import Snled27351Display
 from .view import Snled27351View
 
@@ -50,6 +51,7 @@ def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, Snled27351View]":
     device = MatrixDevice(reg.SPEC, chip.address, chip.setup)
     device.display = display = Snled27351Display(device)
     RegisterCheck(attach_shared_checks(chip, device, rules.SHARED))
+    ClockCheck(chip, device)
     return device, Snled27351View(device, display)
 
 
@@ -57,9 +59,9 @@ MODEL = I2cModel(
     "snled27351",
     [("snled27351", reg.ADDRESSES)],
     _assemble,
-    list(rules.SHARED.values()),
+    list(rules.SHARED.values()) + [rules.FAST_CLOCK],
     lambda chip: Snled27351Witness(chip.device, chip.timebase, is_typical=_is_typical),
-    timing={},
+    timing={"fast": reg.FAST_MODE},
     pins=("sdb",),
-    setup_options=("page",),
+    setup_options=("i2c_mode", "page"),
 )

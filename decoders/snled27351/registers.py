@@ -1,6 +1,7 @@
 """The register map of the SNLED27351. No datasheet is public: this is from Sonix's sample code and QMK."""
 
 from ..common.ledlint.fields import OFF_ON, Field, Register
+from ..common.ledlint.i2c.speeds import TimingTable
 from ..common.ledlint.matrix.grid import Grid, regular
 from ..common.ledlint.matrix.layout import READ, Bits, Bytes, Named, Page, RegisterMap, Role
 from ..common.ledlint.matrix.spec import (
@@ -14,6 +15,10 @@ if TYPE_CHECKING:
     from ..common.ledlint.matrix.memory import Memory
 
 ADDRESSES = tuple(range(0x74, 0x78))
+# The chip is advertised for 400 kHz and has no public timing table, so these are the I2C standard's limits.
+FAST_MODE = TimingTable(
+    "SNLED27351 Fast-mode", 2500, 1300, 600, 1300, 600, 600, 600, 100, 300, 300, is_proven=False
+)
 ROWS = 12
 DOTS = ROWS * 16
 GRID = Grid(regular(ROWS, 16), DOTS, row="CB", column="CA")

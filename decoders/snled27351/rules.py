@@ -1,6 +1,7 @@
 """The rules of the SNLED27351. With no datasheet to prove a breach, none is an error."""
 
 from ..common.ledlint.matrix.rules import shared
+from ..common.ledlint.rules import NOTE, Rule
 
 _DRIVERS = "Sonix's sample code and QMK's driver"
 
@@ -19,4 +20,16 @@ SHARED = shared(
         "wrong-id": _DRIVERS + ": 11h on page 3 holds 8Ah",
     },
     proven=False,
+)
+
+FAST_CLOCK = Rule(
+    "snled27351.fast-clock",
+    NOTE,
+    "The clock is faster than 400 kHz",
+    reason="The chip is advertised for 400 kHz. Some boards run it faster, but nothing promises that it "
+    "follows.",
+    source="The rate for which the part is advertised; no datasheet is public",
+    cause="The bus is set up as for an IS31FL3733, which takes 1 MHz.",
+    cure="If LEDs flicker or freeze, try 400 kHz. With --i2c-mode fast, the bus is held to Fast-mode's "
+    "limits.",
 )

@@ -2,7 +2,7 @@
 
 from cases.table import case
 from family import Frames, Sonix, Tall, Wide
-from synth import MS, US
+from synth import FAST, FAST_PLUS, MHZ, MS, US
 
 
 def started(kind, page=None, pins=None, **how):
@@ -156,3 +156,10 @@ def _switch_twice(wave, bad):
 _then(Frames, "frame-read", "warning", _read_frame)
 _then(Frames, "hardware-shutdown", "error", _shut_down, pins={"SDB": 1})
 _then(Frames, "switch-in-fade", "warning", _switch_twice)
+
+
+@case("snled27351.fast-clock", "note", rate=50 * MHZ)
+def _(bad):
+    wave = Sonix(timing=FAST_PLUS if bad else FAST)
+    wave.power_up()
+    return wave

@@ -67,3 +67,14 @@ def _(bad):
     for _ in range(2 + bad):
         wave.write(0x53, acked=0)
     return wave
+
+
+@case("i2c.fast-bus-clear", "warning", rate=50 * MHZ)
+def _(bad):
+    wave = ltc()
+    for _ in range(9):
+        wave.set("SCL", 0, 1300 - 200 * bad)
+        wave.set("SCL", 1, 1200)
+    wave.wait(20_000)
+    wave.write(LTC, 0x41, 0, 0)
+    return wave

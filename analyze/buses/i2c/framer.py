@@ -68,7 +68,7 @@ class BlockFramer:
         self._levels, self._last_edge = int(levels[-1]), int(samples[-1])
         if self._state is not _State.IN_MESSAGE:
             first = int(condition_rows[0]) if len(condition_rows) else len(samples)
-            self._stray_clocks += count_rises(levels[:first], previous[:first])
+            self._take_idle_clocks(samples[:first], levels[:first], previous[:first])
             self._lead_in_data_edges += int(np.count_nonzero((levels[:first] ^ previous[:first]) & SDA))
             if not len(condition_rows):
                 return
@@ -86,7 +86,7 @@ class BlockFramer:
         self._frame(samples[: last + 1], levels[: last + 1], condition_rows, None)
         if levels[last] & SDA:
             self._after_message, self._since = False, int(samples[last])
-            self._stray_clocks += count_rises(levels[last:], previous[last:])
+            self._take_idle_clocks(samples[last:], levels[last:], previous[last:])
         else:
             self._hold(samples[last:], levels[last:])
 
@@ -96,6 +96,11 @@ class BlockFramer:
         self._end_lead_in(end)
         if self._state is _State.IN_MESSAGE:
             self._frame(np.empty(0, np.int64), np.empty(0, np.uint8), np.zeros(1, np.intp), end)
+
+    def _take_idle_clocks(self, samples: Samples, levels: LineBits, previous: LineBits) -> None:
+        rises = samples[levels & ~previous & SCL != 0]
+        self._stray_clocks += len(rises)
+        self._bus.idle_clocks(rises.tolist())
 
     def _report_stalls(self, samples: Samples, previous: LineBits) -> None:
         line_faults = self._bus.line_faults
@@ -171,6 +176,9 @@ class BlockFramer:
         messages = _messages(segments, times, endings, preceding.stray_clocks)
         for message in messages:
             self._deliver(message)
+        for segment in np.flatnonzero(segments.clocks * ~segments.is_message).tolist():
+            first, beyond = segments.first_rise[segment : segment + 2]
+            self._bus.idle_clocks(segments.rises[first:beyond].tolist())
         if self._bus.timing:
             ports = np.zeros(len(endings), np.intp)
             if self._bus.multiplexer:

@@ -76,7 +76,7 @@ def judge_timing(
     groups = np.flatnonzero(np.diff(keys[order], prepend=-1))
     lows = np.minimum.reduceat(least[:, order], groups, axis=1).T.tolist()
     highs = np.maximum.reduceat(greatest[:, order], groups, axis=1).T.tolist()
-    breaches = _BreachFinder(kinds, least)
+    breaches = _BreachFinder(kinds, least, greatest)
     for key, group_lows, group_highs in zip(keys[order[groups]].tolist(), lows, highs, strict=True):
         (mask, address), speed = divmod(key // _SPEEDS, _ADDRESSES), key % _SPEEDS
         for judge in timing.judges(address, mask, speed):
@@ -86,20 +86,22 @@ def judge_timing(
                 if high >= 0:
                     gauge.note(low, high)
                 if low < gauge.least_legal:
-                    span, count = breaches.find(index, gauge.least_legal, keys == key)
-                    judge.breach(index, address, span, low, count)
+                    span, count, phases = breaches.find(index, gauge.least_legal, keys == key)
+                    judge.breach(index, address, span, low, count, phases)
 
 
 class _BreachFinder:
     """Looks up the intervals that are too short. Each kind is searched once for each limit."""
 
-    def __init__(self, kinds: list[Intervals], least: NDArray[np.int64]) -> None:
+    def __init__(self, kinds: list[Intervals], least: NDArray[np.int64], greatest: NDArray[np.int64]) -> None:
         self._measures = kinds
-        self._least = least
+        self._least, self._greatest = least, greatest
         self._counted: dict[tuple[int, int], tuple[Indexes, Indexes]] = {}
 
-    def find(self, index: int, least_legal: int, messages: NDArray[np.bool_]) -> tuple[tuple[int, int], int]:
-        """The first interval of these messages that is too short, and how many are."""
+    def find(
+        self, index: int, least_legal: int, messages: NDArray[np.bool_]
+    ) -> tuple[tuple[int, int], int, i2c_timing.Phases | None]:
+        """The first interval of these messages that is too short, how many are, and the phases around it."""
         intervals = self._measures[index]
         if (index, least_legal) not in self._counted:
             bad = (intervals.lengths < least_legal).nonzero()[0]
@@ -110,9 +112,18 @@ class _BreachFinder:
             )
         firsts, counts = self._counted[index, least_legal]
         faulty = messages & (self._least[index] < least_legal)
-        first = firsts[faulty.argmax()]
+        message, phases = faulty.argmax(), None
+        first = firsts[message]
+        if index == i2c_speeds.HIGH_TIME:
+            low = i2c_speeds.LOW_TIME
+            around = (
+                self._measures[low].lengths[first],
+                self._least[low, message],
+                self._greatest[index, message],
+            )
+            phases = i2c_timing.Phases(*map(int, around))
         start = int(intervals.starts[first])
-        return (start, start + int(intervals.lengths[first])), int(counts[faulty].sum())
+        return (start, start + int(intervals.lengths[first])), int(counts[faulty].sum()), phases
 
 
 def _measure(

@@ -105,10 +105,11 @@ MULTIPLEXER = Rule(
 NO_ANSWER = Rule(
     "i2c.no-answer",
     ERROR,
-    "An address is called three times or more, and never answers",
+    "An address is called, and never answers",
     reason="Nothing that was sent there arrived. It is an error if nothing on the bus answers, or if a part "
-    "that was named or recognised can have the address; a warning if another supported chip can. Address "
-    "scans do not count.",
+    "that was named or recognised can have the address; a warning if another supported chip can. That takes "
+    "three calls or more, and address scans do not count. If no chip is recognised, a single "
+    "call to an address that one can have is a warning.",
     source="LTC3209, Acknowledge; IS31FL3733, I2C Interface",
     cause="No supply, other ADDR straps, a reset pin that is held, or an address in the wrong form.",
     cure="Check the supply, the ADDR straps and the reset pins, and whether the driver takes 7 or 8 bits.",
@@ -137,8 +138,11 @@ T_HIGH = Rule(
     "SCL is high too briefly",
     reason="The chip may not take the bit.",
     source=_TABLES,
-    cause="Weak pull-ups: the slow rise eats into the high phase.",
-    cure="Lengthen the high phase, or use stronger pull-ups.",
+    cause="Weak pull-ups, whose slow rise eats into the high phase, or a master that ignores clock "
+    "stretching.",
+    cure="Lengthen the high phase, or use stronger pull-ups. If a device stretches the clock, have the "
+    "master "
+    "wait until SCL is really high.",
 )
 T_BUF = Rule(
     "i2c.t-buf",
@@ -224,6 +228,15 @@ PARTIAL_BYTE = Rule(
     source="LTC3209, Byte Format; IS31FL3733, I2C Interface",
     cause="A master that was reset or timed out, noise on SDA, or clocks lost to a low sample rate.",
     cure="Change SDA only while SCL is low, and finish each byte.",
+)
+FAST_BUS_CLEAR = Rule(
+    "i2c.fast-bus-clear",
+    WARNING,
+    "The bus is cleared with clocks that are too fast",
+    reason="Clocks without a START free a device that holds SDA low, but only if the device can follow them.",
+    source="The I2C-bus specification (bus clear); the chips' timing tables",
+    cause="A recovery routine that toggles SCL as a GPIO pin, with no delay or on a faster processor.",
+    cure="Wait 5 us after each edge of SCL in the recovery routine.",
 )
 STUCK_LOW = Rule(
     "i2c.stuck-low",

@@ -27,8 +27,8 @@ class AddressTraffic:
         self.has_data = False
         # Where its address byte is, in the first message outside a scan.
         self.first = None  # type: tuple[int, int] | None
-        # Whether `i2c.no-answer` is an error for it, which makes other findings on its absence needless.
-        self.failed_as_silent = False
+        # Whether it has the finding `i2c.no-answer`, and has it as an error. Others are then needless.
+        self.reported_as_silent = self.failed_as_silent = False
 
     def tries(self) -> "int":
         """The messages outside scans."""

@@ -112,6 +112,10 @@ class I2cBus:
         """Takes the edges that came before the capture's first START or STOP."""
         self._framing.lead_in(clocks, data_edges, until)
 
+    def idle_clocks(self, rises: "Sequence[int]") -> "None":
+        """Takes the rises of SCL outside any message."""
+        self._framing.idle_clocks(rises, self._called)
+
     def lose_track(self, sample: "int") -> "None":
         """Anything may have been sent before `sample`, so as little is known as after a loss of power."""
         if self.multiplexer:
@@ -130,6 +134,7 @@ class I2cBus:
     def finish(self, end: "int") -> "None":
         self.catch_up(end + 1, None)
         self.advance(end)
+        self._framing.judge_bus_clear(self._called)
         for chip in self._called:
             chip.device.finish(end, self._is_cut_short)
         by_ports = {ports: stats.addresses for ports, stats in self._stats_by_ports.items()}

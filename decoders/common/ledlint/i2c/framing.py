@@ -1,14 +1,17 @@
-"""The checks of how messages are framed: broken bytes, a capture that cuts a transfer, and lost edges."""
+"""The checks of how messages are framed: broken bytes, a capture that cuts a transfer, lost edges and bus
+clears.
+"""
 
 from .. import guesses, rules
 from ..findings import Finding, truncated
-from ..units import counted
+from ..timebase import SECOND
+from ..units import counted, frequency
 from .message import CLOCKS_PER_BYTE, LEAD_IN_CLOCKS, STOP
-from .speeds import SPEEDS
+from .speeds import FAST_MODE, FAST_MODE_PLUS, SPEEDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Sequence
 
     from ..chip import Sink
     from ..timebase import Timebase
@@ -22,6 +25,8 @@ _LOST_MESSAGE_CLOCKS = 8
 _BUS_CLEAR_CLOCKS = (9, 10)
 # In a bus clear, the device lets go of SDA, and the master pulls it low for the STOP.
 _BUS_CLEAR_DATA_EDGES = 2
+# A bus clear may stop as soon as SDA is free, or be done twice. Fewer clocks are noise, and more are traffic.
+_CLOCKS_OF_ANY_BUS_CLEAR = range(5, 21)
 # With a period of so few samples, the analyzer can lose a clock.
 _SHORT_PERIOD_SAMPLES = 3
 _NOTHING_LOST = guesses.doubtful(
@@ -40,11 +45,40 @@ class FramingCheck:
         self._sink = sink
         # Whether some message looks as if the analyzer had lost one of its edges.
         self._seems_to_lose_edges = False
+        # The rises of SCL outside messages that last followed each other faster than Fast-mode allows.
+        self._fast_clocks = []  # type: list[int]
 
     def lead_in(self, clocks: "int", data_edges: "int", until: "int") -> "None":
         is_bus_clear = clocks in _BUS_CLEAR_CLOCKS and data_edges <= _BUS_CLEAR_DATA_EDGES
+        if is_bus_clear:
+            self.judge_bus_clear(())
+        self._fast_clocks = []
         if clocks >= LEAD_IN_CLOCKS and not is_bus_clear:
             self._sink.finding(truncated((0, until), "starts", "an I2C transfer"))
+
+    def idle_clocks(self, rises: "Sequence[int]", chips: "Sequence[I2cChip]") -> "None":
+        """Takes the rises of SCL outside any message."""
+        shortest_legal = self._timebase.least_legal(FAST_MODE.period) if self._timebase else 0
+        for rise in rises:
+            if self._fast_clocks and rise - self._fast_clocks[-1] >= shortest_legal:
+                self.judge_bus_clear(chips)
+            # Of a longer run, only its being too long matters.
+            self._fast_clocks[_CLOCKS_OF_ANY_BUS_CLEAR.stop :] = [rise]
+
+    def judge_bus_clear(self, chips: "Sequence[I2cChip]") -> "None":
+        """The clocks outside a message are over."""
+        clocks, self._fast_clocks = self._fast_clocks, []
+        if not self._timebase or len(clocks) not in _CLOCKS_OF_ANY_BUS_CLEAR:
+            return
+        tables = [chip.timing_table() or FAST_MODE_PLUS for chip in chips if chip.present]
+        table = max(tables + [FAST_MODE_PLUS], key=lambda each: each.period)
+        periods, span = len(clocks) - 1, (clocks[0], clocks[-1])
+        if span[1] - span[0] < self._timebase.least_legal(periods * table.period):
+            period_s = self._timebase.seconds(span[1] - span[0]) / periods
+            template = "{} clocks with no START come at {}, but the {} maximum is {}."
+            facts = (len(clocks), frequency(1 / period_s), table.name, frequency(SECOND / table.period))
+            finding = Finding(rules.FAST_BUS_CLEAR, span, template, *facts)
+            self._sink.finding(finding.replace(measured_s=period_s, limit_s=table.period / SECOND))
 
     def last_message(self, message: "Message") -> "bool":
         """The capture ends before this message does. Returns whether any of it had been sent."""
@@ -53,9 +87,11 @@ class FramingCheck:
             self._sink.finding(truncated((message.start, message.end), "ends", "an I2C transfer"))
         return has_begun
 
-    def malformed(self, message: "Message", chips: "Iterable[I2cChip]") -> "None":
+    def malformed(self, message: "Message", chips: "Sequence[I2cChip]") -> "None":
         """The message ends inside a byte, or clocks came before its START."""
         bits, clocks = message.broken_bits(), message.clocks
+        if self._fast_clocks and self._fast_clocks[-1] < message.start:
+            self.judge_bus_clear(chips)
         if not bits and (message.stray < _LOST_MESSAGE_CLOCKS or message.stray in _BUS_CLEAR_CLOCKS):
             return
         if bits:

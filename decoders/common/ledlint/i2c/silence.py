@@ -61,6 +61,7 @@ class SilenceCheck:
         for ports, calls_there in sorted((calls_by_ports or {0: calls}).items()):
             for finding in self._unanswered(calls_there, ports, bus_is_dead):
                 finding = finding.assuming(assumption)
+                calls[finding.address or 0].reported_as_silent = True
                 if finding.severity == rules.ERROR:
                     calls[finding.address or 0].failed_as_silent = True
                 yield finding
@@ -70,7 +71,7 @@ class SilenceCheck:
         """`calls` are those that went to one mask of the multiplexer's ports."""
         port = ports_in(ports)[0]
         for address, traffic in sorted(calls.items()):
-            if traffic.answered or traffic.tries() < _LEAST_TRIES or address not in _DEVICE_ADDRESSES:
+            if traffic.answered or not traffic.tries() or address not in _DEVICE_ADDRESSES:
                 continue
             chips = [chip for chip in self._present if (chip.address, chip.port) == (address, port)]
             if address in self._others and not chips:
@@ -78,6 +79,8 @@ class SilenceCheck:
             if not traffic.writes and not all(chip.model.answers_reads for chip in chips):
                 continue
             severity, sentences = self._severity(address, bus_is_dead)
+            if traffic.tries() < _LEAST_TRIES:
+                severity = rules.WARNING if self._may_have_given_up(address) else None
             if not severity:
                 continue
             for chip in chips:
@@ -87,8 +90,8 @@ class SilenceCheck:
             yield Finding(
                 rules.NO_ANSWER,
                 traffic.first,
-                "called {} times{}, and never answers. {}",
-                traffic.tries(),
+                "called {}{}, and never answers. {}",
+                "once" if traffic.tries() == 1 else "{} times".format(traffic.tries()),
                 "" if port is None else " on port {}".format(port),
                 " ".join(filter(None, sentences)),
                 severity=severity,
@@ -134,6 +137,11 @@ class SilenceCheck:
         if owners:
             return rules.WARNING, [owners, slip, self._if_other(address)]
         return None, []
+
+    def _may_have_given_up(self, address: "int") -> "bool":
+        """Whether firmware may have stopped at its first refused call to the only chip that it drives."""
+        is_ours = _owners(address, self._parts) or _slip(address, self._parts)
+        return bool(is_ours) and not self._present and not self._expected
 
     def _if_other(self, address: "int") -> "str":
         is_named = any(each.address == address and each.naming is Naming.ADDRESS for each in self._candidates)
@@ -186,10 +194,14 @@ def _seen(addresses: "Iterable[int]") -> "str":
 def no_chip(buses: "Sequence[Calls]", candidates: "Sequence[I2cChip]", end: "int") -> "Finding | None":
     """`candidates` are chips whose address was used, but not in a way that marks the chip."""
     called = [traffic for calls in buses for traffic in calls.values() if traffic.tries()]
-    if called and all(traffic.failed_as_silent for traffic in called):
+    if called and all(traffic.reported_as_silent for traffic in called):
         return None
     hint = "None of it can be a supported chip's."
-    if candidates:
+    answering = {address for calls in buses for address, traffic in calls.items() if traffic.answered}
+    if candidates and not any(chip.address in answering for chip in candidates):
+        hint = "No address that a supported chip can have answers."
+    elif candidates:
+        candidates = [chip for chip in candidates if chip.address in answering]
         hint = _resemblance(candidates) + _how_to_name((chip.name, chip.address) for chip in candidates)
     template = "I2C traffic, but no supported chip was recognised. Addresses seen: {}. {}"
     return Finding(

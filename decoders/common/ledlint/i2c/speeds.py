@@ -14,13 +14,15 @@ MEASURES = (
     (rules.T_SU_STO, "STOP set-up time"),
     (rules.T_SU_DAT, "data set-up time"),
 )
+LOW_TIME, HIGH_TIME = 1, 2
 _DATA_HOLD = Limit("i2c.t-hd-dat", "data hold time")
 
 
 class TimingTable:
     """The timing limits of a chip or of an I2C speed, in nanoseconds.
 
-    All are minima but `rise` and `fall`, which are maxima that only an analog capture can show.
+    All are minima but `rise` and `fall`, which are maxima that only an analog capture can show. A table
+    that is not from the chip's datasheet is not `is_proven`, and breaking it is only a warning.
     """
 
     def __init__(
@@ -36,7 +38,9 @@ class TimingTable:
         su_dat: "int",
         rise: "int",
         fall: "int",
+        is_proven: "bool" = True,
     ) -> "None":
+        self.is_proven = is_proven
         self.rise = rise
         self.fall = fall
         self.name = name

@@ -4,6 +4,8 @@ A message to one of our chips must meet that chip's table. A message to another 
 the slowest I2C speed that its clock fits, and breaking that is only a warning.
 """
 
+from collections import namedtuple
+
 from .. import rules
 from ..limits import Gauge, breach
 from .multiplexer import ports_in
@@ -16,6 +18,16 @@ if TYPE_CHECKING:
     from ..timebase import Timebase
     from .registry import ChipRegistry
     from .speeds import TimingTable
+
+# Around a high phase that is too short: the low phase before it, and its message's least low and greatest
+# high.
+Phases = namedtuple("Phases", "low_before least_low greatest_high")
+
+
+def _follows_stretching(high: "int", phases: "Phases") -> "bool":
+    """A master that keeps its own time loses from the high phase what a device adds to the low phase."""
+    lost, added = phases.greatest_high - high, phases.low_before - phases.least_low
+    return bool(lost > high and 2 * added > lost)
 
 
 class Judge:
@@ -39,15 +51,31 @@ class Judge:
         self._sink = sink
 
     def breach(
-        self, measure: "int", address: "int", first: "tuple[int, int]", worst: "int", count: "int"
+        self,
+        measure: "int",
+        address: "int",
+        first: "tuple[int, int]",
+        worst: "int",
+        count: "int",
+        phases: "Phases | None" = None,
     ) -> "None":
         """Reports that `count` intervals break the limit whose index in the table is `measure`."""
         finding = breach(MEASURES[measure][0], self.gauges[measure], first, worst)
+        if phases and _follows_stretching(first[1] - first[0], phases):
+            text = self.gauges[measure].timebase.text
+            consequence = (
+                "It follows a low phase of {}, where others take {}: a device stretched the clock, and the "
+                "master "
+                "did not wait for SCL to rise."
+            )
+            finding = finding.replace(
+                consequence=consequence.format(text(phases.low_before), text(phases.least_low))
+            )
         self._sink.finding(self.attribute(finding.replace(count=count), address))
 
     def attribute(self, finding: "Finding", address: "int") -> "Finding":
         """Says whose finding it is. Another device's is only a warning."""
-        severity = finding.severity if self.chip else rules.WARNING
+        severity = finding.severity if self.chip and self.table.is_proven else rules.WARNING
         return finding.replace(
             address=address, chip=self.chip, unless_present=self.unless_present, severity=severity
         )

@@ -17,6 +17,8 @@ from itertools import cycle
 from operator import mul, sub
 
 from ..message import CLOCKS_PER_BYTE, END_OF_CAPTURE, REPEATED_START, SCL, SDA, STOP, Message, WireMessage
+from ..speeds import HIGH_TIME, LOW_TIME
+from ..timing import Phases
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -120,7 +122,7 @@ class Framer:
         if self._open:
             self._read_bytes(self._open, clock)
         else:
-            self._stray_clocks += (len(clock) + 1 - (self._levels & SCL)) // 2
+            self._take_idle_clocks(clock)
             self._stray_data_edges += len(data)
             self._levels = self._levels_after(len(clock), len(data))
             del clock[:], data[:], lows[:]
@@ -193,7 +195,7 @@ class Framer:
             self._listener.condition(sample, "stop" if is_stop else "repeated start")
             self._close(previous, clock, sample, STOP if is_stop else REPEATED_START)
         else:
-            self._stray_clocks += (passed + 1) // 2
+            self._take_idle_clocks(clock)
             self._end_lead_in(sample)
             self._listener.condition(sample, "stop" if is_stop else "start")
         if is_stop:
@@ -207,6 +209,11 @@ class Framer:
         # Clocks whose START fell between two samples end with a STOP, and count up to the next START.
         self._stray_clocks, self._levels = self._stray_clocks if is_stop else 0, levels
         del self._clock[:passed], self._data[:], self._lows[:]
+
+    def _take_idle_clocks(self, clock: "list[int]") -> "None":
+        rises = clock[self._levels & SCL :: 2]
+        self._stray_clocks += len(rises)
+        self._bus.idle_clocks(rises)
 
     def _close(self, opened: "_OpenMessage", clock: "list[int]", end: "int", ending: "int") -> "None":
         octets, nacks = bytes(opened.octets), bytes(opened.nacks)
@@ -233,4 +240,10 @@ def _check_timing(timing: "BusTiming", address: "int", ports: "int", measures: "
             if least < gauge.least_legal:
                 bad = [index for index, value in enumerate(values) if value < gauge.least_legal]
                 starts, ends = measures[measure]
-                judge.breach(measure, address, (starts[bad[0]], ends[bad[0]]), least, len(bad))
+                # The low phase before a high phase has the same index.
+                phases = (
+                    Phases(lengths[LOW_TIME][bad[0]], min(lengths[LOW_TIME]), max(values))
+                    if measure == HIGH_TIME
+                    else None
+                )
+                judge.breach(measure, address, (starts[bad[0]], ends[bad[0]]), least, len(bad), phases)
