@@ -266,7 +266,7 @@ def test_a_running_board_that_sleeps_and_wakes_shows_no_random_frame():
 
 
 @pytest.mark.parametrize(
-    ("kind", "severities"), [(Frames, {"error"}), (Wide, set()), (Tall, set()), (Sonix, set())]
+    ("kind", "severities"), [(Frames, {"error"}), (Wide, set()), (Tall, set()), (Sonix, {"note"})]
 )
 def test_only_the_3731_is_limited_to_400_khz(kind, severities):
     wave = kind(FAST_PLUS)

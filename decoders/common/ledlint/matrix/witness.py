@@ -64,8 +64,10 @@ class MatrixWitness(Witness):
         found, self._held = self._held, []
         if message.nacks[0]:
             self._is_being_polled = self._is_being_polled or (self._may_be_eeprom and last_write is not None)
-            return found
-        if self._is_being_polled:
+            # A master that ignores the NACK still shows which chip it means.
+            if message.read or not message.data:
+                return found
+        elif self._is_being_polled:
             self._is_being_polled = False
             found.append(Evidence.POLLED)
         if self._is_typical and self._is_typical(self._device, message):
@@ -100,7 +102,7 @@ class MatrixWitness(Witness):
     def _write(self, message: "Message", last_write: "Message | None") -> "list[Evidence]":
         register, count, found = message.data[0], len(message.data) - 1, []
         follows_on, self._next_register = register == self._next_register, register + count
-        self._last_write = message
+        self._last_write = message if message.acked() else None
         has_waited = bool(
             last_write and self._write_cycle and message.start - last_write.end >= self._write_cycle
         )
