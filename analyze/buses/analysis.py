@@ -21,6 +21,7 @@ from .logged import LogRunner, wirings_of
 from .recorder import Recorder
 from .run import Run
 from .runner import BusRunner, MakeRecorder, WaveformRunner, timebase_of
+from .search import still
 from .search.finder import BusFinder
 from .search.readings import Standing
 from .search.result import SearchResult
@@ -195,6 +196,11 @@ def _no_traffic(capture: Capture, found: SearchResult, run: Run) -> LedlintError
             f"no whole message is in view on {lines}, though SCL has {edges['scl'] // 2} clock pulses; "
             "record from before a START, for longer, or check which channel is which"
         )
+    facts = {line: found.channels[run.wiring.lines[line]] for line in BUS_LINES[run.wiring.bus]}
+    if meaning := still.explain(facts):
+        return LedlintError(
+            f"no traffic on {lines}; {clues}{meaning}. The channels are {list_channels(capture.channels)}"
+        )
     return LedlintError(
         f"no traffic on {lines}; {clues}check the probes, and which channel is which: "
         f"{list_channels(capture.channels)}"
@@ -210,7 +216,8 @@ def _no_bus(capture: Capture, found: SearchResult) -> LedlintError:
         f"A doubtful candidate is {each.option(capture.channels)}: {each.evidence}. "
         for each in found.with_standing(Standing.CANDIDATE)
     )
+    meanings = filter(None, map(still.explain, still.named_lines(list(found.channels.values()))))
+    advice = ". ".join(meanings) or f"If one is there, name it with --scl and --sda, or --spif{rate}"
     return LedlintError(
-        f"no I2C or SemPulse bus found; the channels are {list_channels(searched)}{unread}. {doubts}"
-        f"If one is there, name it with --scl and --sda, or --spif{rate}"
+        f"no I2C or SemPulse bus found; the channels are {list_channels(searched)}{unread}. {doubts}{advice}"
     )

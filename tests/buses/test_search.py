@@ -275,3 +275,26 @@ def test_sempulse_without_a_sample_rate_cannot_be_checked():
 def test_a_bus_line_that_is_called_like_a_side_pin():
     capture = together(ltc(), matrix(), names=["A", "SDB", "C", "D"])
     assert buses(capture) == [("A", "SDB"), ("C", "D")]
+
+
+@pytest.mark.parametrize("by_option", [False, True])
+@pytest.mark.parametrize(
+    ("levels", "meaning"),
+    [
+        ({"SCL": 1, "SDA": 1}, "SCL and SDA stay high: the pull-ups are there, but the master never started"),
+        ({"SCL": 0, "SDA": 0}, "SCL and SDA stay low: there is no pull-up or no supply"),
+        ({"SCL": 1, "SDA": 0}, "SDA stays low: there is no pull-up"),
+        ({"SCL": None, "SDA": 1}, "SCL moves, but SDA stays high: check that line's probe"),
+        ({"SPIF": 1}, "SPIF stays high: the chip is enabled"),
+        ({"SPIF": 0}, "SPIF stays low: the chip stays shut down"),
+    ],
+)
+def test_named_lines_that_do_not_move_are_explained_by_their_levels(levels, meaning, by_option):
+    wave = Wave(**{name: level or 0 for name, level in levels.items()})
+    wave.wait(MS)
+    if None in levels.values():
+        for edge in range(1, 41):
+            wave.set("SCL", edge % 2, 5 * US)
+    with pytest.raises(LedlintError, match=meaning) as refusal:
+        analysed(wave, **{name.lower(): name for name in levels if by_option})
+    assert "name it with" not in str(refusal.value)

@@ -4,7 +4,7 @@ from ...models import timebase
 from ...readers import MAX_CHANNELS_AT_ONCE, Capture
 from ...settings import Settings
 from ..blocks import EdgeBlock
-from .choice import Choice, choose
+from .choice.buses import Choice, choose
 from .readings import Standing
 from .result import BY_CHOICE, ChannelFacts, SearchResult
 from .trial import TrialDecoder

@@ -169,10 +169,9 @@ class TrialDecoder:
         """Note which data lines of one clock move at the same time, and so do not take turns on it."""
         tallies = {pair.data: each for pair, each in self.i2c.items() if pair.clock == clock and each.whole}
         sound = [data for data, tally in tallies.items() if tally.has_sound_messages()]
+        lines = {data: self.buffers[data].since(start) for data in sound}
         for data, tally in tallies.items():
-            tally.count_overlaps(
-                {other: self.buffers[other].since(start) for other in sound if other != data}
-            )
+            tally.count_overlaps({other: line for other, line in lines.items() if other != data})
 
     def _is_given_up(self, pair: Pair) -> bool:
         is_named = pair.clock in self.names.named_after["scl"] or pair.data in self.names.named_after["sda"]

@@ -6,11 +6,11 @@ chosen. Otherwise every bus is.
 
 from dataclasses import dataclass
 
-from ...settings import Settings
-from .i2c_choice import I2cChooser
-from .readings import CHECKED, Reading, Standing
-from .sempulse_choice import SemPulseChooser
-from .trial import TrialDecoder
+from ....settings import Settings
+from ..readings import CHECKED, Reading, Standing
+from ..trial import TrialDecoder
+from .i2c import I2cChooser
+from .sempulse import SemPulseChooser
 
 
 @dataclass

@@ -10,12 +10,12 @@ The likeliest pair is judged first, and each further one against the buses so fa
 
 from typing import NamedTuple
 
-from ...models import units
-from ...settings import Settings
+from ....models import units
+from ....settings import Settings
+from ..names import Place
+from ..readings import CHECKED, Reading, Standing
+from ..trial import Pair, TrialDecoder
 from .copies import judge_repeat
-from .names import Place
-from .readings import CHECKED, Reading, Standing
-from .trial import Pair, TrialDecoder
 
 
 class _Rank(NamedTuple):

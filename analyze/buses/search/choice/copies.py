@@ -4,10 +4,10 @@ They may be the far side of a level shifter, or lead to a second chip that is se
 checked as the bus's twin, unless they cannot give other findings or are no wires at all.
 """
 
-from ..wiring import Wiring
-from .names import Place
-from .readings import Reading, Standing
-from .trial import TrialDecoder
+from ...wiring import Wiring
+from ..names import Place
+from ..readings import Reading, Standing
+from ..trial import TrialDecoder
 
 
 def judge_repeat(

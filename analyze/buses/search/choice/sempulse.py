@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...models import units, wire
-from ...settings import Settings
-from ..sempulse import SLOWEST_SEMPULSE_HZ
+from ....models import units, wire
+from ....settings import Settings
+from ...sempulse import SLOWEST_SEMPULSE_HZ
+from ..readings import CHECKED, Reading, Standing
+from ..trial import Pair, TrialDecoder
 from .copies import judge_repeat
-from .readings import CHECKED, Reading, Standing
-from .trial import Pair, TrialDecoder
 
 # Beside a bus that has more messages than this for each train of a line, the trains meet them by chance.
 _MESSAGES_PER_TRAIN = 16
