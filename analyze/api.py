@@ -18,7 +18,8 @@ from .buses.recorder import Untimed
 from .commands.decode import ACCESS_FIELDS, BUS_FIELDS, access_rows, bus_rows
 from .commands.diff import STATE_FIELDS, WRITE_FIELDS, compare_files
 from .commands.guessed import guessed_for_traffic
-from .commands.state import parse_time, snapshot
+from .commands.moments import parse_moment
+from .commands.state import snapshot
 from .errors import LedlintError
 from .output.text import render_batch
 from .policy.config import ConfigFinder
@@ -31,7 +32,7 @@ from .settings import Settings, parse_options
 Path = str | os.PathLike[str]
 
 _REGISTER_COLUMNS = ("chip", "address", "page", "register", "value")
-_OUTPUT_COLUMNS = ("chip", "address", "name", "current_ma", "voltage_v")
+_OUTPUT_COLUMNS = ("chip", "address", "name", "current_ma", "voltage_v", "pwm", "on", "open", "short")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,10 +138,10 @@ def decode(path: Path, *, bus: bool = False, config: Path | bool = True, **optio
 def state(
     path: Path, *, at: float | str | None = None, config: Path | bool = True, **options: Any
 ) -> StateResult:
-    """Return the registers and outputs at the end, or `at` a time given in seconds or with a unit."""
-    at_s = None if at is None else parse_time(at)
+    """Return the registers and outputs at the end, or `at` a mark or a time (seconds, or with a unit)."""
+    moment = None if at is None else parse_moment(at)
     with analyse_file(_path(path), _settings(path, config, options)) as analysis:
-        found = snapshot(analysis, at_s)
+        found = snapshot(analysis, moment)
         guessed = guessed_for_traffic(analysis)
     registers, outputs = (
         tables.table((device | row for device in found["devices"] for row in device[part]), columns)

@@ -15,7 +15,7 @@ from ..policy.editing import Editor
 from ..policy.expectations import Expectation, expectation_for
 from ..policy.globs import canonical, expand, has_wildcard
 from ..readers.discovery import has_capture_name
-from ..results.catalogue import EXPECTED_MISSING, EXPECTED_WORSE
+from ..results.catalogue import EXPECTED_MISSING, EXPECTED_WORSE, OUTPUT_MISMATCH
 from ..results.records import Checked, Finding
 from ..writing import replacing
 from .planning import Job
@@ -100,6 +100,10 @@ def _adopt(job: Job, checked: Checked, draft: "_ConfigDraft") -> Iterator[str]:
         if not any(expectation.covers(finding) for expectation in policy.expect)
         and (finding.severity != rules.NOTE or policy.fails(finding))
     ]
+    # An assertion says what the user wants, so a recording must not overrule it.
+    if any(each.rule == OUTPUT_MISMATCH.id and not each.expected for each in findings):
+        yield f"{job.path}: {OUTPUT_MISMATCH.id} is not adopted; mend the firmware, or change `outputs`"
+    new = [finding for finding in new if finding.rule != OUTPUT_MISMATCH.id]
     refused = [finding for finding in new if _means_unchecked(finding, checked)]
     for rule in dict.fromkeys(finding.rule for finding in refused):
         yield f"{job.path}: {rule} is not adopted, since it means that a check was not made; mend its cause"
@@ -111,10 +115,11 @@ def _adopt(job: Job, checked: Checked, draft: "_ConfigDraft") -> Iterator[str]:
         # Keep the entry if its check may not have run: the absence of a finding then proves no fix.
         if (refused and not worsenings) or policy.ignores(expectation.rule):
             continue
+        may_grow = expectation.rule != OUTPUT_MISMATCH.id
         if not covered:
             if not expectation.may_be_hidden(checked):
                 changes[index] = None
-        elif not any(_means_unchecked(finding, checked) for finding in covered):
+        elif (may_grow or not worsenings) and not any(_means_unchecked(each, checked) for each in covered):
             updated = expectation.updated(covered, checked)
             if updated != expectation:
                 changes[index] = updated
@@ -143,6 +148,9 @@ class _ConfigDraft:
         for index, block in enumerate(self._config.blocks):
             gone = {problem.pattern for problem in glob_problems if problem.block == index and problem.gone}
             if not gone or "expect" not in block.parsed:
+                continue
+            if block.parsed.get("outputs"):
+                yield f"{self._config.path}: a block with `outputs` has lost its captures; edit it by hand"
                 continue
             if gone != set(block.patterns):
                 changes = {number: None for number, each in enumerate(block.patterns) if each in gone}

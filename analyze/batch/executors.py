@@ -30,7 +30,7 @@ def parse_executor(value: Any) -> Executor | None:
 
 def _check_uncached(task: Task, unique_id: str) -> Checked:
     """Checks one capture. `unique_id` keeps Dask from answering with the cached result of an equal call."""
-    return check_file(task.path, task.settings)
+    return check_file(task.path, task.settings, None, task.assertions)
 
 
 def _submit(executor: Executor, task: Task) -> Future[Checked]:

@@ -101,19 +101,19 @@ def check_all(
     results: Iterator[tuple[int, Checked]]
     if any(job.path == "-" for job in jobs) or (executor is None and min(processes, len(jobs)) == 1):
         results = (
-            (index, check_file(job.path, job.settings, partial(advance, index)))
+            (index, check_file(job.path, job.settings, partial(advance, index), job.policy.outputs))
             for index, job in enumerate(jobs)
         )
     elif executor is not None:
         from .executors import check_on_executor
         from .workers import Task
 
-        tasks = [Task(os.path.abspath(job.path), job.settings) for job in jobs]
+        tasks = [Task(os.path.abspath(job.path), job.settings, job.policy.outputs) for job in jobs]
         results = check_on_executor(tasks, executor, all_cores())
     else:
         from .workers import Task, check_in_processes
 
-        tasks = [Task(job.path, job.settings) for job in jobs]
+        tasks = [Task(job.path, job.settings, job.policy.outputs) for job in jobs]
         results = check_in_processes(tasks, processes, advance, background_work)
     captures = {}
     for index, checked in results:

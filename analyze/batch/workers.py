@@ -15,6 +15,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import NamedTuple
 
+from ..commands.assertions import Assertion
 from ..commands.check import check_file
 from ..results.records import Checked
 from ..settings import Settings
@@ -27,6 +28,7 @@ class Task(NamedTuple):
 
     path: str
     settings: Settings
+    assertions: tuple[Assertion, ...] = ()
 
 
 def worker_died(path: str, how: str) -> Checked:
@@ -52,8 +54,8 @@ def _serve(pipe: Connection, parent_end: Connection) -> None:
 
     with suppress(EOFError, OSError):
         while True:
-            path, settings = pipe.recv()
-            pipe.send(check_file(path, settings, progress))
+            path, settings, assertions = pipe.recv()
+            pipe.send(check_file(path, settings, progress, assertions))
 
 
 class _Worker:

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from ..models import i2c_message
 from ..readers import Edges, Log
-from ..readers.logs.log import Stretch
+from ..readers.logs.log import Logged, LoggedPin, LoggedPowerCycle, Stretch
 from ..settings import Settings
 from .blocks import Progress
 from .i2c.messages import MessageRun
-from .run import Run
 from .runner import BusRunner, MakeRecorder, timebase_of
 from .sempulse import SemPulseRun
 from .wiring import BY_NAME, LOG, Wiring
@@ -30,7 +29,7 @@ class LogRunner(BusRunner):
         super().__init__(log)
         self._log = log
         self._i2c: dict[int, MessageRun] = {}
-        self._sempulse: Run | None = None
+        self._sempulse: SemPulseRun | None = None
         clock = timebase_of(log)
         for wiring in wirings:
             if LOG in wiring.lines:
@@ -53,31 +52,55 @@ class LogRunner(BusRunner):
         logged, (samples, levels, end) = block
         beyond = float("inf") if until is None else until + 1
         doubt = self._log.doubt or self._log.address_doubt
-        for channel, sample, message, missed in logged:
-            if sample >= beyond or not (run := self._i2c.get(channel)):
+        taken = (samples > 0) & (samples < beyond)
+        self.end = int(min(end, beyond))
+        spif = Edges(samples[taken], levels[taken], self.end)
+        for event in logged:
+            if event.sample >= beyond:
+                continue
+            if not isinstance(event, Logged):
+                if isinstance(event, LoggedPin):
+                    self._set_pin(event)
+                else:
+                    spif = self._power_cycle(event, spif)
+                continue
+            channel, sample, message, missed = event
+            if not (run := self._i2c.get(channel)):
                 continue
             if message is None:
                 run.lose_track(sample)
             elif message.end < beyond:
                 run.deliver_logged(message, missed, doubt)
             else:
-                run.deliver_logged(_cut(message, int(beyond)), 0, doubt)
-        self.end = int(min(end, beyond))
+                run.deliver_logged(cut_message(message, int(beyond)), 0, doubt)
         if self._sempulse:
-            taken = (samples > 0) & (samples < beyond)
-            self._sempulse.feed(Edges(samples[taken], levels[taken], self.end))
+            self._sempulse.feed(spif)
+
+    def _set_pin(self, pin: LoggedPin) -> None:
+        for run in self._i2c.values():
+            run.set_pin(pin.name, pin.sample, pin.high)
+
+    def _power_cycle(self, cycle: LoggedPowerCycle, spif: Edges) -> Edges:
+        """Returns the edges of SPIF that come after the power cycle. The others are fed before it."""
+        for run in self._i2c.values():
+            run.power_cycle(cycle.sample)
+        count = int(spif.samples.searchsorted(cycle.sample, "right"))
+        if self._sempulse:
+            self._sempulse.feed(Edges(spif.samples[:count], spif.levels[:count], cycle.sample))
+            self._sempulse.power_cycle(cycle.sample, cycle.spif_is_high)
+        return Edges(spif.samples[count:], spif.levels[count:], spif.end)
 
 
-def _cut(message: i2c_message.Message, end: int) -> i2c_message.Message:
-    """As a capture that ends there would show it."""
+def cut_message(message: i2c_message.Message, end: int) -> i2c_message.Message:
+    """The message as a capture that ends at `end` would show it."""
     count = sum(message.span(index)[1] < end for index in range(-1, len(message.data)))
-    octets, nacks, firsts, lasts = message.octets, message.nacks, message.firsts, message.lasts
+    spans = [message.span(index) for index in range(-1, count - 1)]
     return i2c_message.Message(
         message.start,
         end,
         i2c_message.END_OF_CAPTURE,
-        octets[:count],
-        nacks[:count],
-        firsts[:count],
-        lasts[:count],
+        message.octets[:count],
+        message.nacks[:count],
+        [first for first, _ in spans],
+        [last for _, last in spans],
     )

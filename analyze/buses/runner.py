@@ -38,6 +38,13 @@ class BusRunner(ABC):
         self.capture = capture
         self.runs: list[Run] = []  # in the order of the wirings
         self.end = 0  # all traffic before this sample has been fed
+        self._prepare: Callable[[Run], None] = lambda run: None
+
+    def before_traffic(self, prepare: Callable[[Run], None]) -> None:
+        """Have `prepare` called with each run before that run gets any traffic. Call this before `read`."""
+        self._prepare = prepare
+        for run in self.runs:
+            prepare(run)
 
     @abstractmethod
     def read(self, progress: Progress | None, until: int | None = None) -> Iterator[None]:
@@ -102,6 +109,7 @@ class WaveformRunner(BusRunner):
         setup = wiring, self._make_recorder(), self._settings, self._clock, int(levels[0])
         run = analog_run(self.capture, *setup) or _RUN_TYPES[wiring.bus](*setup)
         skipper = GapSkipper(self.capture, run, int(levels[0]))
+        self._prepare(run)
         self.runs.append(run)
         self._inputs.append((own_lines, skipper))
         skipper.feed(Edges(samples[1:], levels[1:], end))

@@ -47,6 +47,9 @@ class SemPulseRun(Run):
     def resume(self, sample: int, levels: int) -> None:
         self._wire.resume(sample, bool(levels))
 
+    def power_cycle(self, sample: int, high: bool) -> None:
+        self._wire.power_cycle(sample, high)
+
     def stop(self, end: int, whole: Run) -> None:
         assert isinstance(whole, SemPulseRun)
         self._wire.stop(end, whole._wire)

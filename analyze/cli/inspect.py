@@ -56,23 +56,28 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
 
 @click.command()
 @click.argument("file")
-@click.option("--at", metavar="TIME", help="Such as 0.5 (seconds), 12.5ms or 300us.  [default: the end]")
+@click.option(
+    "--at",
+    metavar="TIME",
+    help="Such as 0.5 (seconds), 12.5ms or 300us, or a buslog's mark.  [default: the end]",
+)
 @output_options("json")
 @reading_options
 def state(file: str, at: str | None, form: str | None, output: str | None, **options: Any) -> int:
     """Show the chips' registers and outputs at one moment."""
     from ..buses.files import analyse_file
     from ..commands.guessed import guessed_for_traffic
-    from ..commands.state import parse_time, snapshot
+    from ..commands.moments import parse_moment
+    from ..commands.state import snapshot
     from ..output.state_text import render_state
 
     form = choose_format(form, output, [file])
-    at_s = None if at is None else parse_time(at)
+    moment = None if at is None else parse_moment(at)
     with (
         progress_bar("Reading", file != "-") as progress,
         analyse_file(file, ReadingOptions.of(options).settings(file), progress) as analysis,
     ):
-        found = snapshot(analysis, at_s)
+        found = snapshot(analysis, moment)
         guessed = guessed_for_traffic(analysis)
     if form == "json":
         emit(json_document(found | asdict(guessed)), output)

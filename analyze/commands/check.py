@@ -1,6 +1,6 @@
 """Checks one capture. Worker processes run this module, so it must not import pandas."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..buses.analysis import Analysis, analyse
@@ -15,11 +15,14 @@ from ..models import PARTS, chip_label, findings, i2c_silence, limits, rules, ti
 from ..results.catalogue import RESTS_ON_GUESS, SEVERITIES, UNCHECKED
 from ..results.records import PASS, Address, Bus, Checked, Device, Finding, Guess, Timing
 from ..settings import BUS_LINES, Settings
+from .assertions import Assertion, mismatches
 
 _MOST_LINES_NAMED = 6
 
 
-def check_file(path: str, settings: Settings, progress: Progress | None = None) -> Checked:
+def check_file(
+    path: str, settings: Settings, progress: Progress | None = None, assertions: Sequence[Assertion] = ()
+) -> Checked:
     """Reads and checks a capture.
 
     A policy gives the verdict later. This never raises, so that one bad file does not stop a batch. The error
@@ -27,7 +30,10 @@ def check_file(path: str, settings: Settings, progress: Progress | None = None) 
     """
     try:
         capture, progress = open_with_progress(path, settings, progress)
-        return summarise(path, analyse(capture, settings, progress))
+        analysis = analyse(capture, settings, progress)
+        checked = summarise(path, analysis)
+        checked.findings += mismatches(analysis, assertions)
+        return checked
     except LedlintError as error:
         return Checked(path, error=str(error))
     except Exception as error:

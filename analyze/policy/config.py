@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..commands.assertions import Assertion
 from ..errors import LedlintError, unknown
 from ..results.catalogue import SEVERITIES, find_rule
 from ..settings import OPTIONS, as_list, parse_options
+from . import outputs
 from .expectations import EXAMPLE, KEYS, Expectation, parse_expectation
 from .globs import Exclusions, canonical, expand, parse_exclude, parse_patterns
 from .verdict import IGNORE, Override, parse_fail_on, parse_required
@@ -53,6 +55,11 @@ def _parse_expectations(value: object) -> tuple[Expectation, ...]:
     return tuple(parse_expectation(_checked_table(entry, KEYS, EXAMPLE)) for entry in entries)
 
 
+def _parse_assertions(value: object) -> tuple[Assertion, ...]:
+    entries = (_checked_table(entry, outputs.KEYS, outputs.EXAMPLE) for entry in as_list(value))
+    return tuple(map(outputs.parse_assertion, entries))
+
+
 class _PolicyKey(NamedTuple):
     """A key of ledlint.toml that sets a field of Policy."""
 
@@ -65,6 +72,7 @@ _POLICY_KEYS = {
     "require-resolved": _PolicyKey("require_resolved", parse_required),
     "rules": _PolicyKey("overrides", _parse_overrides),
     "expect": _PolicyKey("expect", _parse_expectations),
+    "outputs": _PolicyKey("outputs", _parse_assertions),
 }
 _OPTION_KEYS = {name.replace("_", "-"): name for name in OPTIONS}
 
@@ -83,13 +91,17 @@ def _parse_block(block: object, own_keys: tuple[str, ...]) -> dict[str, Any]:
 
 
 def merge_options(*layers: Mapping[str, Any]) -> dict[str, Any]:
-    """Merges sets of options. A later set overrides an earlier one key by key, and rule by rule."""
+    """Merges sets of options. A later set overrides an earlier one key by key, and rule by rule.
+
+    Assertions add up, so that no block can switch off those of another unnoticed.
+    """
     merged: dict[str, Any] = {}
     for layer in layers:
         merged = {
             **merged,
             **layer,
             "overrides": {**merged.get("overrides", {}), **layer.get("overrides", {})},
+            "outputs": tuple(dict.fromkeys([*merged.get("outputs", ()), *layer.get("outputs", ())])),
         }
     return merged
 

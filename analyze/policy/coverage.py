@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import LedlintError
+from ..models import rules
 from ..readers import find_captures, open_capture
 from ..readers.discovery import has_capture_name
 from ..readers.lookalikes import is_own_output
@@ -56,6 +57,9 @@ class Coverage:
             policy = Policy.of(merge_options(self._config.defaults, block.parsed, given))
             for pattern in block.matches:
                 if diagnosis := self._diagnose(block, pattern):
+                    if block.parsed.get("outputs"):
+                        # Its assertions were not checked, so the run must not pass.
+                        diagnosis.finding.severity = rules.ERROR
                     finding = policy.with_override(diagnosis.finding)
                     fails = policy.fails(finding) or file_policy.fails(finding)
                     yield GlobProblem(index, pattern, diagnosis.gone, finding, fails)

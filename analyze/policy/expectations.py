@@ -3,6 +3,7 @@
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any, NamedTuple
 
+from ..commands.moments import parse_time
 from ..errors import LedlintError, unknown
 from ..models import limits, rules, units
 from ..results.catalogue import SEVERITIES, find_rule
@@ -157,8 +158,6 @@ def parse_expectation(entry: dict[str, Any]) -> Expectation:
 def _parse_bound(entry: dict[str, Any], key: str) -> float | None:
     if key not in entry:
         return None
-    from ..commands.state import parse_time
-
     # A bare number would be seconds, which nobody means here.
     if not isinstance(entry[key], str) or not entry[key].strip().lower().endswith("s"):
         raise LedlintError(f'{key} must be a time with its unit, such as "1.2us"')

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from ..commands.assertions import Assertion
 from ..errors import LedlintError, unknown
 from ..models import limits, rules
 from ..results.catalogue import EXPECTED_MISSING, EXPECTED_WORSE, RULES, SEVERITIES, UNRESOLVED, find_rule
@@ -77,6 +78,7 @@ class Policy:
     overrides: Mapping[str, Override] = field(default_factory=dict)
     expect: tuple[Expectation, ...] = ()
     require_resolved: tuple[str, ...] = ()
+    outputs: tuple[Assertion, ...] = ()
 
     @classmethod
     def of(cls, parsed: Mapping[str, Any]) -> "Policy":

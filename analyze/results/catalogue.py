@@ -47,7 +47,8 @@ DEAD_GLOB = rules.Rule(
     "capture.dead-glob",
     rules.WARNING,
     "A glob in ledlint.toml misses its captures",
-    reason="The chips, limits and `fail-on` of its block are then not applied to them.",
+    reason="The chips, limits and `fail-on` of its block are then not applied to them. It is an error if the "
+    "block asserts `outputs`.",
     source=rules.OWN,
     cause="A renamed folder, a slip in spelling or case, or a nearer ledlint.toml.",
     cure="Mend the glob, which is relative to ledlint.toml, or remove its block.",
@@ -61,8 +62,27 @@ UNRESOLVED = rules.Rule(
     cause="Too low a sample rate, timing right on the limit, or no traffic that shows this interval.",
     cure="Sample faster, or give the firmware some margin.",
 )
+OUTPUT_MISMATCH = rules.Rule(
+    "outputs.mismatch",
+    rules.ERROR,
+    "An output is not what ledlint.toml asserts",
+    reason="Legal traffic can still leave an LED dark or too bright. An assertion that cannot be checked "
+    "fails too.",
+    source=rules.OWN,
+    cause="A change in the firmware, a capture that does not show the set-up, or a wrong name, address or "
+    "time in `outputs`.",
+    cure="See what the outputs do with `ledlint state --at`, and mend the firmware or the assertion.",
+)
 
-_CHECKER_RULES = (UNCHECKED, RESTS_ON_GUESS, EXPECTED_MISSING, EXPECTED_WORSE, DEAD_GLOB, UNRESOLVED)
+_CHECKER_RULES = (
+    OUTPUT_MISMATCH,
+    UNCHECKED,
+    RESTS_ON_GUESS,
+    EXPECTED_MISSING,
+    EXPECTED_WORSE,
+    DEAD_GLOB,
+    UNRESOLVED,
+)
 RULES = {
     rule.id: rule
     for rule in sorted(

@@ -22,8 +22,8 @@ _INTEGER_SUFFIXES = (
     "warnings",
     "notes",
 )
-_INTEGER_COLUMNS = ("edges", "messages", "answered")
-_BOOLEAN_COLUMNS = ("applied", "expected", "read", "acked", "sure")
+_INTEGER_COLUMNS = ("edges", "pwm", "messages", "answered")
+_BOOLEAN_COLUMNS = ("applied", "on", "open", "short", "expected", "read", "acked", "sure")
 
 FINDING_COLUMNS = ("path", *(field.name for field in fields(Finding) if field.name not in ("bus", "guess")))
 GUESS_FIELDS = tuple(field.name for field in fields(Guess))

@@ -112,6 +112,10 @@ class Ltc3209Device(I2cDevice):
         self.power_lost.emit(sample)
         self.outputs_changed.emit((sample, sample))
 
+    def power_up(self, sample: "int") -> "None":
+        self.values = bytes(reg.SET_LENGTH)
+        super().power_up(sample)
+
     def finish(self, end: "int", cut_short: "bool") -> "None":
         self._empty_latch(_CUT_OFF)
         super().finish(end, cut_short)

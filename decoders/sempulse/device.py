@@ -88,6 +88,11 @@ class SemPulseDevice(Device):
             self.was_reset.emit(low[1])
         self.outputs_changed.emit(low)
 
+    def power_up(self, sample: "int") -> "None":
+        self.load(self._defaults)
+        self.power = Power.ENABLED
+        super().power_up(sample)
+
     def wake(self, sample: "int") -> "None":
         """SPIF has risen, which ends the shutdown."""
         self.power = Power.ENABLED

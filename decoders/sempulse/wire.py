@@ -126,6 +126,13 @@ class Wire:
         self._device.forget(sample)
         self._from_reset, self._due = False, NEVER
 
+    def power_cycle(self, sample: "int", high: "bool") -> "None":
+        """The supply goes off and on again, so the chip has its defaults and expects an address."""
+        self.finish(sample)
+        self._device.power_up(sample)
+        self._from_reset = True
+        self.resume(sample, high)
+
     def edges(self, samples: "list[int]") -> "None":
         """The line changes its level at each of these samples."""
         for filtered in self._filter.add(samples):
@@ -329,6 +336,7 @@ class Wire:
             self._pairing.cut_run()
         self._train = None
         self._listener.level((fall, sample), "shutdown")
+        self._chip.advance(sample)
         self._device.shut_down((fall, sample))
 
     def _wake(self, sample: "int") -> "None":

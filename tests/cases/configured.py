@@ -25,6 +25,11 @@ CONFIGURED = {
         ltc(timing=replace(FAST, low=900 if bad else 1100, high=1900, su_dat=600)),
         24 * MHZ,
     ),
+    "outputs.mismatch": lambda bad: (
+        'outputs = [{ name = "MAIN", min = "1mA" }]',
+        ltc(0 if bad else 0x80, 0, 0),
+        12 * MHZ,
+    ),
     "capture.dead-glob": lambda bad: (
         f'fail-on = "warning"\n[[captures]]\nglob = "{"b" if bad else "a"}.sr"',
         ltc(),

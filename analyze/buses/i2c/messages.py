@@ -55,7 +55,20 @@ class MessageRun(Run):
                     chip.device.missed(missed)
 
     def lose_track(self, sample: int) -> None:
+        self.bus.advance(sample)
         self.bus.lose_track(sample)
+
+    def set_pin(self, name: str, sample: int, high: bool) -> None:
+        """A log gives a side pin's level. All messages before it have been delivered."""
+        self.bus.pin(name, sample, high)
+        self.bus.catch_up(sample + 1, None)
+
+    def power_cycle(self, sample: int) -> None:
+        """A log says that the supply went off and on again. That resets the chips not called yet, too."""
+        self.lose_track(sample)
+        for chip in self.candidates():
+            chip.advance(sample)
+            chip.device.power_up(sample)
 
     def finish(self, end: int) -> None:
         self.bus.finish(end)

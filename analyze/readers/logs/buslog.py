@@ -3,14 +3,17 @@
 import re
 from collections.abc import Iterator
 
-from ...models import i2c_message, units
+from ...models import SIDE_PINS, i2c_message, units
 from ..sources.files import quoted
 from .entries import (
     NACK,
     UNNAMED_BUS,
     Entry,
     Item,
+    NamedMark,
     Parser,
+    PinLevel,
+    PowerCycle,
     SpifLevel,
     TimeMark,
     check_message_length,
@@ -18,13 +21,21 @@ from .entries import (
     usual_nacks,
 )
 
+# A new kind of line needs no new version, since a reader refuses every line that it does not know.
 _VERSION = "1"
 # The default is the slowest usual clock. A wait that is too short even with transfers this slow is too short
 # on any bus.
 _DEFAULT_CLOCK_HZ = 100_000
 _SLOWEST_HZ, _FASTEST_HZ = 1000, 5_000_000
+# A pin or the supply changes this long after the line before and ahead of the next, which keeps their order.
+_CHANGE_NS = 10
+_PIN_LEVELS = {"0": False, "l": False, "low": False, "1": True, "h": True, "high": True}
+_LONGEST_MARK = 80
 
-_STATEMENT = re.compile(r"[WR](?:\s+(?:0x)?[0-9a-f]{1,2}\b.*)|[DHLF]\s+[0-9.][0-9.e+-]*|[HL]", re.IGNORECASE)
+_STATEMENT = re.compile(
+    r"[WR](?:\s+(?:0x)?[0-9a-f]{1,2}\b.*)|[DHLF]\s+[0-9.][0-9.e+-]*|[HLC]|M\s+[^\W\d].*|P\s+[a-z]+\s+\w+",
+    re.IGNORECASE,
+)
 _VERSION_LINE = re.compile(r"\s*#\s*buslog\s+(?:version\s+|v)?([0-9]+)\s*", re.IGNORECASE)
 _PLAIN_BYTES = re.compile(r"(?: [0-9a-fA-F]{2})+")
 _BYTE = re.compile(r"(?:0x)?([0-9a-f]{1,2})(!?)", re.IGNORECASE)
@@ -37,6 +48,16 @@ def is_buslog(lines: list[str]) -> bool:
         return True
     statements = [statement for line in lines if (statement := line.partition("#")[0].strip())]
     return 2 * sum(bool(_STATEMENT.fullmatch(each)) for each in statements) > len(statements)
+
+
+def mark_name(text: str) -> str | None:
+    """Returns the form in which marks are compared, or None if the text cannot name a mark.
+
+    A name begins with a letter or an underscore, so that it is never taken for a time.
+    """
+    name = " ".join(text.split())
+    is_name = name[:1].isidentifier() and name.isprintable() and len(name) <= _LONGEST_MARK
+    return name.casefold() if is_name else None
 
 
 class Buslog(Parser):
@@ -58,10 +79,10 @@ class Buslog(Parser):
             if not statement:
                 continue
             letter, rest = statement[0].upper(), statement[1:]
-            if letter not in "WRDHLF" or rest[:1].strip():
+            if letter not in "WRDHLFMPC" or rest[:1].strip():
                 raise line_error(
                     number,
-                    f"{quoted(statement)} does not begin with W, R, D, H, L or F; "
+                    f"{quoted(statement)} does not begin with W, R, D, H, L, F, M, P or C; "
                     "print other text after a # or to another file",
                 )
             if letter in "WR":
@@ -69,6 +90,9 @@ class Buslog(Parser):
                 yield from self._transfer(number, statement)
             elif letter == "F":
                 self._period, stated = _clock_period(number, rest.strip()), True
+            elif letter in "MPC":
+                yield self._event(number, letter, rest.strip())
+                yield TimeMark(number, self._now)
             else:
                 if letter != "D":
                     yield SpifLevel(number, self._now, letter == "H")
@@ -80,6 +104,23 @@ class Buslog(Parser):
         if not self._clock_is_assumed:
             return []
         return [f"Time passes by its D lines, and by its transfers at {units.frequency(_DEFAULT_CLOCK_HZ)}."]
+
+    def _event(self, number: int, letter: str, text: str) -> NamedMark | PinLevel | PowerCycle:
+        if letter == "M":
+            if not (name := mark_name(text)):
+                raise line_error(
+                    number,
+                    f"{quoted(text)} is no name for a mark; begin it with a letter, and use at most "
+                    f"{_LONGEST_MARK} characters, like M booted",
+                )
+            return NamedMark(name, self._now)
+        time = self._now + _CHANGE_NS
+        self._now = time + _CHANGE_NS
+        if letter == "P":
+            return _pin_level(number, text, time)
+        if text:
+            raise line_error(number, f"{quoted(text)} follows C; a power cycle is a C alone on its line")
+        return PowerCycle(time)
 
     def _transfer(self, number: int, statement: str) -> Iterator[Entry]:
         parts = statement.removesuffix(";").split(";")
@@ -124,6 +165,16 @@ def _octets(number: int, text: str, read: bool) -> tuple[bytes, bytearray]:
     for index in refused:
         nacks[index] = NACK
     return octets, nacks
+
+
+def _pin_level(number: int, text: str, time: int) -> PinLevel:
+    name, _, level = " ".join(text.lower().split()).partition(" ")
+    if name not in SIDE_PINS or level not in _PIN_LEVELS:
+        pins = ", ".join(SIDE_PINS).upper()
+        raise line_error(
+            number, f"{quoted(text)} is not a pin and a level; write it like P SDB 0, with one of {pins}"
+        )
+    return PinLevel(name, time, _PIN_LEVELS[level])
 
 
 def _nanoseconds(number: int, text: str) -> int:

@@ -62,11 +62,32 @@ class TimeMark(NamedTuple):
     time: int
 
 
+class NamedMark(NamedTuple):
+    """The log gives this moment a name."""
+
+    name: str
+    time: int
+
+
+class PinLevel(NamedTuple):
+    """The side pin `name`, such as "sdb", is at this level from `time` on."""
+
+    name: str
+    time: int
+    high: bool
+
+
+class PowerCycle(NamedTuple):
+    """The supply of all chips went off and on again."""
+
+    time: int
+
+
 class LostMessages(NamedTuple):
     """The logger lost an unknown number of messages at this point."""
 
 
-Item = Entry | SpifLevel | TimeMark | LostMessages
+Item = Entry | SpifLevel | TimeMark | NamedMark | PinLevel | PowerCycle | LostMessages
 
 
 class Parser(ABC):

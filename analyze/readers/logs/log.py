@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...errors import LedlintError
 from ...models import Guess, guesses, i2c_message
 from ..edges.capture import Capture, Edges, level_type
 from .addresses import AddressWidth
-from .entries import NANOSECONDS, Entry, LostMessages, Parser, SpifLevel
+from .entries import NANOSECONDS, Entry, LostMessages, Parser, PinLevel, PowerCycle, SpifLevel
 from .summary import LogSummary
 
 SPIF = "SPIF"
@@ -29,10 +30,28 @@ class Logged(NamedTuple):
     missed: int = 0  # the number of further bytes that the log leaves out
 
 
-class Stretch(NamedTuple):
-    """A block of a log: its I2C messages, and the edges of its SemPulse line."""
+class LoggedPin(NamedTuple):
+    """A side pin takes a level, for the chips of every I2C bus."""
 
-    messages: list[Logged]
+    sample: int
+    name: str
+    high: bool
+
+
+class LoggedPowerCycle(NamedTuple):
+    """The supply of all chips goes off and on again, while SPIF is at this level."""
+
+    sample: int
+    spif_is_high: bool
+
+
+Event = Logged | LoggedPin | LoggedPowerCycle
+
+
+class Stretch(NamedTuple):
+    """A block of a log: its I2C messages and other events in order, and the edges of its SemPulse line."""
+
+    events: list[Event]
     spif: Edges
 
 
@@ -78,20 +97,31 @@ class Log(Capture):
         sentence = f"Addresses are taken to have {bits} bits: {evidence}. --address-bits settles it."
         self.assumptions = [*self._notes, sentence] if is_sure else self._notes
 
+    @cached_property
+    def marks(self) -> dict[str, int | None]:
+        """The sample of each named mark, or None if several marks have that name."""
+        return {name: time and self._sample(time) for name, time in self._summary.marks.items()}
+
     def stretches(self) -> Iterator[Stretch]:
         """Yield the whole log in blocks."""
         numbers = {name: number for number, name in enumerate(self._summary.buses)}
-        messages: list[Logged] = []
+        events: list[Event] = []
         high = self.spif_starts_high
         samples, levels = [0], [high]
         edge = now = last_end = 0
         for count, item in enumerate(self._summary.kept or self._parser.items(), 1):
             if isinstance(item, Entry):
                 message = self._message(item)
-                messages.append(Logged(numbers[item.bus], message.start, message, item.missed))
+                events.append(Logged(numbers[item.bus], message.start, message, item.missed))
                 now, last_end = max(now, message.start), max(last_end, message.end)
+            elif isinstance(item, PinLevel):
+                now = self._sample(item.time)
+                events.append(LoggedPin(now, item.name, item.high))
+            elif isinstance(item, PowerCycle):
+                now = self._sample(item.time)
+                events.append(LoggedPowerCycle(now, high))
             elif isinstance(item, LostMessages):
-                messages += [Logged(channel, last_end, None) for channel in self.i2c_channels]
+                events += [Logged(channel, last_end, None) for channel in self.i2c_channels]
             elif isinstance(item, SpifLevel) and item.high != high:
                 # A pulse of no length is still a pulse.
                 edge, high = max(self._sample(item.time), edge + 1), item.high
@@ -99,10 +129,10 @@ class Log(Capture):
                 levels.append(high)
             if count % _ITEMS_IN_A_BLOCK == 0:
                 self.progress = max(now, edge) / max(self._sample(self._summary.last), edge, 1)
-                yield Stretch(messages, _edges(samples, levels, max(now, edge + 1)))
-                messages, samples, levels = [], [], []
+                yield Stretch(events, _edges(samples, levels, max(now, edge + 1)))
+                events, samples, levels = [], [], []
         self.progress = 1.0
-        yield Stretch(messages, _edges(samples, levels, max(self._sample(self._summary.last), edge) + 1))
+        yield Stretch(events, _edges(samples, levels, max(self._sample(self._summary.last), edge) + 1))
 
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
         if any(channel != self.spif_channel for channel in channels):

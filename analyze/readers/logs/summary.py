@@ -5,7 +5,7 @@ import math
 from ...errors import LedlintError
 from ..sources.limits import MAX_SAMPLES
 from .addresses import AddressWidth
-from .entries import Entry, Item, Parser, SpifLevel, TimeMark, check_bus_count, line_error
+from .entries import Entry, Item, NamedMark, Parser, SpifLevel, TimeMark, check_bus_count, line_error
 
 # A log with no more bytes and levels than this is parsed only once.
 _MAX_KEPT_SIZE = 200_000
@@ -27,6 +27,7 @@ class LogSummary:
         self.first = self.last = 0
         self.divisor = 0  # the greatest common divisor of all times
         self.addresses = AddressWidth()
+        self.marks: dict[str, int | None] = {}  # each mark's time, or None if its name is repeated
         self.kept: list[Item] = []
         self._has_begun = False
         size = 0
@@ -37,6 +38,8 @@ class LogSummary:
                 size += len(item.data) + _ENTRY_OVERHEAD
             elif isinstance(item, SpifLevel | TimeMark):
                 self._see_time(item)
+            elif isinstance(item, NamedMark):
+                self.marks[item.name] = None if item.name in self.marks else item.time
             self.kept.append(item)
             if size > _MAX_KEPT_SIZE:
                 self.kept.clear()

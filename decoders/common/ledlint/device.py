@@ -80,6 +80,11 @@ class Device:
         """The page, address and value of each register whose value is known."""
         raise NotImplementedError
 
+    def power_up(self, sample: "int") -> "None":
+        """The supply has just come on. A device takes its power-on state, and then calls this."""
+        self.was_reset.emit(sample)
+        self.outputs_changed.emit((sample, sample))
+
     def input_volts(self) -> "tuple[float, float] | None":
         """V_IL and V_IH of its bus pins, if its registers set them."""
         return None

@@ -81,9 +81,7 @@ class MatrixDevice(I2cDevice):
         self.bytes_unrecorded = Signal()  # type: Signal[[]]
 
         if setup.from_reset:
-            self.memory.reset()
-            self.paging.turn_to(spec.power_up_page)
-            self.paging.lock = Lock.LOCKED
+            self._take_power_on_state()
         if setup.page is not None:
             self.paging.turn_to(setup.page)
 
@@ -204,6 +202,16 @@ class MatrixDevice(I2cDevice):
         self._forget_registers()
         self.power_lost.emit(sample)
         self.outputs_changed.emit((sample, sample))
+
+    def power_up(self, sample: "int") -> "None":
+        self._take_power_on_state()
+        self.registers_replaced.emit(True)
+        super().power_up(sample)
+
+    def _take_power_on_state(self) -> "None":
+        self.memory.reset()
+        self.paging.turn_to(self.spec.power_up_page)
+        self.paging.lock = Lock.LOCKED
 
     def _value_at(self, register: "int") -> "int | None":
         block, page = self.paging.blocks[register], self.paging.page
