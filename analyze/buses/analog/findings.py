@@ -147,20 +147,22 @@ def level_breach(
 
 def threshold_guess(line: Line) -> Guess | None:
     """The doubtful guess on which 30% and 70% of the line's supply rest, and so every time measured there."""
-    is_off_supply = abs(line.levels.high - line.at_share(1)) > _SUPPLY_TOLERANCE * line.supply
-    return (
-        line.top_guess
-        or (line.bottom_guess if line.ground else None)
-        or (line.probe_guess if is_off_supply else None)
-    )
+    guess = line.top_guess or (line.bottom_guess if line.ground else None)
+    return guess or (line.probe_guess if _is_off_supply(line) else None)
+
+
+def _is_off_supply(line: Line) -> bool:
+    return abs(line.levels.high - line.at_share(1)) > _SUPPLY_TOLERANCE * line.supply
 
 
 def level_guesses(line: Line, v_ih: rules.Rule, t_r: rules.Rule | None) -> list[Guess]:
     """The doubtful guesses at a line's levels, each with the rule whose error it may hide."""
     found = []
     if probe := line.probe_guess:
-        # If a trace that seems too small is true, the line never gets high.
-        found.append(probe._replace(may_hide=v_ih.id) if line.levels.gain < 1 else probe)
+        # If a trace that seems too small is true, the line never gets high. If no power of ten brings it to
+        # --vdd, its edges may have been timed at the wrong levels.
+        hidden = v_ih if line.levels.gain < 1 else t_r if _is_off_supply(line) else None
+        found.append(probe._replace(may_hide=hidden.id if hidden else None))
     if top := line.top_guess:
         found.append(top._replace(may_hide=t_r.id) if t_r else top)
     if bottom := line.bottom_guess:

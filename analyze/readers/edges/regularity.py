@@ -15,8 +15,6 @@ from .grid import Floats
 # Regular traffic has steps of 1 to 4 quarters of a bit, and pauses of any length. Neither shows jitter.
 _JITTER_STEPS = range(5, 256)
 _FEWEST_JITTERING_PAIRS = 3
-# The rates of analyzers whose period is no whole number of nanoseconds. No one writes such times on purpose.
-_CRYSTAL_RATES = {megahertz * 10**6 for megahertz in (12, 16, 24, 48)}
 # Nothing that is checked here depends on a time as short as this rate's period.
 _FINEST_RATE = 10**9
 # An even grid below the first rate is taken for regular traffic, and is read at the second rate or above.
@@ -39,7 +37,7 @@ def judge_grid(rate: Fraction, steps: Floats, rows: int) -> RateGuess:
     sampled = f"the times were sampled at {shown}"
     lengths = set(np.rint(steps[steps <= _JITTER_STEPS.stop + 1]).astype(int).tolist())
     pairs = sum(length in _JITTER_STEPS and length + 1 in lengths for length in lengths)
-    if pairs >= _FEWEST_JITTERING_PAIRS or rate in _CRYSTAL_RATES or rate >= _FINEST_RATE:
+    if pairs >= _FEWEST_JITTERING_PAIRS or rate >= _FINEST_RATE:
         evidence = f"the edges scatter over a grid of {step}, as sampled ones do"
         return RateGuess(guesses.sure(guesses.SAMPLE_RATE, sampled, evidence, "--samplerate"), 1)
     if rate >= _SLOWEST_LIKELY_RATE or rows < _FEWEST_REGULAR_ROWS:

@@ -37,10 +37,12 @@ _TIME = (
     r"|\u0432\u0440\u0435\u043c\u044f|\u65f6\u95f4|\u6642\u9593"
 )
 _FILLER = re.compile(r"in|en|of|axis|rel|relative|abs|absolute|since|from|start|sample|units?")
-_COUNT = re.compile(r"samples?(?: (?:number|no|nr|index|count))?")
+_COUNT = re.compile(r"samples?(?: ?(?:number|num|no|nr|n|index|idx|id|count|counter))?")
 _OTHER_UNIT = re.compile(r"min|mins|minutes?|h|hrs?|hours?|days?|ticks?|cycles?|clocks?|clks?|counts?|div")
 # Such as the "10" of "10 ns", the "1e-6" of "1e-6 s", or "10^-3". A number in a name, as in "t1", is none.
 _FACTOR = re.compile(r"(?<![^\W_x\d])(?<![\d.])(?:(?:10\^|1e)\(?([-+]?\d{1,2})|(\d+(?:\.\d+)?))")
+# A wrong encoding turns the micro sign into a question mark or another symbol, which leaves "s" as a word.
+_LOST_PREFIX = re.compile(r"(?:\?|[^\w\x00-\x7f])s(?:ec)?\b", re.IGNORECASE)
 _UNIT_IN_HEADER = re.compile(
     r"(?:time|horizontal|x)[ _]?(?:units?|scale(?= ?[:=])| in)[\s:=,;\"]+([^,;\"\n]{1,20})", re.IGNORECASE
 )
@@ -70,6 +72,8 @@ def read_title(title: str) -> TimeTitle:
         and all(known or _FILLER.fullmatch(word) for known, word in zip(is_time, words, strict=True))
     )
     factor = _factor(text.lower())
+    if _LOST_PREFIX.search(text):
+        return TimeTitle(names_time, None, has_unknown_unit=True)
     if len(found) == 1 and factor is not None and not any(map(_OTHER_UNIT.fullmatch, words)):
         return TimeTitle(names_time, found.pop() + factor)
     marked = re.search(r"[\[(/](.*)", text)
@@ -86,8 +90,12 @@ def bare_unit(cell: str) -> int | None:
 
 def unit_in_header(header: str) -> int | None:
     """The unit that a remark or a setting states, such as "# time unit: us" or "Horizontal Units,s"."""
-    stated = _UNIT_IN_HEADER.search(header)
-    return bare_unit(stated[1]) if stated else None
+    if stated := _UNIT_IN_HEADER.search(header):
+        return bare_unit(stated[1])
+    # NumPy writes the titles as a remark, just above the rows.
+    titles = re.fullmatch(r"#([^,;\t]*)[,;\t].*", header.rstrip().rpartition("\n")[2])
+    title = read_title(titles[1]) if titles else None
+    return title.unit if title and title.names_time else None
 
 
 def unknown_unit(title: str, why: str = "") -> LedlintError:

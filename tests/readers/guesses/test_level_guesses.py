@@ -49,6 +49,13 @@ def test_a_wrong_probe_factor_is_named_and_changes_no_error(gain, high, has_vdd)
     assert faults(quick) == ({"capture.rests-on-guess"} if gain < 1 else set())
 
 
+@pytest.mark.parametrize("gain", [5, 20, 50])
+def test_another_probe_factor_does_not_hide_a_slow_rise(gain):
+    slow, quick = (changed(lambda volts: volts * gain, rise, 3.3) for rise in (SLOW, QUICK))
+    assert faults(slow) & {"i2c.t-r", "capture.rests-on-guess"}
+    assert errors(quick) == set()
+
+
 @pytest.mark.parametrize("noise", [0, 0.015, 0.05])
 @pytest.mark.parametrize("vdd", [None, 3.3])
 @pytest.mark.parametrize("top", [1.6, 2.0, 2.4, 2.8, 3.0])

@@ -78,6 +78,7 @@ def test_the_title_gives_the_unit(check, tmp_path, title, nanoseconds):
         "Time,SCL,SDA\nms,,",
         "Time,SCL,SDA\n(ms),-,-",
         "Zeit,SCL,SDA\n[ms],[],[]",
+        "# time_ms,SCL,SDA",
         "# time unit: ms\nt,SCL,SDA",
         "Horizontal Units,ms\nTIME,SCL,SDA",
     ],
@@ -99,7 +100,7 @@ def test_each_cell_gives_its_unit(check, seed):
 
 
 @pytest.mark.parametrize(
-    "title", ["Time", "t", "Zeit", "", "Time [ticks]", "time_min", "Time/foo", "Time (4 ns)"]
+    "title", ["Time", "t", "Zeit", "", "Time [ticks]", "time_min", "Time/foo", "Time (?s)", "Time (4 ns)"]
 )
 @pytest.mark.parametrize(("unit", "nanoseconds"), [("ms", 1e6), ("us", 1e3), ("ns", 1)])
 def test_an_unknown_unit_is_refused_until_it_is_given(check, title, unit, nanoseconds):
@@ -141,6 +142,15 @@ def test_a_grid_does_not_hide_a_limit_that_exact_times_break(check, step):
     assert faults(check(text, samplerate="1G")) == {("i2c.t-low", "error")}
     assert faults(check(text, samplerate=f"{1e9 / step}")) == set()
     assert faults(check(on_grid(step, short + step, 2 * short))) == set()
+
+
+@pytest.mark.parametrize("megahertz", [12, 16])
+def test_regular_traffic_on_an_analyzers_grid_is_still_doubted(check, megahertz):
+    wave = ltc(timing=I2cTiming(low=1250, high=1250, su_dat=round(7e3 / megahertz), hd_sta=1250, su_sto=1250))
+    assert faults(check(table(wave, "Time [s],SCL,SDA", seconds))) & {
+        ("capture.rests-on-guess", "warning"),
+        ("i2c.t-low", "error"),
+    }
 
 
 @pytest.mark.parametrize("megahertz", [4, 10, 16, 24, 25])
