@@ -79,3 +79,13 @@ def test_fast_mode_holds_an_snled27351_to_400_khz_with_warnings():
     found = {each.rule: each.severity for each in checked(wave, RATE, i2c_mode="fast").findings}
     assert found["i2c.f-scl"] == "warning"
     assert "snled27351.fast-clock" not in found
+
+
+def test_a_clock_that_chatters_is_no_bus_clear():
+    wave = matrix()
+    for half_period in (150, 400, 200, 120, 350, 160, 450):
+        wave.set("SCL", 0, half_period)
+        wave.set("SCL", 1, half_period)
+    wave.wait(20 * US)
+    wave.page(1)
+    assert "i2c.fast-bus-clear" not in faults(wave, RATE)

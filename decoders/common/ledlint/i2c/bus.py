@@ -160,7 +160,9 @@ class I2cBus:
     def unrecognised(self) -> "list[I2cChip]":
         """The chips that fit the traffic of an address where none was recognised."""
         taken = {chip.address for chip in self.present()}
-        return [chip for chip in self._called if chip.address not in taken and not chip.is_ruled_out()]
+        return [
+            chip for chip in self._called if chip.address not in taken and not chip.recognition.is_dismissed()
+        ]
 
     def _note_high_speed(self, message: "Message") -> "None":
         goes_on = self._unstopped is not None and self._unstopped.high_speed

@@ -27,6 +27,9 @@ _BUS_CLEAR_CLOCKS = (9, 10)
 _BUS_CLEAR_DATA_EDGES = 2
 # A bus clear may stop as soon as SDA is free, or be done twice. Fewer clocks are noise, and more are traffic.
 _CLOCKS_OF_ANY_BUS_CLEAR = range(5, 21)
+# A loop in firmware makes even clocks, but for the one of its STOP. A line that chatters as its supply
+# rises does not.
+_UNEVENNESS = 1.25
 # With a period of so few samples, the analyzer can lose a clock.
 _SHORT_PERIOD_SAMPLES = 3
 _NOTHING_LOST = guesses.doubtful(
@@ -69,6 +72,10 @@ class FramingCheck:
         """The clocks outside a message are over."""
         clocks, self._fast_clocks = self._fast_clocks, []
         if not self._timebase or len(clocks) not in _CLOCKS_OF_ANY_BUS_CLEAR:
+            return
+        lengths = sorted(b - a for a, b in zip(clocks, clocks[1:]))
+        # Chatter that is faster than the analyzer looks even, at two or three samples a period.
+        if lengths[0] <= _SHORT_PERIOD_SAMPLES or lengths[-2] > _UNEVENNESS * lengths[0] + 1:
             return
         tables = [chip.timing_table() or FAST_MODE_PLUS for chip in chips if chip.present]
         table = max(tables + [FAST_MODE_PLUS], key=lambda each: each.period)

@@ -127,6 +127,10 @@ class Recognition:
     def is_present(self) -> "bool":
         return self.state in _PRESENT
 
+    def is_dismissed(self) -> "bool":
+        """Whether the traffic so far is so clearly another device's that the chip needs no mention."""
+        return bool(self.balance.against > max(_ENOUGH, _DISMISSES * self.balance.favour - 1))
+
     def weigh(self, message: "Message") -> "None":
         found = self._witness.hear(message)
         if self.naming is not Naming.UNNAMED:

@@ -109,7 +109,9 @@ class SilenceCheck:
             why = "the chips were named, and none for this address"
             if any(each.address == address for each in self._candidates):
                 names = [
-                    chip.name for chip in self._chips if chip.address == address and not chip.is_ruled_out()
+                    chip.name
+                    for chip in self._chips
+                    if chip.address == address and not chip.recognition.is_dismissed()
                 ]
                 why = "nothing in it marks a supported chip"
             if names:
