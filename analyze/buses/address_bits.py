@@ -5,7 +5,7 @@ The log is run under each reading. The one that shows a chip is taken, and the o
 
 from typing import NamedTuple
 
-from ..models import rules
+from ..models import i2c_chip, rules
 from ..readers import Log
 from ..settings import Settings
 from .logged import LogRunner, wirings_of
@@ -18,6 +18,7 @@ class _Reading(NamedTuple):
 
     chips: list[str]
     errors: set[str]  # the IDs of their rules
+    has_certain_chip: bool
 
 
 def settle_address_bits(log: Log, settings: Settings) -> None:
@@ -35,7 +36,8 @@ def settle_address_bits(log: Log, settings: Settings) -> None:
         log.take_address_bits(7, evidence, is_sure=True)
         return
     fitting = [bits for bits, reading in readings.items() if any(reading)]
-    if len(fitting) == 1 and (fitting == [usual] or settings.chips):
+    # An LTC3209 is never certain, since any device may get three bytes. So it cannot vouch for a width.
+    if len(fitting) == 1 and (settings.chips or (fitting == [usual] and readings[usual].has_certain_chip)):
         log.take_address_bits(fitting[0], "only then is the traffic at the chip's address", is_sure=True)
         return
     if fitting and not log.seldom_has_other_address_bits:
@@ -61,7 +63,9 @@ def _read(log: Log, settings: Settings, bits: int) -> _Reading:
         pass
     runner.finish()
     found = (finding for run in runner.runs for finding in run.recorder.findings())
+    chips = [chip for run in runner.runs for chip in run.chips()]
     return _Reading(
-        [chip.name for run in runner.runs for chip in run.chips()],
+        [chip.name for chip in chips],
         {finding.rule.id for finding in found if finding.severity == rules.ERROR},
+        any(chip.is_certain() for chip in chips if isinstance(chip, i2c_chip.I2cChip)),
     )

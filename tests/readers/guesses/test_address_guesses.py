@@ -57,8 +57,7 @@ def test_rows_of_bits_give_the_width(log, bits, numbered):
 @pytest.mark.parametrize("writer", WRITERS)
 def test_other_devices_get_the_true_address_or_a_doubt_and_never_an_error(log, writer, bits):
     chance = random.Random(bits)
-    # In a Tektronix table, 36h is the LTC3209's own address.
-    for address in set(range(0x08, 0x78)) - {0x1B, 0x36 if writer == "tektronix" else 0x1B}:
+    for address in set(range(0x08, 0x78)) - {0x1B}:
         traffic = [[Sent(address, chance.randbytes(1) + b"\1" * chance.randrange(3))] for _ in range(3)]
         traffic = [[each._replace(data=bytes([each.data[0] & 0x3F]) + each.data[1:])] for (each,) in traffic]
         capture = log(WRITERS[writer](traffic, bits))
