@@ -86,7 +86,7 @@ def mismatches(analysis: Analysis, assertions: Sequence[Assertion]) -> list[Find
     for sample, group in due.items():
         for assertion in group:
             findings += _compare(analysis, assertion, sample, levels[sample])
-    return findings
+    return sorted(findings, key=lambda finding: finding.start_sample or 0)
 
 
 def _compare(

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from ..batch.running import Batch
 from ..models import chip_label, rules, units
-from ..results.catalogue import RULES
+from ..results.catalogue import OUTPUT_MISMATCH, RULES
 from ..results.records import FAIL, PASS, Checked, ConfigUse, Finding, Timing
 from .guess_text import guess_lines
 from .scope import bus_name, coverage_text, describe_bus, not_covered_text
@@ -115,7 +115,9 @@ def verdict_reason(checked: Checked) -> str:
 
 def finding_text(finding: Finding) -> str:
     """Returns a finding's message, with its count if it repeats."""
-    return finding.message + (f" ({finding.count} times; this is the first.)" if finding.count > 1 else "")
+    # A mismatch counts the outputs that are wrong at one moment, and its message has those.
+    repeats = finding.count > 1 and finding.rule != OUTPUT_MISMATCH.id
+    return finding.message + (f" ({finding.count} times; this is the first.)" if repeats else "")
 
 
 def _finding(finding: Finding, bus: str, colour: bool) -> Iterator[str]:

@@ -83,6 +83,14 @@ def test_an_assertion_that_fails_or_cannot_be_checked(entry, words):
     assert words in mismatches(entry)
 
 
+def test_mismatches_come_in_time_order_and_are_not_called_repeats():
+    configure('name = "SW2/*", min = "1mA" }, { name = "SW3/*", at = "cold", min = "1mA"')
+    text = str(ledlint.check("a.buslog"))
+    assert text.index("SW3/*") < text.index("SW2/*")
+    assert "and 12 more" in text
+    assert "16 times" not in text
+
+
 def test_an_unknown_output_fails():
     assert "SW2/CS1 is unknown" in mismatches('name = "SW2/CS1", max = "9mA"', LIT)
 
