@@ -40,6 +40,23 @@ class AccessCheck:
             self._reporter.on_page(Finding(rules.FRAME_READ, access.whole_span(), template, place))
 
 
+class ResistorCheck:
+    """Reports an R_EXT that is too small once, at the first write."""
+
+    def __init__(self, reporter: "Reporter") -> "None":
+        self._chip, self._device = reporter.chip, reporter.device
+        if self._chip.r_ext() < reg.LEAST_R_EXT:
+            self._device.paged_write.connect(self._report)
+
+    def _report(self, access: "Access") -> "None":
+        self._device.paged_write.disconnect(self._report)
+        template = "R_EXT is given as {:g}k; the datasheet recommends at least {:g}k."
+        ohms = (self._chip.r_ext(), reg.LEAST_R_EXT)
+        self._chip.report(
+            Finding(rules.R_EXT, access.whole_span(), template, *[each / 1000 for each in ohms])
+        )
+
+
 class EffectsCheck:
     """No picture may be chosen during a fade-in, and audio modulation goes with no other effect."""
 

@@ -8,8 +8,9 @@ from ..common.ledlint.matrix.witness import MatrixWitness
 from ..common.ledlint.setup_facts import I2C_MODES
 from . import registers as reg
 from . import rules
-from .checks import AccessCheck, EffectsCheck, clears_frame_state
+from .checks import AccessCheck, EffectsCheck, ResistorCheck, clears_frame_state
 from .display import Is31fl3731Display
+from .offset import PwmOffsetCheck
 from .ram import RandomFrameCheck
 from .view import Is31fl3731View
 
@@ -24,6 +25,8 @@ def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, Is31fl3731View]":
     reporter = attach_shared_checks(chip, device, rules.SHARED)
     RegisterCheck(reporter, is_excused=clears_frame_state)
     AccessCheck(reporter)
+    PwmOffsetCheck(reporter)
+    ResistorCheck(reporter)
     EffectsCheck(reporter, display)
     RandomFrameCheck(reporter, display)
     return device, Is31fl3731View(device, display)

@@ -21,6 +21,8 @@ ADDRESSES = tuple(range(0x74, 0x78))
 TIMING = TimingTable("IS31FL3731", 2500, 1300, 700, 1300, 600, 600, 600, 100, 300, 300)
 # Formula 2: over R_EXT, an LED's average current at a PWM value of 256.
 LED_VOLTS = 64.7
+# Note 6.
+LEAST_R_EXT = 18000
 GRID = Grid(regular(9, 16), 144, row="C", joint="-", column="")
 
 # Frame 1 is page 0. Their RAM is random at power-up.

@@ -13,6 +13,11 @@ SHARED = shared(
         "read-only": _MAP + ": 07h of the function page, where a 00h is let pass",
         "undefined-read": _MAP,
         "reserved-bits": "IS31FL3731, Tables 8 to 18",
+        "data-to-fdh": "IS31FL3731, Table 2 (Command Register)",
+        "stray-byte": "IS31FL3731, I2C Interface",
+        "count-byte": "IS31FL3731, I2C Interface",
+        "read-back": "IS31FL3731, I2C Interface",
+        "address-clash": "IS31FL3731, I2C Interface",
         "nack": "IS31FL3731, I2C Interface",
         "left-dark": "IS31FL3731, Tables 4, 9 and 17, and Shutdown Mode: on/off bits, the frame, SSD and SDB",
     },
@@ -27,6 +32,27 @@ RANDOM_FRAME = Rule(
     cause="Shutdown ends before the frame is cleared, or a movie plays or stops on an unused frame.",
     cure="Write the on/off bits and PWM values of each frame before it is shown, and its blink bits before "
     "blinking is enabled.",
+)
+PWM_OFFSET = Rule(
+    "is31fl3731.pwm-offset",
+    WARNING,
+    "PWM values are written from 00h",
+    reason="A frame has its on/off bits at 00h, its blink bits at 12h and its PWM values at 24h. It is a "
+    "note "
+    "if the bytes may be meant for all three.",
+    source=_MAP,
+    cause="The driver uses an LED's number as its register, as it may on the IS31FL3733.",
+    cure="Add 24h to each LED's number.",
+)
+R_EXT = Rule(
+    "is31fl3731.r-ext",
+    WARNING,
+    "R_EXT is below 18k",
+    reason="The datasheet recommends 20k, and at least 18k, because a smaller resistor may cause a large "
+    "current.",
+    source="IS31FL3731, Note 6",
+    cause="The wrong value was given to ledlint, or is on the board.",
+    cure="Check the value that was given, and fit 18k or more.",
 )
 FRAME_READ = Rule(
     "is31fl3731.frame-read",

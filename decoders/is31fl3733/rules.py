@@ -24,6 +24,12 @@ SHARED = shared(
         "reserved-code": "IS31FL3733, Tables 15 to 17 and Time Update Register: T2 ends at code 8, T4 at 10 "
         "and LE at 1, and 0Eh takes only 00h; IS31FL3733B, Tables 13 and 16: PFS ends at code 4, and T4 may "
         "not be 0 at 26.7 kHz",
+        "data-to-fdh": "IS31FL3733, Table 2 (Command Register)",
+        "stray-byte": "IS31FL3733, I2C Interface",
+        "count-byte": "IS31FL3733, I2C Interface",
+        "read-back": "IS31FL3733, I2C Interface",
+        "address-clash": "IS31FL3733, I2C Interface",
+        "data-in-gaps": "IS31FL3736, PWM Register; QMK's driver for the IS31FL3737",
         "nack": "IS31FL3733, I2C Interface",
         "osd-current": _DETECT + ": GCC 01h",
         "osd-wait": _DETECT + ": 3.264 ms",

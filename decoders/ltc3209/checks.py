@@ -40,10 +40,13 @@ class TransferCheck:
             Finding(rules.SHORT_WRITE, span, template, counted(len(message.data), "byte"), broken)
         )
 
-    def _extra_bytes(self, extra: "Access") -> "None":
-        template = "a write of {} bytes; the first three are taken as REGA, REGB and REGC."
-        length = reg.SET_LENGTH + len(extra.data)
-        self._chip.report(Finding(rules.EXTRA_BYTE, extra.whole_span(), template, length))
+    def _extra_bytes(self, extra: "Access", message: "Message") -> "None":
+        template = "a write of {} bytes; the first three are taken as REGA, REGB and REGC.{}"
+        sent, hint = message.data, ""
+        if reg.stray_byte(sent):
+            hint = " The first, {:02X}h, looks like {}, which shifts each value into the next register."
+            hint = hint.format(sent[0], reg.stray_byte(sent))
+        self._chip.report(Finding(rules.EXTRA_BYTE, extra.whole_span(), template, len(sent), hint))
 
     def _set_lost(self, access: "Access") -> "None":
         shown = " ".join("{:02X}h".format(value) for value in access.data)
@@ -75,6 +78,10 @@ class ValueCheck:
         least, most = reg.R_REF_RANGE
         if not least <= self._device.r_ref <= most:
             template = "R_REF is given as {:g}k, so the currents may not be those shown."
+            if self._device.r_ref < reg.LEAST_WORKING_R_REF:
+                template = (
+                    "R_REF is given as {:g}k. Below 10k the chip disables its outputs, so all LEDs are dark."
+                )
             self._chip.report(Finding(rules.R_REF, access.whole_span(), template, self._device.r_ref / 1000))
 
     def _check_pin_currents(self, span: "Span") -> "None":

@@ -33,8 +33,8 @@ class Ltc3209Device(I2cDevice):
 
         self.read_attempted = Signal()  # type: Signal[[Message]]
         self.write_too_short = Signal()  # type: Signal[[Message]]
-        # These bytes followed a whole set.
-        self.extra_bytes = Signal()  # type: Signal[[Access]]
+        # These bytes followed a whole set in this message.
+        self.extra_bytes = Signal()  # type: Signal[[Access, Message]]
         self.set_lost = Signal()  # type: Signal[[Access]]
         self.set_applied = Signal()  # type: Signal[[Access]]
 
@@ -127,7 +127,7 @@ class Ltc3209Device(I2cDevice):
         if extra:
             ignored = "only three bytes count"
             self._latch.append(Access("write", None, reg.SET_LENGTH, extra, message, reg.SET_LENGTH, ignored))
-            self.extra_bytes.emit(self._latch[1])
+            self.extra_bytes.emit(self._latch[1], message)
 
     def _empty_latch(self, ignored: "str | None") -> "None":
         for access in self._latch:

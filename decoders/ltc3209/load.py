@@ -52,8 +52,10 @@ class LoadCheck:
     def _load_changed(self, span: "Span") -> "None":
         before, self._total_ma = self._total_ma, self._device.total_ma()
         if self._total_ma > reg.MAX_TOTAL_MA and self._total_ma != before:
-            template = "{} is asked for in all; the chip is rated for {} mA."
-            facts = (milliamps(self._total_ma), reg.MAX_TOTAL_MA)
+            template = (
+                "{} is asked for in all; the chip is rated for {} mA, and its absolute maximum is {} mA."
+            )
+            facts = (milliamps(self._total_ma), reg.MAX_TOTAL_MA, reg.ABSOLUTE_MAX_TOTAL_MA)
             self._chip.report(Finding(rules.OVERLOAD, span, template, *facts, subject="peak"))
         if self._total_ma <= reg.MAX_CONTINUOUS_MA:
             self._end_burst(span[1])

@@ -23,13 +23,26 @@ AUX = Field("AUX", 1, 0)
 CURRENT_FIELDS = ((MAIN,), (CAM_HIGH, CAM_LOW), (AUX,))
 
 R_REF_RANGE = (20e3, 30e3)
+# RREF Current Set Resistor: the chip takes less than this for a fault, and disables its outputs.
+LEAST_WORKING_R_REF = 10e3
 _REFERENCE_MV = 1230
 
-# Absolute Maximum Ratings, and Note 4.
+# Features.
 MAX_TOTAL_MA = 600
+# Absolute Maximum Ratings, and Note 4.
+ABSOLUTE_MAX_TOTAL_MA = 700
 MAX_CONTINUOUS_MA = 300
 MAX_BURST_S = 10
 MAX_DUTY_PERCENT = 10
+
+
+def stray_byte(data: "bytes") -> "str | None":
+    """If a write looks like a set with one byte in front of it, says what that byte would be."""
+    if len(data) != SET_LENGTH + 1 or TEST.code(data[-1]):
+        return None
+    return {0: "a register number", SET_LENGTH: "a count byte", ADDRESS << 1: "the address again"}.get(
+        data[0]
+    )
 
 
 class Group:
@@ -42,7 +55,7 @@ class Group:
         self._step = gain * _REFERENCE_MV / top_code
 
     def current_ma(self, code: "int", r_ref: "float") -> "float":
-        return code * self._step / r_ref
+        return code * self._step / r_ref if r_ref >= LEAST_WORKING_R_REF else 0.0
 
 
 _AUX = Group("AUX", 1, 272, 3, 30)

@@ -38,7 +38,8 @@ EXTRA_BYTE = Rule(
     "A write of more than three bytes",
     reason="The datasheet does not cover a fourth byte. ledlint takes the first three.",
     source=_WRITE,
-    cause="A register number in front of the data, which shifts every byte into the wrong register.",
+    cause="A register number or an SMBus count in front of the data, which shifts every byte into the wrong "
+    "register.",
     cure="Send exactly three bytes.",
 )
 LOST_SET = Rule(
@@ -56,7 +57,7 @@ TEST_MODE = Rule(
     "Dth1 or Dth2 is set",
     reason="These bits are for the maker's tests, and must always be 0.",
     source="LTC3209, REGC",
-    cause="The bytes are in the wrong order, or a mask is wrong.",
+    cause="The bytes are in the wrong order or shifted by an extra byte, or a mask is wrong.",
     cure="Clear bits 5 and 4 of REGC.",
 )
 OVERLOAD = Rule(
@@ -64,7 +65,7 @@ OVERLOAD = Rule(
     WARNING,
     "More current than the charge pump is rated for",
     reason="The chip is rated for 600 mA at most, and for more than 300 mA for under 10 s only.",
-    source=_RATINGS,
+    source="LTC3209, Features: 600 mA; Absolute Maximum Ratings: 700 mA; Note 4: 300 mA",
     cause="The flash current is left on, R_REF is small, or not all outputs are fitted and ledlint "
     "was not told.",
     cure="Lower the currents or end the flash sooner. If outputs are not fitted, list the fitted ones.",
@@ -91,8 +92,8 @@ R_REF = Rule(
     "ltc3209.r-ref",
     WARNING,
     "R_REF is outside 20k to 30k",
-    reason="The currents are specified only for that range.",
-    source="LTC3209, Electrical Characteristics (Reference Resistor Range)",
+    reason="The currents are specified only for that range. Below 10k the outputs are disabled.",
+    source="LTC3209, Electrical Characteristics (Reference Resistor Range), and RREF Current Set Resistor",
     cause="The wrong value was given to ledlint, or is on the board.",
     cure="Check the value that was given, and the resistor.",
 )

@@ -28,6 +28,8 @@ class Ltc3209Witness(Witness):
         if not data:
             return []
         found = [Evidence.FIRST_ODD_SET] if is_set else []
+        if reg.stray_byte(data):
+            found.append(Evidence.SHIFTED_SET)
         if data[0] not in self._odd_starts:
             self._odd_starts.add(data[0])
             # No mistake in a driver for three bytes makes a write of more than four.

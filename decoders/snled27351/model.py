@@ -14,6 +14,7 @@ from .view import Snled27351View
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ..common.ledlint.device import Access
     from ..common.ledlint.i2c.chip import I2cChip
     from ..common.ledlint.i2c.message import Message
 
@@ -47,10 +48,18 @@ class Snled27351Witness(MatrixWitness):
         return [each for each in super().hear(message) if each is not Evidence.FITTING_WRITE]
 
 
+def _clears_results(access: "Access") -> "bool":
+    """Sonix's own sample code writes zeros over all of page 0, the open and short results included."""
+    is_result = (
+        access.page == reg.CONTROL_PAGE and reg.OPEN.first <= (access.register or 0) < reg.SHORT.beyond
+    )
+    return is_result and not any(access.data)
+
+
 def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, Snled27351View]":
     device = MatrixDevice(reg.SPEC, chip.address, chip.setup)
     device.display = display = Snled27351Display(device)
-    RegisterCheck(attach_shared_checks(chip, device, rules.SHARED))
+    RegisterCheck(attach_shared_checks(chip, device, rules.SHARED), is_excused=_clears_results)
     ClockCheck(chip, device)
     return device, Snled27351View(device, display)
 

@@ -31,6 +31,8 @@ PULLS = 0x13
 SCAN = 0x14
 PHASE = 0x15
 SLEW = 0x16
+DETECTION = 0x17
+DETECTION_FLAGS = 0x19
 SLEEP = 0x1A
 
 CHIP_ID = 0x8A
@@ -96,4 +98,5 @@ SPEC = MatrixSpec(
     id_register=IdRegister(FUNCTION_PAGE, ID, CHIP_ID),
     is_asleep=is_asleep,
     wake_register=CONFIGURATION,
+    changing_settings=(DETECTION, DETECTION_FLAGS, SLEEP),
 )

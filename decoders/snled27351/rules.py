@@ -12,9 +12,15 @@ SHARED = shared(
         "no-such-register": _DRIVERS
         + ": page 0 ends at 47h, page 1 at BFh and page 4 at 0Bh; page 3 has 00h, "
         "and 11h to 1Ah",
-        "read-only": _DRIVERS + ": the open and short results, the ID and the temperature",
+        "read-only": _DRIVERS + ": the open and short results, the ID and the temperature; "
+        "zeros over the results are let pass",
         "undefined-read": _DRIVERS,
         "reserved-code": _DRIVERS + ": 14h ends at code 11",
+        "data-to-fdh": _DRIVERS,
+        "stray-byte": _DRIVERS,
+        "count-byte": _DRIVERS,
+        "read-back": _DRIVERS,
+        "address-clash": _DRIVERS,
         "nack": _DRIVERS,
         "left-dark": _DRIVERS + ": on/off bits, currents, scan lines, shutdown and SDB",
         "wrong-id": _DRIVERS + ": 11h on page 3 holds 8Ah",

@@ -17,6 +17,8 @@ class Detection:
         self.takes_ns = 0
         # A detection has begun. The flag says whether the capture shows that the field was 0 before.
         self.started = Signal()  # type: Signal[[bool]]
+        # The field went straight from one kind of detection to another, which starts none.
+        self.not_restarted = Signal()  # type: Signal[[]]
         self._timebase = timebase
 
     def start(self, sample: "int", takes_ns: "int", was_off: "bool") -> "None":

@@ -44,6 +44,8 @@ class MatrixDevice(I2cDevice):
         self.memory = Memory(spec.map)
         self.paging = Paging(spec.map)
         self.pointer = None  # type: int | None
+        # The write that last set the pointer.
+        self.pointed_by = None  # type: Message | None
         # The levels of the side pins that the capture has, by name.
         self.pins = {}  # type: dict[str, bool]
         self.display = Display()
@@ -56,6 +58,8 @@ class MatrixDevice(I2cDevice):
         self.storing = Signal()  # type: Signal[[Access, Block]]
         self.stored = Signal()  # type: Signal[[Access, Block]]
         self.setting_written = Signal()  # type: Signal[[SettingWrite]]
+        # Bytes were read from any block, and the device has not yet learnt from them.
+        self.reading = Signal()  # type: Signal[[Access, Block]]
         # Bytes were read from a block that can be read.
         self.fetched = Signal()  # type: Signal[[Access, Block]]
         # Bytes of this message went to a block that cannot be written, or came from one that cannot be read.
@@ -135,7 +139,7 @@ class MatrixDevice(I2cDevice):
             self._has_answered = True
         first = 0 if message.read else 1
         if taken and not message.read:
-            self.pointer = data[0]
+            self.pointer, self.pointed_by = data[0], message
         while first < taken and self.pointer is not None:
             register, block = self.pointer, paging.blocks[self.pointer]
             # This runs for every message, and `min` costs several times as much as a comparison.
@@ -325,6 +329,7 @@ class MatrixDevice(I2cDevice):
         self.setting_written.emit(SettingWrite(page, register, before, value, span))
 
     def _read(self, access: "Access", block: "Block", register: "int") -> "None":
+        self.reading.emit(access, block)
         if block.role is Role.LOCK:
             self.paging.watch_lock(access.data[0])
         elif block.role is Role.UNKNOWN_PAGE:

@@ -40,6 +40,53 @@ _SHARED = {
         "A mistyped constant, or FDh and FEh mixed up.",
         "Write C5h to FEh.",
     ),
+    "data-to-fdh": (
+        ERROR,
+        "A burst of data is sent to FDh",
+        "FDh takes one byte, the page. The values after it reach no LED.",
+        "The driver gives FDh where the first LED's register belongs, or joins a page select and its data.",
+        "Select the page in a transfer of its own, and start each burst with its first LED's register.",
+    ),
+    "stray-byte": (
+        WARNING,
+        "Writes have a stray byte beside the register address",
+        "The chip takes the first byte as the register and all others as values, so none lands where it is "
+        "meant to. It is an error if that breaks another rule.",
+        "The I2C call is set to 16-bit register addresses, or the buffer holds an address that the call adds "
+        "again.",
+        "Send one byte of register address, and then the values.",
+    ),
+    "count-byte": (
+        WARNING,
+        "Writes have an SMBus count byte",
+        "The chip takes the count as the first value, so each real value lands one register late. It is a "
+        "note if the byte may be an LED's value.",
+        "An SMBus block write, such as write_block_data or i2c_smbus_write_block_data.",
+        "Use a plain I2C write, such as write_i2c_block_data or i2c_smbus_write_i2c_block_data.",
+    ),
+    "data-in-gaps": (
+        WARNING,
+        "PWM values go into the gaps between the LEDs' registers",
+        "Each row has 16 registers, and the smaller parts have no LED at some. Values that are packed side "
+        "by side are lost or light the wrong LED. It is a note if they may be a fill of all registers.",
+        "The driver counts the columns as on the IS31FL3733, or the board has another part than was named.",
+        "On an IS31FL3737, add 2 to the register from CS7 on. On an IS31FL3736, use every second register. "
+        "Start each row at a multiple of 16.",
+    ),
+    "read-back": (
+        WARNING,
+        "A register reads back another value than was written",
+        "The register holds what was last written to it, so the write or the read went wrong.",
+        "The chip was reset by a dip of its supply, the bus is noisy, or another device answers too.",
+        "Check the supply and the pull-ups, and that no other device has this address.",
+    ),
+    "address-clash": (
+        WARNING,
+        "Another device seems to have the chip's address",
+        "Both devices take every write, so each spoils the other's data, and both answer every read.",
+        "An EEPROM, a port expander or a sensor is strapped to the same address.",
+        "Strap the chip or the other device to a free address, and change it in the driver.",
+    ),
     "reserved-page": (
         ERROR,
         "A page that the chip does not have is selected",
@@ -65,7 +112,8 @@ _SHARED = {
         WARNING,
         "A read of a write-only register",
         "The read returns nothing of use.",
-        "A read-modify-write, or a read on the wrong page.",
+        "A read-modify-write, a read on the wrong page, or a read of another device that has the same "
+        "address.",
         "Keep a copy of the register in the driver, and select the right page before a read.",
     ),
     "undefined-read": (

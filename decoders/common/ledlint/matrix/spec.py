@@ -67,7 +67,7 @@ class MatrixSpec:
     state, and `garbles_read` says whether a read may give wrong values. `is_asleep` says whether the chip may
     fail to acknowledge the transfer that wakes it, which is a write to `wake_register`. `input_volts` gives
     V_IL and V_IH where a register sets them. `strobes` are the function registers that start an action when
-    they are written, and hold nothing.
+    they are written, and hold nothing. `changing_settings` are those that the chip itself may change.
     """
 
     def __init__(
@@ -84,6 +84,7 @@ class MatrixSpec:
         is_asleep: "Callable[[Memory], bool | None] | None" = None,
         wake_register: "int" = 0,
         strobes: "tuple[int, ...]" = (),
+        changing_settings: "tuple[int, ...]" = (),
         input_volts: "Callable[[Memory], tuple[float, float]] | None" = None,
     ) -> "None":
         self.grid = grid
@@ -98,4 +99,5 @@ class MatrixSpec:
         self.is_asleep = is_asleep
         self.wake_register = wake_register
         self.strobes = strobes
+        self.changing_settings = changing_settings
         self.input_volts = input_volts

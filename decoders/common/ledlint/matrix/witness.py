@@ -4,6 +4,7 @@ from ..i2c.message import STOP
 from ..i2c.recognition import Evidence, Witness
 from ..timebase import MS
 from .layout import COMMAND, KEY, LOCK, WRITE, Role
+from .misplaced.extra_byte import ExtraByteSearch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -58,6 +59,7 @@ class MatrixWitness(Witness):
         self._strange_writes = 0
         # The addresses that have been written where the chip has no register, so that each counts once.
         self._strange_registers = set()  # type: set[int]
+        self._extra_byte = ExtraByteSearch(self._map)
 
     def hear(self, message: "Message") -> "list[Evidence]":
         last_write, self._last_write = self._last_write, None
@@ -113,6 +115,9 @@ class MatrixWitness(Witness):
             follows_on and register in (COMMAND, LOCK) and not is_key
         ) or register < COMMAND < register + count - 1:
             found.append(Evidence.WRITTEN_THROUGH)
+        may_be_memory = has_waited or (self._may_be_eeprom and last_write is None)
+        if not self._extra_byte.is_over and self._is_shifted_mark(message) and not may_be_memory:
+            return found + [Evidence.SHIFTED_SELECT]
         if register not in (COMMAND, LOCK):
             return found + self._register_write(register, count, has_waited)
         if count > 1:
@@ -122,6 +127,16 @@ class MatrixWitness(Witness):
             return found + marks
         self._held = marks
         return found
+
+    def _is_shifted_mark(self, message: "Message") -> "bool":
+        """Whether the writes up to this one mark the chip, once an extra byte is taken out of each.
+
+        An EEPROM with addresses of two bytes could get the same bytes, but only with a wait between them.
+        """
+        reading = self._extra_byte.take(message)
+        if reading is None or reading.has_foreign_page:
+            return False
+        return self._map.has_lock or reading.has_set_function
 
     def _lock_write(self, value: "int") -> "list[Evidence]":
         self._is_unlocked = value == KEY and self._map.has_lock

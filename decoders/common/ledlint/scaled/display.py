@@ -81,7 +81,10 @@ class ScaledDisplay(Display):
         kind, kind_before = (
             self.part.detections[reg.OSDE.code(each or 0)] for each in (write.value, write.before)
         )
-        if kind in self.faults and kind != kind_before:
+        if kind in self.faults and kind_before in self.faults:
+            if kind != kind_before:
+                self.detection.not_restarted.emit()
+        elif kind in self.faults:
             self.sought, self.faults[kind] = kind, {}
             results = self._device.map.blocks_on(function_page)[reg.RESULTS]
             self._memory.forget(function_page, results.first, results.beyond)

@@ -37,9 +37,11 @@ class DetectionCheck:
         self._device.setting_written.connect(self._setting_written)
         self._device.fetched.connect(self._fetched)
         detection.started.connect(self._started)
+        detection.not_restarted.connect(self._not_restarted)
 
     def _start_over(self, from_reset: "bool") -> "None":
-        self._has_never_run = from_reset
+        # Since when no detection has run, if the results are known to be stale.
+        self._stale_since = "the reset" if from_reset else None
         self._assumption = None  # type: Guess | None
         self._flaw = None  # type: str | None
         self._flaw_came_late = self._was_read_early = False
@@ -53,6 +55,9 @@ class DetectionCheck:
                 "{} was 0 before it was set".format(self._detection.trigger)
             )
 
+    def _not_restarted(self) -> "None":
+        self._stale_since = "the other kind of detection; it must go through 00 in between"
+
     def _setting_written(self, write: "SettingWrite") -> "None":
         if not self._flaw and self._detection.is_running(write.span[1]):
             self._flaw = self._find_flaw(self._device.memory)
@@ -63,8 +68,8 @@ class DetectionCheck:
             return
         first, span = access.register or 0, access.whole_span()
         registers = range(first, first + len(access.data))
-        if self._has_never_run or not self._registers_read.isdisjoint(registers):
-            since = "the reset" if self._has_never_run else "they were last read"
+        if self._stale_since or not self._registers_read.isdisjoint(registers):
+            since = self._stale_since or "they were last read"
             template = "open/short results were read, but {} has not been cleared and set since {}."
             self._report(
                 Finding(self._reporter.rules["osd-stale"], span, template, self._detection.trigger, since)

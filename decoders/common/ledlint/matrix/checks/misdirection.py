@@ -65,6 +65,16 @@ class Misdirection:
         self._spoilt_pages |= detour.spoilt_pages
         self.has_happened = True
 
+    def spoil(self, page: "int | None") -> "None":
+        """Values have gone astray on this page for another reason, or on any page if it is None."""
+        self._spoilt_pages |= set(self._device.map.pages) if page is None else {page}
+        self.has_happened = True
+
+    def select_by_accident(self, page_before: "int | None") -> "None":
+        """FDh took a value that was not meant as a page."""
+        if page_before is None or page_before != self._device.paging.page:
+            self._begin(Detour(), page_before, "")
+
     def lock_written(self) -> "None":
         self._is_unlock_lost = False
 

@@ -4,16 +4,20 @@ from ... import guesses
 from ...findings import Finding
 from ...rules import NOTE
 from ...units import counted
-from ..layout import KEY
+from ..layout import COMMAND, KEY
 from ..paging import Lock, PageState
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ...device import Access
-    from ...guesses import Guess  # noqa: F401
+    from ...guesses import Guess
     from ...i2c.message import Message
     from ...timebase import Span
     from .reporter import Reporter
+
+_NO_PAGE = " The chip has no such page, so this may be an LED's value that was sent to the wrong register."
+# After FDh and FEh, the third value of a burst is where no chip has a register.
+_VALUES_OF_A_BURST = 3
 
 
 class PagingCheck:
@@ -24,6 +28,8 @@ class PagingCheck:
         self._rules, self._misdirection = reporter.rules, reporter.misdirection
         # What it rests on that the lock is closed, if the capture does not prove it.
         self._lock_assumption = None  # type: Guess | None
+        # The page after the last write to FDh.
+        self._page = self._device.paging.page
         self._device.lock_written.connect(self._lock_written)
         self._device.page_written.connect(self._page_written)
         self._device.page_inferred.connect(self._page_inferred)
@@ -36,17 +42,39 @@ class PagingCheck:
         self._misdirection.lock_written()
         if access.data[0] not in (KEY, 0):
             template = "FEh <- {:02X}h is not the key, C5h. FDh stays locked."
-            self._chip.report(Finding(self._rules["bad-key"], access.span(0), template, access.data[0]))
+            self._report(Finding(self._rules["bad-key"], access.span(0), template, access.data[0]))
 
     def _page_written(self, access: "Access", lock: "Lock") -> "None":
         was_unlock_lost = self._misdirection.page_written()
-        if lock is not Lock.LOCKED:
+        write = self._device.pointed_by
+        assert write
+        self._reporter.page_selected_at = write.start
+        if len(write.data) > _VALUES_OF_A_BURST and write.data[0] == COMMAND:
+            self._report_burst(write, lock)
+        elif lock is not Lock.LOCKED:
             self._page_selected(access, lock)
         elif was_unlock_lost:
             self._misdirection.select_after_lost_unlock(access.data[0])
         else:
             self._report_locked_write(access.data[0], access.span(0))
         self._lock_assumption = None
+        self._page = self._device.paging.page
+
+    def _report(self, finding: "Finding", assumption: "Guess | None" = None) -> "Finding | None":
+        return self._reporter.causes.report(finding, assumption, is_about_paging=True)
+
+    def _report_burst(self, write: "Message", lock: "Lock") -> "None":
+        effect = "They are lost."
+        if lock is not Lock.LOCKED:
+            effect = "The first, {:02X}h, is taken as a page, and the rest are lost.".format(write.data[1])
+            self._misdirection.select_by_accident(self._page)
+        template = (
+            "a burst of {} values is sent to FDh, the page register, and not to the LEDs' registers. {}"
+        )
+        span = (write.span(0)[0], write.end)
+        self._report(Finding(self._rules["data-to-fdh"], span, template, len(write.data) - 1, effect))
+        self._reporter.causes.explained_until = write.end
+        self._misdirection.spoil(self._page)
 
     def _page_selected(self, access: "Access", lock: "Lock") -> "None":
         self._reporter.page_assumption = None
@@ -56,24 +84,23 @@ class PagingCheck:
             )
             self._chip.rest_on(self._reporter.page_assumption)
             template = "page select FDh <- {:02X}h with no unlock before it; the page is taken as selected."
-            self._chip.report(
-                Finding(self._rules["unlock-not-seen"], access.span(0), template, access.data[0])
-            )
+            self._report(Finding(self._rules["unlock-not-seen"], access.span(0), template, access.data[0]))
         if self._device.paging.state is PageState.RESERVED:
             template = "FDh <- {:02X}h selects no page; where the writes after it go is unknown."
-            self._chip.report(Finding(self._rules["reserved-page"], access.span(0), template, access.data[0]))
+            self._report(Finding(self._rules["reserved-page"], access.span(0), template, access.data[0]))
 
     def _report_locked_write(self, meant: "int", span: "Span") -> "None":
         detour = self._misdirection.select_locked(meant)
         finding = Finding(
             self._rules["locked-write"],
             span,
-            "page select FDh <- {:02X}h ignored: FEh was not unlocked.",
+            "page select FDh <- {:02X}h ignored: FEh was not unlocked.{}",
             meant,
+            "" if meant in self._device.map.pages else _NO_PAGE,
             consequence=detour.standstill() if detour else "The chip was on that page already.",
         )
-        reported = self._chip.report(finding, self._lock_assumption)
-        if detour:
+        reported = self._report(finding, self._lock_assumption)
+        if detour and reported:
             detour.changed.connect(
                 lambda: self._chip.update(reported, consequence=detour.effect() or detour.standstill())
             )
@@ -131,7 +158,7 @@ class UnknownPageCheck:
             self._device.paged_write.disconnect(self._note_checked)
 
     def _report(self) -> "None":
-        if not self._first:
+        if not self._first or self._reporter.causes.covers_paging:
             return
         given, register_map = self._reporter.chip.setup.page, self._device.map
         more = "" if self._has_checked_any else " Those are all of its writes, so this may be another chip."

@@ -4,6 +4,7 @@ from ...findings import Finding
 from ...register_checks import reserved_use
 from ...units import counted
 from ..layout import LOCK, Named, Role
+from ..misplaced.shifts import runs_over_by_its_count
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +18,10 @@ if TYPE_CHECKING:
     from .reporter import Reporter
 
 _NO_LOCK = " It has no lock, so the driver may be another chip's."
-_SMBUS = " The burst starts with its length, as an SMBus block write does, so each value is a register late."
+_SMBUS = (
+    " The burst starts with its length, as an SMBus block write does, so each value is a register late. "
+    "Send it without that count byte."
+)
 
 
 class RegisterCheck:
@@ -48,9 +52,7 @@ class RegisterCheck:
             return
         register, sent = access.register or 0, message.data
         is_missing = block.role is Role.NO_REGISTER
-        # A count byte pushes the last value one register beyond the block that was meant.
-        has_count_byte = len(sent) > 2 and sent[1] == len(sent) - 2 and register == sent[0] + sent[1]
-        page, hint = access.page, _SMBUS if has_count_byte else ""
+        page, hint = access.page, _SMBUS if runs_over_by_its_count(access, sent) else ""
         if register == LOCK:
             page, hint = None, _NO_LOCK
         finding = Finding(

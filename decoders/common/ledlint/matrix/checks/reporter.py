@@ -1,6 +1,7 @@
 """How the checks of a matrix driver report a finding, given how far the selected page can be trusted."""
 
 from ...timebase import MS
+from .causes import Causes
 from .misdirection import Misdirection
 
 TYPE_CHECKING = False
@@ -26,6 +27,9 @@ class Reporter:
         self.device = device
         self.rules = rules
         self.misdirection = Misdirection(device)
+        self.causes = Causes(chip, self.misdirection)
+        # The sample at which FDh was last written.
+        self.page_selected_at = 0
         # What the selected page rests on, if the capture does not prove it.
         self.page_assumption = None  # type: Guess | None
 
@@ -35,14 +39,14 @@ class Reporter:
         if detour:
             self.misdirection.spoil_pages(detour)
         else:
-            self.chip.report(finding, self.page_assumption or assumption)
+            self.causes.report(finding, self.page_assumption or assumption)
 
     def at_register(self, register: "int", finding: "Finding") -> "None":
         """Reports a finding about one register. If no page has that register, the page does not matter."""
         if self.device.map.page_matters(register):
             self.on_page(finding)
         else:
-            self.chip.report(finding)
+            self.causes.report(finding)
 
     def trusts_settings(self) -> "bool":
         """Whether the function page holds what the firmware meant it to, so that it can prove a fault."""

@@ -1,5 +1,8 @@
 """Attaches the checks that every matrix driver has."""
 
+from ..misplaced.answers import AnswerCheck
+from ..misplaced.gaps import GapCheck
+from ..misplaced.shifts import ShiftedBurstCheck, ShiftedDriverCheck
 from ..timing import Animation
 from .darkness import DarknessCheck
 from .paging import PagingCheck, UnknownPageCheck
@@ -18,6 +21,10 @@ def attach_shared_checks(chip: "I2cChip", device: "MatrixDevice", rules: "RuleSe
     reporter = Reporter(chip, device, rules)
     PagingCheck(reporter)
     UnknownPageCheck(reporter)
+    ShiftedDriverCheck(reporter)
+    ShiftedBurstCheck(reporter)
+    GapCheck(reporter)
+    AnswerCheck(reporter)
     DarknessCheck(reporter)
     if device.spec.sync:
         SyncCheck(reporter)
