@@ -80,7 +80,10 @@ def _scaled(kind, gcc, wrong_gcc, scan_of_relative):
     _then(kind, "locked-write", "error", lambda wave, bad: send_each(wave, *[(0xFE, 0xC5), (0xFD, 1)][bad:]))
     _then(kind, "bad-key", "warning", lambda wave, bad: wave.send(0xFE, 0xC4 if bad else 0x00))
     _then(
-        kind, "write-only", "warning", lambda wave, bad: wave.fetch(kind.reset_register if bad else 0x01, 0x80)
+        kind,
+        "write-only",
+        "warning",
+        lambda wave, bad: wave.fetch(kind.reset_register if bad else 0x01, 0x80),
     )
     _then(kind, "reserved-bits", "warning", lambda wave, bad: wave.send(0x02, 0x08 if bad else 0x07))
     _then(kind, "wrong-id", "warning", lambda wave, bad: wave.fetch(0xFC, kind.address * (1 if bad else 2)))

@@ -3,8 +3,8 @@
 from ..i2c.message import STOP
 from ..i2c.recognition import Evidence, Witness
 from ..timebase import MS
+from .checks.misplaced.extra_byte import ExtraByteSearch
 from .layout import COMMAND, KEY, LOCK, WRITE, Role
-from .misplaced.extra_byte import ExtraByteSearch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -23,21 +23,29 @@ class Causes:
         self._cause = None  # type: Finding | None
         # Whether the cause also explains the faults of page selects, and writes to an unknown page.
         self.covers_paging = False
+        self._beside_errors = ""
         # The findings that begin before this sample are about a transfer that has its finding already.
         self.explained_until = 0
-        # The first finding of each kind, in case a cause turns up later.
-        self._firsts = {}  # type: dict[object, Finding]
+        # The first finding of each kind, and whether it is about paging, in case a cause turns up later.
+        self._firsts = {}  # type: dict[object, tuple[Finding, bool]]
 
-    def begin(self, cause: "Finding", since: "int", covers_paging: "bool" = False) -> "None":
-        """Reports a cause, and takes back the faults that were first seen from `since` on."""
+    def begin(
+        self, cause: "Finding", since: "int", covers_paging: "bool" = False, beside_errors: "str" = ""
+    ) -> "None":
+        """Reports a cause, and takes back the faults that were first seen from `since` on.
+
+        A cause that accounts for only some of the traffic gives `beside_errors`. Later errors then stand,
+        with that sentence added.
+        """
         self._cause = self._chip.report(cause)
-        self.covers_paging = covers_paging
+        self.covers_paging, self._beside_errors = covers_paging, beside_errors
         self._misdirection.spoil(None)
-        for kind, finding in list(self._firsts.items()):
-            if finding.start >= since:
+        for kind, (finding, is_about_paging) in list(self._firsts.items()):
+            if finding.start >= since and (covers_paging or not is_about_paging):
                 del self._firsts[kind]
                 self.withdraw(finding)
-                self._absorb(finding)
+                if not beside_errors:
+                    self._absorb(finding)
 
     def end(self) -> "None":
         self._cause, self.covers_paging = None, False
@@ -49,10 +57,13 @@ class Causes:
         if finding.start < self.explained_until:
             return None
         if self._cause and (self.covers_paging or not is_about_paging):
-            self._absorb(finding.assuming(assumption))
-            return None
+            finding = finding.assuming(assumption)
+            if not (self._beside_errors and finding.severity == ERROR):
+                self._absorb(finding)
+                return None
+            finding = finding.replace(consequence=self._beside_errors)
         reported = self._chip.report(finding, assumption)
-        self._firsts.setdefault(reported.kind(), reported)
+        self._firsts.setdefault(reported.kind(), (reported, is_about_paging))
         return reported
 
     def withdraw(self, reported: "Finding") -> "None":

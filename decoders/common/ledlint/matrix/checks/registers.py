@@ -4,7 +4,7 @@ from ...findings import Finding
 from ...register_checks import reserved_use
 from ...units import counted
 from ..layout import LOCK, Named, Role
-from ..misplaced.shifts import runs_over_by_its_count
+from .misplaced.shifts import runs_over_by_its_count
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,10 +1,10 @@
 """Attaches the checks that every matrix driver has."""
 
-from ..misplaced.answers import AnswerCheck
-from ..misplaced.gaps import GapCheck
-from ..misplaced.shifts import ShiftedBurstCheck, ShiftedDriverCheck
 from ..timing import Animation
 from .darkness import DarknessCheck
+from .misplaced.answers import AnswerCheck
+from .misplaced.gaps import GapCheck
+from .misplaced.shifts import ShiftedBurstCheck, ShiftedDriverCheck
 from .paging import PagingCheck, UnknownPageCheck
 from .reporter import Reporter
 from .sync import SyncCheck

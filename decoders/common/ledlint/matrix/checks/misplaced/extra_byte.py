@@ -6,12 +6,12 @@ the extra byte taken out. If it then has page selects that it lacks as it stands
 
 from collections import namedtuple
 
-from ..layout import COMMAND, KEY, LOCK, WRITE
+from ...layout import COMMAND, KEY, LOCK, WRITE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ...i2c.message import Message
-    from ..layout import RegisterMap
+    from ....i2c.message import Message
+    from ...layout import RegisterMap
 
 # `index` is the extra byte's place in a write, and `rule` the name of the rule that reports it. `constant`
 # gives a number that is the same for all writes of this shape.

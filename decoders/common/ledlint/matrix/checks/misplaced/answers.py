@@ -1,22 +1,23 @@
 """The check of what the chip answers: a value other than the one written, or another device's answer."""
 
-from ...findings import Finding
-from ...i2c.message import REPEATED_START
-from ...rules import NOTE
-from ..layout import COMMAND, KEY, LOCK, READ, Named, Role
-from ..paging import Lock
+from ....findings import Finding
+from ....i2c.message import REPEATED_START
+from ....rules import NOTE
+from ...layout import COMMAND, KEY, LOCK, READ, Named, Role
+from ...paging import Lock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ...device import Access
-    from ..checks.reporter import Reporter
-    from ..device import SettingWrite
-    from ..layout import Block
+    from ....device import Access
+    from ...device import SettingWrite
+    from ...layout import Block
+    from ..reporter import Reporter
 
 # What a read gives if the chip sends zeros, or leaves the bus alone.
 _NO_ANSWER = frozenset((0x00, 0xFF))
 # So many different values are some device's data.
 _VALUES_OF_DATA = 3
+_MEANT_FOR_THE_OTHER = "This write may be meant for the other device at this address."
 
 
 class AnswerCheck:
@@ -39,8 +40,10 @@ class AnswerCheck:
     def _reading(self, access: "Access", block: "Block") -> "None":
         if self._has_clash or self._reporter.misdirection.detour or self._reporter.causes.covers_paging:
             return
-        wrong = self._first_wrong_value(access, block)
-        if wrong or not block.access & READ or block.role is Role.UNKNOWN_PAGE:
+        garbles = self._device.spec.garbles_read
+        is_garbled = garbles and garbles(self._device.memory, access)
+        wrong = None if is_garbled else self._first_wrong_value(access, block)
+        if wrong or is_garbled or not block.access & READ or block.role is Role.UNKNOWN_PAGE:
             self._clash = self._clash or self._two_byte_address(access) or self._foreign_data(access, block)
         if self._clash:
             self._device.page_written.connect(self._page_written)
@@ -66,8 +69,6 @@ class AnswerCheck:
         if block.role is Role.LOCK:
             return (0, KEY) if device.paging.lock is Lock.UNLOCKED and access.data[0] != KEY else None
         if not block.access & READ or not (block.is_per_led or block.role is Role.SETTING):
-            return None
-        if device.spec.garbles_read and device.spec.garbles_read(device.memory, access):
             return None
         for index, value in enumerate(access.data):
             register, bits = (access.register or 0) + index, 0xFF
@@ -124,4 +125,5 @@ class AnswerCheck:
             if self._clash.severity == NOTE:
                 reporter.chip.report(self._clash)
             else:
-                reporter.causes.begin(self._clash, min(self._clash.start, reporter.page_selected_at))
+                since = max(self._clash.start, reporter.page_selected_at)
+                reporter.causes.begin(self._clash, since, beside_errors=_MEANT_FOR_THE_OTHER)

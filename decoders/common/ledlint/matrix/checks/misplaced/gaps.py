@@ -1,15 +1,15 @@
 """The check for PWM values that go to registers with no LED, because the driver ignores the gaps."""
 
-from ...findings import Finding
-from ...rules import NOTE
-from ..layout import Bytes, Role
+from ....findings import Finding
+from ....rules import NOTE
+from ...layout import Bytes, Role
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ...device import Access
-    from ...timebase import Span  # noqa: F401
-    from ..checks.reporter import Reporter
-    from ..layout import Block
+    from ....device import Access
+    from ....timebase import Span  # noqa: F401
+    from ...layout import Block
+    from ..reporter import Reporter
 
 # A driver has sent whole frames after so many writes, and it lays all frames out alike.
 _WRITES_WATCHED = 2048

@@ -1,16 +1,16 @@
 """The checks for a stray byte or an SMBus count byte, which puts every value into the wrong register."""
 
-from ...findings import Finding
-from ...rules import NOTE
-from ..layout import COMMAND, Role
+from ....findings import Finding
+from ....rules import NOTE
+from ...layout import COMMAND, Role
 from .extra_byte import AFTER, BEFORE, COUNT, REPEATED, ExtraByteSearch, shape_after_register
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ...device import Access
-    from ...i2c.message import Message
-    from ..checks.reporter import Reporter
-    from ..layout import Block
+    from ....device import Access
+    from ....i2c.message import Message
+    from ...layout import Block
+    from ..reporter import Reporter
     from .extra_byte import Shape
 
 # A driver has sent whole frames after so many messages, and it builds all frames alike.
