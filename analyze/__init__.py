@@ -8,9 +8,20 @@ from typing import TYPE_CHECKING
 from .errors import LedlintError
 
 if TYPE_CHECKING:
-    from .api import CheckResult, DiffResult, StateResult, check, decode, diff, state
+    from .api import CheckResult, DiffResult, StateResult, StatsResult, check, decode, diff, state, stats
 
-__all__ = ["CheckResult", "DiffResult", "LedlintError", "StateResult", "check", "decode", "diff", "state"]
+__all__ = [
+    "CheckResult",
+    "DiffResult",
+    "LedlintError",
+    "StateResult",
+    "StatsResult",
+    "check",
+    "decode",
+    "diff",
+    "state",
+    "stats",
+]
 
 if not TYPE_CHECKING:
 

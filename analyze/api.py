@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -20,14 +20,18 @@ from .commands.diff import STATE_FIELDS, WRITE_FIELDS, compare_files
 from .commands.guessed import guessed_for_traffic
 from .commands.moments import parse_moment
 from .commands.state import snapshot
+from .commands.stats import figures_of
 from .errors import LedlintError
+from .figures.measure import BusFigures, DeviceFigures
+from .figures.recorder import UntimedFigureRecorder
+from .output.stats_text import render_stats
 from .output.text import render_batch
 from .policy.config import ConfigFinder
 from .policy.globs import parse_exclude
 from .policy.verdict import parse_policy
 from .results import tables
 from .results.records import Checked
-from .settings import Settings, parse_options
+from .settings import Budgets, Settings, parse_options
 
 Path = str | os.PathLike[str]
 
@@ -68,6 +72,29 @@ class StateResult:
     outputs: pd.DataFrame
     guesses: pd.DataFrame = field(default_factory=pd.DataFrame)
     assumptions: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StatsResult:
+    """The result of `stats`. The currents are those of all chips together, and `str()` gives the text.
+
+    They leave out the `unknown_outputs`, so test that this is 0 before trusting them.
+    """
+
+    duration_s: float | None
+    peak_ma: float | None
+    peak_time_s: float | None
+    mean_ma: float | None
+    unknown_outputs: int
+    known_from_s: float | None
+    buses: pd.DataFrame
+    devices: pd.DataFrame
+    guesses: pd.DataFrame
+    assumptions: list[str]
+    _text: str
+
+    def __repr__(self) -> str:
+        return self._text
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +178,28 @@ def state(
     return StateResult(found["time_s"], registers, outputs, guesses, guessed.assumptions)
 
 
+def stats(path: Path, *, config: Path | bool = True, **options: Any) -> StatsResult:
+    """Return the LEDs' current over time, each chip's frames and redundant writes, and each bus's load."""
+    with analyse_file(_path(path), _settings(path, config, options), None, UntimedFigureRecorder) as analysis:
+        figures = figures_of(analysis)
+        guessed = guessed_for_traffic(analysis)
+    buses = (vars(bus) | {"channels": ", ".join(bus.channels.values())} for bus in figures.buses)
+    devices = tables.table(map(vars, figures.devices), [each.name for each in fields(DeviceFigures)])
+    return StatsResult(
+        figures.duration_s,
+        figures.peak_ma,
+        figures.peak_time_s,
+        figures.mean_ma,
+        figures.unknown_outputs,
+        figures.known_from_s,
+        tables.table(buses, [each.name for each in fields(BusFigures)]),
+        devices.astype({"bus": "Int64"}),
+        tables.table(map(vars, guessed.guesses), tables.GUESS_FIELDS),
+        guessed.assumptions,
+        "\n".join([*render_stats(figures), *guessed.sentences()]),
+    )
+
+
 def diff(a: Path, b: Path, *, final: bool = False, config: Path | bool = True, **options: Any) -> DiffResult:
     """Compare the chips' writes and final registers in two captures, or with `final` only the registers."""
     captures = [(_path(path), _settings(path, config, options)) for path in (a, b)]
@@ -177,4 +226,7 @@ def _configs(config: Path | bool) -> ConfigFinder:
 
 
 def _settings(path: Path, config: Path | bool, options: dict[str, Any]) -> Settings:
+    for name in Budgets._fields:
+        if options.get(name) is not None:
+            raise LedlintError(f"{name} is a budget, which only `check` judges; give it there")
     return Settings.of(_configs(config).options_for(_path(path), parse_options(options)))

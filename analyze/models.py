@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from decoders.common.ledlint import findings, guesses, limits, rules, setup_facts, timebase, units
     from decoders.common.ledlint.chip import I2C_INPUT_SHARES, Chip, ChipAccess, ChipModel, Sink, chip_label
+    from decoders.common.ledlint.device import Access
     from decoders.common.ledlint.guesses import Guess
     from decoders.common.ledlint.i2c import bus as i2c_bus
     from decoders.common.ledlint.i2c import chip as i2c_chip
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from decoders.common.ledlint.i2c import timing as i2c_timing
     from decoders.common.ledlint.i2c.recognition import Naming
     from decoders.common.ledlint.i2c.wire import noise as i2c_noise
-    from decoders.common.ledlint.matrix import picture
+    from decoders.common.ledlint.matrix import layout, picture
     from decoders.common.ledlint.matrix.device import MatrixDevice
     from decoders.sempulse import trains, wire
     from decoders.sempulse.device import SemPulseDevice
@@ -32,6 +33,7 @@ else:
         Sink,
         chip_label,
     )
+    from ledlint_decoders.common.ledlint.device import Access
     from ledlint_decoders.common.ledlint.guesses import Guess
     from ledlint_decoders.common.ledlint.i2c import bus as i2c_bus
     from ledlint_decoders.common.ledlint.i2c import chip as i2c_chip
@@ -42,7 +44,7 @@ else:
     from ledlint_decoders.common.ledlint.i2c import timing as i2c_timing
     from ledlint_decoders.common.ledlint.i2c.recognition import Naming
     from ledlint_decoders.common.ledlint.i2c.wire import noise as i2c_noise
-    from ledlint_decoders.common.ledlint.matrix import picture
+    from ledlint_decoders.common.ledlint.matrix import layout, picture
     from ledlint_decoders.common.ledlint.matrix.device import MatrixDevice
     from ledlint_decoders.sempulse import trains, wire
     from ledlint_decoders.sempulse.device import SemPulseDevice
@@ -53,6 +55,7 @@ __all__ = [
     "I2C_INPUT_SHARES",
     "PARTS",
     "SIDE_PINS",
+    "Access",
     "Chip",
     "ChipAccess",
     "ChipModel",
@@ -72,6 +75,7 @@ __all__ = [
     "i2c_silence",
     "i2c_speeds",
     "i2c_timing",
+    "layout",
     "limits",
     "picture",
     "rules",

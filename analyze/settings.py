@@ -132,6 +132,37 @@ def _parse_addresses(value: object) -> frozenset[int]:
     return frozenset(addresses)
 
 
+def _quantity_parser(what: str, example: str, factors: Mapping[str, float]) -> Callable[[object], float]:
+    """Returns a parser of a number with one of these units, each of which has its factor."""
+
+    def parse(value: object) -> float:
+        text = _text(value)
+        match = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+) ?(\D*)", text.strip().lower())
+        if not match or match[2] not in factors:
+            raise ValueError(f"'{text}' is not {what}; write it like {example}")
+        return float(match[1]) * factors[match[2]]
+
+    return parse
+
+
+def _parse_bus_load(value: object) -> float:
+    load = _quantity_parser("a share of the time", "50% or 0.5", {"": 1, "%": 0.01})(value)
+    if load > 1:
+        raise ValueError(f"'{value}' is more than all of the time; write it like 50% or 0.5")
+    return load
+
+
+class Budgets(NamedTuple):
+    """The limits that `check` holds a capture's figures to, in mA, in Hz and as a share of the time."""
+
+    max_current: float | None = None
+    min_frame_rate: float | None = None
+    max_bus_load: float | None = None
+
+    def are_set(self) -> bool:
+        return any(limit is not None for limit in self)
+
+
 OPTIONS = {
     "chip": Option(
         _parse_chips, "NAME[@ADDRESS]", f"A chip on the bus; repeatable. One of {', '.join(PARTS)}."
@@ -177,6 +208,20 @@ OPTIONS = {
         "NS",
         f"Drop I2C spikes up to this.  [default: {setup_facts.DEFAULT_GLITCH_NS}]",
     ),
+    # A current needs its unit: 0.5 could be meant as amperes or as milliamperes.
+    "max_current": Option(
+        _quantity_parser("a current with its unit", "500mA or 1.5A", {"a": 1e3, "ma": 1, "ua": 1e-3}),
+        "CURRENT",
+        "Fail if all LEDs together ever draw more, such as 500mA.",
+    ),
+    "min_frame_rate": Option(
+        _quantity_parser("a frame rate", "30 or 30Hz", {"": 1, "hz": 1, "fps": 1, "khz": 1e3}),
+        "RATE",
+        "Fail if a chip gets fewer frames a second, such as 30.",
+    ),
+    "max_bus_load": Option(
+        _parse_bus_load, "SHARE", "Fail if a bus is busy for more of the time, such as 50%."
+    ),
 }
 _SETUP_OPTIONS = ("r_ref", "r_ext", "fitted", "i2c_mode", "glitch_ns", "from_reset", "page", "mux")
 
@@ -212,6 +257,7 @@ class Settings:
     address_bits: int | None
     setup: setup_facts.Setup
     time_unit: int | None = None  # as a power of ten of a second
+    budgets: Budgets = Budgets()  # noqa: RUF009
 
     @classmethod
     def of(cls, parsed: Mapping[str, Any]) -> "Settings":
@@ -225,6 +271,7 @@ class Settings:
             parsed.get("address_bits"),
             setup_facts.Setup(**{name: parsed[name] for name in _SETUP_OPTIONS if name in parsed}),
             parsed.get("time_unit"),
+            budgets=Budgets(*map(parsed.get, Budgets._fields)),
         )
 
     def chips_on(self, bus: str) -> list[NamedChip]:

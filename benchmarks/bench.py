@@ -109,6 +109,17 @@ def commands(loads: Workloads) -> None:
         show(f"{work}, dense 10 s", "check", in_turns(run, check(path), 5), "3x")
 
 
+def figures(loads: Workloads) -> None:
+    for burst in (16, 192):
+        path = loads.dense(10, burst=burst)
+        costs = in_turns(Run([LEDLINT, "stats", path]), check(path), 5)
+        show(f"stats, dense 10 s, bursts of {burst}", "check", costs, "3x")
+    budgeted = check(path, "--max-current", "9A", "--from-reset")
+    show("check with a budget, the same", "without", in_turns(budgeted, check(path), 5))
+    long, short = (Run([LEDLINT, "stats", loads.dense(seconds, burst=16)]) for seconds in (60, 6))
+    show("stats, dense 60 s", "6 s", in_turns(long, short), "10x; 100 MB")
+
+
 def formats(loads: Workloads) -> None:
     path = loads.dense(6, burst=16)
     for form, arguments in {
@@ -173,7 +184,7 @@ def report(loads: Workloads) -> None:
     show(f"report, dense 60 s: a page of {page.stat().st_size / 1e6:.1f} MB", "check", costs, "5 MB")
 
 
-SECTIONS = (real, dense, commands, formats, chips, cores, start, decoder, growth, report)
+SECTIONS = (real, dense, commands, figures, formats, chips, cores, start, decoder, growth, report)
 
 
 def main() -> None:

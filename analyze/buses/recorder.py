@@ -1,6 +1,6 @@
 """The host's side of one bus: it receives the chips' events, and keeps their findings."""
 
-from ..models import Guess, Sink, i2c_message, trains
+from ..models import Guess, Sink, i2c_message, timebase, trains
 from ..models import findings as model_findings
 
 
@@ -13,9 +13,23 @@ class Recorder(Sink, trains.Listener):
 
     def __init__(self) -> None:
         self._tally = model_findings.Tally()
+        # For how long the bus has carried traffic, and when the latest ended.
+        self.busy_samples = self.busy_until = 0
+
+    def begin(self, clock: timebase.Timebase | None) -> None:
+        """The bus is about to run, with this sample rate."""
 
     def message(self, message: i2c_message.Message) -> None:
         """The bus has dealt with this I2C message."""
+        # A log may give the messages of one transfer the same span, which must count once.
+        start, end, until = message.start, message.end, self.busy_until
+        if end > until:
+            self.busy_samples += end - (start if start > until else until)
+            self.busy_until = end
+
+    def write(self, write: trains.Write) -> None:
+        self.busy_samples += write.end - write.start
+        self.busy_until = write.end
 
     def finding(self, finding: model_findings.Finding) -> None:
         self._tally.add(finding)

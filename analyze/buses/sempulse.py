@@ -24,6 +24,7 @@ class SemPulseRun(Run):
         levels: int,
     ) -> None:
         super().__init__(wiring, recorder)
+        recorder.begin(clock)
         if clock is None:
             raise LedlintError("SemPulse cannot be decoded without a sample rate; give it with --samplerate")
         if clock.rate < SLOWEST_SEMPULSE_HZ:

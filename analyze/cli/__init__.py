@@ -11,7 +11,7 @@ import click
 from ..errors import LedlintError, own_failure
 from .check import check, report
 from .console import prepare_streams, print_notice
-from .inspect import decode, diff, rules, state
+from .inspect import decode, diff, rules, state, stats
 from .pulseview import install, view
 
 _INTERRUPTED_STATUS = 130
@@ -36,7 +36,7 @@ def ledlint() -> None:
     """
 
 
-for _command in (check, decode, state, diff, report, view, install, rules):
+for _command in (check, decode, state, stats, diff, report, view, install, rules):
     ledlint.add_command(_command)
 
 

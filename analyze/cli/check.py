@@ -13,7 +13,7 @@ from ..policy.verdict import parse_policy
 from ..results.catalogue import SEVERITIES
 from ..writing import STANDARD_OUTPUT, check_target, descriptor_of
 from .console import emit, print_notice, progress_bar, streams_are_merged, wants_colour
-from .options import Command, ReadingOptions, choose_format, output_options, reading_options
+from .options import Command, ReadingOptions, budget_options, choose_format, output_options, reading_options
 
 if TYPE_CHECKING:
     from ..batch.planning import Plan
@@ -24,6 +24,7 @@ def verdict_options(command: Command) -> Command:
     """Adds the arguments and options that `check` and `report` share."""
     for decorator in (
         reading_options,
+        budget_options,
         click.option("--jobs", "-j", type=click.IntRange(1), help="Processes to use.  [default: all cores]"),
         click.option(
             "--require-resolved",

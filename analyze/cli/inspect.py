@@ -1,4 +1,4 @@
-"""The commands that show information and give no verdict on a capture: decode, state, diff and rules."""
+"""The commands that give no verdict on a capture: decode, state, stats, diff and rules."""
 
 import sys
 from collections.abc import Iterable
@@ -83,6 +83,36 @@ def state(file: str, at: str | None, form: str | None, output: str | None, **opt
         emit(json_document(found | asdict(guessed)), output)
     else:
         emit(chain(render_state(found), map(printable, guessed.sentences())), output)
+    return 0
+
+
+@click.command()
+@click.argument("file")
+@output_options("json")
+@reading_options
+def stats(file: str, form: str | None, output: str | None, **options: Any) -> int:
+    """Show the LEDs' current, the frame rate and the bus load."""
+    from ..buses.files import analyse_file
+    from ..commands.check import missing_chips
+    from ..commands.guessed import guessed_for_traffic
+    from ..commands.stats import figures_of
+    from ..figures.recorder import UntimedFigureRecorder
+    from ..output.stats_text import render_stats
+
+    form = choose_format(form, output, [file])
+    settings = ReadingOptions.of(options).settings(file)
+    with (
+        progress_bar("Reading", file != "-") as progress,
+        analyse_file(file, settings, progress, UntimedFigureRecorder) as analysis,
+    ):
+        figures = figures_of(analysis)
+        guessed = guessed_for_traffic(analysis)
+        for finding in missing_chips(analysis):
+            print_notice(f"{file}: {finding.message}")
+    if form == "json":
+        emit(json_document(asdict(figures) | asdict(guessed)), output)
+    else:
+        emit(chain(render_stats(figures), map(printable, guessed.sentences())), output)
     return 0
 
 

@@ -8,7 +8,7 @@ import click
 
 from ..errors import LedlintError
 from ..policy.config import ConfigFinder
-from ..settings import OPTIONS, Settings, parse_options
+from ..settings import OPTIONS, Budgets, Settings, parse_options
 from ..writing import check_target
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -33,12 +33,21 @@ def reading_options(command: Command) -> Command:
     click.option("--no-config", is_flag=True, help="Use no ledlint.toml.")(command)
     click.option("--config", metavar="FILE", help="Use this ledlint.toml, not the nearest one.")(command)
     for name, option in reversed(OPTIONS.items()):
+        if name in Budgets._fields:
+            continue
         if option.metavar:
             click.option(_flag(name), metavar=option.metavar, help=option.help, multiple=name in _REPEATABLE)(
                 command
             )
         else:
             click.option(f"{_flag(name)}/--no-{_flag(name)[2:]}", default=None, help=option.help)(command)
+    return command
+
+
+def budget_options(command: Command) -> Command:
+    """Adds the budgets, which only a command that gives a verdict can judge."""
+    for name in reversed(Budgets._fields):
+        click.option(_flag(name), metavar=OPTIONS[name].metavar, help=OPTIONS[name].help)(command)
     return command
 
 
@@ -87,7 +96,7 @@ class ReadingOptions(NamedTuple):
     def of(cls, options: dict[str, Any]) -> "ReadingOptions":
         if options["no_config"] and options["config"]:
             raise click.UsageError("give --config or --no-config, not both")
-        given = {name: None if options[name] == () else options[name] for name in OPTIONS}
+        given = {name: None if options.get(name) == () else options.get(name) for name in OPTIONS}
         choice = not options["no_config"] if options["config"] is None else options["config"]
         return cls(parse_options(given, _flag), ConfigFinder(choice))
 

@@ -7,10 +7,13 @@ from ..buses.analysis import Analysis, analyse
 from ..buses.blocks import Progress
 from ..buses.files import open_with_progress
 from ..buses.i2c.messages import MessageRun
+from ..buses.recorder import Recorder
 from ..buses.run import Run
 from ..buses.search.result import BY_CHOICE
 from ..buses.wiring import LEFT_OUT, LOG, Channel
 from ..errors import LedlintError, own_failure
+from ..figures.budgets import budget_findings, busy_bus_notes
+from ..figures.recorder import FigureRecorder
 from ..models import PARTS, chip_label, findings, i2c_silence, limits, rules, timebase, units
 from ..results.catalogue import RESTS_ON_GUESS, SEVERITIES, UNCHECKED
 from ..results.records import PASS, Address, Bus, Checked, Device, Finding, Guess, Timing
@@ -28,9 +31,11 @@ def check_file(
     A policy gives the verdict later. This never raises, so that one bad file does not stop a batch. The error
     is in the result.
     """
+    # Figures cost time, and only budgets need them.
+    make_recorder = FigureRecorder if settings.budgets.are_set() else Recorder
     try:
         capture, progress = open_with_progress(path, settings, progress)
-        analysis = analyse(capture, settings, progress)
+        analysis = analyse(capture, settings, progress, make_recorder)
         checked = summarise(path, analysis)
         checked.findings += mismatches(analysis, assertions)
         return checked
@@ -65,6 +70,7 @@ def summarise(path: str, analysis: Analysis) -> Checked:
             checked.findings.append(_finding_record(analysis, note, index))
         checked.timing += [_timing_record(gauge, index) for gauge in gauges]
     checked.findings += [*missing_chips(analysis), *_unchecked_line_findings(analysis)]
+    checked.findings += [*busy_bus_notes(analysis), *budget_findings(analysis)]
     of_findings = [finding.guess for finding in checked.findings if finding.guess]
     checked.guesses = list(dict.fromkeys([*map(Guess.of, analysis.guesses()), *of_findings]))
     checked.findings += [

@@ -40,9 +40,12 @@ function indexAt(times, sample) {
 const figure = (name, value) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
 
 function usageFigures(device) {
-  const idle = device.writes ? percent(device.idleWrites / device.writes) : "none";
+  const idle = device.writes ? percent(device.redundant) : "none";
   const load = device.busLoad === null ? [] : [figure("Bus load", percent(device.busLoad))];
-  return [...load, figure(`Writes that changed nothing, of ${whole(device.writes)}`, idle)];
+  const without = device.unknownOutputs ? `, without ${whole(device.unknownOutputs)} unknown` : "";
+  const currents = [["Peak", device.peakMa], ["Mean", device.meanMa]].filter(([, value]) => value !== null)
+    .map(([name, value]) => figure(`${name} current${without}`, `${rounded(value, 3)} mA`));
+  return [...load, figure(`Writes that changed nothing, of ${whole(device.writes)}`, idle), ...currents];
 }
 
 function thinningNotice(capture, device) {

@@ -106,5 +106,6 @@ function matrixReplay(capture, device) {
     html("div", { class: "player", style: isWide(device) ? "flex-basis: 100%; max-width: none" : "" }, grid,
       html("div", { class: "controls" }, button, html("div", { class: "slider" }, ticks, slider), clock),
       html("p", { class: "quiet" }, `${pace}The arrow keys step from change to change. Numbers are PWM values, ${marks}and ? is unknown.`)),
-    html("dl", { class: "figures" }, figure("Frame rate", frameRate), usageFigures(device), current));
+    html("dl", { class: "figures" }, figure("Frame rate", frameRate), figure("Longest frame", device.frameTime ?? "unknown"),
+      usageFigures(device), current));
 }

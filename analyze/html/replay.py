@@ -2,21 +2,18 @@
 
 import base64
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from operator import eq
 from typing import Any, NamedTuple
 
 from ..buses.analysis import Analysis
-from ..buses.recorder import Recorder
-from ..models import Chip, ChipAccess, MatrixDevice, i2c_message, picture, trains
+from ..figures.measure import measure
+from ..figures.recorder import FigureRecorder
+from ..models import Chip, ChipAccess, MatrixDevice, i2c_message, picture, units
 from ..output.traffic import event_lines
-from ..readers import Log
 
 _COURSE_POINTS = 600
 _FINISHED_DARK, _FINISHED_ON = -1, -2
 _ROW_OVERHEAD_BYTES = 30
 _MOST_ROW_CHARACTERS = 2000
-_UNKNOWN = -1
 
 
 class Timeline:
@@ -44,52 +41,6 @@ class Timeline:
             self.points[1:] = {point[0] // self.stretch: point for point in self.points[1:]}.values()
 
 
-@dataclass
-class WriteStats:
-    """How one chip was written to: its writes, its frames, and the timeline of its outputs.
-
-    A write is redundant if the chip ignored it, or if `shadow`, a copy of the registers by page, already had
-    its value.
-    """
-
-    timeline: Timeline
-    shadow: dict[int | None, list[int]] = field(default_factory=dict)
-    writes: int = 0
-    redundant_writes: int = 0
-    frames: int = 0
-    first_frame: int = 0  # the sample at which it starts
-    last_frame: int = 0
-    frame_position: int = 2**31  # the PWM index after the last write; at first, above any index
-
-    def copy_registers(self, chip: Chip) -> None:
-        self.shadow = {}
-        for page, register, value in chip.device.registers():
-            self._page(page)[register] = value
-
-    def write(self, access: ChipAccess, register: int) -> None:
-        chip, end = access.chip, register + len(access.data)
-        self.writes += len(access.data)
-        if access.ignored:
-            self.redundant_writes += len(access.data)
-        elif access.page is not None or not isinstance(chip.device, MatrixDevice):
-            page = self._page(access.page)
-            self.redundant_writes += sum(map(eq, page[register:end], access.data))
-            page[register:end] = access.data
-        # A frame is one pass up through the PWM registers, so a write to a lower one starts a new frame.
-        device = chip.device
-        position = device.map.pwm_index(access.page, register) if isinstance(device, MatrixDevice) else None
-        if position is not None:
-            if position < self.frame_position:
-                self.frames, self.last_frame = self.frames + 1, access.span(0)[0]
-                self.first_frame = self.first_frame or self.last_frame
-            self.frame_position = position + len(access.data)
-
-    def _page(self, page: int | None) -> list[int]:
-        if page not in self.shadow:
-            self.shadow[page] = [_UNKNOWN] * 256
-        return self.shadow[page]
-
-
 class TransactionRow(NamedTuple):
     """One line in the page's list of transactions. The page's script gets it as an array."""
 
@@ -100,8 +51,8 @@ class TransactionRow(NamedTuple):
     ignored: bool
 
 
-class ReplayRecorder(Recorder):
-    """A recorder that collects one bus's transactions, and the WriteStats of each chip.
+class ReplayRecorder(FigureRecorder):
+    """Collects one bus's transactions and the timeline of each chip, besides their figures.
 
     `chips` has the name and address of each chip that the check recognised. Transactions are listed until
     their text exceeds `text_budget` bytes, and after that only counted.
@@ -109,47 +60,35 @@ class ReplayRecorder(Recorder):
 
     def __init__(self, chips: set[tuple[str, int | None]], most_points: int, text_budget: int) -> None:
         super().__init__()
-        self.stats: dict[Chip, WriteStats] = {}
+        self.timelines: dict[Chip, Timeline] = {}
         self.rows: list[TransactionRow] = []
         self.transactions = 0
         self.listed = 0
-        self.busy_samples = 0
         self._chips = chips
         self._addresses = {address for _, address in chips}
         self._most_points = most_points
         self._text_budget = text_budget
 
+    def chip_made(self, chip: Chip) -> None:
+        super().chip_made(chip)
+        if (chip.name, chip.address) in self._chips:
+            self.timelines[chip] = Timeline(self._most_points)
+            self.timelines[chip].add(0, _output_state(chip, 0))
+
     def message(self, message: i2c_message.Message) -> None:
-        self.busy_samples += message.end - message.start
+        super().message(message)
         if message.address is not None and message.address not in self._addresses:
             self._add_transaction(message.start, "I2C", message, b"", False)
 
-    def write(self, write: trains.Write) -> None:
-        self.busy_samples += write.end - write.start
-
     def access(self, access: ChipAccess) -> None:
-        chip, register = access.chip, access.register
+        chip = access.chip
         if (chip.name, chip.address) not in self._chips:
             return
         self._add_transaction(access.span(0)[0], chip.label(), access, access.data, bool(access.ignored))
-        if access.op == "write" and register is not None and not chip.device.selects_page(register):
-            self.stats_of(chip).write(access, register)
-
-    def reset(self, chip: Chip, sample: int) -> None:
-        self.stats_of(chip).copy_registers(chip)
 
     def outputs(self, chip: Chip, span: tuple[int, int]) -> None:
-        if (chip.name, chip.address) in self._chips:
-            self.stats_of(chip).timeline.add(span[1], _output_state(chip, span[1]))
-
-    def stats_of(self, chip: Chip) -> WriteStats:
-        if chip not in self.stats:
-            # By now the model may have moved on, so a fresh one gives the state at the start.
-            fresh = chip.at_start()
-            stats = self.stats[chip] = WriteStats(Timeline(self._most_points))
-            stats.copy_registers(fresh)
-            stats.timeline.add(0, _output_state(fresh, 0))
-        return self.stats[chip]
+        if chip in self.timelines:
+            self.timelines[chip].add(span[1], _output_state(chip, span[1]))
 
     def _add_transaction(
         self, sample: int, who: str, event: ChipAccess | i2c_message.Message, data: bytes, ignored: bool
@@ -181,21 +120,22 @@ def _output_state(chip: Chip, sample: int) -> object:
 
 def replay_data(analysis: Analysis) -> Iterator[dict[str, Any]]:
     """Yields each chip's data for the page's scripts. Times are in samples."""
-    for run in analysis.runs:
+    figures = measure(analysis)
+    devices = iter(figures.devices)
+    for run, bus in zip(analysis.runs, figures.buses, strict=True):
         assert isinstance(run.recorder, ReplayRecorder)
         for chip in run.chips():
-            stats = run.recorder.stats_of(chip)
-            timeline, duration = stats.timeline, stats.last_frame - stats.first_frame
+            timeline, device = run.recorder.timelines[chip], next(devices)
             yield {
                 "label": chip.label(),
-                "writes": stats.writes,
-                "idleWrites": stats.redundant_writes,
-                "busLoad": None
-                if isinstance(analysis.capture, Log)
-                else run.recorder.busy_samples / analysis.end,
-                "frameRate": (stats.frames - 1) / analysis.clock.seconds(duration)
-                if duration and analysis.clock
-                else None,
+                "writes": device.bytes_written,
+                "redundant": device.redundant,
+                "busLoad": bus.load,
+                "frameRate": device.frame_rate_hz,
+                "frameTime": device.frame_time_s and units.duration(device.frame_time_s),
+                "peakMa": device.peak_ma,
+                "meanMa": device.mean_ma,
+                "unknownOutputs": device.unknown_outputs,
                 "changes": timeline.changes,
                 "stretch": timeline.stretch,
                 "times": [sample for sample, _ in timeline.points],

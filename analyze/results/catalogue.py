@@ -73,8 +73,40 @@ OUTPUT_MISMATCH = rules.Rule(
     "time in `outputs`.",
     cure="See what the outputs do with `ledlint state --at`, and mend the firmware or the assertion.",
 )
+BUSY_BUS = rules.Rule(
+    "capture.busy-bus",
+    rules.NOTE,
+    "The bus is nearly always busy",
+    reason="Frames cannot come any faster, and a driver that waits for each transfer leaves the firmware no "
+    "time for other work, such as reading keys.",
+    source=rules.OWN,
+    cause="A slow clock, one transfer for each byte, or values that are sent again unchanged. A mock bus "
+    "that logs no waits also looks like this.",
+    cure="Run `ledlint stats`, which shows the frame time and the writes that changed nothing.",
+)
+OVER_BUDGET = rules.Rule(
+    "outputs.over-budget",
+    rules.ERROR,
+    "The current, frame rate or bus load is beyond its budget",
+    reason="`max-current`, `min-frame-rate` or `max-bus-load` sets a limit, and the capture breaks it.",
+    source=rules.OWN,
+    cause="Too many LEDs at full brightness; or a slow clock, or more traffic than the frames need.",
+    cure="Run `ledlint stats` to see each chip's share. Lower the global current, or send less or faster.",
+)
+UNJUDGED = rules.Rule(
+    "outputs.unjudged",
+    rules.ERROR,
+    "A budget cannot be judged",
+    reason="A capture that does not show the figure must not pass as keeping its budget. Where only the "
+    "set-up, or the time after the last frame, is left out, it is a note.",
+    source=rules.OWN,
+    cause="The capture starts on a running board, has no times, or has fewer than two frames.",
+    cure="Record from power-up and for longer, or set the budget only for the captures that can show it.",
+)
 
+_FIGURE_RULES = (BUSY_BUS, OVER_BUDGET, UNJUDGED)
 _CHECKER_RULES = (
+    *_FIGURE_RULES,
     OUTPUT_MISMATCH,
     UNCHECKED,
     RESTS_ON_GUESS,

@@ -22,7 +22,17 @@ _INTEGER_SUFFIXES = (
     "warnings",
     "notes",
 )
-_INTEGER_COLUMNS = ("edges", "pwm", "messages", "answered")
+_INTEGER_COLUMNS = (
+    "edges",
+    "pwm",
+    "messages",
+    "answered",
+    "port",
+    "frames",
+    "bytes_written",
+    "unknown_outputs",
+)
+_SHARE_COLUMNS = ("load", "redundant")
 _BOOLEAN_COLUMNS = ("applied", "on", "open", "short", "expected", "read", "acked", "sure")
 
 FINDING_COLUMNS = ("path", *(field.name for field in fields(Finding) if field.name not in ("bus", "guess")))
@@ -34,7 +44,7 @@ SUMMARY_COLUMNS = ("path", "status", "error", "errors", "warnings", "notes", "sa
 
 
 def _dtype(column: str) -> str:
-    if column.endswith(("_s", "_ma", "_v", "_hz")):
+    if column.endswith(("_s", "_ma", "_v", "_hz")) or column in _SHARE_COLUMNS:
         return "float64"
     if column == "data":
         return "object"

@@ -1,7 +1,7 @@
 """What the LEDs of the IS31FL3731 do: it shows one of eight frames, plays several, or follows a sound."""
 
 from ..common.ledlint.matrix.memory import flags_of, unknown_plane
-from ..common.ledlint.matrix.picture import Display, Picture
+from ..common.ledlint.matrix.picture import Display, Follower, Picture, dots_in
 from . import registers as reg
 from .player import Player
 
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ..common.ledlint.matrix.device import MatrixDevice, SettingWrite
     from ..common.ledlint.matrix.layout import Block
     from ..common.ledlint.matrix.memory import Plane
-    from ..common.ledlint.matrix.picture import Frame
+    from ..common.ledlint.matrix.picture import Frame, Response
     from ..common.ledlint.timebase import Timebase
 
 BLINKING_KIND = 1
@@ -40,6 +40,18 @@ class Is31fl3731Display(Display):
         dots = zip(frame.pwm, frame.kinds, self.blinking(sample))
         kinds = bytes(BLINKING_KIND if pwm and blinks else kind for pwm, kind, blinks in dots)
         return frame._replace(kinds=kinds, courses=[self.player.blink])
+
+    def response(self, sample: "int") -> "Response":
+        response = self.picture(sample).response()
+        blinking = response.steady & dots_in(bytes(map(bool, self.blinking(sample))))
+        followers = [Follower(self.player.blink, blinking, True)]
+        return response._replace(steady=response.steady & ~blinking, followers=followers)
+
+    def hidden_pwm_pages(self, sample: "int") -> "list[int]":
+        shown = self.player.shown(sample)
+        if shown is not None and self._memory.flag(reg.DISPLAY, reg.COMMON_PWM):
+            shown = 0
+        return [page for page in reg.FRAMES if page != shown]
 
     def next_change(self, sample: "int") -> "int | None":
         return self.player.next_change(sample)

@@ -29,6 +29,12 @@ class Blink(Course):
         is_dark = self._period and 2 * ((sample - self._started) % self._period) >= self._period
         return {"phase": "off", "level": 0.0} if is_dark else {"phase": "on", "level": 1.0}
 
+    def next_turn(self, sample: "int") -> "int | None":
+        if not self._period:
+            return None
+        elapsed, lit = (sample - self._started) % self._period, (self._period + 1) // 2
+        return sample - elapsed + (lit if elapsed < lit else self._period)
+
 
 class Player:
     """In picture mode the chip shows the chosen frame. In auto play it steps through frames, one turn for

@@ -49,13 +49,25 @@ class Breath(Course):
             return {"phase": None, "level": None}
         if self.ends is not None and sample >= self.ends:
             return {"phase": FINISHED, "level": float(self._ends_on)}
-        elapsed = (sample - self._origin) / self._rate % sum(times)
-        phase = 0
-        while phase < 3 and elapsed >= times[phase]:
-            elapsed -= times[phase]
-            phase += 1
+        phase, elapsed = self._place(sample)
         levels = (elapsed / times[0], 1.0, 1 - elapsed / times[2], 0.0)
         return {"phase": _PHASES[phase], "level": levels[phase]}
+
+    def next_turn(self, sample: "int") -> "int | None":
+        if not self._times or (self.ends is not None and sample >= self.ends):
+            return None
+        phase, elapsed = self._place(sample)
+        turn = sample + max(math.ceil((self._times[phase] - elapsed) * self._rate), 1)
+        return turn if self.ends is None else min(turn, self.ends)
+
+    def _place(self, sample: "int") -> "tuple[int, float]":
+        """The index of the phase at this sample, and the seconds since it began."""
+        elapsed = (sample - self._origin) / self._rate % sum(self._times)
+        phase = 0
+        while phase < 3 and elapsed >= self._times[phase]:
+            elapsed -= self._times[phase]
+            phase += 1
+        return phase, elapsed
 
 
 class Breathing:

@@ -3,12 +3,20 @@
 from dataclasses import replace
 
 from cases.table import ltc
-from synth import FAST, MHZ
+from synth import FAST, MHZ, MS, STANDARD, US, I2c
 
 
 def beside_spif(moves):
     wave = ltc(SPIF=1)
     wave.set("SPIF", int(not moves), 1000)
+    return wave
+
+
+def refreshed(pause):
+    wave = I2c(STANDARD)
+    while wave.now < 110 * MS:
+        wave.write(0x1B, 1, 0, 0)
+        wave.wait(pause)
     return wave
 
 
@@ -35,5 +43,13 @@ CONFIGURED = {
         ltc(),
         12 * MHZ,
     ),
+    "capture.busy-bus": lambda bad: ('fail-on = "note"', refreshed(0 if bad else 100 * US), 12 * MHZ),
+    # MAIN at full scale is 28 mA on each of its six pins.
+    "outputs.over-budget": lambda bad: (
+        f'max-current = "{160 if bad else 175}mA"',
+        ltc(0xFF, 0, 0),
+        12 * MHZ,
+    ),
+    "outputs.unjudged": lambda bad: ("min-frame-rate = 30", ltc() if bad else refreshed(MS), 12 * MHZ),
     "capture.unresolved": lambda bad: ('require-resolved = ["i2c.t-low"]', ltc(), (2 if bad else 12) * MHZ),
 }

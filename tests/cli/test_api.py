@@ -44,10 +44,12 @@ def test_the_public_surface():
         "DiffResult",
         "LedlintError",
         "StateResult",
+        "StatsResult",
         "check",
         "decode",
         "diff",
         "state",
+        "stats",
     ]
     assert all(
         inspect.isfunction(each) for each in (ledlint.check, ledlint.decode, ledlint.state, ledlint.diff)

@@ -9,7 +9,7 @@ import pytest
 from ledlint.models import CHIPS
 from support import ROOT
 
-LAYERS = """errors models boards readers settings writing buses results commands policy batch output
+LAYERS = """errors models boards readers settings writing buses results figures commands policy batch output
     html sigrok api cli"""
 MOST_MODULES = 13
 SOURCES = [path for folder in ("analyze", "decoders") for path in (ROOT / folder).rglob("*.py")]

@@ -32,6 +32,7 @@ class MessageRun(Run):
         timed: bool = False,
     ) -> None:
         super().__init__(wiring, recorder)
+        recorder.begin(clock)
         candidates, parts = (_candidates(named, settings.others) for named in (settings.chips, ()))
         self.bus = i2c_bus.I2cBus(candidates, settings.setup, clock, recorder, timed, parts, settings.others)
 

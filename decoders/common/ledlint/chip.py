@@ -105,6 +105,7 @@ class Chip:
         if sink.listens_to("outputs"):
             self.device.outputs_changed.connect(lambda span: sink.outputs(self, span))
         self.device.was_reset.connect(lambda sample: sink.reset(self, sample))
+        sink.chip_made(self)
 
     def label(self) -> "str":
         return chip_label(self.name, self.address, self.port)
@@ -112,10 +113,6 @@ class Chip:
     def identity(self) -> "Guess | None":
         """The guess that this chip is there, or is not. None if nothing was guessed."""
         return None
-
-    def at_start(self) -> "Chip":
-        """The same chip as it was when the capture began, with no host."""
-        return Chip(self.model, self.name, self.address, self.setup, self.timebase, Sink(), self.port)
 
     def sort_key(self) -> "tuple[int, int]":
         """Orders the chips of a bus by address and port."""
@@ -205,6 +202,9 @@ class Sink:
     def listens_to(self, event: "str") -> "bool":
         """Whether the method of this name is overridden."""
         return getattr(type(self), event) is not getattr(Sink, event)
+
+    def chip_made(self, chip: "Chip") -> "None":
+        """The chip has had no traffic yet. A host may connect to the signals of its device."""
 
     def access(self, access: "ChipAccess") -> "None":
         pass

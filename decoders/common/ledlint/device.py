@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     class ByteSpans(Protocol):  # novermin
         """Where the data bytes of a message or a SemPulse write lie in the capture."""
 
+        start = 0  # type: int
+        end = 0  # type: int
+
         def span(self, index: "int") -> "Span": ...
 
         def starts(self, first: "int", count: "int") -> "Sequence[int]": ...

@@ -23,6 +23,10 @@ def milliamps(current_ma: "float") -> "str":
     return "{:g} mA".format(float("{:.3g}".format(current_ma)))
 
 
+def percent(share: "float") -> "str":
+    return "{:g}%".format(float("{:.3g}".format(100 * share)))
+
+
 def address_text(address: "int", port: "int | None" = None) -> "str":
     """An I2C address, and the port of the multiplexer that it is behind."""
     return "{:02X}h".format(address) if port is None else "{:02X}h on port {}".format(address, port)

@@ -86,10 +86,6 @@ class I2cChip(Chip):
             self.device = I2cDevice()  # type: I2cDevice
             self.address = candidate.address  # type: int
 
-    def at_start(self) -> "I2cChip":
-        candidate = Candidate(self.model, self.name, self.address, self.naming)
-        return I2cChip(candidate, self.setup, self.timebase, Sink(), self.port)
-
     def weigh(self, message: "Message") -> "bool":
         """Takes a message as evidence, before the device gets it. Returns whether recognition moved on."""
         before = self.recognition.state

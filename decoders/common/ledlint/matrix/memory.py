@@ -79,6 +79,13 @@ class Memory:
             if not self._known[page][place]:
                 self.store(page, place, bytes((value,)))
 
+    def count_equal(self, page: "int | None", register: "int", data: "bytes") -> "int":
+        """Returns how many of the registers from this one on are known to hold their byte of `data`."""
+        place = slice(register, register + len(data))
+        differing = int.from_bytes(self._values[page][place], "big") ^ int.from_bytes(data, "big")
+        equal = int.from_bytes(self._known[page][place], "big") & ~differing
+        return equal.to_bytes(len(data), "big").count(0xFF)
+
     def get(self, page: "int | None", register: "int") -> "int | None":
         return self._values[page][register] if self._known[page][register] else None
 

@@ -22,6 +22,14 @@ if TYPE_CHECKING:
 # - For a dot of UNKNOWN_KIND, the capture does not show whether or how it shines.
 Frame = namedtuple("Frame", "pwm kinds step_ma gains courses")
 UNKNOWN_KIND = 0xFF
+# How the LEDs would answer to any PWM values, for a host that follows those without a new picture for each.
+# - `pwm` is the plane of the present values, and `step_ma` and `gains` are as in a frame.
+# - The `steady` dots shine at their PWM value, and each of the `followers` has dots that follow a course.
+# - The current is unknown for the dots `never_known`, for those of `needs_pwm` whose PWM value is unknown,
+#   and for the `doubtful` ones whose PWM value is not 0.
+Response = namedtuple("Response", "pwm step_ma gains steady followers never_known needs_pwm doubtful")
+# The level of the course scales the PWM value of these dots if it `keeps_pwm`, and the highest one if not.
+Follower = namedtuple("Follower", "course dots keeps_pwm")
 # The phase of a course that has come to its end.
 FINISHED = "finished"
 
@@ -39,6 +47,10 @@ class Course:
 
     def at(self, sample: "int") -> "dict[str, Any]":
         """Returns the name of the `phase` at this sample, and the `level` of brightness from 0 to 1."""
+        raise NotImplementedError
+
+    def next_turn(self, sample: "int") -> "int | None":
+        """Returns the first later sample in another phase, if any. Within a phase, the level is linear."""
         raise NotImplementedError
 
 
@@ -116,7 +128,7 @@ class Picture:
         self.possible = 0 if self.blanked else may_be_open & (asked | ~steady)
         # The LEDs that are known to shine.
         self.shining = certain & asked
-        self._is_open, self._may_be_open = is_open, may_be_open
+        self._is_open, self._may_be_open, self._certain = is_open, may_be_open, certain
         # A shining LED either follows a course or stays at its PWM value.
         self.following = self.shining & following
         self.steady = self.shining & ~following
@@ -146,6 +158,20 @@ class Picture:
         pwm = self._bytes(_number(self.pwm.values) & self.steady)
         return Frame(pwm, self._bytes(kinds), self._step_ma, self._gains, self._courses)
 
+    def response(self) -> "Response":
+        not_dark = 0 if self.blanked else self._may_be_open
+        by_pwm, followers = not_dark, []
+        if self._modes:
+            modes = self._modes.values
+            by_pwm &= dots_in(self._modes.known) & ~dots_in(modes)
+            for kind, course in enumerate(self._courses if self.following else (), 1):
+                dots = self.following & dots_in(bytes(mode == kind for mode in modes))
+                followers.append(Follower(course, dots, False))
+        steady, never_known = by_pwm & self._certain, not_dark & ~by_pwm & ~self.following
+        return Response(
+            self.pwm, self._step_ma, self._gains, steady, followers, never_known, by_pwm, by_pwm & ~steady
+        )
+
     def currents_ma(self) -> "list[float | None]":
         """Returns each dot's average current, or None if that is unknown or the dot follows a course."""
         frame = self.frame()
@@ -167,6 +193,13 @@ class Display:
 
     def frame(self, sample: "int") -> "Frame":
         return self.picture(sample).frame()
+
+    def response(self, sample: "int") -> "Response":
+        return self.picture(sample).response()
+
+    def hidden_pwm_pages(self, sample: "int") -> "Sequence[int]":
+        """Returns the pages whose PWM values are not those of the picture at this sample."""
+        return ()
 
     def coming_pictures(self, sample: "int") -> "list[Picture]":
         """Returns every picture that the chip will show from this sample on, if it gets no more writes."""
