@@ -54,6 +54,7 @@ __all__ = [
     "DECODERS_FOLDER",
     "I2C_INPUT_SHARES",
     "PARTS",
+    "PART_ALIASES",
     "SIDE_PINS",
     "Access",
     "Chip",
@@ -102,5 +103,6 @@ _MODELS = (
 CHIPS: tuple[ChipModel, ...] = tuple(resolve_name(f"ledlint_decoders.{name}") for name in _MODELS)
 
 PARTS = {name: model for model in CHIPS for name in model.names}
+PART_ALIASES = {"ltc3209": "ltc3209-1", "is31fl3741": "is31fl3741a", "ckled2001": "snled27351"}
 SIDE_PINS = tuple(dict.fromkeys(pin for model in CHIPS for pin in model.pins))
 DECODERS_FOLDER = Path(rules.__file__).parents[2]

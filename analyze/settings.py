@@ -1,17 +1,20 @@
 """The options that say how to read a capture, shared by the command line, ledlint.toml and the API."""
 
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from .boards import Board, load_board
+from .boards.setups import chip_setups, competes, with_variants
 from .errors import LedlintError, unknown
-from .models import PARTS, SIDE_PINS, setup_facts, units
+from .models import PART_ALIASES, PARTS, SIDE_PINS, setup_facts, units
 
 BUS_LINES = {"i2c": ("scl", "sda"), "sempulse": ("spif",)}
 LINES = (*BUS_LINES["i2c"], *BUS_LINES["sempulse"], *SIDE_PINS)
-_ALIASES = {"ltc3209": "ltc3209-1", "is31fl3741": "is31fl3741a", "ckled2001": "snled27351"}
 _ADDRESSES = tuple(range(0x80))
 _MAX_UNITSIZE = 8
 # This range is wider than any logic family's, so that only a mistake such as millivolts is refused.
@@ -48,7 +51,7 @@ def _parse_chips(value: object) -> tuple[NamedChip, ...]:
     chips = []
     for text in as_list(value):
         name, at, address = _text(text).strip().lower().partition("@")
-        name = _ALIASES.get(name, name)
+        name = PART_ALIASES.get(name, name)
         if name not in PARTS:
             raise unknown("chip", name, PARTS)
         possible = PARTS[name].addresses[name]
@@ -68,6 +71,20 @@ def _parse_chips(value: object) -> tuple[NamedChip, ...]:
 def _family(chip: NamedChip) -> object:
     """Returns a key that is equal for chips which would compete for the same addresses."""
     return PARTS[chip.name].addresses[PARTS[chip.name].names[0]]
+
+
+def _parse_board(value: object) -> Board:
+    # The result of `ledlint.board` holds the board that it loaded.
+    value = getattr(value, "_board", value)
+    if isinstance(value, Board):
+        return value
+    if not isinstance(value, str | os.PathLike) or value == "":
+        raise ValueError(f"{value!r} is not a path; give a board file, or a keyboard's folder in a QMK tree")
+    return load_board(value)
+
+
+def _parse_bus_names(value: object) -> tuple[str, ...]:
+    return tuple(name.strip() for item in as_list(value) for name in _text(item).split(","))
 
 
 def _parse_samplerate(value: object) -> Fraction:
@@ -167,6 +184,12 @@ OPTIONS = {
     "chip": Option(
         _parse_chips, "NAME[@ADDRESS]", f"A chip on the bus; repeatable. One of {', '.join(PARTS)}."
     ),
+    "board": Option(
+        _parse_board, "PATH", "A board file, or a keyboard's folder in a QMK tree. It names chips and LEDs."
+    ),
+    "board_bus": Option(
+        _parse_bus_names, "NAMES", "Which of the board's buses are captured, such as right or left,right."
+    ),
     **{line: Option(_text, "CHANNEL", f"The channel of {line.upper()}.") for line in LINES},
     "samplerate": Option(_parse_samplerate, "RATE", "The sample rate, such as 24M, where the file has none."),
     "time_unit": Option(
@@ -258,10 +281,14 @@ class Settings:
     setup: setup_facts.Setup
     time_unit: int | None = None  # as a power of ten of a second
     budgets: Budgets = Budgets()  # noqa: RUF009
+    board: Board | None = None
+    board_buses: tuple[str, ...] = ()
+    board_setups: tuple[setup_facts.Setup, ...] = ()  # one for each chip of the board
+    further_chips: tuple[NamedChip, ...] = ()  # those that are named beside the board's
 
     @classmethod
     def of(cls, parsed: Mapping[str, Any]) -> "Settings":
-        return cls(
+        settings = cls(
             parsed.get("chip", ()),
             parsed.get("other", frozenset()),
             {line: parsed[line] for line in LINES if line in parsed},
@@ -273,6 +300,45 @@ class Settings:
             parsed.get("time_unit"),
             budgets=Budgets(*map(parsed.get, Budgets._fields)),
         )
+        if "board" in parsed:
+            return settings._with_board(parsed)
+        if "board_bus" in parsed:
+            raise LedlintError("--board-bus names the buses of a board; give --board too")
+        return settings
+
+    def _with_board(self, parsed: Mapping[str, Any]) -> "Settings":
+        board, buses = with_variants(parsed["board"], self.chips), parsed.get("board_bus", ())
+        known = dict.fromkeys(chip.bus for chip in board.chips if chip.bus)
+        for name in buses:
+            if name not in known:
+                cure = "" if known else "this board names none, so leave out --board-bus"
+                raise LedlintError(f"{board.path}: {unknown('bus', name, known, cure)}")
+        if len(set(buses)) < len(buses):
+            raise LedlintError(f"--board-bus gives {','.join(buses)}; name each bus only once")
+        further = tuple(
+            named
+            for named in self.chips
+            if not any(competes(*named, chip.part, chip.address) for chip in board.chips)
+        )
+        setups = tuple(chip_setups(board, self.setup, parsed))
+        settings = replace(self, board=board, board_buses=buses, board_setups=setups, further_chips=further)
+        captured = [index for index, chip in enumerate(board.chips) if not buses or chip.bus in buses]
+        return settings.with_board_chips([(index, None) for index in captured])
+
+    def with_board_chips(self, places: Iterable[tuple[int, int | None]]) -> "Settings":
+        """The settings in which only these chips of the board are named.
+
+        Each is given by its index and its multiplexer port. Of several at one place, the first one's resistor
+        applies.
+        """
+        assert self.board
+        setup, named = copy(self.setup), []
+        setup.of_chips = {}
+        for index, port in places:
+            chip = self.board.chips[index]
+            named.append(NamedChip(chip.part, chip.address))
+            setup.of_chips.setdefault((chip.address, port), self.board_setups[index])
+        return replace(self, chips=tuple(dict.fromkeys([*named, *self.further_chips])), setup=setup)
 
     def chips_on(self, bus: str) -> list[NamedChip]:
         return [chip for chip in self.chips if bus == PARTS[chip.name].bus]

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from ..errors import LedlintError
+from .file.reader import read_board_file
 from .records import Board
 
 
@@ -11,5 +12,9 @@ def load_board(path: str | os.PathLike[str]) -> Board:
     """Reads a whole board, or raises LedlintError."""
     path = Path(path)
     if not path.exists():
-        raise LedlintError(f"{path}: no such file or folder; give a keyboard's folder in a QMK tree")
+        raise LedlintError(
+            f"{path}: no such file or folder; give a board file, or a keyboard's folder in a QMK tree"
+        )
+    if not path.is_dir():
+        return read_board_file(path)
     raise LedlintError(f"{path}: this is not a board that ledlint can read")

@@ -6,7 +6,7 @@ capture read a second time.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,8 @@ from ..readers import Capture, Edges, Log, spooled
 from ..settings import BUS_LINES, Settings
 from .address_bits import settle_address_bits
 from .blocks import Progress, read_blocks
+from .board.join import BoardJoin
+from .board.pairing import Pairing
 from .logged import LogRunner, wirings_of
 from .recorder import Recorder
 from .run import Run
@@ -48,6 +50,7 @@ class Analysis:
     channels: list[Channel] = field(default_factory=list)  # what became of each channel that has edges
     channels_not_searched: int = 0
     search_guesses: Sequence[Guess] = ()  # which lines were taken for buses and copies, and which were not
+    board_join: BoardJoin | None = None  # which LED each output drives, if a board was given
 
     @cached_property
     def clock(self) -> timebase.Timebase | None:
@@ -78,7 +81,8 @@ class Analysis:
     def guesses(self) -> list[Guess]:
         """The distinct guesses, sure and doubtful, of the reader, of the search and of each bus."""
         of_runs = (guess for run in self.runs for guess in run.guesses())
-        return list(dict.fromkeys([*self.capture.guesses, *self.search_guesses, *of_runs]))
+        of_board = self.board_join.guesses if self.board_join else ()
+        return list(dict.fromkeys([*self.capture.guesses, *self.search_guesses, *of_runs, *of_board]))
 
     def channel_names(self, wiring: Wiring) -> dict[str, str]:
         """The name of the channel that carries each line of a bus."""
@@ -93,7 +97,33 @@ def analyse(
 ) -> Analysis:
     """Find the buses and run their models to the end. A capture with no traffic to check is an error."""
     if isinstance(capture, Log):
-        return _analyse_log(capture, settings, progress, make_recorder)
+        analysis = _analyse_log(capture, settings, progress, make_recorder)
+    else:
+        analysis = _analyse_waveform(capture, settings, progress, make_recorder)
+    return _joined_to_board(analysis, make_recorder) if settings.board else analysis
+
+
+def _joined_to_board(analysis: Analysis, make_recorder: MakeRecorder) -> Analysis:
+    capture, runs = analysis.capture, analysis.runs
+    pairing = Pairing(analysis.settings, runs, capture.channels, analysis.end)
+    settings = pairing.settings()
+    if pairing.needs_second_run():
+        if not capture.rereadable:
+            raise LedlintError(
+                "the board's buses have different chips or resistors, and the stream is too long to read "
+                "twice; save it to a file, or name its only bus with --board-bus"
+            )
+        runs = _run_to_end(
+            runner_for(capture, pairing.wirings(), settings, make_recorder), analysis.progress
+        ).runs
+        for run, first in zip(runs, analysis.runs, strict=True):
+            run.recorder.bus_doubt = first.recorder.bus_doubt
+    return replace(analysis, settings=settings, runs=runs, board_join=pairing.join(runs))
+
+
+def _analyse_waveform(
+    capture: Capture, settings: Settings, progress: Progress | None, make_recorder: MakeRecorder
+) -> Analysis:
     capture = spooled(capture, _MOST_SPOOLED_BYTES)
     found, runner = _find_while_running(capture, settings, progress, make_recorder)
     running = [run.wiring for run in runner.runs]

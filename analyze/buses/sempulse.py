@@ -25,6 +25,7 @@ class SemPulseRun(Run):
     ) -> None:
         super().__init__(wiring, recorder)
         recorder.begin(clock)
+        settings = wiring.own_settings(settings)
         if clock is None:
             raise LedlintError("SemPulse cannot be decoded without a sample rate; give it with --samplerate")
         if clock.rate < SLOWEST_SEMPULSE_HZ:

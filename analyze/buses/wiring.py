@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from ..errors import LedlintError
 from ..models import units
+from ..settings import Settings
 
 # How a bus was found.
 BY_OPTION, BY_NAME, BY_SIGNAL = "option", "name", "signal"
@@ -25,6 +26,11 @@ class Wiring:
     bus: str  # "i2c" or "sempulse"
     lines: dict[str, int]
     found_by: str
+    # The index and the multiplexer port of each chip of the board on this bus. Empty stands for all of them.
+    board_chips: tuple[tuple[int, int | None], ...] = ()
+
+    def own_settings(self, settings: Settings) -> Settings:
+        return settings.with_board_chips(self.board_chips) if self.board_chips else settings
 
 
 @dataclass

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..boards import Board
 from ..commands.assertions import Assertion
 from ..errors import LedlintError, unknown
 from ..results.catalogue import SEVERITIES, find_rule
@@ -148,13 +149,16 @@ class Config:
         self.folder = os.path.dirname(os.path.abspath(path))
         self.blocks: list[Block] = []
         self._blocks_of: dict[str, set[int]] = {}
+        self._boards: dict[Path, Board] = {}
         location = ""
         try:
             text = _read_text(path) if text is None else text
             self.byte_order_mark = _BYTE_ORDER_MARK if text.startswith(_BYTE_ORDER_MARK) else ""
             self.text = text.removeprefix(_BYTE_ORDER_MARK)
             document = _parse_document(self.text)
-            self.defaults = _parse_block(document, ("version", "captures", "exclude"))
+            self.defaults = _parse_block(
+                self._with_board_loaded(document), ("version", "captures", "exclude")
+            )
             self._exclusions = Exclusions(parse_exclude(document.get("exclude", [])), [self.folder])
             for number, block in enumerate(as_list(document.get("captures", [])), 1):
                 location = f"[[captures]] number {number}: "
@@ -162,11 +166,20 @@ class Config:
         except LedlintError as error:
             raise LedlintError(f"{path}: {location}{error}") from None
 
+    def _with_board_loaded(self, block: Any) -> Any:
+        """A board's path is relative to this file. Blocks that name the same board share one copy of it."""
+        if not (isinstance(block, dict) and isinstance(block.get("board"), str) and block["board"]):
+            return block
+        path = Path(self.path).parent / block["board"]
+        if path not in self._boards:
+            self._boards[path] = parse_options({"board": path})["board"]
+        return block | {"board": self._boards[path]}
+
     def _add_block(self, block: Any) -> None:
         for key in ("version", "exclude"):
             if isinstance(block, dict) and key in block:
                 raise LedlintError(f"{key} holds for the whole file; move it above the first table")
-        parsed = _parse_block(block, ("glob",))
+        parsed = _parse_block(self._with_board_loaded(block), ("glob",))
         patterns = parse_patterns(block.get("glob"), 'it needs a glob, such as glob = "boards/*.sr"')
         matches = {pattern: expand(pattern, self.folder) for pattern in patterns}
         for name in set().union(*matches.values()):

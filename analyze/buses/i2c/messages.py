@@ -33,6 +33,7 @@ class MessageRun(Run):
     ) -> None:
         super().__init__(wiring, recorder)
         recorder.begin(clock)
+        settings = wiring.own_settings(settings)
         candidates, parts = (_candidates(named, settings.others) for named in (settings.chips, ()))
         self.bus = i2c_bus.I2cBus(candidates, settings.setup, clock, recorder, timed, parts, settings.others)
 

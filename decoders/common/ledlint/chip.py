@@ -92,7 +92,7 @@ class Chip:
         self.name = name
         self.address = address
         self.port = port
-        self.setup = setup
+        self.setup = setup.for_chip(address, port)
         self.timebase = timebase
         self.sink = sink
         # The guesses that its decoded accesses and its state rest on.

@@ -24,6 +24,7 @@ LOST_EDGES = "lost-edges"
 EARLIER_STATE = "earlier-state"
 LOG_FORMAT = "log-format"
 DATASHEET = "datasheet"
+BOARD_BUS = "board-bus"
 
 
 class Guess(namedtuple("Guess", "topic taken evidence option is_sure may_hide")):

@@ -45,6 +45,11 @@ class Setup:
         self.mux = mux
         # The side pins all read high, but may be unused inputs that sigrok-cli connected by position.
         self.pins_seem_high = False
+        # The chips that have a resistor or LEDs of their own, by address and port. None stands for any port.
+        self.of_chips = {}  # type: dict[tuple[int | None, int | None], Setup]
+
+    def for_chip(self, address: "int | None", port: "int | None") -> "Setup":
+        return self.of_chips.get((address, port)) or self.of_chips.get((address, None), self)
 
     def fitted_of(self, **pins: "int") -> "dict[str, list[int]]":
         """Takes the number of outputs in each of a chip's groups, and returns those that have an LED.

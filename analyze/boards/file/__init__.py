@@ -1,0 +1,1 @@
+"""ledlint's own board file, which docs/boards.md describes."""
