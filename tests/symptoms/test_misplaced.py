@@ -89,6 +89,14 @@ def test_values_that_look_like_counts_or_addresses_are_no_finding(kind):
     assert ours(wave) == set()
 
 
+def test_gradients_that_begin_with_their_length_and_join_up_are_no_finding():
+    wave, register = started(Matrix, 1), 0
+    for length in (16, 24, 32, 40):
+        wave.send(register, *range(length, 2 * length + 1))
+        register += length + 1
+    assert ours(wave) == set()
+
+
 def test_bursts_that_overlap_and_agree_are_no_finding():
     wave = started(Matrix, 1)
     for register in range(0, 160, 16):

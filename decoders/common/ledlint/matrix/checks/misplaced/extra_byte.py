@@ -50,6 +50,12 @@ class Reading:
         self.has_foreign_page = False
         self._start_over()
 
+    def _start_over(self) -> "None":
+        self.first = None  # type: Message | None
+        self.has_set_function = self._has_written = self._is_unlocked = False
+        self._page = None  # type: int | None
+        self._writes = 0
+
     def take(self, message: "Message") -> "bool":
         """Takes a write of three bytes or more. Returns whether the run now proves the extra byte."""
         data, index = message.data, self.shape.index
@@ -66,12 +72,6 @@ class Reading:
         if self._map.has_lock:
             return self._page is not None
         return self._writes >= _FITTING_WRITES and self._has_written
-
-    def _start_over(self) -> "None":
-        self.first = None  # type: Message | None
-        self.has_set_function = self._has_written = self._is_unlocked = False
-        self._page = None  # type: int | None
-        self._writes = 0
 
     def _fits(self, meant: "bytes") -> "bool":
         was_unlocked, self._is_unlocked = self._is_unlocked, meant == bytes((LOCK, KEY))

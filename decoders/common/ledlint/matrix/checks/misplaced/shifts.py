@@ -21,6 +21,8 @@ _SHORTEST_BURST = 4
 _SHORTEST_CHUNK = 10
 # So many bursts in a row rule out chance.
 _ENOUGH_BURSTS = 3
+# Only the latest bursts of a run are compared, so that a long run costs no more than a short one.
+_BURSTS_COMPARED = 16
 
 
 def runs_over_by_its_count(access: "Access", sent: "bytes") -> "bool":
@@ -92,7 +94,7 @@ class ShiftedBurstCheck:
         last, self._last = self._last.data if self._last else b"", message
         self._follow_late_addresses(message, last)
         self._follow_overlaps(message, last)
-        self._follow_counts(message)
+        self._follow_counts(message, last)
 
     def _follow_late_addresses(self, message: "Message", last: "bytes") -> "None":
         """Behind a stray byte, the real register addresses step through a block from its start to its end."""
@@ -124,18 +126,19 @@ class ShiftedBurstCheck:
                 self._report(shape, run[0], "Each value lands one register late.")
                 return
 
-    def _follow_counts(self, message: "Message") -> "None":
+    def _follow_counts(self, message: "Message", last: "bytes") -> "None":
         """A count byte follows the length of its burst, and stays as it is while the LEDs' values change."""
         data, run = message.data, self._counted
-        if shape_after_register(data) is not COUNT:
+        # A burst that starts right after the last one shows that the driver counted all its bytes as values.
+        if shape_after_register(data) is not COUNT or (last and data[0] == last[0] + len(last) - 1):
             del run[:]
-        elif len(run) < _MESSAGES_WATCHED:
+        else:
             run.append(message)
-            if len({len(each.data) for each in run[-_SHORTEST_CHUNK:]}) >= _ENOUGH_BURSTS:
+            if len({len(each.data) for each in run[-_BURSTS_COMPARED:]}) >= _ENOUGH_BURSTS:
                 self._report(COUNT, run[0], "Each value lands one register late.")
             elif (
                 not self._reported
-                and len({each.data[2] for each in run[-_SHORTEST_CHUNK:]}) >= _ENOUGH_BURSTS
+                and len({each.data[2] for each in run[-_BURSTS_COMPARED:]}) >= _ENOUGH_BURSTS
             ):
                 template = (
                     "burst after burst begins with its own length, {:02X}h, while its other values change. "
