@@ -1,7 +1,7 @@
 """Measures an LED matrix driver.
 
 Working out which LEDs can shine takes far longer than a burst of PWM values takes to check. So it is done
-only when something else than a PWM value changes, and gives each LED a weight: its current per step of PWM.
+only when something else than a PWM value changes, and gives each LED a weight for its PWM value.
 """
 
 import numpy as np
@@ -27,9 +27,8 @@ class Load:
         self._size = device.grid.size
         self._values, self._known = bytearray(response.pwm.values), bytearray(response.pwm.known)
         self._pwm = np.frombuffer(self._values, np.uint8)
-        self._step_ma = np.full(self._size, response.step_ma)
-        if response.gains:
-            self._step_ma *= np.frombuffer(response.gains, np.uint8) / 256
+        self._gains = int.from_bytes(response.gains or b"\x01" * self._size, "little")
+        self._step_ma = response.step_ma / 256 if response.gains else response.step_ma
         self._weights = self._weights_of(response.steady)
         self._courses = [(each, self._weights_of(each.dots)) for each in response.followers if each.dots]
         self._never_known = response.never_known
@@ -52,7 +51,7 @@ class Load:
         for follower, weights in self._courses:
             full_ma = weights.dot(self._pwm) if follower.keeps_pwm else weights.sum() * _FULL_PWM
             total += full_ma * (follower.course.at(sample)["level"] or 0)
-        return float(total)
+        return float(total) * self._step_ma
 
     def next_turn(self, sample: int) -> int | None:
         """The current follows a straight line from `sample` up to the one that is returned, or for ever."""
@@ -67,7 +66,8 @@ class Load:
         return int((self._never_known | without_pwm | in_doubt).bit_count()) // 8
 
     def _weights_of(self, dots: int) -> np.ndarray:
-        return np.where(np.frombuffer(dots.to_bytes(self._size, "little"), np.uint8), self._step_ma, 0.0)
+        gains = np.frombuffer((dots & self._gains).to_bytes(self._size, "little"), np.uint8)
+        return gains.astype(float)
 
 
 class MatrixMeter(Meter):

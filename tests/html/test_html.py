@@ -104,8 +104,9 @@ def test_the_slider_and_the_play_button_replay_the_matrix(report, tmp_path):
     assert [shown(sample) for sample in (0, *times[:2])] == [["?"] * 3, ["10", "", ""], ["20", "255", ""]]
     assert page.locator(".led[data-name='SW2/CS2']").get_attribute("title") == "SW2/CS2: PWM 255, 3.27 mA"
     # Of 80 writes: 17 + 16 + 18 PWM values were there already.
-    frame_rate, _, idle, _ = page.locator(".figures dd").all_text_contents()
-    assert (frame_rate, idle) == ("50 a second", "63.7%")
+    frame_rate, _, _, idle, peak, *_ = page.locator(".figures dd").all_text_contents()
+    # PWM values of 20 and 255, where 255 is 3.268 mA.
+    assert (frame_rate, idle, peak) == ("50 a second", "63.7%", "3.52 mA")
     shown(0)
     page.get_by_role("button", name="Play").click()
     page.locator(".led[data-name='SW2/CS2']", has_text="255").wait_for()
@@ -160,7 +161,8 @@ def test_a_long_capture_is_thinned_and_says_so(report, tmp_path):
 def test_many_captures_fit_too(report, tmp_path):
     for number in range(120):
         shutil.copy(CAPTURES / "is31fl3733_locked_write.sr", tmp_path / f"{number}.sr")
-    assert "Only the first 100 captures" in report(tmp_path, status=1).locator(".notice").first.inner_text()
+    notices = report(tmp_path, status=1).locator(".notice").all_inner_texts()
+    assert "Only the first 100 captures" in " ".join(notices)
 
 
 def test_a_capture_that_ends_during_a_fade(report, tmp_path):
