@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ..buses.analysis import Analysis
 from ..models import MatrixDevice, rules, units
+from ..readers import Log
 from ..results.catalogue import BUSY_BUS, OVER_BUDGET, UNJUDGED
 from ..results.records import Finding
 from .measure import DeviceFigures, Figures, bus_load, measure, meters_of, recorder_of
@@ -13,13 +14,17 @@ from .meter import Meter
 _NEARLY_ALWAYS = 0.85
 # A shorter capture may hold only a set-up or a frame or two, which always go out in one piece.
 _SHORTEST_TELLING_S = 0.1
+# The real clock may be ten times as fast as the one that is assumed for a log.
+_SHORTEST_TELLING_AT_ASSUMED_CLOCK_S = 1.0
 # A figure that is this close to its limit, as a share of it, differs only by rounding.
 _ROUNDING = 1e-9
 
 
 def busy_bus_notes(analysis: Analysis) -> Iterator[Finding]:
     """Yields a note for each bus with a chip that is nearly always busy. Any recorder will do for this."""
-    if not analysis.clock or analysis.clock.seconds(analysis.end) < _SHORTEST_TELLING_S:
+    is_assumed = isinstance(analysis.capture, Log) and analysis.capture.clock_is_assumed
+    shortest_s = _SHORTEST_TELLING_AT_ASSUMED_CLOCK_S if is_assumed else _SHORTEST_TELLING_S
+    if not analysis.clock or analysis.clock.seconds(analysis.end) < shortest_s:
         return
     for index, run in enumerate(analysis.runs):
         if (load := bus_load(analysis, run)) >= _NEARLY_ALWAYS and run.chips():

@@ -245,6 +245,15 @@ def test_bus_load_and_what_a_faster_clock_would_give(log, cli):
     assert "A frame blocks the bus for up to 22.08 ms; at 400 kHz it would take 5.5 ms." in text
 
 
+@pytest.mark.parametrize(
+    ("clock", "frames", "is_noted"),
+    [(["F 100000"], 2, False), (["F 100000"], 9, True), ([], 9, False), ([], 60, True)],
+)
+def test_a_busy_bus_is_noted_once_the_log_is_longer_than_a_set_up(clock, frames, is_noted, tmp_path):
+    (tmp_path / "a.buslog").write_text("\n".join([*clock, *set_up(), *frame(1) * frames]))
+    assert ("capture.busy-bus" in set(ledlint.check(tmp_path).findings["rule"])) == is_noted
+
+
 def test_a_budget_fails_with_the_figure_the_limit_and_the_time(log, cli):
     path = log([*set_up(), *wait(10), *frame(255), *wait(50), *frame(1), *wait(10), *frame(2)])
     over = [("outputs.over-budget", "error")]

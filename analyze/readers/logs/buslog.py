@@ -70,7 +70,7 @@ class Buslog(Parser):
 
     def items(self) -> Iterator[Item]:
         self._now, self._period = 0, 10**9 // _DEFAULT_CLOCK_HZ
-        self._clock_is_assumed, stated = False, False
+        self.clock_is_assumed, stated = False, False
         for number, line in self.lines():
             statement, _, comment = line.partition("#")
             if comment and (version := _VERSION_LINE.fullmatch(line)) and version[1] != _VERSION:
@@ -86,7 +86,7 @@ class Buslog(Parser):
                     "print other text after a # or to another file",
                 )
             if letter in "WR":
-                self._clock_is_assumed |= not stated
+                self.clock_is_assumed |= not stated
                 yield from self._transfer(number, statement)
             elif letter == "F":
                 self._period, stated = _clock_period(number, rest.strip()), True
@@ -101,7 +101,7 @@ class Buslog(Parser):
                     yield TimeMark(number, self._now)
 
     def assumptions(self) -> list[str]:
-        if not self._clock_is_assumed:
+        if not self.clock_is_assumed:
             return []
         return [f"Time passes by its D lines, and by its transfers at {units.frequency(_DEFAULT_CLOCK_HZ)}."]
 
