@@ -51,7 +51,7 @@ class Load:
         for follower, weights in self._courses:
             full_ma = weights.dot(self._pwm) if follower.keeps_pwm else weights.sum() * _FULL_PWM
             total += full_ma * (follower.course.at(sample)["level"] or 0)
-        return float(total) * self._step_ma
+        return float(total * self._step_ma)
 
     def next_turn(self, sample: int) -> int | None:
         """The current follows a straight line from `sample` up to the one that is returned, or for ever."""
