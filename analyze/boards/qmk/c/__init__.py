@@ -1,0 +1,1 @@
+"""Reads the constants of C files without a compiler."""

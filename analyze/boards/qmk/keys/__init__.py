@@ -1,0 +1,1 @@
+"""Names a keyboard's LEDs after their keys."""
