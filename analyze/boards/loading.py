@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..errors import LedlintError
 from .file.reader import read_board_file
+from .qmk import INFO_FILES, read_keyboard
 from .records import Board
 
 
@@ -15,6 +16,6 @@ def load_board(path: str | os.PathLike[str]) -> Board:
         raise LedlintError(
             f"{path}: no such file or folder; give a board file, or a keyboard's folder in a QMK tree"
         )
-    if not path.is_dir():
-        return read_board_file(path)
-    raise LedlintError(f"{path}: this is not a board that ledlint can read")
+    if path.is_dir() or path.name in INFO_FILES:
+        return read_keyboard(path)
+    return read_board_file(path)

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from ..records import Source
 from .c.constants import Initializer
+from .c.macros import Macro, Macros
+from .c.preprocessor import Preprocessor
 from .drivers import DRIVERS, DRIVERS_BY_NAME, Driver
 from .info import Info
-from .c.macros import Macro, Macros
 from .makefile import Makefiles, Setting
-from .c.preprocessor import Preprocessor
 from .tree import KeyboardTree, error_at
 
 NO_LED = 255

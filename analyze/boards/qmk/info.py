@@ -38,7 +38,9 @@ class JsonFile:
             try:
                 return hjson.loads(self._text, object_pairs_hook=dict)
             except hjson.HjsonDecodeError as error:
-                raise error_at(Source(self.path, error.lineno), f"this is not valid JSON: {error.msg}") from None
+                raise error_at(
+                    Source(self.path, error.lineno), f"this is not valid JSON: {error.msg}"
+                ) from None
 
     @cached_property
     def lines(self) -> dict[Keys, int]:

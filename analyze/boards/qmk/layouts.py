@@ -18,7 +18,8 @@ from .tree import QmkError, error_at
 
 Position = tuple[int, int]
 
-# Key widths for each unit of the LED layout, on a keyboard of 15 by 5 keys. They serve when no fit can be made.
+# Key widths for each unit of the LED layout, on a keyboard of 15 by 5 keys. They serve when no fit can be
+# made.
 _USUAL_SCALES = (14 / 224, 4 / 64)
 
 
@@ -129,7 +130,10 @@ def best_layout(layouts: Sequence[list[Key]], places: list[Place]) -> dict[Posit
 
 
 def arrange(places: list[Place], keys: dict[Position, Key]) -> list[Place]:
-    """Converts the places to key widths. Of several LEDs at one matrix position, the nearest fills the key."""
+    """Converts the places to key widths.
+
+    Of several LEDs at one matrix position, the nearest fills the key.
+    """
     pairs = [(place, keys[place.matrix]) for place in places if place.matrix in keys]
     x_scale, x_start = _fit([(place.x, key.x) for place, key in pairs], _USUAL_SCALES[0])
     y_scale, y_start = _fit([(place.y, key.y) for place, key in pairs], _USUAL_SCALES[1])

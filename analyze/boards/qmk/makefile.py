@@ -1,6 +1,7 @@
 """The variables of a keyboard's rules.mk files.
 
-It follows assignments, conditions and includes. Of make's functions it knows only `strip`; any other is empty.
+It follows assignments, conditions and includes. Of make's functions it knows only `strip`; any other is
+empty.
 """
 
 import re

@@ -11,7 +11,7 @@ from .keys.keymap import read_keymap
 from .keys.naming import key_names, led_names
 from .layouts import Place, arrange, best_layout, key_layouts, led_layout
 from .makefile import Makefiles
-from .tree import INFO_FILES, KeyboardTree, error_at
+from .tree import INFO_FILES, KeyboardTree, QmkError, error_at
 from .wiring import Row, Wiring
 
 _MOST_KEYBOARDS_LISTED = 4
@@ -22,7 +22,13 @@ def read_keyboard(path: Path) -> Board:
     tree = KeyboardTree(path.parent if path.name in INFO_FILES else path)
     try:
         _require_keyboard(tree)
-        return _board(Build(tree), path)
+        try:
+            return _board(Build(tree), path)
+        except QmkError:
+            # In older trees a parent may have a rules.mk too, and only its gaps show that it is no keyboard.
+            if not (tree.folder / "keyboard.json").is_file():
+                _refuse_parent(tree, "rules.mk")
+            raise
     except RecursionError:
         raise error_at(tree.folder, "its brackets or macros are nested too deeply to be read") from None
     except OSError as error:
@@ -40,15 +46,21 @@ def _require_keyboard(tree: KeyboardTree) -> None:
     has_rules = (folder / "rules.mk").is_file()
     default = Makefiles(tree, {}).value("DEFAULT_FOLDER") if has_rules else ""
     may_be_keyboard = has_rules and not default.startswith(tree.name + "/")
-    markers = ("keyboard.json",) if may_be_keyboard else ("keyboard.json", "rules.mk")
-    if below := list(islice(tree.keyboards_below(*markers), _MOST_KEYBOARDS_LISTED)):
-        examples = ", ".join(each.relative_to(folder).as_posix() for each in below)
-        raise error_at(folder, f"this folder is not a keyboard; give one of those in it, such as {examples}")
+    _refuse_parent(tree, "keyboard.json", *([] if may_be_keyboard else ["rules.mk"]))
     if not has_rules and not (folder / "info.json").is_file():
         raise error_at(
             folder,
             "this folder has no keyboard.json, info.json or rules.mk; "
             "give a keyboard's folder in a QMK tree, or a board file",
+        )
+
+
+def _refuse_parent(tree: KeyboardTree, *markers: str) -> None:
+    """Raises an error if a folder below this one has one of these files."""
+    if below := list(islice(tree.keyboards_below(*markers), _MOST_KEYBOARDS_LISTED)):
+        examples = ", ".join(each.relative_to(tree.folder).as_posix() for each in below)
+        raise error_at(
+            tree.folder, f"this folder is not a keyboard; give one of those in it, such as {examples}"
         )
 
 
@@ -76,7 +88,9 @@ def _board(build: Build, path: Path) -> Board:
 def _led(index: int, name: str, row: Row, place: Place | None) -> Led:
     led = Led(index, name, row.channels, source=row.source)
     if place:
-        led = replace(led, x=round(place.x, 3), y=round(place.y, 3), matrix=place.matrix, place_source=place.source)
+        led = replace(
+            led, x=round(place.x, 3), y=round(place.y, 3), matrix=place.matrix, place_source=place.source
+        )
     if place and place.key:
         led = replace(led, width=place.key.width, height=place.key.height)
     return led

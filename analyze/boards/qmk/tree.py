@@ -65,7 +65,9 @@ class KeyboardTree:
             except OSError as error:
                 raise error_at(path, f"cannot be read: {error.strerror}") from None
             if len(data) > MOST_FILE_BYTES:
-                raise error_at(path, "the file has more than 1 MiB, which is too much for a keyboard's source")
+                raise error_at(
+                    path, "the file has more than 1 MiB, which is too much for a keyboard's source"
+                )
             self._texts[path] = data.decode("utf-8-sig", "replace").replace("\r\n", "\n")
         return self._texts[path]
 

@@ -10,8 +10,8 @@ from ..parts import outputs_by_dot
 from ..records import BoardChip, Channel, Source
 from .build import USE_A_BOARD_FILE, Build
 from .c.constants import Initializer, evaluate, parse_initializer
-from .drivers import ANY_CHANNEL, address_named
 from .c.macros import Token, expand
+from .drivers import ANY_CHANNEL, address_named
 from .tree import error_at
 
 _MOST_CHIPS = 4
@@ -68,7 +68,9 @@ class Wiring:
         for name in filter(_SELECT_PINS.fullmatch, macros):
             cause = f"{name} says that the chips are on SPI, and ledlint reads them only over I2C"
             raise error_at(macros[name].source, cause)
-        raise error_at(self._build.driver_source, f"the chip has no address; define {prefixes[0]}1 in config.h")
+        raise error_at(
+            self._build.driver_source, f"the chip has no address; define {prefixes[0]}1 in config.h"
+        )
 
     def _part(self) -> str:
         """Only a B part has a choice of PWM frequencies, so a keyboard that leaves the default has one."""
@@ -89,7 +91,7 @@ class Wiring:
         address, possible = evaluate(tokens, source), PARTS[part].addresses[part]
         if address not in possible:
             choices = ", ".join(f"{each:02X}h" for each in possible)
-            cause = f"{name} is {address:02X}h, but the 7-bit address of the {part.upper()} is one of {choices}"
+            cause = f"{name} is {address:02X}h, but the 7-bit address of this chip is one of {choices}"
             raise error_at(source, cause)
         return address
 
@@ -126,13 +128,13 @@ class Wiring:
         if ANY_CHANNEL.fullmatch(name):
             return self._driver.output_named(name) or name
         if name.isidentifier():
-            raise error_at(channel.source, f"{name} is neither a channel nor a macro of the keyboard; define it")
+            raise error_at(channel.source, f"{name} is not a channel or a macro of the keyboard; define it")
         number = channel.number()
         if self._numbering is None:
             raise error_at(
                 channel.source,
-                f"the meaning of the channel number {number:#04x} depends on the version of QMK, and the tree "
-                "has no header of the driver that tells it; write the channel's name",
+                f"the meaning of the channel number {number:#04x} depends on the version of QMK, and "
+                "the tree has no header of the driver that tells it; write the channel's name",
             )
         dots = [dot + number - first for first, dot in self._numbering.items() if first <= number]
         return outputs_by_dot(self._driver.part).get(dots[-1] if dots else -1, f"{number:#04x}")

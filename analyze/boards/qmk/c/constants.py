@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...records import Source
-from .macros import Token
 from ..tree import error_at
+from .macros import Token
 
 _INTEGER = re.compile(r"(0x[0-9a-f]{1,16}|0b[01]{1,64}|0[0-7]{0,22}|[1-9][0-9]{0,19})[ul]*")
 _FLOAT = re.compile(r"([0-9]+\.[0-9]*|\.[0-9]+)f?")
@@ -74,7 +74,7 @@ def _conditional(rest: list[str]) -> float:
 
 
 def _binary(rest: list[str], loosest: int) -> float:
-    value = _operand(rest)
+    value: float = _operand(rest)
     while rest and rest[-1] in _BINARY and _BINARY[rest[-1]][0] >= loosest:
         level, apply = _BINARY[rest.pop()]
         value = apply(value, _binary(rest, level + 1))

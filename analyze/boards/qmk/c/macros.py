@@ -7,7 +7,9 @@ from typing import NamedTuple
 from ...records import Source
 from ..tree import error_at
 
-_TOKEN = re.compile(r"""\.?\d[\w.]*|\w+|"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])'|##|\.\.\.|<<|>>|&&|\|\||[<>=!]=|\S""")
+_TOKEN = re.compile(
+    r"""\.?\d[\w.]*|\w+|"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])'|##|\.\.\.|<<|>>|&&|\|\||[<>=!]=|\S"""
+)
 # The largest keyboard needs a few thousand. Macros that double at each level would never finish.
 _MOST_TOKENS = 100_000
 
@@ -117,5 +119,7 @@ def _bound(name: Token, parameters: tuple[str, ...], arguments: list[list[Token]
         rest = [token for argument in arguments[fixed:] for token in (comma, *argument)][1:]
         return {**dict(zip(parameters[:fixed], arguments, strict=False)), "__VA_ARGS__": rest}
     if len(arguments) != len(parameters):
-        raise error_at(name.source, f"{name.text} takes {len(parameters)} arguments, but has {len(arguments)}")
+        raise error_at(
+            name.source, f"{name.text} takes {len(parameters)} arguments, but has {len(arguments)}"
+        )
     return dict(zip(parameters, arguments, strict=True))

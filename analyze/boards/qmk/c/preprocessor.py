@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...records import Source
+from ..tree import KeyboardTree, QmkError, error_at
 from .constants import Initializer, evaluate, parse_initializer
 from .macros import Macro, Macros, Token, expand, tokenize
-from ..tree import KeyboardTree, QmkError, error_at
 
 _COMMENT_OR_STRING = re.compile(
     r"""//(?:\\\n|.)*|/\*[\s\S]*?(?:\*/|\Z)|"(?:\\.|[^"\\\n])*"?|'(?:\\.|[^'\\\n])'"""
@@ -89,7 +89,9 @@ class Preprocessor:
         first = found.string.count("\n", 0, found.end())
         texts = found.string[found.end() :].partition(";")[0].split("\n")
         lines = self.lines[first : first + len(texts)]
-        tokens = [each for text, line in zip(texts, lines, strict=True) for each in tokenize(text, line.source)]
+        tokens = [
+            each for text, line in zip(texts, lines, strict=True) for each in tokenize(text, line.source)
+        ]
         return [*tokens, Token(";", lines[-1].source)], lines[-1]._replace(source=lines[0].source)
 
     def initializer(self, name: str) -> Initializer | None:

@@ -65,7 +65,10 @@ def ordinary_name(keycode: str) -> str | None:
 
 
 def key_name(keycode: str) -> str | None:
-    """The name of any key. A keycode that is not known is its own name, and one that does nothing has none."""
+    """The name of any key.
+
+    A keycode that is not known is its own name, and one that does nothing has none.
+    """
     if keycode in _NOTHING:
         return None
     if name := ordinary_name(keycode) or _SPECIAL.get(keycode.removeprefix("KC_")):

@@ -97,7 +97,9 @@ def _layers_in_c(build: Build, path: Path) -> list[Layer]:
     }
     tokens = expand(tokens, macros)
     return [
-        Layer(token.text, ["".join(each.text for each in key) for key in call_arguments(tokens, index + 1)[0]])
+        Layer(
+            token.text, ["".join(each.text for each in key) for key in call_arguments(tokens, index + 1)[0]]
+        )
         for index, token in enumerate(tokens[:-1])
         if token.text.startswith("LAYOUT") and tokens[index + 1].text == "("
     ]
