@@ -17,6 +17,19 @@ from .view import Is31fl3731View
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..common.ledlint.i2c.chip import I2cChip
+    from ..common.ledlint.i2c.message import Message
+
+
+# The SNLED27351 has the same addresses and page register. Only on this page can it take a write to 24h.
+_RIVALS_PWM_PAGE = 1
+
+
+def _begins_frame(device: "MatrixDevice", message: "Message") -> "bool":
+    """A row or more from the first PWM register on. This marks even a chip that is never set up."""
+    page, data = device.paging.page, message.data
+    if message.read or len(data) <= len(reg.GRID.columns) or data[0] != reg.PWM_VALUES.first:
+        return False
+    return page in reg.FRAMES and page != _RIVALS_PWM_PAGE and any(data[1:])
 
 
 def _assemble(chip: "I2cChip") -> "tuple[MatrixDevice, Is31fl3731View]":
@@ -37,7 +50,9 @@ MODEL = I2cModel(
     [("is31fl3731", reg.ADDRESSES)],
     _assemble,
     rules.RULES,
-    lambda chip: MatrixWitness(chip.device, chip.timebase, own_page=reg.FUNCTION_PAGE),
+    lambda chip: MatrixWitness(
+        chip.device, chip.timebase, own_page=reg.FUNCTION_PAGE, is_typical=_begins_frame
+    ),
     dict.fromkeys(I2C_MODES, reg.TIMING),
     default_r_ext=20000.0,
     pins=("sdb", "intb"),

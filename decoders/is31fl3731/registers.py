@@ -8,6 +8,7 @@ from ..common.ledlint.matrix.spec import (
     InterfacePin,
     MatrixSpec,
     PinAction,
+    SetUpSteps,
 )
 
 TYPE_CHECKING = False
@@ -107,5 +108,9 @@ def garbles_read(memory: "Memory", access: "Access") -> "bool":
 
 
 SPEC = MatrixSpec(
-    GRID, MAP, interface_pin=InterfacePin("sdb", PinAction.WHILE_LOW), garbles_read=garbles_read
+    GRID,
+    MAP,
+    SetUpSteps(SHUTDOWN, None, "on/off bits", {page: (page, ON_OFF) for page in FRAMES}),
+    interface_pin=InterfacePin("sdb", PinAction.WHILE_LOW),
+    garbles_read=garbles_read,
 )

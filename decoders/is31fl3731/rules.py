@@ -19,6 +19,8 @@ SHARED = shared(
         "read-back": "IS31FL3731, I2C Interface",
         "address-clash": "IS31FL3731, I2C Interface",
         "nack": "IS31FL3731, I2C Interface",
+        "not-set-up": "IS31FL3731, Table 17: SSD is 0 at power-up",
+        "short-frame": _MAP + ": PWM values are 24h to B3h",
         "left-dark": "IS31FL3731, Tables 4, 9 and 17, and Shutdown Mode: on/off bits, the frame, SSD and SDB",
     },
 )

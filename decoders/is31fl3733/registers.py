@@ -10,6 +10,7 @@ from ..common.ledlint.matrix.spec import (
     InterfacePin,
     MatrixSpec,
     PinAction,
+    SetUpSteps,
     SoftwareReset,
 )
 
@@ -187,10 +188,11 @@ def _ignores_write(memory: "Memory", access: "Access") -> "str | None":
 @lru_cache(maxsize=None)
 def spec_of(part: "Part") -> "MatrixSpec":
     grid = Grid(part.dots(), DOTS)
+    on_off = Bits(Role.PER_LED, ("On/off", "on"), ON_OFF, grid, WRITE)
     pages = {
         CONTROL_PAGE: Page(
             "LED control",
-            Bits(Role.PER_LED, ("On/off", "on"), ON_OFF, grid, WRITE),
+            on_off,
             Bits(Role.RESULT, ("Open", "open"), OPEN, grid, READ),
             Bits(Role.RESULT, ("Short", "shorted"), SHORT, grid, READ),
         ),
@@ -210,6 +212,7 @@ def spec_of(part: "Part") -> "MatrixSpec":
     return MatrixSpec(
         grid,
         RegisterMap(pages, FUNCTION_PAGE, unpaged, lock=True),
+        SetUpSteps(CONFIGURATION, GCC, "on/off bits", {PWM_PAGE: (CONTROL_PAGE, on_off)}),
         power_up_page=CONTROL_PAGE,
         reset=SoftwareReset(RESET, key=None, keeps_page=True),
         interface_pin=InterfacePin("iicrst", PinAction.WHILE_HIGH),

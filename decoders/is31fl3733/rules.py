@@ -34,6 +34,8 @@ SHARED = shared(
         "osd-current": _DETECT + ": GCC 01h",
         "osd-wait": _DETECT + ": 3.264 ms",
         "osd-stale": _DETECT,
+        "not-set-up": "IS31FL3733, Tables 7, 13 and 14: on/off bits, SSD and GCC are 0 at power-up",
+        "short-frame": _MAP + "PWM values are 00h to BFh on page 1",
         "left-dark": "IS31FL3733, Tables 7, 13 and 14, and Shutdown Mode: on/off bits, GCC, SSD and SDB",
         "sync-conflict": _SYNC,
         "sync-no-master": _SYNC,

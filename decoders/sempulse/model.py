@@ -4,6 +4,7 @@ from ..common.ledlint.chip import ChipModel
 from . import rules
 from .device import SemPulseDevice
 from .sc644.checks import connect_checks
+from .sc644.darkness import NotEnabledCheck
 from .sc644.device import Sc644
 from .sc644.registers import BACKLIGHTS, INPUT_VOLTS
 from .sc644.view import Sc644View
@@ -18,6 +19,7 @@ def _assemble_sc644(chip: "Chip") -> "tuple[Sc644, Sc644View]":
     device = Sc644(chip.timebase, chip.setup.from_reset, chip.setup.fitted_of(BL=BACKLIGHTS)["BL"])
     chip.timers.append(device)
     connect_checks(device, chip.timebase)
+    NotEnabledCheck(chip, device)
     return device, Sc644View(device)
 
 

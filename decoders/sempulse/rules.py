@@ -1,6 +1,6 @@
 """The rules of the SemPulse wire, and of the SC644."""
 
-from ..common.ledlint.rules import ERROR, WARNING, Rule, rules_in
+from ..common.ledlint.rules import ERROR, NOTE, WARNING, Rule, rules_in
 
 _TIMING = "SC644, Electrical Characteristics (SemPulse timing)"
 _MAP = "SC644, Register Map"
@@ -138,6 +138,15 @@ FADE_IN_SEQUENCE = Rule(
     cause="Fading is enabled while the current is 0 mA, or the outputs are enabled last.",
     cure="Disable the fade, write 04h to the bank, enable the fade, enable the outputs, then write "
     "the current.",
+)
+NOT_ENABLED = Rule(
+    "sc644.not-enabled",
+    NOTE,
+    "A current is set, but no backlight is enabled",
+    reason="A shutdown clears the enable register, so the LEDs stay dark whatever their current.",
+    source="SC644, Register Map: 00h is 0 after a shutdown",
+    cause="After a shutdown, the driver restores only the brightness.",
+    cure="Write the enable register, 00h, again after each shutdown.",
 )
 UNUSED_OUTPUT = Rule(
     "sc644.unused-output",

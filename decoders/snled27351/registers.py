@@ -7,6 +7,7 @@ from ..common.ledlint.matrix.layout import READ, Bits, Bytes, Named, Page, Regis
 from ..common.ledlint.matrix.spec import (
     IdRegister,
     MatrixSpec,
+    SetUpSteps,
 )
 from ..common.ledlint.units import milliamps
 
@@ -95,6 +96,7 @@ def is_asleep(memory: "Memory") -> "bool | None":
 SPEC = MatrixSpec(
     GRID,
     MAP,
+    SetUpSteps(CONFIGURATION, None, "on/off bits", {PWM_PAGE: (CONTROL_PAGE, ON_OFF)}),
     id_register=IdRegister(FUNCTION_PAGE, ID, CHIP_ID),
     is_asleep=is_asleep,
     wake_register=CONFIGURATION,

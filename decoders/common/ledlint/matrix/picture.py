@@ -201,6 +201,10 @@ class Display:
         """Returns the pages whose PWM values are not those of the picture at this sample."""
         return ()
 
+    def lines(self) -> "int | None":
+        """Returns how many lines are scanned, if a register sets that and its value is known."""
+        return None
+
     def coming_pictures(self, sample: "int") -> "list[Picture]":
         """Returns every picture that the chip will show from this sample on, if it gets no more writes."""
         return [self.picture(sample)]

@@ -152,6 +152,40 @@ _SHARED = {
         "One step of the set-up is missing: all of these are off after a reset.",
         "Add the step that the finding names, and drive SDB high.",
     ),
+    "not-set-up": (
+        WARNING,
+        "A chip gets frames, but no set-up",
+        "The chip starts in shutdown, and takes frames without showing them. A capture of a running board "
+        "has no set-up either, so this is a note unless the capture shows another chip's set-up.",
+        "Only one of several chips is set up, the set-up runs before its address is known, or the chip's "
+        "supply was cut while the controller ran on.",
+        "Set up every chip at its own address, and again each time that its supply returns.",
+    ),
+    "short-frame": (
+        WARNING,
+        "Frames always stop short of LEDs that are switched on",
+        "Those LEDs never change. It is a note if the board may just have fewer LEDs, or if the capture has "
+        "fewer than three frames or lacks the set-up.",
+        "A length that does not count the register address, a loop that ends one early, or an I2C library "
+        "that drops what its buffer cannot hold, such as the 32 bytes of Arduino's Wire.",
+        "Send the register address and all values, in pieces that fit the buffer. Switch off LEDs that are "
+        "not fitted.",
+    ),
+    "no-scaling": (
+        WARNING,
+        "PWM values are set for LEDs whose scaling never was",
+        "Scaling is 0 after a reset, so those LEDs get no current. It is a note if the capture may have "
+        "missed a part of the set-up.",
+        "The set-up leaves out a scaling page, or its burst or loop is too short.",
+        "Write the scaling of every LED that is used, and 0 for the others.",
+    ),
+    "unwritten-pwm": (
+        NOTE,
+        "LEDs are switched on before their PWM values are written",
+        "The PWM values at power-up are not documented, so those LEDs may flash until the first frame.",
+        "The set-up clears only some PWM registers. QMK's driver clears the first 12.",
+        "Write all PWM values before switching LEDs on or ending the shutdown.",
+    ),
     "osd-current": (
         WARNING,
         "Open/short results were taken at the wrong current",

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from ..device import Access
     from ..fields import Field
     from .grid import Grid
-    from .layout import RegisterMap
+    from .layout import Block, RegisterMap
     from .memory import Memory
 
 
@@ -59,8 +59,28 @@ class FunctionField:
         self.field = field
 
 
+class SetUpSteps:
+    """What a driver must write before a PWM value lights an LED.
+
+    `shutdown` and `global_current` are function registers. For each page of PWM values, `enables` has the
+    page and the block that enable the same LEDs one by one, and `enables_name` says what those are.
+    """
+
+    def __init__(
+        self,
+        shutdown: "int",
+        global_current: "int | None",
+        enables_name: "str",
+        enables: "dict[int, tuple[int, Block]]",
+    ) -> "None":
+        self.shutdown = shutdown
+        self.global_current = global_current
+        self.enables_name = enables_name
+        self.enables = enables
+
+
 class MatrixSpec:
-    """One part's LEDs, registers and peculiarities. All but the first two are optional.
+    """One part's LEDs, registers and peculiarities. All but the first three are optional.
 
     `power_up_page` is None if it is not documented. `sync` has the meanings "master", "slave" and "off".
     `ignores_write` gives the reason why a write to a function register has no effect in the chip's present
@@ -74,6 +94,7 @@ class MatrixSpec:
         self,
         grid: "Grid",
         register_map: "RegisterMap",
+        set_up: "SetUpSteps",
         power_up_page: "int | None" = None,
         reset: "SoftwareReset | None" = None,
         interface_pin: "InterfacePin | None" = None,
@@ -89,6 +110,7 @@ class MatrixSpec:
     ) -> "None":
         self.grid = grid
         self.map = register_map
+        self.set_up = set_up
         self.power_up_page = power_up_page
         self.reset = reset
         self.interface_pin = interface_pin

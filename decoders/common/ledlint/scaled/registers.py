@@ -4,7 +4,7 @@ from collections import namedtuple
 
 from ..fields import Field, Register
 from ..matrix.layout import READ, WRITE, Bits, Named, Role
-from ..matrix.spec import IdRegister, InterfacePin, MatrixSpec, PinAction, SoftwareReset
+from ..matrix.spec import IdRegister, InterfacePin, MatrixSpec, PinAction, SetUpSteps, SoftwareReset
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -88,9 +88,13 @@ def reset_at(register: "int") -> "Named":
 def spec(
     grid: "Grid", register_map: "RegisterMap", reset_register: "int", sync: "FunctionField | None" = None
 ) -> "MatrixSpec":
+    blocks = [(number, page.blocks[-1]) for number, page in sorted(register_map.pages.items())]
+    pwm_pages = [number for number, block in blocks if block.role is Role.PWM]
+    scalings = [(number, block) for number, block in blocks if block.role is Role.PER_LED]
     return MatrixSpec(
         grid,
         register_map,
+        SetUpSteps(CONFIGURATION, GCC, "scaling", dict(zip(pwm_pages, scalings))),
         power_up_page=0,
         reset=SoftwareReset(reset_register, _RESET_KEY, keeps_page=False),
         interface_pin=InterfacePin("sdb", PinAction.ON_RISE),

@@ -5,6 +5,7 @@ from .darkness import DarknessCheck
 from .misplaced.answers import AnswerCheck
 from .misplaced.gaps import GapCheck
 from .misplaced.shifts import ShiftedBurstCheck, ShiftedDriverCheck
+from .missing.attach import attach_checks_for_missing_writes
 from .paging import PagingCheck, UnknownPageCheck
 from .reporter import Reporter
 from .sync import SyncCheck
@@ -26,6 +27,7 @@ def attach_shared_checks(chip: "I2cChip", device: "MatrixDevice", rules: "RuleSe
     GapCheck(reporter)
     AnswerCheck(reporter)
     DarknessCheck(reporter)
+    attach_checks_for_missing_writes(reporter)
     if device.spec.sync:
         SyncCheck(reporter)
     if chip.sink.listens_to("outputs"):
