@@ -1,6 +1,6 @@
 """The host's side of one bus: it receives the chips' events, and keeps their findings."""
 
-from ..models import Guess, Sink, i2c_message, timebase, trains
+from ..models import Guess, Sink, i2c_message, rules, timebase, trains
 from ..models import findings as model_findings
 
 
@@ -13,6 +13,7 @@ class Recorder(Sink, trains.Listener):
 
     def __init__(self) -> None:
         self._tally = model_findings.Tally()
+        self.power_losses: list[tuple[int, int]] = []
         # For how long the bus has carried traffic, and when the latest ended.
         self.busy_samples = self.busy_until = 0
 
@@ -33,6 +34,8 @@ class Recorder(Sink, trains.Listener):
 
     def finding(self, finding: model_findings.Finding) -> None:
         self._tally.add(finding)
+        if finding.rule is rules.POWER_LOSS:
+            self.power_losses.append((finding.start, finding.end))
 
     def update(self, update: model_findings.Update) -> None:
         self._tally.update(update)

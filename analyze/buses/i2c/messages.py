@@ -75,6 +75,13 @@ class MessageRun(Run):
     def finish(self, end: int) -> None:
         self.bus.finish(end)
 
+    def stop(self, end: int, whole: Run) -> None:
+        """A loss of power is known by its length, so only the whole run knows of one that has just begun."""
+        for span in whole.recorder.power_losses:
+            if span[0] < end <= span[1]:
+                self.bus.line_faults.stall(0, span)
+        self.finish(end)
+
     def candidates(self) -> list[Chip]:
         registry = self.bus.registry
         return [
