@@ -15,8 +15,9 @@ from .batch.planning import plan
 from .batch.running import check_all
 from .buses.files import analyse_file
 from .buses.recorder import Untimed
-from .commands.decode import ACCESS_FIELDS, BUS_FIELDS, access_rows, bus_rows
+from .commands.decode import Traffic, access_rows, bus_rows
 from .commands.diff import STATE_FIELDS, WRITE_FIELDS, compare_files
+from .commands.filters import parse_filter
 from .commands.guessed import guessed_for_traffic
 from .commands.moments import parse_moment
 from .commands.state import snapshot
@@ -147,16 +148,30 @@ def check(
     )
 
 
-def decode(path: Path, *, bus: bool = False, config: Path | bool = True, **options: Any) -> pd.DataFrame:
+def decode(
+    path: Path,
+    *,
+    bus: bool = False,
+    from_: float | str | None = None,
+    to: float | str | None = None,
+    register: int | str | Iterable[int | str] | None = None,
+    name: str | Iterable[str] | None = None,
+    changes: bool = False,
+    config: Path | bool = True,
+    **options: Any,
+) -> pd.DataFrame:
     """Return a row for each register access, or with `bus` for each I2C message and SemPulse write.
 
-    The table's `attrs` has the `guesses` and `assumptions` that the rows rest on.
+    `from_`, `to`, `register`, `name` and `changes` filter the rows. The table's `attrs` has the `guesses` and
+    `assumptions` that the rows rest on.
     """
+    wanted = parse_filter(from_, to, register, name, changes, bus_level=bus)
     with analyse_file(_path(path), _settings(path, config, options), None, Untimed) as analysis:
+        traffic = Traffic(analysis, bus, wanted)
         if bus:
-            rows = tables.table(bus_rows(analysis), BUS_FIELDS)
+            rows = tables.table(bus_rows(traffic), traffic.fields())
         else:
-            rows = tables.repeating_table(partial(access_rows, analysis), ACCESS_FIELDS)
+            rows = tables.repeating_table(partial(access_rows, traffic), traffic.fields())
         # They are plain lists, because pandas compares the attrs of tables that it joins.
         rows.attrs.update(asdict(guessed_for_traffic(analysis, bus)).items())
     return rows

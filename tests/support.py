@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ledlint.buses.analysis import analyse
 from ledlint.commands.check import summarise
-from ledlint.commands.decode import access_rows
+from ledlint.commands.decode import Traffic, access_rows
 from ledlint.commands.state import snapshot
 from ledlint.policy.verdict import Policy
 from ledlint.readers import Capture, Edges
@@ -68,7 +68,7 @@ def finding(source, rule, rate=RATE, **options):
 
 
 def accesses(source, rate=RATE, **options):
-    batches = access_rows(analysed(source, rate, **options), dict)
+    batches = access_rows(Traffic(analysed(source, rate, **options), False), dict)
     return [{"time_s": time, **rest} for batch in batches for time, rest in zip(*batch, strict=True)]
 
 

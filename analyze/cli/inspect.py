@@ -19,6 +19,20 @@ from .options import ReadingOptions, choose_format, output_options, reading_opti
 @click.command()
 @click.argument("file")
 @click.option("--bus", is_flag=True, help="Show the I2C messages or SemPulse writes, whatever the device.")
+@click.option(
+    "--from", "start", metavar="TIME", help="Start at this time, such as 12.5ms, or a buslog's mark."
+)
+@click.option("--to", "end", metavar="TIME", help="End at this time or mark.")
+@click.option(
+    "--register", metavar="ADDRESS", multiple=True, help="Only this register, such as FEh; repeatable."
+)
+@click.option(
+    "--name",
+    metavar="PATTERN",
+    multiple=True,
+    help='Only this register or LED, such as "PWM SW2/*" or Esc; repeatable.',
+)
+@click.option("--changes", is_flag=True, help="Leave out the writes that change nothing.")
 @output_options("jsonl", "json", "csv")
 @reading_options
 def decode(file: str, bus: bool, form: str | None, output: str | None, **options: Any) -> int:
@@ -26,10 +40,14 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
     from ..buses.files import analyse_file
     from ..buses.recorder import Untimed
     from ..commands.check import missing_chips
+    from ..commands.decode import Traffic
+    from ..commands.filters import parse_filter
     from ..commands.guessed import guessed_for_traffic
     from ..output.traffic import render_traffic, traffic_as_csv, traffic_as_json
 
     form = choose_format(form, output, [file])
+    conditions = (options.pop(name) for name in ("start", "end", "register", "name", "changes"))
+    wanted = parse_filter(*conditions, bus_level=bus)
     wants_bar = file != "-" and bool(output or not sys.stdout.isatty())
     with (
         progress_bar("Reading", wants_bar) as progress,
@@ -37,20 +55,23 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
     ):
         for finding in () if bus else missing_chips(analysis):
             print_notice(f"{file}: {finding.message} --bus lists all the traffic.")
+        traffic = Traffic(analysis, bus, wanted)
         guessed = guessed_for_traffic(analysis, bus)
         if form in ("csv", "jsonl"):
             for sentence in guessed.sentences():
                 print_notice(f"{file}: {sentence}")
         lines: Iterable[str]
         if form == "text":
-            lines = chain(map(printable, guessed.sentences()), render_traffic(analysis, bus))
+            lines = chain(map(printable, guessed.sentences()), render_traffic(traffic))
         elif form == "csv":
-            lines = traffic_as_csv(analysis, bus)
+            lines = traffic_as_csv(traffic)
         elif form == "json":
-            lines = json_rows(traffic_as_json(analysis, bus, ",\n"), asdict(guessed))
+            lines = json_rows(traffic_as_json(traffic, ",\n"), asdict(guessed))
         else:
-            lines = traffic_as_json(analysis, bus, "\n")
+            lines = traffic_as_json(traffic, "\n")
         emit(lines, output)
+        if notice := traffic.why_empty():
+            print_notice(f"{file}: {notice}")
     return 0
 
 

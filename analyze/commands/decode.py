@@ -6,9 +6,14 @@ from operator import add
 from typing import Any, Generic, TypeVar
 
 from ..buses.analysis import Analysis
-from ..buses.recorder import Untimed
-from ..buses.rerun import rerun
-from ..models import ChipAccess, findings, i2c_message, trains
+from ..buses.board.join import BoardJoin
+from ..buses.recorder import Recorder, Untimed
+from ..buses.rerun import Settled, rerun
+from ..models import Chip, ChipAccess, findings, i2c_message, trains
+from .changes import ChangeWatcher, parts_of
+from .filters import NO_FILTER, Filter, RegisterMatcher
+from .leds.labels import LABEL_FIELDS, label_fields, leds_in
+from .moments import samples_between
 
 Event = ChipAccess | i2c_message.Message | trains.Write
 Tail = TypeVar("Tail")
@@ -26,55 +31,127 @@ _BATCH_ROWS = 2**12
 
 
 class _EventLog(Untimed):
-    """A recorder that appends each event to a shared list, with its first sample.
+    """A recorder that appends each event to a shared list, with its first sample."""
 
-    It takes I2C messages and SemPulse writes if `bus_level` is set, and otherwise register accesses.
-    """
-
-    def __init__(self, log: list[tuple[int, Event]], bus_level: bool) -> None:
+    def __init__(self, log: list[tuple[int, Event]]) -> None:
         super().__init__()
         self._log = log
-        self._bus_level = bus_level
 
     def finding(self, finding: findings.Finding) -> None:
         """Drops the finding, which the first pass has already recorded."""
 
-    def access(self, access: ChipAccess) -> None:
-        if not self._bus_level:
-            self._log.append((access.starts()[0], access))
+    def _add_access(self, access: ChipAccess) -> None:
+        self._log.append((access.starts()[0], access))
+
+
+class _AccessLog(_EventLog):
+    """Takes every register access."""
+
+    access = _EventLog._add_access
 
     def message(self, message: i2c_message.Message) -> None:
-        if self._bus_level and message.address is not None:
+        """The bus load is not wanted."""
+
+
+class _ChangeLog(_EventLog):
+    """Takes the register accesses, without the writes that change nothing."""
+
+    def chip_made(self, chip: Chip) -> None:
+        ChangeWatcher.of(chip, self._add_access)
+
+
+class _MessageLog(_EventLog):
+    """Takes the I2C messages and SemPulse writes."""
+
+    def message(self, message: i2c_message.Message) -> None:
+        if message.address is not None:
             self._log.append((message.start, message))
 
     def write(self, write: trains.Write) -> None:
-        if self._bus_level:
-            self._log.append((write.start, write))
+        self._log.append((write.start, write))
 
     def overflow(self, write: trains.Write) -> None:
         self.write(write)
 
 
-def in_order(analysis: Analysis, bus_level: bool) -> Iterator[tuple[int, Event]]:
-    """Yields the events of all buses in time order, each with its first sample.
+class Traffic:
+    """The events of all buses that pass a filter: register accesses, or at `bus_level` what carries them.
 
-    This reads the capture a second time, because only the end of the first pass shows which chips are there.
+    `join` knows the LEDs of the chips in the events, if there is a board. `is_empty` says, once the events
+    have been read, that there were none.
     """
-    log: list[tuple[int, Event]] = []
-    for settled in rerun(analysis, lambda: _EventLog(log, bus_level)):
-        present = set(settled.chips)
-        log.sort(key=lambda entry: entry[0])
-        ready = [entry for entry in log if entry[0] < settled.until]
-        del log[: len(ready)]
-        yield from (
-            entry for entry in ready if not isinstance(entry[1], ChipAccess) or entry[1].chip in present
-        )
+
+    def __init__(self, analysis: Analysis, bus_level: bool, wanted: Filter = NO_FILTER) -> None:
+        self.analysis, self.bus_level, self.wanted = analysis, bus_level, wanted
+        self.join: BoardJoin | None = None
+        self.is_empty = True
+        self._log: list[tuple[int, Event]] = []
+        self._first, self._last = samples_between(analysis, wanted.start, wanted.end)
+
+    def fields(self) -> tuple[str, ...]:
+        """The columns of its rows."""
+        if self.bus_level:
+            return BUS_FIELDS
+        return ACCESS_FIELDS + LABEL_FIELDS if self.analysis.settings.board else ACCESS_FIELDS
+
+    def make_recorder(self) -> Recorder:
+        if self.bus_level:
+            return _MessageLog(self._log)
+        return _ChangeLog(self._log) if self.wanted.changes else _AccessLog(self._log)
+
+    def events(self) -> Iterator[tuple[int, Event]]:
+        """Yields the events in time order, each with its first sample."""
+        log, chips, matcher = self._log, None, None
+        for settled in self._blocks():
+            if matcher is None or settled.chips != chips:
+                chips, self.join = settled.chips, self._join_for(settled.chips)
+                matcher = RegisterMatcher(self.wanted, self.join)
+            present = set(settled.chips)
+            log.sort(key=lambda entry: entry[0])
+            ready = [entry for entry in log if entry[0] < settled.until]
+            del log[: len(ready)]
+            if not self.bus_level:
+                ready = [
+                    each for each in ready if isinstance(each[1], ChipAccess) and each[1].chip in present
+                ]
+            if self.wanted != NO_FILTER:
+                ready = [part for entry in ready for part in self._passing(*entry, matcher)]
+                ready.sort(key=lambda entry: entry[0])
+            self.is_empty = self.is_empty and not ready
+            yield from ready
+            if settled.until > self._last:
+                return
+
+    def why_empty(self) -> str | None:
+        """What to tell the user if the filter let nothing through."""
+        if self.wanted == NO_FILTER or not self.is_empty:
+            return None
+        if not self.wanted.names:
+            return "nothing matches the filter."
+        leds = "`ledlint board` those of LEDs" if self.analysis.settings.board else "LEDs' names need --board"
+        return f"nothing matches the filter. --format csv shows the names of registers, and {leds}."
+
+    def _blocks(self) -> Iterator[Settled]:
+        """Reads the capture again, because only the end of the first pass shows which chips are there."""
+        return rerun(self.analysis, self.make_recorder)
+
+    def _join_for(self, chips: list[Chip]) -> BoardJoin | None:
+        return self.analysis.board_join and self.analysis.board_join.for_chips(chips)
+
+    def _passing(self, sample: int, event: Event, matcher: RegisterMatcher) -> list[tuple[int, Event]]:
+        if not isinstance(event, ChipAccess):
+            return [(sample, event)] if self._first <= sample <= self._last else []
+        is_kept = [
+            self._first <= start <= self._last and matcher.passes(event, index)
+            for index, start in enumerate(event.starts())
+        ]
+        return [(part.starts()[0], part) for part in parts_of(event, is_kept)]
 
 
-def bus_rows(analysis: Analysis) -> Iterator[dict[str, Any]]:
+def bus_rows(traffic: Traffic) -> Iterator[dict[str, Any]]:
     """Yields a row of BUS_FIELDS for each I2C message and SemPulse write."""
-    for sample, event in in_order(analysis, bus_level=True):
-        row: dict[str, Any] = {"time_s": analysis.seconds(sample)}
+    for sample, event in traffic.events():
+        row: dict[str, Any] = {"time_s": traffic.analysis.seconds(sample)}
         if isinstance(event, i2c_message.Message):
             header = {"address": event.address, "read": event.read, "acked": event.acked()}
             yield row | {"bus": "i2c", **header, "data": list(event.data)}
@@ -88,8 +165,10 @@ class _TailCache(dict[int, Tail], Generic[Tail]):
     Its key is `register << 8 | value`. A tail is rendered when it is first looked up.
     """
 
-    def __init__(self, example: ChipAccess, render: Callable[[dict[str, Any]], Tail]) -> None:
-        self._example, self._render = example, render
+    def __init__(
+        self, example: ChipAccess, join: BoardJoin | None, render: Callable[[dict[str, Any]], Tail]
+    ) -> None:
+        self._example, self._join, self._render = example, join, render
 
     def __missing__(self, key: int) -> Tail:
         example, value = self._example, key & 0xFF
@@ -97,29 +176,31 @@ class _TailCache(dict[int, Tail], Generic[Tail]):
         name, text = example.meaning(register, value)
         who = {"chip": example.chip.name, "address": example.chip.address, "op": example.op}
         what = {"page": example.page, "register": register, "name": name, "value": value}
-        self[key] = tail = self._render(
-            {**who, **what, "applied": not example.ignored, "text": text or f"{value:02X}h"}
-        )
+        row = {**who, **what, "applied": not example.ignored, "text": text or f"{value:02X}h"}
+        if self._join:
+            row |= label_fields(leds_in(self._join, example.chip, example.page, register, value))
+        self[key] = tail = self._render(row)
         return tail
 
 
 def access_rows(
-    analysis: Analysis, render: Callable[[dict[str, Any]], Tail]
+    traffic: Traffic, render: Callable[[dict[str, Any]], Tail]
 ) -> Iterator[tuple[list[float | None], list[Tail]]]:
-    """Yields a row of ACCESS_FIELDS for each byte accessed, in batches of a list of times and a list of
+    """Yields a row of `traffic.fields()` for each byte accessed, in batches of a list of times and a list of
     tails.
 
     A tail is all of a row but its time, in the form that `render` gives it. Tails repeat, so they are cached,
     and `render` is called about once for each.
     """
+    analysis = traffic.analysis
     caches: dict[object, _TailCache[Tail]] = {}
     samples: list[int] = []
     tails: list[Tail] = []
-    for _, access in in_order(analysis, bus_level=False):
+    for _, access in traffic.events():
         assert isinstance(access, ChipAccess)
         text_key = access.text_key()
         if text_key not in caches:
-            caches[text_key] = _TailCache(access, render)
+            caches[text_key] = _TailCache(access, traffic.join, render)
         keys = map(add, count((access.register or 0) << 8, 256), access.data)
         tails += map(caches[text_key].__getitem__, keys)
         samples += access.starts()

@@ -13,6 +13,8 @@ from ..readers.logs.buslog import mark_name
 Moment = float | str
 
 _UNITS = {"": 1.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "\N{MICRO SIGN}s": 1e-6, "ns": 1e-9}
+# This share of a sample absorbs floating-point error.
+_ROUNDING = 1e-3
 _TIME_EXAMPLES = "write it like 0.5, 12.5ms or 300us"
 
 
@@ -33,20 +35,37 @@ def sample_at(analysis: Analysis, moment: Moment) -> int:
     """Returns the moment's sample. It is an error if the capture does not have that moment."""
     if isinstance(moment, str):
         return _sample_of_mark(analysis, moment)
-    clock, origin = analysis.clock, analysis.capture.origin_s
+    sample = math.floor(_place_of(analysis, moment) + _ROUNDING)
+    if not 0 <= sample <= analysis.end:
+        start, end = (units.duration(analysis.seconds(each) or 0) for each in (0, analysis.end))
+        raise LedlintError(
+            f"{units.duration(moment)} is outside the capture; give a time from {start} to {end}"
+        )
+    return sample
+
+
+def samples_between(analysis: Analysis, start: Moment | None, end: Moment | None) -> tuple[float, float]:
+    """Returns the bounds of a stretch, in samples. A time may lie outside the capture, and None is open."""
+    first = -math.inf if start is None else _place_of(analysis, start) - _ROUNDING
+    last = math.inf if end is None else _place_of(analysis, end) + _ROUNDING
+    if first > last:
+        raise LedlintError("--from is later than --to; swap them")
+    # The line after a mark begins at the mark's own time.
+    return first, last - 1 if isinstance(end, str) else last
+
+
+def _place_of(analysis: Analysis, moment: Moment) -> float:
+    """Returns how many samples after the capture's start the moment is."""
+    if isinstance(moment, str):
+        return _sample_of_mark(analysis, moment)
+    clock = analysis.clock
     if clock is None and isinstance(analysis.capture, Log):
         raise LedlintError(
             "the log has no times, or sample numbers with no --samplerate; ask only about its end"
         )
     if clock is None:
         raise LedlintError("the capture has no sample rate, so it has no times; give --samplerate")
-    sample = math.floor((moment - origin) * clock.rate + 1e-3)
-    if not 0 <= sample <= analysis.end:
-        start, end = units.duration(origin), units.duration(origin + clock.seconds(analysis.end))
-        raise LedlintError(
-            f"{units.duration(moment)} is outside the capture; give a time from {start} to {end}"
-        )
-    return sample
+    return (moment - analysis.capture.origin_s) * clock.rate
 
 
 def _sample_of_mark(analysis: Analysis, name: str) -> int:

@@ -1,7 +1,12 @@
 """The IS31FL3731's registers, LEDs and settings as text and tables."""
 
-from ..common.ledlint.matrix.view import describe_register, led_rows, summarise, with_common_settings
-from ..common.ledlint.view import View
+from ..common.ledlint.matrix.view import (
+    MatrixView,
+    describe_register,
+    led_rows,
+    summarise,
+    with_common_settings,
+)
 from . import registers as reg
 from .display import BLINKING_KIND
 
@@ -14,11 +19,12 @@ if TYPE_CHECKING:
     from .display import Is31fl3731Display
 
 
-class Is31fl3731View(View):
+class Is31fl3731View(MatrixView):
     """Its LEDs are those of the frame that is shown."""
 
     def __init__(self, device: "MatrixDevice", display: "Is31fl3731Display") -> "None":
-        self._device, self._display = device, display
+        super().__init__(device)
+        self._display = display
 
     def context(self, access: "Access") -> "float":
         return self._display.step_ma

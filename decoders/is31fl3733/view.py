@@ -2,9 +2,14 @@
 
 from ..common.ledlint.fields import set_bits
 from ..common.ledlint.matrix.memory import flags_of, values_of
-from ..common.ledlint.matrix.view import describe_register, led_rows, summarise, with_common_settings
+from ..common.ledlint.matrix.view import (
+    MatrixView,
+    describe_register,
+    led_rows,
+    summarise,
+    with_common_settings,
+)
 from ..common.ledlint.units import milliamps
-from ..common.ledlint.view import View
 from . import breath
 from . import registers as reg
 
@@ -19,11 +24,12 @@ if TYPE_CHECKING:
 _NO_UPDATE = "no time update yet"
 
 
-class Is31fl3733View(View):
+class Is31fl3733View(MatrixView):
     """What a register means depends on the configuration, which scales breath times, and on GCC."""
 
     def __init__(self, device: "MatrixDevice", display: "Is31fl3733Display") -> "None":
-        self._device, self._memory, self._display = device, device.memory, display
+        super().__init__(device)
+        self._memory, self._display = device.memory, display
 
     def context(self, access: "Access") -> "tuple[int | None, int | None]":
         return self._memory.function(reg.CONFIGURATION), self._memory.function(reg.GCC)

@@ -34,6 +34,9 @@ class Ltc3209View(View):
             parts += [field.describe(value) for field in fields]
         return reg.NAMES[register], ", ".join(parts)
 
+    def outputs_in(self, page: "int | None", register: "int", value: "int | None") -> "list[str]":
+        return [self._device.groups[register].name] if register < reg.SET_LENGTH else []
+
     def outputs(self, sample: "int") -> "list[dict[str, Any]]":
         device = self._device
         currents = device.currents_ma() or [None] * len(device.groups)  # type: list[Any]

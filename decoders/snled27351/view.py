@@ -1,8 +1,13 @@
 """The SNLED27351's registers, LEDs and settings as text and tables."""
 
 from ..common.ledlint.matrix.memory import flags_of, values_of
-from ..common.ledlint.matrix.view import describe_register, led_rows, summarise, with_common_settings
-from ..common.ledlint.view import View
+from ..common.ledlint.matrix.view import (
+    MatrixView,
+    describe_register,
+    led_rows,
+    summarise,
+    with_common_settings,
+)
 from . import registers as reg
 
 TYPE_CHECKING = False
@@ -15,11 +20,12 @@ if TYPE_CHECKING:
     from .display import Snled27351Display
 
 
-class Snled27351View(View):
+class Snled27351View(MatrixView):
     """Its currents are estimates, since no datasheet is public."""
 
     def __init__(self, device: "MatrixDevice", display: "Snled27351Display") -> "None":
-        self._device, self._display = device, display
+        super().__init__(device)
+        self._display = display
 
     def context(self, access: "Access") -> "tuple[float, Plane]":
         return self._display.full_step_ma(), self._display.line_currents()

@@ -11,7 +11,7 @@ import pytest
 from cases.table import LTC, ltc, sc644
 from cases.volts import IN_VOLTS, in_memory, scoped, slow_ltc, spif
 from ledlint import LedlintError
-from ledlint.commands.decode import bus_rows
+from ledlint.commands.decode import Traffic, bus_rows
 from ledlint.readers import open_capture
 from scope import Scope
 from support import CAPTURES, accesses, analysed, captured, checked, faults, finding
@@ -25,7 +25,10 @@ def timing(capture, **options):
 
 
 def messages(source):
-    return [(row["address"], row["read"], row["acked"], row["data"]) for row in bus_rows(analysed(source))]
+    return [
+        (row["address"], row["read"], row["acked"], row["data"])
+        for row in bus_rows(Traffic(analysed(source), True))
+    ]
 
 
 def busy_matrix(speed):

@@ -13,7 +13,7 @@ import pytest
 from cases.table import sc644
 from in_sigrok import decoder
 from ledlint import LedlintError
-from ledlint.commands.decode import bus_rows
+from ledlint.commands.decode import Traffic, bus_rows
 from ledlint.readers import Edges
 from support import ROOT, InMemory, accesses, analysed, captured, checked, faults, finding, outputs
 from synth import MHZ, MS, US, SemPulse
@@ -260,7 +260,7 @@ def test_each_overflow_is_counted_and_listed_and_leaves_the_state_known():
     assert outputs(wave)["LDO1"] == 3.3
     listed = [(row["register"], row["value"], row["applied"]) for row in accesses(wave)]
     assert listed == [(5, 1, True), (0, 64, False), (0, 100, False), (0, 255, False), (40, 3, False)]
-    assert [(row["register"], row["value"]) for row in bus_rows(analysed(wave))] == [
+    assert [(row["register"], row["value"]) for row in bus_rows(Traffic(analysed(wave), True))] == [
         each[:2] for each in listed
     ]
 

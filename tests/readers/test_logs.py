@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from ledlint.commands.decode import bus_rows
+from ledlint.commands.decode import Traffic, bus_rows
 from ledlint.errors import LedlintError
 from ledlint.readers import open_capture
 from readers import logs
@@ -25,7 +25,7 @@ def log(tmp_path):
 
 
 def heard(capture):
-    found = bus_rows(analysed(capture))
+    found = bus_rows(Traffic(analysed(capture), True))
     return [Sent(row["address"], bytes(row["data"]), row["read"], row["acked"]) for row in found]
 
 

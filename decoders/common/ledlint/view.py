@@ -20,6 +20,13 @@ class View:
         """A register's name, and what `value` means there. `context` may be None."""
         raise NotImplementedError
 
+    def outputs_in(self, page: "int | None", register: "int", value: "int | None") -> "list[str]":
+        """The outputs that this value of a register speaks of, or for None all that the register bears on.
+
+        A setting of the whole chip has none.
+        """
+        return []
+
     def pending(self, page: "int | None", register: "int") -> "str":
         """Why a register's value is not in force yet, or nothing if it is."""
         return ""

@@ -28,6 +28,15 @@ class Sc644View(SemPulseView):
             return layout.name, numbered("BL", reg.enabled_pins(value)) + " on" if value else "all off"
         return layout.name, layout.describe(value).replace(", at", " at")
 
+    def outputs_in(self, page: "int | None", register: "int", value: "int | None") -> "list[str]":
+        if value is None:
+            # Any backlight can be in either bank.
+            is_shared = register in (reg.ENABLE, reg.FADE, reg.BANK_SELECT) or register in reg.BANKS
+            pins = list(reg.PINS) if is_shared else []
+        else:
+            pins = reg.enabled_pins(value) if register == reg.ENABLE else []
+        return ["BL{}".format(pin) for pin in pins]
+
     def outputs(self, sample: "int") -> "list[dict[str, Any]]":
         outputs = []  # type: list[dict[str, Any]]
         for pin in reg.PINS:

@@ -3,6 +3,8 @@
 from operator import mul
 
 from ..units import milliamps
+from ..view import View
+from .layout import Bits, Bytes
 from .memory import values_of
 from .paging import Lock
 from .picture import FINISHED, UNKNOWN_KIND
@@ -14,6 +16,21 @@ if TYPE_CHECKING:
 
     from .device import MatrixDevice
     from .picture import Picture
+
+
+class MatrixView(View):
+    """The base of a matrix driver's view."""
+
+    def __init__(self, device: "MatrixDevice") -> "None":
+        self._device = device
+
+    def outputs_in(self, page: "int | None", register: "int", value: "int | None") -> "list[str]":
+        block = self._device.map.blocks_on(page)[register]
+        if isinstance(block, Bits):
+            dots = block.leds(register, 0xFF if value is None else value)
+        else:
+            dots = [block.index(register)] if isinstance(block, Bytes) else []
+        return list(filter(None, map(self._device.grid.name, dots)))
 
 
 def describe_register(

@@ -1,9 +1,8 @@
 """The registers, LEDs and settings of a chip with scaling bytes, as text and tables."""
 
 from ..matrix.memory import values_of
-from ..matrix.view import describe_register, led_rows, summarise, with_common_settings
+from ..matrix.view import MatrixView, describe_register, led_rows, summarise, with_common_settings
 from ..units import milliamps
-from ..view import View
 from . import registers as reg
 
 TYPE_CHECKING = False
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
     from .display import ScaledDisplay
 
 
-class ScaledView(View):
+class ScaledView(MatrixView):
     """`own_settings` decodes the registers that only this chip has."""
 
     def __init__(
@@ -27,7 +26,8 @@ class ScaledView(View):
         own_settings: "Callable[[MatrixDevice], dict[str, Any]]",
         has_intb: "bool",
     ) -> "None":
-        self._device, self._display = device, display
+        super().__init__(device)
+        self._display = display
         self._own_settings = own_settings
         self._has_intb = has_intb
 
