@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from family import Frames, Sonix, Tall, Wide
+from firmware import rainbow
 from scope import Scope, save_traces
 from synth import FAST, FAST_PLUS, MHZ, MS, STANDARD, US, I2c, Matrix, SemPulse, Wave
 
@@ -288,6 +289,11 @@ def snled27351_left_dark() -> Wave:
     wave.page(1)
     wave.send(0x00, *_stripes(192, 0))
     return wave
+
+
+@capture(24 * MHZ)
+def keyboard_clean() -> Wave:
+    return rainbow()
 
 
 def is31fl3733_weak_pull_ups(path: Path) -> None:

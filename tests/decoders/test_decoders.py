@@ -26,7 +26,7 @@ EACH_CAPTURE = pytest.mark.parametrize("path", CORPUS, ids=lambda path: path.ste
 
 
 def decoder_of(path):
-    name = path.stem.partition("_")[0].replace("sc644", "sempulse")
+    name = path.stem.partition("_")[0].replace("sc644", "sempulse").replace("keyboard", "is31fl3733")
     return name, decoder(name, open_capture(str(path)).channels)
 
 

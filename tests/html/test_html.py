@@ -51,7 +51,7 @@ def report(browser, cli, tmp_path):
 def test_the_whole_corpus(report):
     page = report(CAPTURES, "gone.sr", "--no-config", status=2)
     verdicts = page.locator("#captures tbody .badge").all_text_contents()
-    assert [verdicts.count(each) for each in ("pass", "fail", "unreadable")] == [13, 9, 1]
+    assert [verdicts.count(each) for each in ("pass", "fail", "unreadable")] == [14, 9, 1]
     assert page.locator(".finding").count() == page.locator(".finding svg.waveform").count() == 17
     for link in page.locator("#captures a").all():
         link.click()
