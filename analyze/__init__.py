@@ -8,14 +8,28 @@ from typing import TYPE_CHECKING
 from .errors import LedlintError
 
 if TYPE_CHECKING:
-    from .api import CheckResult, DiffResult, StateResult, StatsResult, check, decode, diff, state, stats
+    from .api import (
+        BoardResult,
+        CheckResult,
+        DiffResult,
+        StateResult,
+        StatsResult,
+        board,
+        check,
+        decode,
+        diff,
+        state,
+        stats,
+    )
 
 __all__ = [
+    "BoardResult",
     "CheckResult",
     "DiffResult",
     "LedlintError",
     "StateResult",
     "StatsResult",
+    "board",
     "check",
     "decode",
     "diff",

@@ -13,6 +13,7 @@ import pandas as pd
 from .batch.executors import parse_executor
 from .batch.planning import plan
 from .batch.running import check_all
+from .boards import COLOURS, Board
 from .buses.files import analyse_file
 from .buses.recorder import Untimed
 from .commands.decode import Traffic, access_rows, bus_rows
@@ -25,14 +26,16 @@ from .commands.stats import figures_of
 from .errors import LedlintError
 from .figures.measure import BusFigures, DeviceFigures
 from .figures.recorder import UntimedFigureRecorder
+from .output.board.listing import board_document, render_board
 from .output.stats_text import render_stats
 from .output.text import render_batch
+from .policy.board import judge_board
 from .policy.config import ConfigFinder
 from .policy.globs import parse_exclude
-from .policy.verdict import parse_policy
+from .policy.verdict import Policy, parse_policy
 from .results import tables
-from .results.records import Checked
-from .settings import Budgets, Settings, parse_options
+from .results.records import PASS, Checked
+from .settings import Budgets, Settings, parse_board, parse_options
 
 Path = str | os.PathLike[str]
 
@@ -108,6 +111,29 @@ class DiffResult:
     left_out: list[str]
     guesses: pd.DataFrame = field(default_factory=pd.DataFrame)
     assumptions: dict[str, list[str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BoardResult:
+    """The result of `board`. It can be given as the `board` of the other functions, which then load nothing.
+
+    `ok` is true if the map passed, and `str()` gives the text report.
+    """
+
+    ok: bool
+    name: str
+    chips: pd.DataFrame
+    leds: pd.DataFrame
+    channels: pd.DataFrame
+    findings: pd.DataFrame
+    _text: str
+    _board: Board
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        return self._text
 
 
 def check(
@@ -226,6 +252,32 @@ def diff(a: Path, b: Path, *, final: bool = False, config: Path | bool = True, *
         found["left_out"],
         tables.table(found["guesses"], ("capture", *tables.GUESS_FIELDS)),
         found["assumptions"],
+    )
+
+
+def board(
+    path: Path, *, ignore: str | Iterable[str] | None = None, fail_on: str | None = None
+) -> BoardResult:
+    """Load a board file, or a keyboard's folder in a QMK tree, and check its map."""
+    verdict = judge_board(parse_board(path), Policy.of(parse_policy(ignore, fail_on, None)))
+    found = board_document(verdict)
+    channels = (
+        {**led, **({} if channel["chip"] is None else found["chips"][channel["chip"]])}
+        | {"colour": colour if len(led["channels"]) > 1 else None, "output": channel["output"]}
+        for led in found["leds"]
+        for channel, colour in zip(led["channels"], COLOURS, strict=False)
+    )
+    return BoardResult(
+        verdict.status == PASS,
+        found["name"],
+        tables.table(found["chips"], ("chip", "address", "bus", "r_ext", "r_ref")),
+        tables.table(found["leds"], ("index", "name", "x", "y", "width", "height")),
+        tables.table(channels, ("index", "name", "colour", "chip", "address", "bus", "output")),
+        tables.table(found["findings"], ("rule", "severity", "message", "file", "line")).astype(
+            {"line": "Int64"}
+        ),
+        "\n".join(render_board(verdict, colour=False)),
+        verdict.board,
     )
 
 

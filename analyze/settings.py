@@ -73,13 +73,15 @@ def _family(chip: NamedChip) -> object:
     return PARTS[chip.name].addresses[PARTS[chip.name].names[0]]
 
 
-def _parse_board(value: object) -> Board:
+def parse_board(value: object) -> Board:
     # The result of `ledlint.board` holds the board that it loaded.
     value = getattr(value, "_board", value)
     if isinstance(value, Board):
         return value
     if not isinstance(value, str | os.PathLike) or value == "":
-        raise ValueError(f"{value!r} is not a path; give a board file, or a keyboard's folder in a QMK tree")
+        raise LedlintError(
+            f"{value!r} is not a path; give a board file, or a keyboard's folder in a QMK tree"
+        )
     return load_board(value)
 
 
@@ -185,7 +187,7 @@ OPTIONS = {
         _parse_chips, "NAME[@ADDRESS]", f"A chip on the bus; repeatable. One of {', '.join(PARTS)}."
     ),
     "board": Option(
-        _parse_board, "PATH", "A board file, or a keyboard's folder in a QMK tree. It names chips and LEDs."
+        parse_board, "PATH", "A board file, or a keyboard's folder in a QMK tree. It names chips and LEDs."
     ),
     "board_bus": Option(
         _parse_bus_names, "NAMES", "Which of the board's buses are captured, such as right or left,right."

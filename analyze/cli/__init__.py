@@ -9,6 +9,7 @@ from typing import NoReturn
 import click
 
 from ..errors import LedlintError, own_failure
+from .board import board
 from .check import check, report
 from .console import prepare_streams, print_notice
 from .inspect import decode, diff, rules, state, stats
@@ -36,7 +37,7 @@ def ledlint() -> None:
     """
 
 
-for _command in (check, decode, state, stats, diff, report, view, install, rules):
+for _command in (check, decode, state, stats, diff, report, board, view, install, rules):
     ledlint.add_command(_command)
 
 

@@ -22,6 +22,8 @@ _FORMAT_OF_EXTENSION = {
     ".html": "html",
     ".htm": "html",
 }
+# The other commands write text to such a file.
+_FORMAT_OF_ONE_COMMAND = {".md": "markdown", ".toml": "toml"}
 
 
 def _flag(name: str) -> str:
@@ -75,7 +77,8 @@ def choose_format(form: str | None, output: str | None, inputs: Iterable[str]) -
     )
     extension = os.path.splitext(output or "")[1].lower()
     if form or extension not in _FORMAT_OF_EXTENSION:
-        return form or ("markdown" if extension == ".md" and "markdown" in offered else "text")
+        own_format = _FORMAT_OF_ONE_COMMAND.get(extension, "text")
+        return form or (own_format if own_format in offered else "text")
     if _FORMAT_OF_EXTENSION[extension] not in offered:
         cure = (
             "`ledlint report` does"

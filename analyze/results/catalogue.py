@@ -1,5 +1,6 @@
 """Lists every rule by its ID: those of the chip models, and those that only the checker reports."""
 
+from ..boards.rules import RULES as BOARD_RULES
 from ..buses.analog.rules import RULES as ANALOG_RULES
 from ..errors import unknown
 from ..models import CHIPS, rules
@@ -118,7 +119,13 @@ _CHECKER_RULES = (
 RULES = {
     rule.id: rule
     for rule in sorted(
-        [*rules.RULES, *ANALOG_RULES, *_CHECKER_RULES, *(rule for model in CHIPS for rule in model.rules)],
+        [
+            *rules.RULES,
+            *ANALOG_RULES,
+            *BOARD_RULES,
+            *_CHECKER_RULES,
+            *(rule for model in CHIPS for rule in model.rules),
+        ],
         key=lambda rule: rule.id,
     )
 }

@@ -31,8 +31,9 @@ _INTEGER_COLUMNS = (
     "frames",
     "bytes_written",
     "unknown_outputs",
+    "index",
 )
-_SHARE_COLUMNS = ("load", "redundant")
+_FLOAT_COLUMNS = ("load", "redundant", "x", "y", "width", "height", "r_ext", "r_ref")
 _BOOLEAN_COLUMNS = ("applied", "on", "open", "short", "expected", "read", "acked", "sure")
 
 FINDING_COLUMNS = ("path", *(field.name for field in fields(Finding) if field.name not in ("bus", "guess")))
@@ -44,7 +45,7 @@ SUMMARY_COLUMNS = ("path", "status", "error", "errors", "warnings", "notes", "sa
 
 
 def _dtype(column: str) -> str:
-    if column.endswith(("_s", "_ma", "_v", "_hz")) or column in _SHARE_COLUMNS:
+    if column.endswith(("_s", "_ma", "_v", "_hz")) or column in _FLOAT_COLUMNS:
         return "float64"
     if column == "data":
         return "object"

@@ -40,11 +40,13 @@ def tables(full):
 
 def test_the_public_surface():
     assert dir(ledlint) == [
+        "BoardResult",
         "CheckResult",
         "DiffResult",
         "LedlintError",
         "StateResult",
         "StatsResult",
+        "board",
         "check",
         "decode",
         "diff",

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from cases import CASES, CONFIGURED
+from cases.boards import OF_BOARDS
 from cases.guessed import GUESSED
 from cases.volts import IN_VOLTS
 from in_dsview import Session
@@ -15,7 +16,7 @@ EACH_CASE = pytest.mark.parametrize("rule", CASES)
 
 
 def test_every_rule_has_a_capture_that_trips_it_and_one_that_does_not():
-    assert {*CASES, *CONFIGURED, *GUESSED, *IN_VOLTS} == set(RULES)
+    assert {*CASES, *CONFIGURED, *GUESSED, *IN_VOLTS, *OF_BOARDS} == set(RULES)
 
 
 def in_checker(rule, bad):

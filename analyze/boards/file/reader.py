@@ -155,7 +155,9 @@ def _channels(written: list[str], table: Table, chips: dict[str, BoardChip]) -> 
     usual_chip = table.get("chip", tables.text) or (names[0] if len(names) == 1 else None)
     channels = []
     for text in written:
-        named_chip, _, output = (piece.strip() for piece in text.rpartition(":"))
+        named_chip, _, output = (
+            piece.strip() for piece in (text.partition(":") if ":" in text else ("", "", text))
+        )
         name = named_chip or usual_chip
         if name is None:
             raise table.error(f'the board has several chips; say which this is on, as in chip = "{names[0]}"')

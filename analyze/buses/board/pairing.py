@@ -63,8 +63,9 @@ class Pairing:
         names = settings.board_buses
         self._buses = [bus for bus in _board_buses(self._board) if not names or bus.name in names]
         segments = [each for number, run in enumerate(runs) for each in _segments(number, run, channels)]
+        self._guesses: list[Guess] = []
         if names:
-            self._pairs, self._guesses = _pair_as_named(segments, self._buses, names), []
+            self._pairs = _pair_as_named(segments, self._buses, names)
         else:
             self._pairs, self._guesses = _pair(self._board, segments, self._buses, end)
 

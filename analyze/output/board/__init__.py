@@ -1,0 +1,1 @@
+"""Output that speaks of a board and its LEDs."""
