@@ -21,12 +21,14 @@ if TYPE_CHECKING:
         state,
         stats,
     )
+    from .simulator.simulator import Simulator
 
 __all__ = [
     "BoardResult",
     "CheckResult",
     "DiffResult",
     "LedlintError",
+    "Simulator",
     "StateResult",
     "StatsResult",
     "board",
@@ -42,6 +44,10 @@ if not TYPE_CHECKING:
     def __getattr__(name):
         if name not in __all__:
             raise AttributeError(f"module 'ledlint' has no attribute '{name}'")
+        if name == "Simulator":
+            from .simulator.simulator import Simulator
+
+            return Simulator
         from . import api
 
         return getattr(api, name)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from decoders.common.ledlint.i2c.wire import noise as i2c_noise
     from decoders.common.ledlint.matrix import layout, picture
     from decoders.common.ledlint.matrix.device import MatrixDevice
+    from decoders.common.ledlint.matrix.readback import Readback
     from decoders.sempulse import trains, wire
     from decoders.sempulse.device import SemPulseDevice
 else:
@@ -46,6 +47,7 @@ else:
     from ledlint_decoders.common.ledlint.i2c.wire import noise as i2c_noise
     from ledlint_decoders.common.ledlint.matrix import layout, picture
     from ledlint_decoders.common.ledlint.matrix.device import MatrixDevice
+    from ledlint_decoders.common.ledlint.matrix.readback import Readback
     from ledlint_decoders.sempulse import trains, wire
     from ledlint_decoders.sempulse.device import SemPulseDevice
 
@@ -63,6 +65,7 @@ __all__ = [
     "Guess",
     "MatrixDevice",
     "Naming",
+    "Readback",
     "SemPulseDevice",
     "Sink",
     "chip_label",

@@ -283,6 +283,7 @@ class Settings:
     setup: setup_facts.Setup
     time_unit: int | None = None  # as a power of ten of a second
     budgets: Budgets = Budgets()  # noqa: RUF009
+    refusal: str | None = None  # why the options that the capture states for itself cannot be used
     board: Board | None = None
     board_buses: tuple[str, ...] = ()
     board_setups: tuple[setup_facts.Setup, ...] = ()  # one for each chip of the board
@@ -300,6 +301,7 @@ class Settings:
             parsed.get("address_bits"),
             setup_facts.Setup(**{name: parsed[name] for name in _SETUP_OPTIONS if name in parsed}),
             parsed.get("time_unit"),
+            refusal=parsed.get("refusal"),
             budgets=Budgets(*map(parsed.get, Budgets._fields)),
         )
         if "board" in parsed:

@@ -19,6 +19,8 @@ def open_with_progress(
 
     A text file is read through on opening, which counts as the first half of the work.
     """
+    if settings.refusal:
+        raise LedlintError(settings.refusal)
     spent = 0.0
 
     def while_opening(share: float) -> None:

@@ -13,6 +13,7 @@ from ..settings import OPTIONS, as_list, parse_options
 from . import outputs
 from .expectations import EXAMPLE, KEYS, Expectation, parse_expectation
 from .globs import Exclusions, canonical, expand, parse_exclude, parse_patterns
+from .stated import options_stated_in
 from .verdict import IGNORE, Override, parse_fail_on, parse_required
 
 FILE_NAME = "ledlint.toml"
@@ -263,4 +264,4 @@ class ConfigFinder:
 
     def options_for(self, capture: str, given: Mapping[str, Any]) -> dict[str, Any]:
         config = self.find(capture)
-        return merge_options(config.options_for(capture) if config else {}, given)
+        return merge_options(config.options_for(capture) if config else {}, options_stated_in(capture), given)

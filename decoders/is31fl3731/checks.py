@@ -34,7 +34,7 @@ class AccessCheck:
             self._reporter.chip.report(Finding(rules.HARDWARE_SHUTDOWN, message.span(-1), template))
 
     def _fetched(self, access: "Access", block: "Block") -> "None":
-        if reg.garbles_read(self._device.memory, access):
+        if reg.garbles_read(self._device.memory, access.page):
             template = "{} was read outside software shutdown; the value may be wrong."
             place = reg.MAP.place_text(access.page, access.register or 0)
             self._reporter.on_page(Finding(rules.FRAME_READ, access.whole_span(), template, place))

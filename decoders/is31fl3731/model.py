@@ -12,6 +12,7 @@ from .checks import AccessCheck, EffectsCheck, ResistorCheck, clears_frame_state
 from .display import Is31fl3731Display
 from .offset import PwmOffsetCheck
 from .ram import RandomFrameCheck
+from .readback import Is31fl3731Readback
 from .view import Is31fl3731View
 
 TYPE_CHECKING = False
@@ -55,6 +56,7 @@ MODEL = I2cModel(
     ),
     dict.fromkeys(I2C_MODES, reg.TIMING),
     default_r_ext=20000.0,
+    readback=Is31fl3731Readback,
     pins=("sdb", "intb"),
     setup_options=("r_ext", "page"),
     input_volts=(0.4, 1.4),

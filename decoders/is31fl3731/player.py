@@ -112,6 +112,14 @@ class Player:
         is_over = movie["loops"] != "endless" and step >= movie["frames"] * movie["loops"]
         return None if is_over else self._started + (step + 1) * self._turn(movie)
 
+    def ends(self) -> "int | None":
+        """The sample at which a movie that is playing comes to its end, if it has one."""
+        movie = self.movie() if self.mode() == "auto play" else None
+        if not movie or movie["loops"] == "endless" or self._started is None:
+            return None
+        length = int(movie["frames"] * movie["loops"]) * self._turn(movie)
+        return self._started + length if self._memory.flag(reg.SHUTDOWN, reg.RUNNING) else None
+
     def _choose(self, sample: "int") -> "None":
         self.choice_ignored = sample in self._fade_in
         breath = self._breath_in_force()

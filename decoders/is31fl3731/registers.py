@@ -15,7 +15,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from ..common.ledlint.device import Access
     from ..common.ledlint.matrix.memory import Memory
 
 ADDRESSES = tuple(range(0x74, 0x78))
@@ -102,9 +101,9 @@ _PAGES[FUNCTION_PAGE] = Page(
 MAP = RegisterMap(_PAGES, FUNCTION_PAGE)
 
 
-def garbles_read(memory: "Memory", access: "Access") -> "bool":
+def garbles_read(memory: "Memory", page: "int | None") -> "bool":
     """The frames can be read only in software shutdown."""
-    return access.page in FRAMES and bool(memory.flag(SHUTDOWN, RUNNING))
+    return page in FRAMES and bool(memory.flag(SHUTDOWN, RUNNING))
 
 
 SPEC = MatrixSpec(

@@ -12,6 +12,7 @@ SHARED = shared(
         "no-such-register": _MAP + ": a frame ends at B3h, and the function page at 0Ch",
         "read-only": _MAP + ": 07h of the function page, where a 00h is let pass",
         "undefined-read": _MAP,
+        "unwritten-read": "IS31FL3731, Note 10: the frames' RAM is random at power-up",
         "reserved-bits": "IS31FL3731, Tables 8 to 18",
         "data-to-fdh": "IS31FL3731, Table 2 (Command Register)",
         "stray-byte": "IS31FL3731, I2C Interface",

@@ -13,6 +13,7 @@ from . import rules
 from .breath_check import BreathCheck
 from .checks import DetectionCoverageCheck, TestModeCheck, WriteCheck, find_detection_flaw
 from .display import Is31fl3733Display
+from .readback import Is31fl3733Readback
 from .view import Is31fl3733View
 
 TYPE_CHECKING = False
@@ -52,6 +53,7 @@ MODEL = I2cModel(
     lambda chip: MatrixWitness(chip.device, chip.timebase, select_without_unlock=Evidence.SELECT),
     lumissil_tables("IS31FL3733"),
     default_r_ext=20000.0,
+    readback=Is31fl3733Readback,
     pins=("sdb", "iicrst", "intb"),
     setup_options=("r_ext", "i2c_mode", "page"),
     input_shares=(0.2, 0.75),

@@ -7,6 +7,7 @@ from ..common.ledlint.matrix.device import MatrixDevice
 from ..common.ledlint.matrix.timing import lumissil_tables
 from ..common.ledlint.scaled.display import ScaledDisplay
 from ..common.ledlint.scaled.model import DEFAULT_R_EXT, attach_checks, witness
+from ..common.ledlint.scaled.readback import ScaledReadback
 from ..common.ledlint.scaled.registers import GCC
 from ..common.ledlint.scaled.view import ScaledView
 from . import registers as reg
@@ -48,6 +49,7 @@ MODEL = I2cModel(
     witness,
     lumissil_tables("IS31FL3741A"),
     default_r_ext=DEFAULT_R_EXT,
+    readback=lambda device: ScaledReadback(device, _find_detection_flaw, reg.AUTO_CLEAR.mask),
     pins=("sdb", "intb"),
     setup_options=("r_ext", "i2c_mode", "page"),
 )

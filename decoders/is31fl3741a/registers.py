@@ -32,6 +32,7 @@ DETECTION_GCC = 0x01
 PULL_OHMS = (0, 500, 1000, 2000, 4000, 8000, 16000, 32000)
 PWM_KHZ = [{0b0000: 29.0, 0b0011: 3.6, 0b0111: 1.8, 0b1011: 0.9}.get(code) for code in range(16)]
 PFS = Field("", 3, 0, ["{:g} kHz".format(rate) if rate else None for rate in PWM_KHZ])
+AUTO_CLEAR = Field("auto clear", 4, 4, OFF_ON)
 MASK_BITS = ("IO", "IS", "", "", "IAC")
 
 _SETTINGS = (
@@ -45,7 +46,7 @@ _SETTINGS = (
 )
 _MASK = Register(
     "Interrupt mask",
-    Field("auto clear", 4, 4, OFF_ON),
+    AUTO_CLEAR,
     Field("short", 1, 1, OFF_ON),
     Field("open", 0, 0, OFF_ON),
 )

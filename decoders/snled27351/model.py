@@ -5,6 +5,7 @@ from ..common.ledlint.i2c.recognition import Evidence
 from ..common.ledlint.matrix.checks.registers import RegisterCheck
 from ..common.ledlint.matrix.checks.shared import attach_shared_checks
 from ..common.ledlint.matrix.device import MatrixDevice
+from ..common.ledlint.matrix.readback import Readback
 from ..common.ledlint.matrix.witness import MatrixWitness
 from . import registers as reg
 from . import rules
@@ -71,6 +72,7 @@ MODEL = I2cModel(
     list(rules.SHARED.values()) + [rules.FAST_CLOCK],
     lambda chip: Snled27351Witness(chip.device, chip.timebase, is_typical=_is_typical),
     timing={"fast": reg.FAST_MODE},
+    readback=Readback,
     pins=("sdb",),
     setup_options=("i2c_mode", "page"),
 )

@@ -15,6 +15,7 @@ SHARED = shared(
         "read-only": _DRIVERS + ": the open and short results, the ID and the temperature; "
         "zeros over the results are let pass",
         "undefined-read": _DRIVERS,
+        "unwritten-read": _DRIVERS + ", which give a default only for the currents",
         "reserved-code": _DRIVERS + ": 14h ends at code 11",
         "data-to-fdh": _DRIVERS,
         "stray-byte": _DRIVERS,

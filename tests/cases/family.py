@@ -161,6 +161,22 @@ _then(Frames, "hardware-shutdown", "error", _shut_down, pins={"SDB": 1})
 _then(Frames, "switch-in-fade", "warning", _switch_twice)
 
 
+def _read_unwritten(kind):
+    @case(f"{kind.chip}.unwritten-read", "warning", options={"from_reset": True})
+    def _(bad):
+        wave = kind()
+        wave.page(wave.function_page)
+        wave.send(0x0A if kind is Frames else 0x00, 0)
+        wave.page(0)
+        wave.send(0x00, 0)
+        wave.fetch(int(bad), 0)
+        return wave
+
+
+_read_unwritten(Frames)
+_read_unwritten(Sonix)
+
+
 @case("snled27351.fast-clock", "note", rate=50 * MHZ)
 def _(bad):
     wave = Sonix(timing=FAST_PLUS if bad else FAST)

@@ -1,10 +1,13 @@
 """Parses buslog version 1, ledlint's own log format, which a mock bus prints. `docs/logs.md` defines it."""
 
+import os
 import re
 from collections.abc import Iterator
 
+from ...errors import LedlintError
 from ...models import SIDE_PINS, i2c_message, units
-from ..sources.files import quoted
+from ..sources.files import decoded, quoted
+from ..sources.text import TextFile
 from .entries import (
     NACK,
     UNNAMED_BUS,
@@ -26,14 +29,21 @@ _VERSION = "1"
 # The default is the slowest usual clock. A wait that is too short even with transfers this slow is too short
 # on any bus.
 _DEFAULT_CLOCK_HZ = 100_000
-_SLOWEST_HZ, _FASTEST_HZ = 1000, 5_000_000
+DEFAULT_PERIOD_NS = 10**9 // _DEFAULT_CLOCK_HZ
+SLOWEST_HZ, FASTEST_HZ = 1000, 5_000_000
 # A pin or the supply changes this long after the line before and ahead of the next, which keeps their order.
-_CHANGE_NS = 10
+CHANGE_NS = 10
 _PIN_LEVELS = {"0": False, "l": False, "low": False, "1": True, "h": True, "high": True}
 _LONGEST_MARK = 80
+# This ends a transfer's line if no STOP came, so that the next message begins with a repeated START.
+NO_STOP = "..."
+# The reading options that an O line can give. They describe the hardware, and stand before all other lines.
+STATED_OPTIONS = ("chip", "r_ext", "r_ref", "fitted")
+_MOST_HEAD_LINES = 400
 
 _STATEMENT = re.compile(
-    r"[WR](?:\s+(?:0x)?[0-9a-f]{1,2}\b.*)|[DHLF]\s+[0-9.][0-9.e+-]*|[HLC]|M\s+[^\W\d].*|P\s+[a-z]+\s+\w+",
+    r"[WR](?:\s+(?:0x)?[0-9a-f]{1,2}\b.*)|[DHLF]\s+[0-9.][0-9.e+-]*|[HLC]|M\s+[^\W\d].*|P\s+[a-z]+\s+\w+"
+    r"|O\s+[a-z_-]+\s+\S.*",
     re.IGNORECASE,
 )
 _VERSION_LINE = re.compile(r"\s*#\s*buslog\s+(?:version\s+|v)?([0-9]+)\s*", re.IGNORECASE)
@@ -48,6 +58,34 @@ def is_buslog(lines: list[str]) -> bool:
         return True
     statements = [statement for line in lines if (statement := line.partition("#")[0].strip())]
     return 2 * sum(bool(_STATEMENT.fullmatch(each)) for each in statements) > len(statements)
+
+
+def stated_options(path: str) -> list[tuple[int, str, str]]:
+    """The line number, name and value of each O line at the head of a file, which may be of any format."""
+    try:
+        start = TextFile(path).start() if os.path.isfile(path) else b""
+    except LedlintError:
+        # Opening the capture will say what is wrong with it.
+        return []
+    stated = []
+    for number, line in enumerate(start.split(b"\n", _MOST_HEAD_LINES)[:_MOST_HEAD_LINES], 1):
+        words = line.partition(b"#")[0].split(None, 2)
+        if len(words) == 3 and words[0].upper() == b"O":
+            name, value = (decoded(word).strip() for word in words[1:])
+            stated.append((number, name.lower().replace("-", "_"), value))
+        elif words:
+            break
+    return stated
+
+
+def message_times(start: int, period: int, octets: int) -> tuple[range, range, int]:
+    """When each byte of a message begins and ends, and when the message ends.
+
+    The START takes one clock period, and so does the STOP.
+    """
+    byte = i2c_message.CLOCKS_PER_BYTE * period
+    end = start + octets * byte + 2 * period
+    return range(start + period, end - period, byte), range(start + byte, end, byte), end
 
 
 def mark_name(text: str) -> str | None:
@@ -69,20 +107,14 @@ class Buslog(Parser):
     address_bits = 7
 
     def items(self) -> Iterator[Item]:
-        self._now, self._period = 0, 10**9 // _DEFAULT_CLOCK_HZ
+        self._now, self._period = 0, DEFAULT_PERIOD_NS
         self.clock_is_assumed, stated = False, False
-        for number, line in self.lines():
-            statement, _, comment = line.partition("#")
-            if comment and (version := _VERSION_LINE.fullmatch(line)) and version[1] != _VERSION:
-                raise line_error(number, f"buslog version {version[1][:9]} is not known; update ledlint")
-            statement = statement.strip()
-            if not statement:
-                continue
+        for number, statement in self._statements():
             letter, rest = statement[0].upper(), statement[1:]
             if letter not in "WRDHLFMPC" or rest[:1].strip():
                 raise line_error(
                     number,
-                    f"{quoted(statement)} does not begin with W, R, D, H, L, F, M, P or C; "
+                    f"{quoted(statement)} does not begin with W, R, D, H, L, F, M, P, C or O; "
                     "print other text after a # or to another file",
                 )
             if letter in "WR":
@@ -105,6 +137,23 @@ class Buslog(Parser):
             return []
         return [f"Time passes by its D lines, and by its transfers at {units.frequency(_DEFAULT_CLOCK_HZ)}."]
 
+    def _statements(self) -> Iterator[tuple[int, str]]:
+        """The lines without their comments. Those of options are left out, as they were read beforehand."""
+        is_in_head = True
+        for number, line in self.lines():
+            statement, _, comment = line.partition("#")
+            if comment and (version := _VERSION_LINE.fullmatch(line)) and version[1] != _VERSION:
+                raise line_error(number, f"buslog version {version[1][:9]} is not known; update ledlint")
+            statement = statement.strip()
+            if statement[:2].rstrip() in ("O", "o"):
+                if not is_in_head or number > _MOST_HEAD_LINES or len(statement.split()) < 3:
+                    raise line_error(
+                        number, "write an option like O chip is31fl3733@50, at the top of the log"
+                    )
+            elif statement:
+                is_in_head = False
+                yield number, statement
+
     def _event(self, number: int, letter: str, text: str) -> NamedMark | PinLevel | PowerCycle:
         if letter == "M":
             if not (name := mark_name(text)):
@@ -114,8 +163,8 @@ class Buslog(Parser):
                     f"{_LONGEST_MARK} characters, like M booted",
                 )
             return NamedMark(name, self._now)
-        time = self._now + _CHANGE_NS
-        self._now = time + _CHANGE_NS
+        time = self._now + CHANGE_NS
+        self._now = time + CHANGE_NS
         if letter == "P":
             return _pin_level(number, text, time)
         if text:
@@ -123,20 +172,17 @@ class Buslog(Parser):
         return PowerCycle(time)
 
     def _transfer(self, number: int, statement: str) -> Iterator[Entry]:
-        parts = statement.removesuffix(";").split(";")
+        parts = statement.removesuffix(NO_STOP).removesuffix(";").split(";")
+        last_ending = i2c_message.REPEATED_START if statement.endswith(NO_STOP) else i2c_message.STOP
         for place, part in enumerate(parts, 1):
             part = part.strip()
             letter = part[:1].upper()
             if letter not in ("W", "R") or not part[1:2].isspace():
                 raise line_error(number, f"{quoted(part)} is no message; write it like W 50 FE C5 or R 50 00")
             octets, nacks = _octets(number, part[1:], letter == "R")
-            # One clock period for the START, and one for the STOP.
-            period, start = self._period, self._now
-            byte = i2c_message.CLOCKS_PER_BYTE * period
-            self._now += len(octets) * byte + 2 * period
-            firsts = range(start + period, self._now - period, byte)
-            lasts = range(start + byte, self._now, byte)
-            ending = i2c_message.STOP if place == len(parts) else i2c_message.REPEATED_START
+            start = self._now
+            firsts, lasts, self._now = message_times(start, self._period, len(octets))
+            ending = last_ending if place == len(parts) else i2c_message.REPEATED_START
             yield Entry(
                 number, UNNAMED_BUS, octets[0], letter == "R", octets[1:], nacks, firsts, lasts, start,
                 self._now, ending,
@@ -184,8 +230,8 @@ def _nanoseconds(number: int, text: str) -> int:
 
 
 def _clock_period(number: int, text: str) -> int:
-    if not _AMOUNT.fullmatch(text) or not _SLOWEST_HZ <= float(text) <= _FASTEST_HZ:
+    if not _AMOUNT.fullmatch(text) or not SLOWEST_HZ <= float(text) <= FASTEST_HZ:
         raise line_error(
-            number, f"{quoted(text)} is not an I2C clock of {_SLOWEST_HZ} to {_FASTEST_HZ} Hz; write F 400000"
+            number, f"{quoted(text)} is not an I2C clock of {SLOWEST_HZ} to {FASTEST_HZ} Hz; write F 400000"
         )
     return round(1e9 / float(text))

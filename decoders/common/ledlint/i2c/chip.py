@@ -24,6 +24,7 @@ class I2cModel(ChipModel):
     """`witness` makes what finds the evidence for recognising a chip, once that has its device.
 
     `timing` has the chip's timing table for each I2C mode. A chip with none is judged like any other device.
+    `readback` makes, from a matrix driver's device, the part that works out its status when it is driven.
     """
 
     def __init__(
@@ -36,11 +37,13 @@ class I2cModel(ChipModel):
         timing: "dict[str, TimingTable]",
         answers_reads: "bool" = True,
         default_r_ext: "float | None" = None,
+        readback: "Callable[[Any], Any] | None" = None,
         **facts: "Any"  # A trailing comma is not Python 3.4.
     ) -> "None":  # fmt: skip
         super().__init__(decoder, "i2c", parts, assemble, rules, **facts)
         self.witness = witness
         self.timing = timing
+        self.readback = readback
         self.answers_reads = answers_reads
         # The resistor of the datasheet's application circuit, in ohms.
         self.default_r_ext = default_r_ext

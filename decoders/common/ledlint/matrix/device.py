@@ -49,6 +49,7 @@ class MatrixDevice(I2cDevice):
         # The levels of the side pins that the capture has, by name.
         self.pins = {}  # type: dict[str, bool]
         self.display = Display()
+        self.readback = None  # type: Readback | None
         self._setup = setup
         self._interface_reset = None  # type: _InterfaceReset | None
         self._has_answered = False
@@ -65,6 +66,8 @@ class MatrixDevice(I2cDevice):
         # Bytes of this message went to a block that cannot be written, or came from one that cannot be read.
         self.write_rejected = Signal()  # type: Signal[[Access, Block, Message]]
         self.read_rejected = Signal()  # type: Signal[[Access, Block]]
+        # Bytes were read while the pointer or the page was unknown.
+        self.read_blindly = Signal()  # type: Signal[[Access]]
         # A function register that can be written had no effect in the chip's present state.
         self.write_disregarded = Signal()  # type: Signal[[Access]]
         # A write whose effect depends on the page, whatever became of it.
@@ -226,7 +229,13 @@ class MatrixDevice(I2cDevice):
         if block.role is Role.PAGE_SELECT:
             return page
         chip_id = self.id_at(page, register)
-        return self.memory.get(page if block.is_paged else None, register) if chip_id is None else chip_id
+        if chip_id is not None:
+            return chip_id
+        if self.readback and block.role in (Role.RESULT, Role.STATUS):
+            return self.readback.value(block, register)
+        if self.spec.garbles_read and self.spec.garbles_read(self.memory, page if block.is_paged else None):
+            return None
+        return self.memory.get(page if block.is_paged else None, register)
 
     def _bytes_taken(self, message: "Message") -> "tuple[int, str]":
         """For a message that met a NACK or an interface reset: how many data bytes count, and why no more."""
@@ -261,8 +270,10 @@ class MatrixDevice(I2cDevice):
         """Announces the bytes that reached no known register: those read with no pointer, and those lost."""
         op = "read" if message.read else "write"
         if first < taken:
+            access = Access(op, None, None, message.data[first:taken], message, first)
+            self.read_blindly.emit(access)
             self._read_unknown_registers(None, taken - first)
-            self.accessed.emit(Access(op, None, None, message.data[first:taken], message, first))
+            self.accessed.emit(access)
             first = taken
         if first < len(message.data):
             register = self.pointer if taken or message.read else message.data[0]
@@ -333,16 +344,19 @@ class MatrixDevice(I2cDevice):
         if block.role is Role.LOCK:
             self.paging.watch_lock(access.data[0])
         elif block.role is Role.UNKNOWN_PAGE:
+            self.read_blindly.emit(access)
             self._read_unknown_registers(register, len(access.data))
         elif not block.access & READ:
             access.ignored = "no such register" if block.role is Role.NO_REGISTER else "write-only"
             self.read_rejected.emit(access, block)
         elif block.role is not Role.PAGE_SELECT:
             self._fetch(access, block, register)
+        elif self.paging.page is None:
+            self.read_blindly.emit(access)
 
     def _fetch(self, access: "Access", block: "Block", register: "int") -> "None":
         self.fetched.emit(access, block)
-        if self.spec.garbles_read and self.spec.garbles_read(self.memory, access):
+        if self.spec.garbles_read and self.spec.garbles_read(self.memory, access.page):
             return
         if block.role is Role.RESULT:
             self.memory.store(access.page, register, access.data)

@@ -118,10 +118,17 @@ _SHARED = {
     ),
     "undefined-read": (
         NOTE,
-        "A read where no register is",
+        "A read that has no defined value",
         "The value means nothing. Some drivers read like this to see whether the chip answers.",
-        "A presence test, or a burst that is too long.",
+        "A presence test, a burst that is too long, or a read before a page and a register were chosen.",
         "Do not use the value.",
+    ),
+    "unwritten-read": (
+        WARNING,
+        "A register with no default is read before it is written",
+        "Its value after power-up is random, or is not documented. The rule needs a capture from reset.",
+        "A read-modify-write that counts on 00h after power-up.",
+        "Write the whole register first, or keep a copy of it in the driver.",
     ),
     "reserved-bits": (
         WARNING,

@@ -84,10 +84,11 @@ class MatrixSpec:
 
     `power_up_page` is None if it is not documented. `sync` has the meanings "master", "slave" and "off".
     `ignores_write` gives the reason why a write to a function register has no effect in the chip's present
-    state, and `garbles_read` says whether a read may give wrong values. `is_asleep` says whether the chip may
-    fail to acknowledge the transfer that wakes it, which is a write to `wake_register`. `input_volts` gives
-    V_IL and V_IH where a register sets them. `strobes` are the function registers that start an action when
-    they are written, and hold nothing. `changing_settings` are those that the chip itself may change.
+    state, and `garbles_read` says whether a read of a page may give wrong values. `is_asleep` says whether
+    the chip may fail to acknowledge the transfer that wakes it, which is a write to `wake_register`.
+    `input_volts` gives V_IL and V_IH where a register sets them. `strobes` are the function registers that
+    start an action when they are written, and hold nothing. `changing_settings` are those that the chip
+    itself may change.
     """
 
     def __init__(
@@ -101,7 +102,7 @@ class MatrixSpec:
         id_register: "IdRegister | None" = None,
         sync: "FunctionField | None" = None,
         ignores_write: "Callable[[Memory, Access], str | None] | None" = None,
-        garbles_read: "Callable[[Memory, Access], bool] | None" = None,
+        garbles_read: "Callable[[Memory, int | None], bool] | None" = None,
         is_asleep: "Callable[[Memory], bool | None] | None" = None,
         wake_register: "int" = 0,
         strobes: "tuple[int, ...]" = (),

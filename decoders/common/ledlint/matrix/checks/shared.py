@@ -7,6 +7,7 @@ from .misplaced.gaps import GapCheck
 from .misplaced.shifts import ShiftedBurstCheck, ShiftedDriverCheck
 from .missing.attach import attach_checks_for_missing_writes
 from .paging import PagingCheck, UnknownPageCheck
+from .reads import UndefinedValueCheck
 from .reporter import Reporter
 from .sync import SyncCheck
 
@@ -26,6 +27,7 @@ def attach_shared_checks(chip: "I2cChip", device: "MatrixDevice", rules: "RuleSe
     ShiftedBurstCheck(reporter)
     GapCheck(reporter)
     AnswerCheck(reporter)
+    UndefinedValueCheck(reporter)
     DarknessCheck(reporter)
     attach_checks_for_missing_writes(reporter)
     if device.spec.sync:

@@ -1,0 +1,23 @@
+"""The reading options that a buslog states for itself, in its O lines."""
+
+from typing import Any
+
+from ..errors import LedlintError, unknown
+from ..readers.logs.buslog import STATED_OPTIONS, stated_options
+from ..settings import parse_options
+
+
+def options_stated_in(path: str) -> dict[str, Any]:
+    """Returns them parsed. A wrong one becomes the capture's `refusal`, so that it does not stop a batch."""
+    parsed: dict[str, Any] = {}
+    chips = []
+    for number, name, value in stated_options(path):
+        try:
+            if name not in STATED_OPTIONS:
+                raise unknown("option", name, STATED_OPTIONS)
+            if name == "chip":
+                chips.append(value)
+            parsed |= parse_options({name: chips if name == "chip" else value})
+        except LedlintError as error:
+            return {"refusal": f"line {number}: {error}"}
+    return parsed
