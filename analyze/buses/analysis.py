@@ -159,7 +159,7 @@ def _analyse_log(
     settle_address_bits(log, settings)
     runner = _run_to_end(LogRunner(log, wirings_of(log), settings, make_recorder), progress)
     runs = [run for run in runner.runs if run.has_traffic()]
-    if not runs:
+    if not runs and not log.states_its_chips:
         raise LedlintError("the log holds no SemPulse pulse; check that the mock pin prints each level")
     return Analysis(log, settings, runs, runner.end, progress)
 

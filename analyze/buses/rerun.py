@@ -9,7 +9,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..models import Chip
+from ..readers import Log
 from .analysis import Analysis, runner_for
+from .logged import wirings_of
 from .recorder import Recorder
 from .runner import BusRunner, MakeRecorder
 
@@ -37,6 +39,19 @@ def chips_at(analysis: Analysis, sample: int) -> list[Chip]:
         pass
     runner.stop(analysis.runs)
     return _recognised_chips(runner, analysis)
+
+
+def uncalled_chips(analysis: Analysis, sample: int) -> list[Chip]:
+    """The chips that a log states and never talks to, as they were just after this sample."""
+    log, called = analysis.capture, {(chip.name, chip.address) for chip in analysis.chips()}
+    wanted = set(analysis.settings.chips) - called
+    if not (wanted and isinstance(log, Log) and log.states_its_chips):
+        return []
+    runner = runner_for(log, wirings_of(log), analysis.settings, Recorder)
+    for _ in runner.read(None, until=sample):
+        pass
+    runner.finish()
+    return [chip for run in runner.runs for chip in run.candidates() if (chip.name, chip.address) in wanted]
 
 
 def _recognised_chips(runner: BusRunner, analysis: Analysis) -> list[Chip]:

@@ -166,7 +166,7 @@ def _read_unwritten(kind):
     def _(bad):
         wave = kind()
         wave.page(wave.function_page)
-        wave.send(0x0A if kind is Frames else 0x00, 0)
+        send_each(wave, *[(0x0A, 0)] if kind is Frames else [(0x13, 0xAA), (0x16, 0xC0)])
         wave.page(0)
         wave.send(0x00, 0)
         wave.fetch(int(bad), 0)

@@ -42,6 +42,8 @@ def test_the_legal_neighbour_is_clean(rule):
 def decoder_for(wave, options):
     name = "sempulse" if "SPIF" in wave.first else getattr(wave, "chip", "ltc3209")
     options = dict(options)
+    if options.get("from_reset"):
+        options["from_reset"] = "yes"
     if name == "is31fl3733" and "chip" in options:
         options["variant"], _, address = options.pop("chip").partition("@")
         options["address"] = address or "all"

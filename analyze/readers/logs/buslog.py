@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from ...errors import LedlintError
-from ...models import SIDE_PINS, i2c_message, units
+from ...models import PART_ALIASES, PARTS, SIDE_PINS, i2c_message, units
 from ..sources.files import decoded, quoted
 from ..sources.text import TextFile
 from .entries import (
@@ -150,9 +150,15 @@ class Buslog(Parser):
                     raise line_error(
                         number, "write an option like O chip is31fl3733@50, at the top of the log"
                     )
+                self._see_option(*statement.lower().split()[1:3])
             elif statement:
                 is_in_head = False
                 yield number, statement
+
+    def _see_option(self, name: str, value: str) -> None:
+        part = value.partition("@")[0]
+        if name == "chip" and (model := PARTS.get(PART_ALIASES.get(part, part))):
+            self.stated_buses |= {model.bus}
 
     def _event(self, number: int, letter: str, text: str) -> NamedMark | PinLevel | PowerCycle:
         if letter == "M":

@@ -103,6 +103,7 @@ class Parser(ABC):
     counts_samples = False
     is_dated = False  # whether times are dates; they are then shown relative to the first
     exact = False
+    stated_buses: frozenset[str] = frozenset()  # the kinds of bus on which it says that chips are
     clock_is_assumed = False  # whether the lengths of its messages rest on a default I2C clock
     address_bits: int | None = None  # the width of addresses, if the format fixes it
     usual_address_bits = 7  # the width to assume if neither the format nor the traffic shows it

@@ -5,7 +5,17 @@ import math
 from ...errors import LedlintError
 from ..sources.limits import MAX_SAMPLES
 from .addresses import AddressWidth
-from .entries import Entry, Item, NamedMark, Parser, SpifLevel, TimeMark, check_bus_count, line_error
+from .entries import (
+    UNNAMED_BUS,
+    Entry,
+    Item,
+    NamedMark,
+    Parser,
+    SpifLevel,
+    TimeMark,
+    check_bus_count,
+    line_error,
+)
 
 # A log with no more bytes and levels than this is parsed only once.
 _MAX_KEPT_SIZE = 200_000
@@ -43,6 +53,10 @@ class LogSummary:
             self.kept.append(item)
             if size > _MAX_KEPT_SIZE:
                 self.kept.clear()
+        if "i2c" in parser.stated_buses:
+            self.buses.setdefault(UNNAMED_BUS, 0)
+        if "sempulse" in parser.stated_buses and self.spif_starts_high is None:
+            self.spif_starts_high = True
         if not self.buses and self.spif_starts_high is None:
             raise LedlintError(parser.empty_message)
 
