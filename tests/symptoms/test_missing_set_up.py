@@ -5,8 +5,9 @@ from typing import NamedTuple
 import pytest
 
 import ledlint
-from support import checked
-from synth import MS, SemPulse
+from cases.symptoms import LAST_PWM, send_frames
+from support import checked, faults
+from synth import MS, US, SemPulse
 
 NEW_RULES = ("not-set-up", "short-frame", "no-scaling", "unwritten-pwm")
 
@@ -113,7 +114,7 @@ def test_a_chip_is_left_out_of_the_set_up(part, check):
 
 @each_family
 def test_a_chip_that_was_never_set_up_need_not_be_named(part, check):
-    for lines in (part.set_up() + part.frames(part.addresses),):
+    for lines in (part.set_up() + part.frames(part.addresses), ["W 00!"] * 6 + part.frames()):
         assert check(None, lines)["not-set-up"].startswith("warning")
 
 
@@ -121,6 +122,20 @@ def test_a_chip_that_was_never_set_up_need_not_be_named(part, check):
 def test_the_first_chip_may_have_been_set_up_just_before_the_capture(part, check):
     lines = part.set_up(part.addresses[1]) + part.frames(part.addresses)
     assert check(part, lines)["not-set-up"].startswith("note")
+    assert check(part, ["D 500000", *lines])["not-set-up"].startswith("warning")
+
+
+@each_part
+def test_the_set_up_goes_to_a_dead_address(part, check):
+    found = check(part, ["W 00!"] * 6 + part.frames())["not-set-up"]
+    assert found.startswith("warning")
+    assert "6 writes went to 00h" in found
+
+
+@each_family
+def test_calls_to_an_absent_device_are_no_set_up(part, check):
+    assert not warnings(check(part, ["W 3C!"] * 6 + part.frames()))
+    assert not warnings(check(part, (["W 00!"] * 3 + part.frames(count=1)) * 5))
 
 
 @each_part
@@ -240,6 +255,22 @@ def test_a_capture_may_start_and_end_at_any_message(part, check):
     for cut in range(1, len(lines)):
         assert not warnings(check(part, lines[cut:])), cut
         assert not warnings(check(part, lines[:cut])), cut
+
+
+@pytest.mark.parametrize("kind", LAST_PWM, ids=lambda kind: kind.chip)
+@pytest.mark.parametrize("is_set_up_again", [False, True])
+def test_frames_resume_after_a_power_loss(kind, is_set_up_again):
+    wave = kind()
+    wave.power_up()
+    wave.set("SDA", 0, 5 * US)
+    wave.set("SCL", 0, 300 * MS)
+    wave.set("SCL", 1, 5 * US)
+    wave.set("SDA", 1, MS)
+    if is_set_up_again:
+        wave.power_up()
+    send_frames(wave, 1)
+    wave.wait(MS)
+    assert faults(wave) == (set() if is_set_up_again else {f"{kind.chip}.not-set-up"})
 
 
 def test_the_sc644_may_be_enabled_late():

@@ -61,7 +61,7 @@ class I2cBus:
         self._framing = FramingCheck(timebase if timed else None, sink)
         self._named_addresses = [each.address for each in candidates if each.naming is Naming.ADDRESS]
         self._stats = AddressStats(self._named_addresses)
-        self.addresses = self._stats.addresses
+        self.addresses = self.registry.surroundings.addresses = self._stats.addresses
         # With a multiplexer, the same for each mask of open ports.
         self._stats_by_ports = {}  # type: dict[int, AddressStats]
         self._mux_detector = MuxDetector()
@@ -120,6 +120,7 @@ class I2cBus:
         """Anything may have been sent before `sample`, so as little is known as after a loss of power."""
         if self.multiplexer:
             self.multiplexer.power_lost()
+        self.registry.surroundings.power_lost_at = None
         for chip in self.registry.chips:
             chip.device.lose_power(sample)
 
@@ -175,6 +176,7 @@ class I2cBus:
 
     def _power_lost(self, sample: "int") -> "None":
         self._set_pins(sample)
+        self.registry.surroundings.power_lost_at = sample
         if self.multiplexer and self.addresses:
             self.multiplexer.power_lost()
         for chip in self._called:

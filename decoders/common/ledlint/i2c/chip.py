@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ..setup_facts import Setup
     from ..timebase import Timebase
     from ..view import View
+    from .address_stats import AddressTraffic  # noqa: F401
     from .device import I2cDevice
     from .message import Message
     from .recognition import Witness
@@ -66,8 +67,19 @@ class Candidate:
         self.naming = naming
 
 
+class Surroundings:
+    """What a chip's checks can know of its bus, beyond the chip's own messages. The bus keeps it current."""
+
+    def __init__(self) -> "None":
+        # All chips that run on the bus, recognised or not.
+        self.chips = []  # type: list[I2cChip]
+        self.addresses = {}  # type: dict[int, AddressTraffic]
+        # When the supply last failed. It is None if it never did, or if the capture has had a gap since.
+        self.power_lost_at = None  # type: int | None
+
+
 class I2cChip(Chip):
-    """A candidate at work. `on_bus` is the list of all chips that run on its bus, recognised or not."""
+    """A candidate at work."""
 
     def __init__(
         self,
@@ -76,12 +88,12 @@ class I2cChip(Chip):
         timebase: "Timebase | None",
         sink: "Sink",
         port: "int | None" = None,
-        on_bus: "Sequence[I2cChip]" = (),
+        surroundings: "Surroundings | None" = None,
     ) -> "None":
         self.naming = candidate.naming
         self.nacks = NackCheck(self)
         self.present = False
-        self._on_bus = on_bus
+        self.surroundings = surroundings or Surroundings()
         super().__init__(candidate.model, candidate.name, candidate.address, setup, timebase, sink, port)
         self.recognition = Recognition(candidate.naming, candidate.model.witness(self))
         if TYPE_CHECKING:
@@ -110,7 +122,9 @@ class I2cChip(Chip):
     def siblings(self) -> "list[I2cChip]":
         """The other recognised chips of its family on its bus."""
         return [
-            chip for chip in self._on_bus if chip is not self and chip.model is self.model and chip.present
+            chip
+            for chip in self.surroundings.chips
+            if chip is not self and chip.model is self.model and chip.present
         ]
 
     def timing_table(self) -> "TimingTable | None":

@@ -2,7 +2,7 @@
 
 from collections import deque, namedtuple
 
-from .chip import Candidate, I2cChip
+from .chip import Candidate, I2cChip, Surroundings
 from .recognition import Naming
 
 TYPE_CHECKING = False
@@ -31,7 +31,8 @@ class ChipRegistry:
                 self.candidates.setdefault(candidate.address, []).append(candidate)
         for address, rivals in self.candidates.items():
             self.candidates[address] = _contenders(rivals)
-        self.chips = []  # type: list[I2cChip]
+        self.surroundings = Surroundings()
+        self.chips = self.surroundings.chips
         self._setup, self._timebase, self._sink = setup, timebase, sink
         self._by_place = {}  # type: dict[tuple[int, int | None], list[I2cChip]]
         self._possible = {}  # type: dict[tuple[int, int | None], list[I2cChip]]
@@ -64,7 +65,7 @@ class ChipRegistry:
                 chip.device.set_pin(change.name, change.sample, change.high)
 
     def _make(self, candidate: "Candidate", port: "int | None") -> "I2cChip":
-        chip = I2cChip(candidate, self._setup, self._timebase, self._sink, port, self.chips)
+        chip = I2cChip(candidate, self._setup, self._timebase, self._sink, port, self.surroundings)
         self.chips.append(chip)
         changes = [change for name in chip.model.pins for change in self._pin_changes.get(name, ())]
         for change in sorted(changes, key=lambda change: change.sample):

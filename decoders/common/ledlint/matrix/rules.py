@@ -163,7 +163,8 @@ _SHARED = {
         WARNING,
         "A chip gets frames, but no set-up",
         "The chip starts in shutdown, and takes frames without showing them. A capture of a running board "
-        "has no set-up either, so this is a note unless the capture shows another chip's set-up.",
+        "has no set-up either, so this is a note unless the capture shows a power loss, another chip's "
+        "set-up, or writes to a wrong address.",
         "Only one of several chips is set up, the set-up runs before its address is known, or the chip's "
         "supply was cut while the controller ran on.",
         "Set up every chip at its own address, and again each time that its supply returns.",

@@ -60,6 +60,11 @@ class FirstFrames:
         self._device.bytes_unrecorded.connect(self._give_up)
         self._device.concluding.connect(self._conclude)
 
+    def follows_power_loss(self) -> "bool":
+        """Whether the supply has failed, with no software reset since."""
+        lost_at = self._reporter.chip.surroundings.power_lost_at
+        return lost_at is not None and not self.follows_reset
+
     def sweeps(self) -> "list[Sweep]":
         return self._finished + [sweep for sweep in self._open if sweep.lit]
 
@@ -88,6 +93,10 @@ class FirstFrames:
 
     def _written_to_unknown_page(self, access: "Access") -> "None":
         self.has_unplaced_writes = True
+        # A driver that has not noticed a power loss may take its PWM page to be still selected.
+        if not self.first_lit and self.follows_power_loss() and any(access.data):
+            self.first_lit = access.whole_span()
+            self.began.emit()
 
     def _stored(self, access: "Access", block: "Block") -> "None":
         is_idle = self._dark_sweeps >= _FRAMES_WATCHED and not self.first_lit and not any(access.data)

@@ -68,7 +68,7 @@ class ScalingCheck:
         if not span:
             self._verdict.give(None)
             return
-        is_sure = frames.follows_reset or self._saw_set_up_begin
+        is_sure = frames.follows_reset or frames.follows_power_loss() or self._saw_set_up_begin
         effect = "It is 0 after a reset, so they stay dark."
         if not is_sure:
             effect = "Unless it was set before the capture began, they stay dark, as --from-reset would find."
