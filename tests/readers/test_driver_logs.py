@@ -94,8 +94,11 @@ def as_waveform(text):
 
 
 def outcome(source, **options):
+    # The bus load depends on the clock, which a driver's log does not give.
     findings = [
-        (each.rule, each.severity, each.address, each.count) for each in checked(source, **options).findings
+        (each.rule, each.severity, each.address, each.count)
+        for each in checked(source, **options).findings
+        if each.rule != "capture.busy-bus"
     ]
     return findings, [
         (each["chip"], each["address"], each["registers"]) for each in devices(source, **options)
