@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..models import chip_label, units
 from ..models import rules as model_rules
@@ -134,11 +134,20 @@ def _matrix_positions(board: Board) -> Iterator[MapFinding]:
     for led in board.leds:
         if led.matrix:
             at[led.matrix].append(led)
+    keys = board.key_positions
+    unlit_keys = [f"[{row}, {column}]" for row, column in sorted((keys or set()) - at.keys())]
     for position, leds in at.items():
         place = "row {}, column {} of the switch matrix".format(*position)
-        if len(leds) > 1:
-            message = f"{_subject(leds)} {'both' if len(leds) == 2 else 'all'} at {place}."
-            yield _finding(board, rules.REPEATED_POSITION, message, leds, leds[-1].place_source)
-        if board.key_positions is not None and position not in board.key_positions:
-            message = f"{_subject(leds)} at {place}, where there is no key."
-            yield _finding(board, rules.NO_SUCH_KEY, message, leds, leds[0].place_source)
+        if keys is None or position in keys:
+            if len(leds) > 1:
+                message = f"{_subject(leds)} {'both' if len(leds) == 2 else 'all'} at {place}."
+                yield _finding(board, rules.REPEATED_POSITION, message, leds, leds[-1].place_source)
+            continue
+        message = f"{_subject(leds)} at {place}, where there is no key. " + (
+            f"There is a key, and no LED, at {_listed(unlit_keys)}."
+            if unlit_keys
+            else "Every key has an LED."
+        )
+        finding = _finding(board, rules.NO_SUCH_KEY, message, leds, leds[0].place_source)
+        # Indicators and the further LEDs of a space bar are often given a spare position, which does no harm.
+        yield finding if unlit_keys else replace(finding, severity=model_rules.NOTE)

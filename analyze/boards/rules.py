@@ -53,7 +53,8 @@ NO_SUCH_KEY = rules.Rule(
     "board.no-such-key",
     rules.WARNING,
     "An LED is at a position of the switch matrix that has no key",
-    reason="No key press reaches that position, so effects that follow key presses miss the LED.",
+    reason="No key press reaches that position, so effects that follow key presses miss the LED. It is a "
+    "note if every key has an LED, since the position is then probably a spare one for an indicator.",
     source=rules.OWN,
     cause="A slip in the row or the column, or a layout copied from another variant of the keyboard.",
     cure="Give the LED the position of its key, or none if it is under no key.",

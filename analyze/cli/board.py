@@ -1,10 +1,7 @@
 """The command that shows a board and checks its map."""
 
-import os
-
 import click
 
-from ..errors import LedlintError
 from ..policy.verdict import Policy, parse_policy
 from ..results.catalogue import SEVERITIES
 from ..results.records import FAIL
@@ -14,14 +11,14 @@ from .options import choose_format, output_options
 
 
 @click.command()
-@click.argument("path")
+@click.argument("board", metavar="PATH")
 @click.option("--ignore", multiple=True, metavar="RULE", help="Leave out this rule's findings; repeatable.")
 @click.option(
     "--fail-on", type=click.Choice(SEVERITIES), help="The least severity that fails.  [default: error]"
 )
 @output_options("json", "toml")
 def board(
-    path: str, ignore: tuple[str, ...], fail_on: str | None, form: str | None, output: str | None
+    board: str, ignore: tuple[str, ...], fail_on: str | None, form: str | None, output: str | None
 ) -> int:
     """Show a board's chips and LEDs, and check its map.
 
@@ -32,10 +29,8 @@ def board(
     from ..output.records import json_document
     from ..policy.board import judge_board
 
-    if output and os.path.exists(output) and os.path.exists(path) and os.path.samefile(output, path):
-        raise LedlintError(f"{output}: it is the board that is being read; choose another output")
     form = choose_format(form, output, [])
-    verdict = judge_board(parse_board(path), Policy.of(parse_policy(ignore, fail_on, None)))
+    verdict = judge_board(parse_board(board), Policy.of(parse_policy(ignore, fail_on, None)))
     if form == "json":
         emit(json_document(board_document(verdict)), output)
     elif form == "toml":

@@ -70,6 +70,9 @@ def choose_format(form: str | None, output: str | None, inputs: Iterable[str]) -
     It also refuses an output file that must not be written.
     """
     if output is not None and output != "-":
+        board = click.get_current_context().params.get("board")
+        if board and os.path.exists(output) and os.path.exists(board) and os.path.samefile(output, board):
+            raise LedlintError(f"{output}: it is the board that is being read; choose another output")
         check_target(output, inputs)
     command = click.get_current_context().command
     offered = next(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ..boards.checks import chip_title
 from ..buses.analysis import Analysis, analyse
 from ..buses.blocks import Progress
 from ..buses.files import open_with_progress
@@ -15,7 +16,7 @@ from ..errors import LedlintError, own_failure
 from ..figures.budgets import budget_findings, busy_bus_notes
 from ..figures.recorder import FigureRecorder
 from ..models import PARTS, chip_label, findings, i2c_silence, limits, rules, timebase, units
-from ..results.catalogue import RESTS_ON_GUESS, SEVERITIES, UNCHECKED
+from ..results.catalogue import BUS_NOT_CAPTURED, RESTS_ON_GUESS, SEVERITIES, UNCHECKED
 from ..results.records import PASS, Address, Bus, Checked, Device, Finding, Guess, Timing
 from ..settings import BUS_LINES, Settings
 from .assertions import Assertion, mismatches
@@ -69,7 +70,11 @@ def summarise(path: str, analysis: Analysis) -> Checked:
         if note := limits.undersampled(gauges, analysis.end):
             checked.findings.append(_finding_record(analysis, note, index))
         checked.timing += [_timing_record(gauge, index) for gauge in gauges]
-    checked.findings += [*missing_chips(analysis), *_unchecked_line_findings(analysis)]
+    checked.findings += [
+        *missing_chips(analysis),
+        *_uncaptured_chips(analysis),
+        *_unchecked_line_findings(analysis),
+    ]
     checked.findings += [*busy_bus_notes(analysis), *budget_findings(analysis)]
     of_findings = [finding.guess for finding in checked.findings if finding.guess]
     checked.guesses = list(dict.fromkeys([*map(Guess.of, analysis.guesses()), *of_findings]))
@@ -144,10 +149,47 @@ def missing_chips(analysis: Analysis) -> Iterator[Finding]:
                 chip_label(name, address), possible, address_stats, analysis.end
             ):
                 yield replace(_finding_record(analysis, missing, None), chip=name, address=address)
+    yield from _missing_on_one_bus(analysis)
     if not present and not analysis.settings.chips:
         candidates = [chip for bus in buses for chip in bus.unrecognised()]
         if no_chip := i2c_silence.no_chip(address_stats, candidates, analysis.end):
             yield _finding_record(analysis, no_chip, None)
+
+
+def _missing_on_one_bus(analysis: Analysis) -> Iterator[Finding]:
+    """Reports a board's chip that is absent from its own bus, though another bus has one like it."""
+    if not (join := analysis.board_join):
+        return
+    present = {(chip.name, chip.address) for chip in analysis.chips()}
+    for index, number in join.runs.items():
+        chip, run = join.board.chips[index], analysis.runs[number]
+        if index in join.indices.values() or (chip.part, chip.address) not in present:
+            continue
+        assert isinstance(run, MessageRun) and chip.address is not None
+        title, calls = chip_title(join.board, index), [run.bus.addresses]
+        if missing := i2c_silence.chip_missing(title, [chip.address], calls, analysis.end):
+            yield replace(_finding_record(analysis, missing, number), chip=chip.part, address=chip.address)
+
+
+def _uncaptured_chips(analysis: Analysis) -> Iterator[Finding]:
+    """Notes the board's chips on buses that the capture does not hold, unless --board-bus left them out."""
+    join = analysis.board_join
+    if not (join and join.runs) or analysis.settings.board_buses:
+        return
+    kinds = {PARTS[join.board.chips[index].part].bus for index in join.runs}
+    titles = [
+        chip_title(join.board, index)
+        for index, chip in enumerate(join.board.chips)
+        # A chip that stays named on another kind of bus is reported as missing.
+        if index not in join.runs
+        and (PARTS[chip.part].bus in kinds or (chip.part, chip.address) not in analysis.settings.chips)
+    ]
+    if titles:
+        template = "the capture does not hold the bus of the board's {}, so that was not checked."
+        finding = findings.Finding(
+            BUS_NOT_CAPTURED, (analysis.end, analysis.end), template, " and ".join(titles)
+        )
+        yield _finding_record(analysis, finding, None)
 
 
 def _finding_record(analysis: Analysis, finding: findings.Finding, bus: int | None) -> Finding:

@@ -9,7 +9,7 @@ from ..results.records import Guess
 
 # Volts matter only to the checks of levels and edge times.
 _ONLY_FOR_CHECKS = (guesses.LEVELS,)
-_ONLY_FOR_REGISTERS = (guesses.CHIP, guesses.MULTIPLEXER)
+_ONLY_FOR_REGISTERS = (guesses.CHIP, guesses.MULTIPLEXER, guesses.BOARD_BUS)
 # SemPulse has no START, so these decide where a write begins. An I2C message is the same without them.
 _NOT_FOR_I2C_MESSAGES = (guesses.EARLIER_STATE, guesses.DATASHEET)
 # Every log has a sentence with these words. It limits a verdict, and says nothing about the traffic.

@@ -16,6 +16,17 @@ UNCHECKED = rules.Rule(
     "broken to be recognised.",
     cure="Check the probes. To have it checked as it is, name it with --scl and --sda, or --spif.",
 )
+BUS_NOT_CAPTURED = rules.Rule(
+    "capture.bus-not-captured",
+    rules.NOTE,
+    "One of the board's buses is not in the capture",
+    reason="The verdict says nothing about the chips on that bus.",
+    source=rules.OWN,
+    cause="Only one half of a split keyboard was probed, or the firmware never used that bus.",
+    cure="To require the bus, raise this rule to an error in ledlint.toml. If it is left out on purpose, "
+    "name "
+    "the captured bus with --board-bus.",
+)
 RESTS_ON_GUESS = rules.Rule(
     "capture.rests-on-guess",
     rules.WARNING,
@@ -110,6 +121,7 @@ _CHECKER_RULES = (
     *_FIGURE_RULES,
     OUTPUT_MISMATCH,
     UNCHECKED,
+    BUS_NOT_CAPTURED,
     RESTS_ON_GUESS,
     EXPECTED_MISSING,
     EXPECTED_WORSE,

@@ -65,6 +65,21 @@ def test_colours_on_one_channel(saved):
     assert messages(saved(board('channels = ["SW1/CS1", "SW1/CS1", "SW1/CS1"]'))) == []
 
 
+def test_indicators_at_a_spare_position_are_only_a_note(saved):
+    text = board(f"{FIRST}, matrix = [0, 0]", top="key-positions = [[0, 0]]")
+    text += "".join(f'D{number} = {{ channels = "SW2/CS{number}", matrix = [0, 9] }}\n' for number in (1, 2))
+    found = ledlint.board(saved(text)).findings
+    assert found[["rule", "severity"]].values.tolist() == [["board.no-such-key", "note"]]
+    (message,) = messages(saved(text.replace("[[0, 0]]", "[[0, 0], [0, 8]]")))
+    assert message.endswith("There is a key, and no LED, at [0, 8].")
+
+
+def test_no_command_writes_over_its_board(cli, saved):
+    path = saved(board(FIRST))
+    result = cli("state", CAPTURES / "is31fl3733_clean.sr", "--board", path, "-o", path)
+    assert (result.returncode, path.read_text()) == (2, board(FIRST))
+
+
 def test_a_wrong_grid_is_one_finding(saved):
     grid = '[[grids]]\nrows = 8\ncolumns = 12\nchannels = "SW{row}/CS{column-1}"\n'
     (message,) = messages(saved(board() + grid))

@@ -14,7 +14,7 @@ from ledlint.commands.check import summarise
 from ledlint.policy.config import ConfigFinder
 from ledlint.settings import Settings, parse_options
 from ledlint.sigrok.setup_file import attachments
-from support import RATE, analysed, devices, faults, outputs
+from support import RATE, analysed, checked, devices, faults, finding, outputs
 from synth import MHZ, MS, I2c, Matrix, SemPulse
 
 PAD = """version = 1
@@ -83,9 +83,9 @@ def pad():
     return lit(lit(), 0x55)
 
 
-def halves(first=("SCL1", "SDA1"), second=("SCL2", "SDA2"), second_pwm=(0xFF, 0)):
+def halves(first=("SCL1", "SDA1"), second=("SCL2", "SDA2"), second_pwm=(0xFF, 0), first_wave=None):
     """Two buses, one after the other."""
-    wave, later = lit(pwm=(0xFF, 0)), Matrix()
+    wave, later = lit(first_wave, pwm=(0xFF, 0)), Matrix()
     later.wait(wave.now)
     lit(later, pwm=second_pwm)
     names = dict(
@@ -176,6 +176,26 @@ def test_one_half_with_its_own_address_is_sure_and_the_other_is_not_missing(boar
     assert (first_leds(analysis), analysis.board_join.doubt) == (["P"], None)
     assert faults(lit(address=0x53), board=path) == set()
     assert "capture.chip-missing" in faults(lit(address=0x5F), board=path)
+
+
+def test_a_chip_that_only_one_half_talks_to_is_missing_on_the_other(board):
+    second_chip = '[chips.{0}2]\npart = "is31fl3733"\naddress = 0x53\nbus = "{0}"\n'
+    path = board(SPLIT + second_chip.format("left") + second_chip.format("right"))
+    wave = halves(("SCL_L", "SDA_L"), first_wave=lit(address=0x53))
+    missing = finding(wave, "capture.chip-missing", board=path)
+    assert (missing.bus, missing.severity) == (1, "error")
+    assert missing.message.startswith("IS31FL3733 at 53h on bus 'right' was named, but nothing")
+
+
+def test_a_half_that_is_not_captured_gets_a_note(board):
+    def rules(wave, **options):
+        return [each.rule for each in checked(wave, board=board(SPLIT), **options).findings]
+
+    assert (
+        "IS31FL3733 at 50h on bus 'right'"
+        in finding(lit(), "capture.bus-not-captured", board=board(SPLIT)).message
+    )
+    assert "capture.bus-not-captured" not in rules(halves()) + rules(lit(), board_bus="left")
 
 
 def test_halves_with_different_resistors_at_one_address(board):

@@ -1,6 +1,7 @@
 """The rules that only the checker has, most of them those of ledlint.toml."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from cases.table import ltc
 from synth import FAST, MHZ, MS, STANDARD, US, I2c
@@ -37,6 +38,12 @@ CONFIGURED = {
         'outputs = [{ name = "MAIN", min = "1mA" }]',
         ltc(0 if bad else 0x80, 0, 0),
         12 * MHZ,
+    ),
+    "capture.bus-not-captured": lambda bad: (
+        f"board = '{Path(__file__).with_name('phone.toml')}'\n"
+        + ('fail-on = "note"' if bad else 'fail-on = "note"\nboard-bus = "keypad"'),
+        ltc(),
+        24 * MHZ,
     ),
     "capture.dead-glob": lambda bad: (
         f'fail-on = "warning"\n[[captures]]\nglob = "{"b" if bad else "a"}.sr"',

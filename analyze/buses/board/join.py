@@ -1,7 +1,7 @@
 """Joins the recognised chips of a capture to those of a board, and so their outputs to LEDs."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ...boards import COLOURS, Board, Led
@@ -29,12 +29,19 @@ class BoardJoin:
     `chips` are those of `Analysis.chips()`. For the chips of a rerun, use `for_chips`. `indices` has the
     index in `board.chips` of each, or None for a chip that the board does not have. `guesses` say which bus
     was taken for which, and `doubt` is the first doubtful one: a finding about an LED rests on it.
+    `runs` has, for each chip of the board whose bus is in the capture, that bus's index in `Analysis.runs`.
     """
 
     def __init__(
-        self, board: Board, chips: Sequence[Chip], indices: Sequence[int | None], taken: Sequence[Guess]
+        self,
+        board: Board,
+        chips: Sequence[Chip],
+        indices: Sequence[int | None],
+        taken: Sequence[Guess],
+        runs: Mapping[int, int],
     ) -> None:
         self.board = board
+        self.runs = runs
         self.guesses = list(taken)
         self.doubt = next((guess for guess in taken if not guess.is_sure), None)
         self.indices = dict(zip(chips, indices, strict=True))
@@ -61,4 +68,4 @@ class BoardJoin:
 
     def for_chips(self, chips: Sequence[Chip]) -> "BoardJoin":
         """The same join for the recognised chips of a rerun, such as those that `chips_at` gives."""
-        return BoardJoin(self.board, chips, list(self.indices.values()), self.guesses)
+        return BoardJoin(self.board, chips, list(self.indices.values()), self.guesses, self.runs)

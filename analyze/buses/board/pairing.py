@@ -111,7 +111,8 @@ class Pairing:
             there = [chip for chip in runs[segment.run].chips() if chip.port == segment.port]
             indices |= _shared_chips(self._board, there, bus)
         chips = [chip for run in runs for chip in run.chips()]
-        return BoardJoin(self._board, chips, [indices.get(chip) for chip in chips], self._guesses)
+        run_of = {index: segment.run for segment, bus in self._pairs for index in bus.chips.values()}
+        return BoardJoin(self._board, chips, [indices.get(chip) for chip in chips], self._guesses, run_of)
 
 
 def _segments(number: int, run: Run, channels: Sequence[str]) -> list[_Segment]:

@@ -8,7 +8,7 @@ from typing import Any
 from ...boards import Board, Led, Source
 from ...boards.checks import chip_title
 from ...boards.file.writer import chip_name
-from ...models import units
+from ...models import rules, units
 from ...policy.board import BoardVerdict
 from ...results.catalogue import RULES, SEVERITIES
 from ..style import columns, paint, printable, shown_path
@@ -66,7 +66,9 @@ def render_findings(verdict: BoardVerdict, colour: bool) -> Iterator[str]:
     for finding in verdict.findings:
         place = shown_path(str(Source(Path(finding.file), finding.line)))
         yield f"{place}: {paint(finding.severity, finding.severity, colour)}  {finding.rule}"
-        yield from (f"  {printable(text)}" for text in (finding.message, RULES[finding.rule].cure))
+        yield f"  {printable(finding.message)}"
+        if finding.severity != rules.NOTE:
+            yield f"  {RULES[finding.rule].cure}"
     severities = [finding.severity for finding in verdict.findings]
     counts = [units.counted(severities.count(each), each) for each in SEVERITIES if each in severities]
     counts += [f"{count} of {rule} ignored" for rule, count in verdict.ignored.items()]
