@@ -22,6 +22,9 @@ class Driver:
     The address is `base_address` plus the value of each address pin times its weight. `output` is the form
     of ledlint's name for a channel. `b_part` is the variant that has a choice of PWM frequencies.
 
+    `lookalike` is another chip with the same PWM registers, which some keyboards run with this driver; its
+    addresses give it away. `old_default_address` applied while the table was called g_is31_leds.
+
     A channel's name has always meant the same pins, but two drivers changed the number behind it. For them,
     `numberings` tells the versions apart: by the number of the channel `probe`, it gives the first channel
     number of each page of PWM registers, with the index of that register.
@@ -34,16 +37,18 @@ class Driver:
     spellings: tuple[str, ...]
     output: str = "SW{}/CS{}"
     b_part: str | None = None
+    lookalike: str | None = None
+    old_default_address: int | None = None
     probe: str | None = None
     numberings: dict[int, dict[int, int]] = field(default_factory=dict)
 
-    def output_named(self, channel: str) -> str | None:
-        """ledlint's name for a channel that is spelled as this driver spells them. It need not exist."""
+    def pins_named(self, channel: str) -> tuple[int, int] | None:
+        """The row and column of a channel that is spelled as this driver spells them. It need not exist."""
         for spelling in self.spellings:
             if match := re.fullmatch(spelling, channel):
                 row = match["row"]
                 number = int(row) if row.isdigit() else ord(row) - ord("A") + 1
-                return self.output.format(number, int(match["column"]))
+                return number, int(match["column"])
         return None
 
 
@@ -58,7 +63,15 @@ DRIVERS = (
         probe="C1_1",
         numberings={0x00: {0x00: 0}, 0x24: {0x24: 0}},
     ),
-    Driver(("is31fl3733",), "is31fl3733", 0x50, (4, 1), (_SW_CS, _LETTER), b_part="is31fl3733b"),
+    Driver(
+        ("is31fl3733",),
+        "is31fl3733",
+        0x50,
+        (4, 1),
+        (_SW_CS, _LETTER),
+        b_part="is31fl3733b",
+        lookalike="snled27351",
+    ),
     Driver(("is31fl3736",), "is31fl3736", 0x50, (4, 1), (_SW_CS, _LETTER), b_part="is31fl3736b"),
     Driver(("is31fl3737",), "is31fl3737", 0x50, (5,), (_SW_CS, _LETTER), b_part="is31fl3737b"),
     Driver(
@@ -70,7 +83,7 @@ DRIVERS = (
         probe="SW7_CS1|CS1_SW7",
         numberings={0xB4: {0x00: 0}, 0x100: {0x00: 0, 0x100: 0xB4}},
     ),
-    Driver(("is31fl3743a",), "is31fl3743a", 0x20, (4, 1), (_SW_CS, _CS_SW)),
+    Driver(("is31fl3743a",), "is31fl3743a", 0x20, (4, 1), (_SW_CS, _CS_SW), old_default_address=0x20),
     Driver(("snled27351", "ckled2001"), "snled27351", 0x74, (1,), (_CB_CA, _LETTER), "CB{}/CA{}"),
 )
 DRIVERS_BY_NAME = {name: driver for driver in DRIVERS for name in driver.names}

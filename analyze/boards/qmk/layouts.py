@@ -21,6 +21,8 @@ Position = tuple[int, int]
 # Key widths for each unit of the LED layout, on a keyboard of 15 by 5 keys. They serve when no fit can be
 # made.
 _USUAL_SCALES = (14 / 224, 4 / 64)
+# Four of the largest chip on each of two halves.
+_MOST_LEDS = 2 * 4 * 351
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,18 @@ def macro_positions(name: str, count: int, macros: Macros) -> dict[int, Position
 def led_layout(build: Build, key_positions: frozenset[Position]) -> tuple[list[Place], Source]:
     """The places of the LEDs, and where they are listed. As in QMK, a g_led_config in C wins over JSON."""
     if config := build.variable("g_led_config"):
-        return _places_in_c(config, key_positions), config.source
+        places, source = _places_in_c(config, key_positions), config.source
+    else:
+        places, source = _places_in_json(build), build.info.source(build.feature, "layout")
+    if not places:
+        cause = f"the LEDs have no places; add {build.feature}.layout or g_led_config, or {USE_A_BOARD_FILE}"
+        raise error_at(build.driver_source, cause)
+    if len(places) > _MOST_LEDS:
+        raise error_at(source, f"the layout has {len(places)} LEDs, which is more than its chips can drive")
+    return places, source
+
+
+def _places_in_json(build: Build) -> list[Place]:
     info, layout = build.info, (build.feature, "layout")
     places = []
     for index in range(len(info.get(list, *layout))):
@@ -100,10 +113,7 @@ def led_layout(build: Build, key_positions: frozenset[Position]) -> tuple[list[P
         info.get(dict, *keys)
         x, y, flags = (info.number(*keys, name, default=0) for name in ("x", "y", "flags"))
         places.append(Place(x, y, int(flags), info.pair(*keys, "matrix"), info.source(*keys)))
-    if not places:
-        cause = f"the LEDs have no places; add {build.feature}.layout or g_led_config, or {USE_A_BOARD_FILE}"
-        raise error_at(build.driver_source, cause)
-    return places, info.source(*layout)
+    return places
 
 
 def _places_in_c(config: Initializer, key_positions: frozenset[Position]) -> list[Place]:
@@ -138,11 +148,11 @@ def arrange(places: list[Place], keys: dict[Position, Key]) -> list[Place]:
     x_scale, x_start = _fit([(place.x, key.x) for place, key in pairs], _USUAL_SCALES[0])
     y_scale, y_start = _fit([(place.y, key.y) for place, key in pairs], _USUAL_SCALES[1])
     arranged = [each._replace(x=x_start + x_scale * each.x, y=y_start + y_scale * each.y) for each in places]
-    for position, key in keys.items():
+    for key in {key for _, key in pairs}:
         distances = {
             index: math.hypot(place.x - key.x, place.y - key.y)
             for index, place in enumerate(arranged)
-            if place.matrix == position
+            if place.matrix == key.matrix
         }
         if distances:
             nearest = min(distances, key=distances.__getitem__)

@@ -11,7 +11,7 @@ from ..records import BoardChip, Channel, Source
 from .build import USE_A_BOARD_FILE, Build
 from .c.constants import Initializer, evaluate, parse_initializer
 from .c.macros import Token, expand
-from .drivers import ANY_CHANNEL, address_named
+from .drivers import ANY_CHANNEL, DRIVERS_BY_NAME, address_named
 from .tree import error_at
 
 _MOST_CHIPS = 4
@@ -32,6 +32,11 @@ class Wiring:
     def __init__(self, build: Build) -> None:
         self._build = build
         self._driver = build.driver
+        self._addresses = self._read_addresses()
+        # The driver that is made for the chips, which is nearly always the one that the keyboard uses.
+        self._chip = build.driver
+        if (other := build.driver.lookalike) and self._addresses[0][0] in PARTS[other].addresses[other]:
+            self._chip = DRIVERS_BY_NAME[other]
 
     def read(self) -> tuple[list[BoardChip], list[Row]]:
         """Returns the chips, which a split keyboard has once for each half, and a row for each LED."""
@@ -54,46 +59,49 @@ class Wiring:
         return [replace(chip, bus=bus) for bus in ("left", "right") for chip in chips], rows
 
     def _chips(self) -> list[BoardChip]:
-        macros, part = self._build.macros, self._part()
-        prefixes = [f"{name.upper()}_I2C_ADDRESS_" for name in self._driver.names]
+        part = self._part()
+        possible = PARTS[part].addresses[part]
+        for address, source in self._addresses:
+            if address not in possible:
+                choices = ", ".join(f"{each:02X}h" for each in possible)
+                cause = f"the {part.upper()} cannot be at {address:02X}h; its 7-bit addresses are {choices}"
+                raise error_at(source, cause)
+        return [BoardChip(part, address, source=source) for address, source in self._addresses]
+
+    def _read_addresses(self) -> list[tuple[int, Source]]:
+        macros, driver = self._build.macros, self._build.driver
+        prefixes = [f"{name.upper()}_I2C_ADDRESS_" for name in driver.names]
         prefixes += ["DRIVER_ADDR_", "LED_DRIVER_ADDR_"]
-        chips = []
+        addresses = []
         for number in range(1, _MOST_CHIPS + 1):
-            name = next((f"{prefix}{number}" for prefix in prefixes if f"{prefix}{number}" in macros), None)
-            if not name:
+            if name := next((f"{each}{number}" for each in prefixes if f"{each}{number}" in macros), None):
+                source = macros[name].source
+                tokens = [Token(str(address_named(text) or text), source) for text, _ in self._expanded(name)]
+                addresses.append((evaluate(tokens, source), source))
+            elif number == 1 and driver.old_default_address and self._build.variable("g_is31_leds"):
+                addresses.append((driver.old_default_address, self._build.driver_source))
+            else:
                 break
-            chips.append(BoardChip(part, self._address(name, part), source=macros[name].source))
-        if chips:
-            return chips
+        if addresses:
+            return addresses
         for name in filter(_SELECT_PINS.fullmatch, macros):
             cause = f"{name} says that the chips are on SPI, and ledlint reads them only over I2C"
             raise error_at(macros[name].source, cause)
-        raise error_at(
-            self._build.driver_source, f"the chip has no address; define {prefixes[0]}1 in config.h"
-        )
+        cause = f"the chip has no address; define {prefixes[0]}1 in config.h"
+        raise error_at(self._build.driver_source, cause)
 
     def _part(self) -> str:
         """Only a B part has a choice of PWM frequencies, so a keyboard that leaves the default has one."""
-        for name in (f"{self._driver.names[0].upper()}_PWM_FREQUENCY", "ISSI_PWM_FREQUENCY"):
-            if self._driver.b_part and name in self._build.macros:
+        for name in (f"{self._chip.names[0].upper()}_PWM_FREQUENCY", "ISSI_PWM_FREQUENCY"):
+            if self._chip.b_part and name in self._build.macros:
                 value = "".join(token.text for token in self._expanded(name))
                 if not re.fullmatch(r"\w+_8K4_HZ|0[bx]?0*", value.strip("()")):
-                    return self._driver.b_part
-        return self._driver.part
+                    return self._chip.b_part
+        return self._chip.part
 
     def _expanded(self, name: str) -> list[Token]:
         macros = self._build.macros
         return expand([Token(name, macros[name].source)], macros)
-
-    def _address(self, name: str, part: str) -> int:
-        source = self._build.macros[name].source
-        tokens = [Token(str(address_named(text) or text), source) for text, _ in self._expanded(name)]
-        address, possible = evaluate(tokens, source), PARTS[part].addresses[part]
-        if address not in possible:
-            choices = ", ".join(f"{each:02X}h" for each in possible)
-            cause = f"{name} is {address:02X}h, but the 7-bit address of this chip is one of {choices}"
-            raise error_at(source, cause)
-        return address
 
     def _halves(self) -> tuple[int, int] | None:
         """The numbers of LEDs on the left and on the right."""
@@ -126,7 +134,8 @@ class Wiring:
     def _output(self, channel: Initializer) -> str:
         name = "".join(token.text for token in channel.tokens).strip("()")
         if ANY_CHANNEL.fullmatch(name):
-            return self._driver.output_named(name) or name
+            pins = self._driver.pins_named(name)
+            return self._chip.output.format(*pins) if pins else name
         if name.isidentifier():
             raise error_at(channel.source, f"{name} is not a channel or a macro of the keyboard; define it")
         number = channel.number()
@@ -137,7 +146,7 @@ class Wiring:
                 "the tree has no header of the driver that tells it; write the channel's name",
             )
         dots = [dot + number - first for first, dot in self._numbering.items() if first <= number]
-        return outputs_by_dot(self._driver.part).get(dots[-1] if dots else -1, f"{number:#04x}")
+        return outputs_by_dot(self._chip.part).get(dots[-1] if dots else -1, f"{number:#04x}")
 
     @cached_property
     def _numbering(self) -> dict[int, int] | None:

@@ -32,13 +32,18 @@ TABLE = "\nled_t g_is31_leds[] = {}".format
             '{"rgb_matrix": {"layout": [\n{"matrix": [1]}]}}',
             "keyboard.json:2: rgb_matrix.layout[0].matrix must be two whole numbers",
         ),
+        (
+            "keyboard.json",
+            '{"rgb_matrix": {"layout": [' + "{}," * 2999 + "{}]}}",
+            "keyboard.json:1: the layout has 3000 LEDs",
+        ),
         ("config.h", "#undef IS31FL3733_I2C_ADDRESS_1", "../info.json:6: the chip has no address"),
         (
             "config.h",
             "#undef IS31FL3733_I2C_ADDRESS_1\n#define DRIVER_CS_PINS {B8, B9}",
             "config.h:2: DRIVER_CS_PINS says that the chips are on SPI",
         ),
-        ("config.h", "#define DRIVER_ADDR_2 0xA0", "config.h:1: DRIVER_ADDR_2 is A0h, but the 7-bit address"),
+        ("config.h", "#define DRIVER_ADDR_2 0xA0", "config.h:1: the IS31FL3733 cannot be at A0h"),
         (
             "config.h",
             "#define DRIVER_ADDR_2 pick()",

@@ -38,12 +38,13 @@ def test_a_keyboard_can_be_named_by_its_json_or_copied_out_of_its_tree(pad, tmp_
             "is31fl3743a@2C",
             "SW11/CS18 " * 3,
         ),
+        ("IS31FL3733", "0x74", "A_1 L_16 0x12", "snled27351@74", "CB1/CA1 CB12/CA16 CB2/CA3"),
         ("CKLED2001", "0x77", "C_1 CB12_CA16 I_9", "snled27351@77", "CB3/CA1 CB12/CA16 CB9/CA9"),
         ("snled27351", "SNLED27351_I2C_ADDRESS_VDDIO", "0 1 16", "snled27351@77", "CB1/CA1 CB1/CA2 CB2/CA1"),
     ],
 )
 def test_each_spelling_of_a_driver_an_address_and_a_channel(pad, driver, address, channels, chip, outputs):
-    table = "g_ckled2001_leds" if "27351" in chip else "g_is31_leds"
+    table = "g_ckled2001_leds" if driver in ("CKLED2001", "snled27351") else "g_is31_leds"
     pad.wire(driver, address, "{0, " + ", ".join(channels.split()) + "}", table)
     assert [f"{each.part}@{each.address:02X}" for each in pad.load().chips] == [chip]
     assert pad.outputs() == outputs.split()
@@ -84,6 +85,12 @@ def test_the_mistakes_of_a_map_are_kept(pad):
     board = pad.load()
     assert board.leds[0].channels == tuple(Channel(None, name) for name in ("SW1/CS1", "SW1/CS17", "CB1_CA1"))
     assert (len(board.leds), board.layout_length, board.leds[4].x) == (5, 4, None)
+
+
+def test_the_old_driver_of_the_is31fl3743a_has_a_default_address(pad):
+    pad.wire("IS31FL3743A", 0, "{0, CS1_SW1, CS2_SW1, CS3_SW1}")
+    pad.write("../config.h", "")
+    assert pad.addresses() == [0x20]
 
 
 def test_a_repeated_address_is_no_second_chip(pad):

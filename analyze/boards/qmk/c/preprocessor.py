@@ -30,9 +30,17 @@ _MOST_CHARACTERS = 4 << 20
 
 
 class Line(NamedTuple):
-    """A line of code that is compiled, with the macros that are defined at that point."""
+    """A line of code that is compiled, and the number of #define and #undef lines before it."""
 
     text: str
+    source: Source
+    changes: int
+
+
+class Definition(NamedTuple):
+    """The tokens that follow a variable's =, and the macros that are defined at their end."""
+
+    tokens: list[Token]
     source: Source
     macros: Macros
 
@@ -54,6 +62,7 @@ class Preprocessor:
         self._tree = tree
         self.macros = dict(macros)
         self.lines: list[Line] = []
+        self._changes: list[tuple[str, Macro | None]] = list(macros.items())
         self._read_once: set[Path] = set()
         self._includes = self._characters = 0
 
@@ -71,7 +80,7 @@ class Preprocessor:
             elif match:
                 self._obey(match[1], match[2], source, depth)
             else:
-                self.lines.append(Line(text, source, self.macros))
+                self.lines.append(Line(text, source, len(self._changes)))
         if conditionals:
             raise error_at(conditionals[-1].source, "this #if has no #endif")
 
@@ -80,9 +89,9 @@ class Preprocessor:
         for path in reversed(self._tree.files("{}.h")):
             self.read(path, depth)
 
-    def definition(self, name: str) -> tuple[list[Token], Line] | None:
-        """Finds a variable by a pattern for its name. Returns its tokens after the =, and its last line."""
-        start = re.compile(rf"\b(?:{name})\b\s*(?:\[[^]=;]*\]\s*)*(?:\w+\s*)?=(?!=)")
+    def definition(self, name: str) -> Definition | None:
+        """Finds a variable by a pattern for its name."""
+        start = re.compile(rf"\b(?:{name})\b\s*(?:\[[^][=;]*\]\s*)*(?:\w+\s*)?=(?!=)")
         found = start.search("\n".join(line.text for line in self.lines))
         if not found:
             return None
@@ -92,14 +101,14 @@ class Preprocessor:
         tokens = [
             each for text, line in zip(texts, lines, strict=True) for each in tokenize(text, line.source)
         ]
-        return [*tokens, Token(";", lines[-1].source)], lines[-1]._replace(source=lines[0].source)
+        macros = {name: macro for name, macro in dict(self._changes[: lines[-1].changes]).items() if macro}
+        return Definition([*tokens, Token(";", lines[-1].source)], lines[0].source, macros)
 
     def initializer(self, name: str) -> Initializer | None:
         """The value of the variable whose name matches this pattern."""
         if not (found := self.definition(name)):
             return None
-        tokens, line = found
-        return parse_initializer(expand(tokens, line.macros), line.source)
+        return parse_initializer(expand(found.tokens, found.macros), found.source)
 
     def _logical_lines(self, path: Path) -> Iterator[tuple[str, Source]]:
         """The lines that are not empty, without comments. A directive's continued lines are joined."""
@@ -148,14 +157,12 @@ class Preprocessor:
         elif (word, text) == ("pragma", "once"):
             self._read_once.add(source.path)
         elif word in ("define", "undef") and (match := _DEFINITION.match(text)):
-            # The lines so far keep the macros that they saw.
-            if self.lines and self.lines[-1].macros is self.macros:
-                self.macros = dict(self.macros)
             if word == "undef":
                 self.macros.pop(match[1], None)
             else:
                 parameters = None if match[2] is None else tuple(each.strip() for each in match[2].split(","))
                 self.macros[match[1]] = Macro(match[3], source, parameters)
+            self._changes.append((match[1], self.macros.get(match[1])))
 
     def _include(self, text: str, source: Source, depth: int) -> None:
         self._includes += 1

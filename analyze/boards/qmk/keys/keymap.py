@@ -88,14 +88,13 @@ def _layers_in_c(build: Build, path: Path) -> list[Layer]:
     preprocessor.read(path)
     if not (found := preprocessor.definition("keymaps")):
         return []
-    tokens, line = found
     # The layouts' names are wanted, and a keycode's own name says more than the number behind it.
     macros = {
         name: macro
-        for name, macro in line.macros.items()
+        for name, macro in found.macros.items()
         if not (name.startswith("LAYOUT") and macro.source.path != path) and not ordinary_name(name)
     }
-    tokens = expand(tokens, macros)
+    tokens = expand(found.tokens, macros)
     return [
         Layer(
             token.text, ["".join(each.text for each in key) for key in call_arguments(tokens, index + 1)[0]]

@@ -11,7 +11,7 @@ from .keycodes import ordinary_name
 _PURPOSES = {0x02: "Underglow", 0x08: "Indicator"}
 _ALL_FLAGS = 0xFF
 # A label such as k00, K3B, "K12 (B0,D1)" or "1,2" gives a matrix position, which is no name.
-_POSITION_LABEL = re.compile(r"[KLRklr]_?[0-9A-Fa-f]{0,2}\d[0-9A-Za-z]?\b.*|\d+ ?, ?\d+|[Kk][A-F][A-Z]")
+_POSITION_LABEL = re.compile(r"[KLR]_?(\d[0-9A-Z]{1,2}|[A-F]\d)\b.*|K[A-F]{2}|\d+ ?, ?\d+", re.IGNORECASE)
 
 
 def key_names(layouts: Sequence[Sequence[Key]], from_keymap: dict[Position, str]) -> dict[Position, str]:
@@ -22,8 +22,7 @@ def key_names(layouts: Sequence[Sequence[Key]], from_keymap: dict[Position, str]
     names = dict(from_keymap)
     for keys in reversed(layouts):
         labels = {key.matrix: _tidy(key.label) for key in keys if key.matrix}
-        if sum(bool(_POSITION_LABEL.fullmatch(label)) for label in labels.values()) > len(labels) / 2:
-            continue
+        labels = {at: label for at, label in labels.items() if not _POSITION_LABEL.fullmatch(label)}
         uses = Counter(labels.values())
         for position, label in labels.items():
             if label:
