@@ -332,17 +332,18 @@ class Settings:
     def with_board_chips(self, places: Iterable[tuple[int, int | None]]) -> "Settings":
         """The settings in which only these chips of the board are named.
 
-        Each is given by its index and its multiplexer port. Of several at one place, the first one's resistor
-        applies.
+        Each is given by its index and its multiplexer port. Where several buses have one address, the first
+        chip's variant and resistor apply, because the traffic cannot tell variants apart.
         """
         assert self.board
-        setup, named = copy(self.setup), []
+        setup = copy(self.setup)
+        named: dict[object, NamedChip] = {}
         setup.of_chips = {}
         for index, port in places:
             chip = self.board.chips[index]
-            named.append(NamedChip(chip.part, chip.address))
+            named.setdefault((PARTS[chip.part].decoder, chip.address), NamedChip(chip.part, chip.address))
             setup.of_chips.setdefault((chip.address, port), self.board_setups[index])
-        return replace(self, chips=tuple(dict.fromkeys([*named, *self.further_chips])), setup=setup)
+        return replace(self, chips=(*named.values(), *self.further_chips), setup=setup)
 
     def chips_on(self, bus: str) -> list[NamedChip]:
         return [chip for chip in self.chips if bus == PARTS[chip.name].bus]

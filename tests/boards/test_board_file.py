@@ -74,7 +74,7 @@ def test_a_file_from_windows(load):
     ("text", "message"),
     [
         ("", ": it has no valid format version; begin it with `version = 1`"),
-        ("version = 2\nshiny = 1", ":1: format version 2 is newer than this ledlint reads; upgrade"),
+        ("version = 2\nshiny = 1", ":1: its format version is newer than this ledlint reads; upgrade"),
         ("version = 1\nname = ", ": not valid TOML"),
         ("version = 1\n\n[chips\n", ":3: not valid TOML"),
         (b"\xff\xfe", ": it is not UTF-8"),
@@ -98,8 +98,9 @@ def test_a_file_from_windows(load):
         (CHIP + LED.replace(" }", ", x = 1 }"), ":6: LED 'Power': it has only half of a place"),
         (CHIP + LED.replace(" }", ", x = nan, y = 0 }"), ":6: LED 'Power': x: nan is not a number"),
         (CHIP + LED.replace(" }", ", matrix = 3 }"), ":6: LED 'Power': matrix: 3 is not a row and a column"),
-        (CHIP + GRID.replace("= 2", "= 99999999999"), ":6: grid 1: 99999999999 rows of 3 are more LEDs"),
-        (CHIP + GRID.replace("= 2", "= 0"), ":6: grid 1: rows: 0 is not a count"),
+        (CHIP + GRID.replace("= 2", "= 9999"), ":6: grid 1: 9999 rows of 3 are more LEDs"),
+        (CHIP + GRID.replace("= 2", "= 99999999999"), ":6: grid 1: rows: 99999999999 is not a whole number"),
+        (CHIP + GRID.replace("= 2", "= 0"), ":6: grid 1: rows: 0 is not a whole number from 1"),
         (
             CHIP + GRID.replace("{row}", "{row**2}"),
             ":8: grid 1: channels: 'SW{row**2}/CS{column}' has braces",

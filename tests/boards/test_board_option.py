@@ -198,6 +198,24 @@ def test_a_half_that_is_not_captured_gets_a_note(board):
     assert "capture.bus-not-captured" not in rules(halves()) + rules(lit(), board_bus="left")
 
 
+def test_halves_with_different_variants_at_one_address(board):
+    path = board(SPLIT.replace('R]\npart = "is31fl3733"', 'R]\npart = "is31fl3737"'))
+    found = devices(halves(("SCL_R", "SDA_R")), board=path)
+    assert [each["chip"] for each in found] == ["is31fl3737", "is31fl3733"]
+    mid_stream = Matrix()
+    mid_stream.send(0x00, 0xFF, 0x03)
+    assert "capture.chip-missing" not in faults(mid_stream, board=path)
+
+
+def test_each_port_of_a_multiplexer_is_a_bus(board):
+    path, wave = board(SPLIT.replace('"right"', '"right"\nr-ext = "40k"')), Matrix()
+    for ports in (0b001, 0b100):
+        wave.write(0x70, ports)
+        lit(wave)
+    analysis = analysed(wave, board=path, mux="70", board_bus="right,left")
+    assert (first_leds(analysis), [chip.r_ext() for chip in analysis.chips()]) == (["P", "Q"], [40000, 20000])
+
+
 def test_halves_with_different_resistors_at_one_address(board):
     path, wave = board(SPLIT.replace('"right"', '"right"\nr-ext = "40k"')), halves(("SCL_R", "SDA_R"))
     assert first_currents(wave, board=path) == pytest.approx([FULL_MA_AT_20K / 2, FULL_MA_AT_20K], 0.001)

@@ -47,7 +47,9 @@ class Pattern:
 def cells(grid: Table, most: int) -> Iterator[Cell]:
     """The LEDs, row by row. A grid with more than `most` is an error."""
     grid.allow_only(KEYS)
-    rows, columns = (grid.need(key, _count, "4") for key in ("rows", "columns"))
+    rows, columns = (
+        grid.need(key, lambda value: tables.whole_number(value, 1), "4") for key in ("rows", "columns")
+    )
     if rows * columns > most:
         raise grid.error(
             f"{rows} rows of {columns} are more LEDs than its chip has channels ({most}); "
@@ -67,12 +69,6 @@ def cells(grid: Table, most: int) -> Iterator[Cell]:
                 left + column * pitch,
                 top + row * pitch,
             )
-
-
-def _count(value: object) -> int:
-    if type(value) is not int or value < 1:
-        raise ValueError(f"{value!r} is not a count; give 1 or more, without quotes")
-    return value
 
 
 def _order(grid: Table, key: str, count: int) -> list[int]:

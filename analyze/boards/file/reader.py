@@ -26,7 +26,7 @@ def read_board_file(path: Path) -> Board:
     version = document.values.get("version")
     if type(version) is int and version > VERSION:
         raise document.error(
-            f"format version {version} is newer than this ledlint reads; upgrade ledlint", "version"
+            "its format version is newer than this ledlint reads; upgrade ledlint", "version"
         )
     if type(version) is not int or version != VERSION:
         raise document.error(

@@ -144,9 +144,11 @@ def text(value: object) -> str:
     return value
 
 
-def whole_number(value: object) -> int:
-    if type(value) is not int or value < 0:
-        raise ValueError(f"{value!r} is not a whole number; give 0 or more, without quotes")
+def whole_number(value: object, least: int = 0) -> int:
+    if type(value) is not int or not least <= value <= _FARTHEST:
+        raise ValueError(
+            f"{value!r} is not a whole number from {least} to {_FARTHEST}; give one, without quotes"
+        )
     return value
 
 
