@@ -41,7 +41,7 @@ class AnswerCheck:
         if self._has_clash or self._reporter.misdirection.detour or self._reporter.causes.covers_paging:
             return
         garbles = self._device.spec.garbles_read
-        is_garbled = garbles and garbles(self._device.memory, access)
+        is_garbled = garbles and garbles(self._device.memory, access.page)
         wrong = None if is_garbled else self._first_wrong_value(access, block)
         if wrong or is_garbled or not block.access & READ or block.role is Role.UNKNOWN_PAGE:
             self._clash = self._clash or self._two_byte_address(access) or self._foreign_data(access, block)
