@@ -20,8 +20,11 @@ from .commands.decode import Traffic, access_rows, bus_rows
 from .commands.diff import STATE_FIELDS, WRITE_FIELDS, compare_files
 from .commands.filters import parse_filter
 from .commands.guessed import guessed_for_traffic
+from .commands.leds.differences import LED_DIFFERENCE_FIELDS
+from .commands.leds.labels import LABEL_FIELDS
+from .commands.leds.states import LED_FIELDS
 from .commands.moments import parse_moment
-from .commands.state import snapshot
+from .commands.state import state_at
 from .commands.stats import figures_of
 from .errors import LedlintError
 from .figures.measure import BusFigures, DeviceFigures
@@ -76,6 +79,7 @@ class StateResult:
     outputs: pd.DataFrame
     guesses: pd.DataFrame = field(default_factory=pd.DataFrame)
     assumptions: list[str] = field(default_factory=list)
+    leds: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,6 +115,8 @@ class DiffResult:
     left_out: list[str]
     guesses: pd.DataFrame = field(default_factory=pd.DataFrame)
     assumptions: dict[str, list[str]] = field(default_factory=dict)
+    leds: pd.DataFrame = field(default_factory=pd.DataFrame)
+    colour_order: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -209,14 +215,21 @@ def state(
     """Return the registers and outputs at the end, or `at` a mark or a time (seconds, or with a unit)."""
     moment = None if at is None else parse_moment(at)
     with analyse_file(_path(path), _settings(path, config, options)) as analysis:
-        found = snapshot(analysis, moment)
+        found = state_at(analysis, moment)
         guessed = guessed_for_traffic(analysis)
     registers, outputs = (
-        tables.table((device | row for device in found["devices"] for row in device[part]), columns)
+        tables.table((device | row for device in found.devices for row in device[part]), columns)
         for part, columns in (("registers", _REGISTER_COLUMNS), ("outputs", _OUTPUT_COLUMNS))
     )
     guesses = tables.table(map(vars, guessed.guesses), tables.GUESS_FIELDS)
-    return StateResult(found["time_s"], registers, outputs, guesses, guessed.assumptions)
+    return StateResult(
+        found.time_s,
+        registers,
+        outputs,
+        guesses,
+        guessed.assumptions,
+        tables.led_table(found.led_rows(), LED_FIELDS),
+    )
 
 
 def stats(path: Path, *, config: Path | bool = True, **options: Any) -> StatsResult:
@@ -245,13 +258,16 @@ def diff(a: Path, b: Path, *, final: bool = False, config: Path | bool = True, *
     """Compare the chips' writes and final registers in two captures, or with `final` only the registers."""
     captures = [(_path(path), _settings(path, config, options)) for path in (a, b)]
     found = compare_files(captures, final).document()
+    labels = LABEL_FIELDS if "leds" in found else ()
     return DiffResult(
         found["same"],
-        tables.table(found["writes"], WRITE_FIELDS),
-        tables.table(found["state"], STATE_FIELDS),
+        tables.table(found["writes"], WRITE_FIELDS + labels),
+        tables.table(found["state"], STATE_FIELDS + labels),
         found["left_out"],
         tables.table(found["guesses"], ("capture", *tables.GUESS_FIELDS)),
         found["assumptions"],
+        tables.led_table(found.get("leds", []), LED_DIFFERENCE_FIELDS),
+        found.get("colour_order"),
     )
 
 

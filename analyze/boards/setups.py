@@ -60,6 +60,7 @@ def chip_setups(board: Board, shared: setup_facts.Setup, given: Mapping[str, Any
     """A `Setup` for each chip of the board. The options in `given` override what the board says."""
     setups = [copy(shared) for _ in board.chips]
     for index, setup in enumerate(setups):
+        setup.is_on_board = True
         vars(setup).update(
             {name: fact for name, fact in own_facts(board, index).items() if name not in given}
         )

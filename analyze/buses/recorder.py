@@ -1,6 +1,7 @@
 """The host's side of one bus: it receives the chips' events, and keeps their findings."""
 
-from ..models import Guess, Sink, i2c_message, rules, timebase, trains
+from ..boards.lighting import FirstLight
+from ..models import Chip, Guess, Sink, i2c_message, rules, timebase, trains
 from ..models import findings as model_findings
 
 
@@ -13,12 +14,17 @@ class Recorder(Sink, trains.Listener):
 
     def __init__(self) -> None:
         self._tally = model_findings.Tally()
+        self.first_lights: dict[Chip, FirstLight] = {}
         self.power_losses: list[tuple[int, int]] = []
         # For how long the bus has carried traffic, and when the latest ended.
         self.busy_samples = self.busy_until = 0
 
     def begin(self, clock: timebase.Timebase | None) -> None:
         """The bus is about to run, with this sample rate."""
+
+    def chip_made(self, chip: Chip) -> None:
+        if chip.setup.is_on_board:
+            self.first_lights[chip] = FirstLight(chip)
 
     def message(self, message: i2c_message.Message) -> None:
         """The bus has dealt with this I2C message."""
@@ -49,3 +55,6 @@ class Untimed(Recorder):
     """For a pass that wants only the traffic. Judging I2C timing would take a quarter of its time."""
 
     wants_timing = False
+
+    def chip_made(self, chip: Chip) -> None:
+        """Nor does it matter which outputs light."""

@@ -34,6 +34,10 @@ def wants_colour() -> bool:
     )
 
 
+def has_true_colour() -> bool:
+    return os.environ.get("COLORTERM") in ("truecolor", "24bit")
+
+
 def streams_are_merged() -> bool:
     """Whether standard output and standard error go to the same terminal, file or pipe."""
     try:

@@ -1,5 +1,6 @@
 """The commands that give no verdict on a capture: decode, state, stats, diff and rules."""
 
+import shutil
 import sys
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -12,7 +13,7 @@ from ..output import rule_text
 from ..output.records import json_document, json_rows
 from ..output.style import printable
 from ..results.catalogue import RULES, find_rule
-from .console import emit, print_notice, progress_bar
+from .console import emit, has_true_colour, print_notice, progress_bar, wants_colour
 from .options import ReadingOptions, choose_format, output_options, reading_options
 
 
@@ -89,7 +90,8 @@ def state(file: str, at: str | None, form: str | None, output: str | None, **opt
     from ..buses.files import analyse_file
     from ..commands.guessed import guessed_for_traffic
     from ..commands.moments import parse_moment
-    from ..commands.state import snapshot
+    from ..commands.state import state_at
+    from ..output.leds.drawing import Terminal
     from ..output.state_text import render_state
 
     form = choose_format(form, output, [file])
@@ -98,12 +100,15 @@ def state(file: str, at: str | None, form: str | None, output: str | None, **opt
         progress_bar("Reading", file != "-") as progress,
         analyse_file(file, ReadingOptions.of(options).settings(file), progress) as analysis,
     ):
-        found = snapshot(analysis, moment)
+        found = state_at(analysis, moment)
         guessed = guessed_for_traffic(analysis)
     if form == "json":
-        emit(json_document(found | asdict(guessed)), output)
+        emit(json_document(found.document() | asdict(guessed)), output)
     else:
-        emit(chain(render_state(found), map(printable, guessed.sentences())), output)
+        terminal = None
+        if output in (None, "-") and wants_colour():
+            terminal = Terminal(shutil.get_terminal_size().columns, has_true_colour())
+        emit(chain(render_state(found, terminal), map(printable, guessed.sentences())), output)
     return 0
 
 

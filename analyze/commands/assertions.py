@@ -1,7 +1,6 @@
 """Compares a capture's outputs with what the user asserts of them, in `outputs` of ledlint.toml."""
 
 from collections.abc import Iterator, Sequence
-from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from ..buses.analysis import Analysis
@@ -10,7 +9,10 @@ from ..errors import LedlintError
 from ..models import Chip, units
 from ..results.catalogue import OUTPUT_MISMATCH
 from ..results.records import Finding
-from .levels import Level, output_levels
+from .filters import matches, spelled_like
+from .leds.colours import colour_text
+from .leds.states import LedState, led_states
+from .levels import MILLIAMPS, Level, output_levels
 from .moments import Moment, sample_at
 
 # This share of a bound absorbs floating-point error.
@@ -46,11 +48,20 @@ class Bounds(NamedTuple):
         return f"{span} {self.unit}"
 
 
+class Colour(NamedTuple):
+    """The red, green and blue PWM values that an LED must shine with, steadily."""
+
+    rgb: tuple[int, ...]
+
+    def text(self) -> str:
+        return colour_text(self.rgb)
+
+
 class Assertion(NamedTuple):
-    """One entry of `outputs`: which outputs it is about, when, and what is wanted of them."""
+    """One entry of `outputs`: which outputs or LEDs it is about, when, and what is wanted of them."""
 
     name: str  # a glob pattern
-    wanted: Bounds
+    wanted: Bounds | Colour
     at: Moment | None = None  # None is the end of the capture
     address: int | None = None
     port: int | None = None
@@ -59,7 +70,7 @@ class Assertion(NamedTuple):
         return self.address in (None, chip.address) and self.port in (None, chip.port)
 
     def names(self, level: Level) -> bool:
-        return fnmatchcase(level.name.casefold(), self.name.casefold())
+        return matches(self.name, level.name)
 
     def text(self) -> str:
         if isinstance(self.at, str):
@@ -84,21 +95,84 @@ def mismatches(analysis: Analysis, assertions: Sequence[Assertion]) -> list[Find
             findings.append(_finding(analysis, assertion, analysis.end, f"{error}."))
     levels = visit_chips(analysis, due, output_levels)
     for sample, group in due.items():
+        states = led_states(analysis.board_join, levels[sample]) if analysis.board_join else []
         for assertion in group:
-            findings += _compare(analysis, assertion, sample, levels[sample])
+            if leds := _leds_named(analysis, assertion, states, levels[sample]):
+                findings += _compare_leds(analysis, assertion, sample, leds)
+            else:
+                findings += _compare_outputs(analysis, assertion, sample, levels[sample])
     return sorted(findings, key=lambda finding: finding.start_sample or 0)
 
 
-def _compare(
+def _leds_named(
+    analysis: Analysis, assertion: Assertion, states: list[LedState], levels: dict[Chip, list[Level]]
+) -> list[LedState]:
+    """The LEDs that an assertion is about. If there are none, it may be about outputs."""
+    join, wanted = analysis.board_join, assertion.wanted
+    if not join or (isinstance(wanted, Bounds) and wanted.unit != MILLIAMPS):
+        return []
+    if (assertion.address, assertion.port) != (None, None):
+        states = [
+            state
+            for state in states
+            if any(output and assertion.is_about(output.chip) for output in join.outputs_of(state.led))
+        ]
+    if names := spelled_like(assertion.name, [led.name for led in join.board.leds]):
+        return [state for state in states if state.led.name in names]
+    if spelled_like(assertion.name, [level.name for of_chip in levels.values() for level in of_chip]):
+        return []
+    buses = analysis.settings.board_buses
+    captured = {index for index, chip in enumerate(join.board.chips) if not buses or chip.bus in buses}
+    return [
+        state
+        for state in states
+        if matches(assertion.name, state.led.name)
+        and (isinstance(wanted, Bounds) or len(state.levels) == len(wanted.rgb))
+        and any(channel.chip in {None, *captured} for channel in state.led.channels)
+    ]
+
+
+def _compare_leds(
+    analysis: Analysis, assertion: Assertion, sample: int, leds: list[LedState]
+) -> Iterator[Finding]:
+    faults = [fault for state in leds if (fault := _led_fault(state, assertion.wanted))]
+    if faults:
+        advice = _UNKNOWN_ADVICE if any(each.is_captured() and not each.shown() for each in leds) else ""
+        more = len(faults) - _MOST_OUTPUTS_NAMED
+        found = "; ".join(faults[:_MOST_OUTPUTS_NAMED]) + (f"; and {more} more" if more > 0 else "")
+        finding = _finding(analysis, assertion, sample, f"{found}.{advice}")
+        finding.count = len(faults)
+        yield finding
+
+
+def _led_fault(state: LedState, wanted: Bounds | Colour) -> str | None:
+    """Says what the LED does, if that is not what is wanted."""
+    name, total = state.led.name, state.total()
+    if isinstance(wanted, Bounds):
+        if wanted.hold_for(total):
+            return None
+        return _level_text(total, wanted) if total.value else f"{name} is {state.text()}"
+    if len(state.levels) != len(wanted.rgb):
+        return f"{name} has only one colour, so give it a min or a max"
+    if any(level and level.value and level.duty is None for level in state.levels):
+        return f"{name} is on a chip without PWM, so give it a min or a max"
+    return None if state.shown() == list(wanted.rgb) and not total.swing else f"{name} is {state.text()}"
+
+
+def _compare_outputs(
     analysis: Analysis, assertion: Assertion, sample: int, levels: dict[Chip, list[Level]]
 ) -> Iterator[Finding]:
+    wanted = assertion.wanted
+    if isinstance(wanted, Colour):
+        yield _finding(analysis, assertion, sample, _why_no_led_matches(analysis, assertion))
+        return
     levels = {chip: of_chip for chip, of_chip in levels.items() if assertion.is_about(chip)}
     has_compared = False
     for chip, of_chip in levels.items():
-        chosen = [each for each in of_chip if each.unit == assertion.wanted.unit and assertion.names(each)]
+        chosen = [each for each in of_chip if each.unit == wanted.unit and assertion.names(each)]
         has_compared = has_compared or bool(chosen)
-        if wrong := [each for each in chosen if not assertion.wanted.hold_for(each)]:
-            found = units.listed([_level_text(each, assertion.wanted) for each in wrong], _MOST_OUTPUTS_NAMED)
+        if wrong := [each for each in chosen if not wanted.hold_for(each)]:
+            found = units.listed([_level_text(each, wanted) for each in wrong], _MOST_OUTPUTS_NAMED)
             advice = _UNKNOWN_ADVICE if any(each.value is None for each in wrong) else ""
             finding = _finding(analysis, assertion, sample, f"{found}.{advice}")
             finding.chip, finding.address, finding.count = chip.name, chip.address, len(wrong)
@@ -128,7 +202,20 @@ def _why_nothing_matches(analysis: Analysis, assertion: Assertion, levels: dict[
     if other := next(filter(assertion.names, every), None):
         return f"{other.name} is measured in {other.unit}; give its bounds in that unit."
     names = units.listed(list(dict.fromkeys(level.name for level in every))) or "not known"
+    if board := analysis.settings.board:
+        leds = units.listed([led.name for led in board.leds])
+        return f"no LED with a current, and no output, has such a name; they are {leds}; and {names}."
     return f"no output has such a name; the outputs are {names}."
+
+
+def _why_no_led_matches(analysis: Analysis, assertion: Assertion) -> str:
+    board = analysis.settings.board
+    if not board:
+        return "only a board says which channels make up an LED; set `board`."
+    where = "" if (assertion.address, assertion.port) == (None, None) else " at that address or port"
+    return (
+        f"no RGB LED{where} has such a name; the LEDs are {units.listed([led.name for led in board.leds])}."
+    )
 
 
 def _finding(analysis: Analysis, assertion: Assertion, sample: int, found: str) -> Finding:

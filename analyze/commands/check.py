@@ -15,11 +15,13 @@ from ..buses.wiring import LEFT_OUT, LOG, Channel
 from ..errors import LedlintError, own_failure
 from ..figures.budgets import budget_findings, busy_bus_notes
 from ..figures.recorder import FigureRecorder
-from ..models import PARTS, chip_label, findings, i2c_silence, limits, rules, timebase, units
+from ..models import PARTS, Chip, chip_label, findings, i2c_silence, limits, rules, timebase, units
 from ..results.catalogue import BUS_NOT_CAPTURED, RESTS_ON_GUESS, SEVERITIES, UNCHECKED
 from ..results.records import PASS, Address, Bus, Checked, Device, Finding, Guess, Timing
 from ..settings import BUS_LINES, Settings
 from .assertions import Assertion, mismatches
+from .leds.labels import naming_leds
+from .leds.stray import stray_channels
 
 _MOST_LINES_NAMED = 6
 
@@ -67,6 +69,7 @@ def summarise(path: str, analysis: Analysis) -> Checked:
         checked.findings += [
             _finding_record(analysis, finding, index) for finding in _findings_of_bus(analysis, run)
         ]
+        checked.findings += [_finding_record(analysis, each, index) for each in stray_channels(analysis, run)]
         if note := limits.undersampled(gauges, analysis.end):
             checked.findings.append(_finding_record(analysis, note, index))
         checked.timing += [_timing_record(gauge, index) for gauge in gauges]
@@ -194,6 +197,9 @@ def _uncaptured_chips(analysis: Analysis) -> Iterator[Finding]:
 
 def _finding_record(analysis: Analysis, finding: findings.Finding, bus: int | None) -> Finding:
     """Converts a finding of the chip models into the record that is reported."""
+    message = finding.message()
+    if analysis.board_join and isinstance(finding.chip, Chip):
+        message = naming_leds(message, analysis.board_join, finding.chip)
     return Finding(
         finding.rule.id,
         finding.severity,
@@ -205,7 +211,7 @@ def _finding_record(analysis: Analysis, finding: findings.Finding, bus: int | No
         finding.count,
         finding.measured_s,
         finding.limit_s,
-        finding.message(),
+        message,
         bus,
         guess=Guess.of(finding.assumption) if finding.assumption else None,
     )

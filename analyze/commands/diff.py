@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..buses.blocks import Progress
+from ..buses.board.join import BoardJoin
 from ..buses.files import analyse_file
 from ..buses.recorder import Untimed
 from ..errors import LedlintError
@@ -35,6 +36,9 @@ from .alignment import (
 )
 from .check import summarise
 from .guessed import Guessed, guessed_for_traffic
+from .leds.differences import compare_leds
+from .leds.labels import label_fields, leds_in
+from .leds.states import BoardState
 
 MAX_DIFFERENCES = 1000
 WRITE_FIELDS = (
@@ -138,6 +142,7 @@ class _Side:
             self.checked = summarise(path, analysis)
             self.guessed = guessed_for_traffic(analysis)
         self.named = settings.chips
+        self.join, self.end = analysis.board_join, analysis.end
         self.seconds = analysis.seconds
         self.chips: dict[_ChipKey, _ChipRecord] = {}
         seen: Counter[tuple[str, int, int]] = Counter()
@@ -190,6 +195,8 @@ def compare_files(
     a, b = (_Side(path, settings, final, progress) for path, settings in captures)
     left_out = list(_left_out(a, b, final))
     found = _compare(a, b) | {"left_out": left_out}
+    if a.join and b.join:
+        found |= compare_leds(BoardState.at(a.join, a.end).leds, BoardState.at(b.join, b.end).leds)
     comparison = Comparison(found, {"a": a.guessed, "b": b.guessed})
     if found["same"] and not (a.has_accepted_write(final) or b.has_accepted_write(final)):
         if not a.chips:
@@ -234,12 +241,14 @@ def _compare(a: _Side, b: _Side) -> dict[str, Any]:
         accesses = [entry.accesses if entry else _Accesses() for entry in pair]
         compared = [total + len(each.codes) for total, each in zip(compared, accesses, strict=True)]
         codes_a, codes_b = (np.frombuffer(each.codes, np.intc) for each in accesses)
+        join = a.join if pair[0] else b.join
         for indices in islice(differences(codes_a, codes_b), MAX_DIFFERENCES + 1):
-            writes.append(_write_row([each or chip for each in chips], (a, b), accesses, indices))
+            row = _write_row([each or chip for each in chips], (a, b), accesses, indices)
+            writes.append(_with_leds(row, join, chip))
         only_read = _registers_in(accesses[0].read | accesses[1].read) - _registers_in(
             accesses[0].written | accesses[1].written
         )
-        state += _state_rows(chip, chips, only_read)
+        state += (_with_leds(row, join, chip) for row in _state_rows(chip, chips, only_read))
     writes.sort(key=lambda row: (row["a_time_s"] if row["a_time_s"] is not None else row["b_time_s"]) or 0)
     return {
         "same": not (writes or state or only_in_one),
@@ -249,6 +258,18 @@ def _compare(a: _Side, b: _Side) -> dict[str, Any]:
         "more_writes_differ": len(writes) > MAX_DIFFERENCES,
         "state": state,
     }
+
+
+def _with_leds(row: dict[str, Any], join: BoardJoin | None, chip: Chip) -> dict[str, Any]:
+    """Adds the LEDs that a differing register is about.
+
+    Of a bit for each LED, only those that differ count.
+    """
+    if not join:
+        return row
+    values = row["a_value"], row["b_value"]
+    differing = None if None in values else values[0] ^ values[1]
+    return row | label_fields(leds_in(join, chip, row["page"], row["register"], differing))
 
 
 def _write_row(

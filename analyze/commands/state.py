@@ -1,13 +1,16 @@
 """Gives the chips' registers and outputs at one moment of a capture."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..buses.analysis import Analysis
+from ..buses.board.join import BoardJoin
 from ..buses.rerun import chips_at, uncalled_chips
 from ..errors import LedlintError
 from ..models import Chip
 from .check import missing_chips
 from .guessed import guessed_for_traffic
+from .leds.labels import label_fields
+from .leds.states import BoardState
 from .moments import Moment, sample_at
 
 
@@ -19,23 +22,48 @@ def _require_chips(analysis: Analysis, uncalled: list[Chip]) -> None:
         raise LedlintError(" ".join([finding.message, *guessed_for_traffic(analysis).sentences()]))
 
 
-def snapshot(analysis: Analysis, at: Moment | None) -> dict[str, Any]:
-    """Returns the state at a time or a mark, or at the end, as `time_s` and `devices` of the JSON output."""
+class State(NamedTuple):
+    """The chips at one moment, as `devices` of the JSON output, and their LEDs if there is a board."""
+
+    time_s: float | None
+    devices: list[dict[str, Any]]
+    board: BoardState | None
+
+    def document(self) -> dict[str, Any]:
+        leds = {"leds": self.led_rows()} if self.board else {}
+        return {"time_s": self.time_s, "devices": self.devices, **leds}
+
+    def led_rows(self) -> list[dict[str, Any]]:
+        return [led.row() for led in self.board.leds] if self.board else []
+
+
+def state_at(analysis: Analysis, at: Moment | None) -> State:
+    """Returns the state at a time or a mark, or at the end."""
     _require_chips(analysis, uncalled := uncalled_chips(analysis, analysis.end))
-    sample, chips = analysis.end, analysis.chips() + uncalled
+    sample, chips = analysis.end, analysis.chips()
     if at is not None:
         sample = sample_at(analysis, at)
-        chips = chips_at(analysis, sample) + uncalled_chips(analysis, sample)
-    return {
-        "time_s": analysis.seconds(sample) if at is None or isinstance(at, str) else at,
-        "devices": [_device(each, sample) for each in chips],
-    }
+        chips, uncalled = chips_at(analysis, sample), uncalled_chips(analysis, sample)
+    join = analysis.board_join and analysis.board_join.for_chips(chips)
+    return State(
+        analysis.seconds(sample) if at is None or isinstance(at, str) else at,
+        [_device(each, sample, join) for each in chips + uncalled],
+        BoardState.at(join, sample) if join else None,
+    )
 
 
-def _device(chip: Chip, sample: int) -> dict[str, Any]:
+def snapshot(analysis: Analysis, at: Moment | None) -> dict[str, Any]:
+    """Returns the state in the form of the JSON output."""
+    return state_at(analysis, at).document()
+
+
+def _device(chip: Chip, sample: int, join: BoardJoin | None) -> dict[str, Any]:
     registers = [
         dict(zip(("page", "register", "value"), row, strict=True)) for row in chip.device.registers()
     ]
+    outputs = chip.view.outputs(sample)
+    if join and join.indices.get(chip) is not None:
+        outputs = [each | label_fields(join.leds_on(chip, each["name"])) for each in outputs]
     return {
         "chip": chip.name,
         "address": chip.address,
@@ -43,5 +71,5 @@ def _device(chip: Chip, sample: int) -> dict[str, Any]:
         "summary": chip.view.summary(sample)[0],
         "settings": chip.view.settings(sample),
         "registers": registers,
-        "outputs": chip.view.outputs(sample),
+        "outputs": outputs,
     }

@@ -26,6 +26,7 @@ class FigureRecorder(Recorder):
         self._shortest_pause = clock.ceil(_SHORTEST_PAUSE_NS) if clock else 0
 
     def chip_made(self, chip: Chip) -> None:
+        super().chip_made(chip)
         if isinstance(chip.device, MatrixDevice):
             self.meters[chip] = MatrixMeter(chip, chip.device, self)
         else:

@@ -1,31 +1,58 @@
-"""Formats the result of `state` as text. The outputs of a matrix are drawn as a grid."""
+"""Formats the result of `state` as text.
+
+The outputs of a matrix are drawn as a grid, or as a board's LEDs.
+"""
 
 import re
 from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
+from ..commands.leds.states import BoardState
+from ..commands.state import State
 from ..models import chip_label, picture, units
-from .style import columns, time_text
+from .leds.drawing import Terminal, draw_leds
+from .leds.listing import headline, led_lines, unlit_lines
+from .style import columns, printable, time_text
 
 _UNKNOWN = "unknown"
 _DUMP_WIDTH = 16
 _LEGEND = (("~N", "breathing in mode N"), ("on", "after its last breath"), ("*", "blinking"))
 
 
-def render_state(state: dict[str, Any]) -> Iterator[str]:
-    for device in state["devices"]:
-        when = "the end" if state["time_s"] is None else time_text(state["time_s"])
-        label = chip_label(device["chip"], device["address"], device.get("port"))
-        yield f"{label}, at {when}: {device['summary']}"
-        yield from columns((_setting(*each) for each in device["settings"].items()), "<<")
-        outputs = device["outputs"]
-        if outputs and "pwm" in outputs[0]:
+def render_state(state: State, terminal: Terminal | None = None) -> Iterator[str]:
+    """A board comes last, where it stays on the screen. It is drawn if there is a colour `terminal`."""
+    when = "the end" if state.time_s is None else time_text(state.time_s)
+    for device in state.devices:
+        yield from map(printable, _device(device, when))
+    if state.board:
+        yield from _board(state.board, when, terminal)
+
+
+def _device(device: dict[str, Any], when: str) -> Iterator[str]:
+    label = chip_label(device["chip"], device["address"], device.get("port"))
+    yield f"{label}, at {when}: {device['summary']}"
+    yield from columns((_setting(*each) for each in device["settings"].items()), "<<")
+    outputs = device["outputs"]
+    if outputs and "pwm" in outputs[0]:
+        is_on_board = "led" in outputs[0]
+        if not is_on_board:
             yield from _grid(outputs)
-        elif outputs:
-            yield "Outputs"
-            yield from columns(((output["name"], _output_level(output)) for output in outputs), "<<")
-        yield from _registers(device["registers"])
+        yield from _faults(outputs)
+    elif outputs:
+        yield "Outputs"
+        yield from columns(((output["name"], _output_level(output)) for output in outputs), "<<")
+    yield from _registers(device["registers"])
+
+
+def _board(board: BoardState, when: str, terminal: Terminal | None) -> Iterator[str]:
+    yield printable(headline(board, when))
+    listed = board.leds
+    if terminal and (placed := [each for each in board.leds if each.led.x is not None]):
+        yield from draw_leds(placed, terminal)
+        # A drawing cannot show that an LED goes up and down, or why it lacks a colour.
+        listed = [each for each in listed if each.led.x is None or each.total().swing or each.why_dark()]
+    yield from map(printable, [*led_lines(listed), *unlit_lines(board.leds), *board.remarks])
 
 
 def _setting(name: str, value: object) -> tuple[str, str]:
@@ -62,10 +89,18 @@ def _grid(outputs: list[dict[str, Any]]) -> Iterator[str]:
     yield from columns(
         [header, *([name, *map(_led_cell, row)] for name, row in rows)], "<" + ">" * len(header[1:])
     )
+
+
+def _faults(outputs: list[dict[str, Any]]) -> Iterator[str]:
     for fault in ("open", "short"):
-        names = [output["name"] for output in outputs if output.get(fault)]
+        names = [_name_with_led(output) for output in outputs if output.get(fault)]
         if names:
             yield f"Read as {fault}: {', '.join(names)}"
+
+
+def _name_with_led(output: dict[str, Any]) -> str:
+    led = " ".join(filter(None, (output.get("led"), output.get("colour"))))
+    return f"{output['name']} ({led})" if led else str(output["name"])
 
 
 def _row_and_column(output: dict[str, Any]) -> list[str]:

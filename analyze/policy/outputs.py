@@ -1,16 +1,16 @@
-"""Parses an entry of `outputs` in ledlint.toml, which asserts what some outputs do."""
+"""Parses an entry of `outputs` in ledlint.toml, which asserts what some outputs or LEDs do."""
 
 import re
 from typing import Any, NamedTuple
 
-from ..commands.assertions import Assertion, Bounds
-from ..commands.levels import MILLIAMPS, VOLTS
+from ..commands.assertions import Assertion, Bounds, Colour
+from ..commands.levels import FULL_PWM, MILLIAMPS, VOLTS
 from ..commands.moments import parse_moment
 from ..errors import LedlintError
 from ..models import i2c_multiplexer
 
 EXAMPLE = '{ name = "BL*", at = "120ms", min = "7mA", max = "9mA" }'
-KEYS = ("name", "address", "port", "at", "min", "max")
+KEYS = ("name", "address", "port", "at", "min", "max", "rgb")
 
 _HIGHEST_ADDRESS = 0x7F
 _QUANTITY = re.compile(r"([0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)\s?(\w+)")
@@ -37,11 +37,11 @@ _UNITS = {
 def parse_assertion(entry: dict[str, Any]) -> Assertion:
     name = entry.get("name")
     if not isinstance(name, str) or not name.strip():
-        raise LedlintError(f"an entry needs the name of an output; write it like {EXAMPLE}")
+        raise LedlintError(f"an entry needs the name of an output or an LED; write it like {EXAMPLE}")
     try:
         return Assertion(
             name.strip(),
-            _parse_bounds(entry),
+            _parse_colour(entry) if "rgb" in entry else _parse_bounds(entry),
             parse_moment(entry["at"]) if "at" in entry else None,
             _parse_number(entry, "address", _HIGHEST_ADDRESS, "0x50"),
             _parse_number(entry, "port", max(i2c_multiplexer.PORTS), "2"),
@@ -55,6 +55,16 @@ def _parse_number(entry: dict[str, Any], key: str, most: int, example: str) -> i
     if value is not None and (type(value) is not int or not 0 <= value <= most):
         raise LedlintError(f"{key} must be a whole number from 0 to {most}; write it like {key} = {example}")
     return value
+
+
+def _parse_colour(entry: dict[str, Any]) -> Colour:
+    if "min" in entry or "max" in entry:
+        raise LedlintError("it has both a colour and a current; give each an entry of its own")
+    rgb = entry["rgb"]
+    is_triple = isinstance(rgb, list) and len(rgb) == 3
+    if not is_triple or not all(type(value) is int and 0 <= value <= FULL_PWM for value in rgb):
+        raise LedlintError(f"rgb must be three whole numbers from 0 to {FULL_PWM}, as in rgb = [255, 0, 0]")
+    return Colour(tuple(rgb))
 
 
 def _parse_bounds(entry: dict[str, Any]) -> Bounds:

@@ -117,7 +117,19 @@ UNJUDGED = rules.Rule(
 )
 
 _FIGURE_RULES = (BUSY_BUS, OVER_BUDGET, UNJUDGED)
+NO_LED = rules.Rule(
+    "board.no-led",
+    rules.WARNING,
+    "A channel is lit that has no LED",
+    reason="The light was probably meant for an LED that stays dark. It is a note if the capture shows the "
+    "PWM value, but not whether the channel is switched on.",
+    source=rules.OWN,
+    cause="A wrong entry in the firmware's LED map, the wrong board, or firmware that fills a whole matrix.",
+    cure="Compare the firmware's map with `ledlint board`. If it is meant, ignore the rule.",
+)
+
 _CHECKER_RULES = (
+    NO_LED,
     *_FIGURE_RULES,
     OUTPUT_MISMATCH,
     UNCHECKED,

@@ -63,6 +63,15 @@ def table(rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> pd.DataF
     return pd.DataFrame({column: pd.Series(values, dtype=_dtype(column)) for column, values in cells.items()})
 
 
+def led_table(rows: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
+    """A table of LEDs, whose PWM columns hold a list for an RGB LED and a number for any other."""
+    frame = table(rows, [column for column in columns if not column.endswith("pwm")])
+    for place, column in enumerate(columns):
+        if column.endswith("pwm"):
+            frame.insert(place, column, pd.Series([row[column] for row in rows], dtype="object"))
+    return frame
+
+
 def repeating_table(
     batches: Callable[[Callable[[Mapping[str, Any]], int]], Iterable[tuple[Sequence[Any], Sequence[int]]]],
     columns: Sequence[str],

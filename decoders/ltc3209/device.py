@@ -50,6 +50,12 @@ class Ltc3209Device(I2cDevice):
 
     def currents_ma(self) -> "list[float]":
         """The current of one pin in each group. The list is empty while the registers are unknown."""
+        return [
+            ma if self.fitted[group.name] else 0.0 for group, ma in zip(self.groups, self.set_currents_ma())
+        ]
+
+    def set_currents_ma(self) -> "list[float]":
+        """The same as the registers ask for it, even of a group that has no LED."""
         if not self.values:
             return []
         main, cam, control = self.values
@@ -58,10 +64,7 @@ class Ltc3209Device(I2cDevice):
             (reg.CAM_HIGH if self.camera_is_high() else reg.CAM_LOW).code(cam),
             reg.AUX.code(control),
         )
-        return [
-            group.current_ma(code, self.r_ref) if self.fitted[group.name] else 0.0
-            for group, code in zip(self.groups, codes)
-        ]
+        return [group.current_ma(code, self.r_ref) for group, code in zip(self.groups, codes)]
 
     def total_ma(self) -> "float":
         return sum(ma * len(self.fitted[group.name]) for group, ma in zip(self.groups, self.currents_ma()))

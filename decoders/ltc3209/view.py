@@ -45,6 +45,9 @@ class Ltc3209View(View):
             for group, current in zip(device.groups, currents)
         ]
 
+    def driven(self, sample: "int") -> "list[str]":
+        return [group.name for group, ma in zip(self._device.groups, self._device.set_currents_ma()) if ma]
+
     def settings(self, sample: "int") -> "dict[str, Any]":
         device = self._device
         settings = dict.fromkeys(("shutdown", "charge_pump", "dropout_ms", "camera", "total_ma"))  # type: dict[str, Any]

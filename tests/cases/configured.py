@@ -45,6 +45,11 @@ CONFIGURED = {
         ltc(),
         24 * MHZ,
     ),
+    "board.no-led": lambda bad: (
+        f"board = '{Path(__file__).with_name('phone.toml')}'\nfail-on = 'warning'",
+        ltc(0x40, 0, int(bad)),
+        24 * MHZ,
+    ),
     "capture.dead-glob": lambda bad: (
         f'fail-on = "warning"\n[[captures]]\nglob = "{"b" if bad else "a"}.sr"',
         ltc(),

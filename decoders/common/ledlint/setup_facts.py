@@ -45,6 +45,8 @@ class Setup:
         self.mux = mux
         # The side pins all read high, but may be unused inputs that sigrok-cli connected by position.
         self.pins_seem_high = False
+        # A board says which LED is on each output.
+        self.is_on_board = False
         # The chips that have a resistor or LEDs of their own, by address and port. None stands for any port.
         self.of_chips = {}  # type: dict[tuple[int | None, int | None], Setup]
 

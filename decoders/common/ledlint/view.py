@@ -35,6 +35,10 @@ class View:
         """Each output's `name`, with its `current_ma` or `voltage_v`."""
         raise NotImplementedError
 
+    def driven(self, sample: "int") -> "list[str]":
+        """The outputs that are known to be given a current."""
+        return [output["name"] for output in self.outputs(sample) if output.get("current_ma")]
+
     def settings(self, sample: "int") -> "dict[str, Any]":
         """The chip's modes and settings, decoded."""
         raise NotImplementedError
