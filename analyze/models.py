@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from decoders.common.ledlint.i2c import speeds as i2c_speeds
     from decoders.common.ledlint.i2c import timing as i2c_timing
     from decoders.common.ledlint.i2c.recognition import Naming
+    from decoders.common.ledlint.i2c.wire import line_faults as i2c_line_faults
     from decoders.common.ledlint.i2c.wire import noise as i2c_noise
     from decoders.common.ledlint.matrix import layout, picture
     from decoders.common.ledlint.matrix.device import MatrixDevice
@@ -44,6 +45,7 @@ else:
     from ledlint_decoders.common.ledlint.i2c import speeds as i2c_speeds
     from ledlint_decoders.common.ledlint.i2c import timing as i2c_timing
     from ledlint_decoders.common.ledlint.i2c.recognition import Naming
+    from ledlint_decoders.common.ledlint.i2c.wire import line_faults as i2c_line_faults
     from ledlint_decoders.common.ledlint.i2c.wire import noise as i2c_noise
     from ledlint_decoders.common.ledlint.matrix import layout, picture
     from ledlint_decoders.common.ledlint.matrix.device import MatrixDevice
@@ -73,6 +75,7 @@ __all__ = [
     "guesses",
     "i2c_bus",
     "i2c_chip",
+    "i2c_line_faults",
     "i2c_message",
     "i2c_multiplexer",
     "i2c_noise",

@@ -1,22 +1,29 @@
 """The short benchmark: the main rows on short workloads, in CPU time. To add a row, add it to ROWS."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from processes import LEDLINT, ROOT, Cost, Run, WrongStatus
-from workloads import Workloads
+from workloads import DENSE_RATE, Workloads
 
 # Other programs and a cold cache only ever add time, so the fastest of a few runs is the truest.
 TURNS = 3
 EXAMPLES = ROOT / "captures"
+STREAM = ("-", "--samplerate", DENSE_RATE)
+LIVE_DECODE = ("decode", "--no-config", *STREAM, "--format", "jsonl")
 
 
 class Row(NamedTuple):
-    """`arguments` makes the input and gives the arguments for `ledlint`, which must exit with `status`."""
+    """`arguments` makes the input and gives the arguments for `ledlint`, which must exit with `status`.
+
+    `piped` makes the session file whose samples come on standard input, if any do.
+    """
 
     title: str
     arguments: Callable[[Workloads], Sequence[object]]
     status: int = 0
+    piped: Callable[[Workloads], Path] | None = None
 
 
 def check(*arguments: object) -> list[object]:
@@ -38,6 +45,20 @@ ROWS = {
         "decode to JSON lines, dense 4 s",
         lambda loads: ["decode", "--no-config", loads.dense(4), "--format", "jsonl"],
     ),
+    "live": Row(
+        "check -, dense 4 s in bursts of 16",
+        lambda _: check(*STREAM),
+        piped=lambda loads: loads.dense(4, burst=16),
+    ),
+    "live-long": Row(
+        "The same, 24 s", lambda _: check(*STREAM), piped=lambda loads: loads.dense(24, burst=16)
+    ),
+    "live-decode": Row(
+        "decode - to JSON lines, 4 s", lambda _: LIVE_DECODE, piped=lambda loads: loads.dense(4, burst=16)
+    ),
+    "live-decode-long": Row(
+        "The same, 24 s", lambda _: LIVE_DECODE, piped=lambda loads: loads.dense(24, burst=16)
+    ),
     "expander": Row(
         "A port expander at 20h that never rests, 2 s", lambda loads: check(loads.other_device(2, 0x20, 0x02))
     ),
@@ -55,13 +76,13 @@ def print_table(names: Sequence[str], loads: Workloads, other_ledlint: str | Non
 
 def _measure(row: Row, loads: Workloads, other_ledlint: str | None) -> list[str]:
     """The row's cells of figures. The two commands take turns, so that a drift in speed affects both."""
-    arguments = row.arguments(loads)
+    arguments, piped = row.arguments(loads), row.piped(loads) if row.piped else None
     ours, others, failure = [], [], None
     for _ in range(TURNS):
-        ours.append(Run([LEDLINT, *arguments], status=row.status).once())
+        ours.append(Run([LEDLINT, *arguments], status=row.status, piped=piped).once())
         if other_ledlint and not failure:
             try:
-                others.append(Run([other_ledlint, *arguments], status=row.status).once())
+                others.append(Run([other_ledlint, *arguments], status=row.status, piped=piped).once())
             except WrongStatus:
                 # An older release may lack the command or the format.
                 failure = f"did not exit with status {row.status}"

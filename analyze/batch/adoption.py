@@ -14,6 +14,7 @@ from ..policy.coverage import GlobProblem
 from ..policy.editing import Editor
 from ..policy.expectations import Expectation, expectation_for
 from ..policy.globs import canonical, expand, has_wildcard
+from ..readers import is_pipe
 from ..readers.discovery import has_capture_name
 from ..results.catalogue import EXPECTED_MISSING, EXPECTED_WORSE, OUTPUT_MISMATCH
 from ..results.records import Checked, Finding
@@ -47,8 +48,10 @@ def update_expected(batch: Batch) -> list[str]:
     readable = [
         (job, checked) for job, checked in zip(batch.jobs, batch.captures, strict=True) if not checked.error
     ]
-    if any(job.path == "-" for job, _ in readable):
-        raise LedlintError("standard input has no place in ledlint.toml; save the capture to a file first")
+    if any(is_pipe(job.path) for job, _ in readable):
+        raise LedlintError(
+            "standard input or a pipe has no place in ledlint.toml; save the capture to a file first"
+        )
     drafts = {config: _ConfigDraft(config) for config in batch.glob_problems}
     unconfigured_folders = [
         os.path.dirname(os.path.abspath(job.path)) for job, _ in readable if not job.config

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ..commands.check import check_file
 from ..policy.config import Config
 from ..policy.verdict import IGNORE
+from ..readers import is_pipe
 from ..results.records import FAIL, PASS, UNREADABLE, Checked, ConfigUse
 from .planning import Job, Plan, excluded_by
 
@@ -99,7 +100,7 @@ def check_all(
         progress(total / len(jobs))
 
     results: Iterator[tuple[int, Checked]]
-    if any(job.path == "-" for job in jobs) or (executor is None and min(processes, len(jobs)) == 1):
+    if any(is_pipe(job.path) for job in jobs) or (executor is None and min(processes, len(jobs)) == 1):
         results = (
             (index, check_file(job.path, job.settings, partial(advance, index), job.policy.outputs))
             for index, job in enumerate(jobs)

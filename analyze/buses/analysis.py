@@ -27,13 +27,13 @@ from .search import still
 from .search.finder import BusFinder
 from .search.readings import Standing
 from .search.result import SearchResult
-from .search.review import reviewed
+from .search.review import checked_runs
 from .wiring import BY_OPTION, Channel, Wiring, list_channels
 
 # So many rows wait for the search to choose the buses. Most captures have fewer.
 _WAITING_ROWS = 2**19
 # A longer stream is not kept for a second reading, so that a live one can run for hours.
-_MOST_SPOOLED_BYTES = 2**28
+MOST_SPOOLED_BYTES = 2**28
 # Picoseconds: finer than any capture, and coarser than the error of a float.
 _TIME_DIGITS = 12
 
@@ -100,10 +100,13 @@ def analyse(
         analysis = _analyse_log(capture, settings, progress, make_recorder)
     else:
         analysis = _analyse_waveform(capture, settings, progress, make_recorder)
-    return _joined_to_board(analysis, make_recorder) if settings.board else analysis
+    return joined_to_board(analysis, make_recorder)
 
 
-def _joined_to_board(analysis: Analysis, make_recorder: MakeRecorder) -> Analysis:
+def joined_to_board(analysis: Analysis, make_recorder: MakeRecorder) -> Analysis:
+    """The analysis with its outputs joined to LEDs, if a board was given."""
+    if not analysis.settings.board:
+        return analysis
     capture, runs = analysis.capture, analysis.runs
     pairing = Pairing(analysis.settings, runs, capture.channels, analysis.end)
     settings = pairing.settings()
@@ -113,7 +116,7 @@ def _joined_to_board(analysis: Analysis, make_recorder: MakeRecorder) -> Analysi
                 "the board's buses have different chips or resistors, and the stream is too long to read "
                 "twice; save it to a file, or name its only bus with --board-bus"
             )
-        runs = _run_to_end(
+        runs = run_to_end(
             runner_for(capture, pairing.wirings(), settings, make_recorder), analysis.progress
         ).runs
         for run, first in zip(runs, analysis.runs, strict=True):
@@ -124,19 +127,22 @@ def _joined_to_board(analysis: Analysis, make_recorder: MakeRecorder) -> Analysi
 def _analyse_waveform(
     capture: Capture, settings: Settings, progress: Progress | None, make_recorder: MakeRecorder
 ) -> Analysis:
-    capture = spooled(capture, _MOST_SPOOLED_BYTES)
+    capture = spooled(capture, MOST_SPOOLED_BYTES)
     found, runner = _find_while_running(capture, settings, progress, make_recorder)
     running = [run.wiring for run in runner.runs]
     if capture.rereadable and any(wiring not in running for wiring in found.wirings_to_run):
-        runner = _run_to_end(runner_for(capture, found.wirings_to_run, settings, make_recorder), progress)
+        runner = run_to_end(runner_for(capture, found.wirings_to_run, settings, make_recorder), progress)
     elif any(wiring not in running for wiring in found.wirings):
         raise LedlintError("a bus was found too late in the stream; name it with --scl and --sda, or --spif")
-    found = reviewed(found, runner.runs)
-    runs = _runs_with_traffic(capture, found, runner.runs)
-    for reading in found.with_standing(Standing.DOUBTFUL_BUS):
-        for run in runs:
-            if run.wiring == reading.wiring:
-                run.recorder.bus_doubt = reading.guess(capture.channels)
+    return conclude(capture, settings, found, runner, progress)
+
+
+def conclude(
+    capture: Capture, settings: Settings, found: SearchResult, runner: BusRunner, progress: Progress | None
+) -> Analysis:
+    """The analysis of a waveform, once its search and its runner have finished."""
+    found, runs = checked_runs(found, runner.runs, capture.channels)
+    runs = _runs_with_traffic(capture, found, runs)
     channels = found.channel_roles([run.wiring for run in runs])
     guesses = found.guesses(capture.channels)
     return Analysis(
@@ -157,14 +163,19 @@ def _analyse_log(
     log: Log, settings: Settings, progress: Progress | None, make_recorder: MakeRecorder
 ) -> Analysis:
     settle_address_bits(log, settings)
-    runner = _run_to_end(LogRunner(log, wirings_of(log), settings, make_recorder), progress)
+    runner = run_to_end(LogRunner(log, wirings_of(log), settings, make_recorder), progress)
+    return conclude_log(log, settings, runner, progress)
+
+
+def conclude_log(log: Log, settings: Settings, runner: BusRunner, progress: Progress | None) -> Analysis:
+    """The analysis of a log, once its runner has finished."""
     runs = [run for run in runner.runs if run.has_traffic()]
     if not runs and not log.states_its_chips:
         raise LedlintError("the log holds no SemPulse pulse; check that the mock pin prints each level")
     return Analysis(log, settings, runs, runner.end, progress)
 
 
-def _run_to_end(runner: BusRunner, progress: Progress | None) -> BusRunner:
+def run_to_end(runner: BusRunner, progress: Progress | None) -> BusRunner:
     for _ in runner.read(progress):
         pass
     runner.finish()
@@ -198,7 +209,6 @@ def _find_while_running(
 
 def _runs_with_traffic(capture: Capture, found: SearchResult, runs: list[Run]) -> list[Run]:
     """Leave out the silent buses. It is an error if the user named one of those, or if none is left."""
-    runs = [run for wiring in found.wirings for run in runs if run.wiring == wiring]
     if not runs:
         raise _no_bus(capture, found)
     with_traffic = [run for run in runs if run.has_traffic()]

@@ -27,7 +27,7 @@ def read_blocks(
     capture: Capture, channels: Sequence[int], progress: Progress | None, until: int | None = None
 ) -> Iterator[EdgeBlock]:
     """Read from the start, up to and including the sample `until`. Bit i of the levels is `channels[i]`."""
-    _keep_freed_memory()
+    keep_freed_memory()
     parts: list[Edges] = []
     rows = 0
     for part in capture.edges(channels):
@@ -48,7 +48,7 @@ def read_blocks(
 
 
 @cache
-def _keep_freed_memory() -> None:
+def keep_freed_memory() -> None:
     """Stop glibc from returning each block's arrays to the system, which costs a page fault every 4 KiB.
 
     Once glibc has seen a large allocation freed, it keeps twice that much. This one is never touched.

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from ..models import Chip, Guess, limits
+from ..models import Chip, Guess, findings, limits
 from ..readers import Edges
 from .recorder import Recorder
 from .wiring import Wiring
@@ -32,6 +32,13 @@ class Run(ABC):
 
     def resume(self, sample: int, levels: int) -> None:  # noqa: B027
         """The gap is over. A gap at the start of the capture has no `pause` before it."""
+
+    def pass_time(self, end: int) -> None:  # noqa: B027
+        """A live stream has been fed up to `end`: run the time-outs that would wait for the next traffic."""
+
+    def open_findings(self) -> list[findings.Finding]:
+        """The faults that a live stream shows by now, but that the recorder gets only when they end."""
+        return []
 
     def stop(self, end: int, whole: "Run") -> None:
         """Bring the models up to `end`, though the capture goes on. `whole` has run to the end."""

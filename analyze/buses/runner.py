@@ -98,15 +98,15 @@ class WaveformRunner(BusRunner):
         self.end = block.end
         if not self.runs:
             for wiring in self._wirings:
-                self._start(wiring, block)
+                self._start(wiring, block, self._settings)
             return
         for own_lines, skipper in self._inputs:
             skipper.feed(own_lines.of(block))
 
-    def _start(self, wiring: Wiring, first_block: Edges) -> None:
+    def _start(self, wiring: Wiring, first_block: Edges, settings: Settings) -> None:
         own_lines = Selection([self._channels.index(channel) for channel in wiring.lines.values()])
         samples, levels, end = own_lines.of(first_block)
-        setup = wiring, self._make_recorder(), self._settings, self._clock, int(levels[0])
+        setup = wiring, self._make_recorder(), settings, self._clock, int(levels[0])
         run = analog_run(self.capture, *setup) or _RUN_TYPES[wiring.bus](*setup)
         skipper = GapSkipper(self.capture, run, int(levels[0]))
         self._prepare(run)

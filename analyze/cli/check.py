@@ -2,6 +2,7 @@
 
 import importlib
 import os
+from collections.abc import Iterable
 from contextlib import ExitStack
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -69,10 +70,23 @@ def _run(plan: "Plan", processes: int | None, scheduler: str | None = None) -> "
             from ..batch.cluster import Cluster
 
             executor = stack.enter_context(Cluster(scheduler))
-        progress = stack.enter_context(progress_bar("Checking", all(job.path != "-" for job in plan.jobs)))
+        progress = stack.enter_context(progress_bar("Checking", not _has_pipe(job.path for job in plan.jobs)))
         # The summary needs pandas, which loads while the workers are busy.
         load_pandas = partial(importlib.import_module, "pandas")
         return check_all(plan, processes or all_cores(), executor, progress, load_pandas)
+
+
+def _run_live(plan: "Plan") -> "Batch":
+    from ..batch.running import Batch
+    from ..live.check import check_live
+
+    return Batch(plan, [check_live(plan.jobs[0], emit, wants_colour())])
+
+
+def _has_pipe(paths: Iterable[str]) -> bool:
+    from ..readers import is_pipe
+
+    return any(map(is_pipe, paths))
 
 
 def _print_problems(batch: "Batch") -> None:
@@ -111,8 +125,9 @@ def _add_to_job_summary(batch: "Batch") -> None:
 def check(form: str | None, output: str | None, verbose: bool, **options: Any) -> int:
     """Check captures, and give a verdict.
 
-    PATHS are files, folders, or - for raw samples on standard input. With --output and a format other than
-    text, the text still goes to standard output.
+    PATHS are files, folders, pipes, or - for standard input. The findings of raw samples or a buslog in a
+    pipe are printed as they come. With --output and a format other than text, the text still goes to standard
+    output.
     """
     from ..output.reports import REPORTS
     from ..output.text import render_batch
@@ -121,14 +136,17 @@ def check(form: str | None, output: str | None, verbose: bool, **options: Any) -
     form = choose_format(form, output, [job.path for job in plan.jobs])
     if options["update_expected"] and options["no_config"]:
         raise click.UsageError("--update-expected writes ledlint.toml; leave out --no-config")
-    batch = _run(plan, options["jobs"], options["scheduler"])
+    to_file = output is not None and output != "-" and descriptor_of(output) != STANDARD_OUTPUT
+    if form == "text" and not to_file and len(plan.jobs) == 1 and _has_pipe([plan.jobs[0].path]):
+        batch = _run_live(plan)
+    else:
+        batch = _run(plan, options["jobs"], options["scheduler"])
     if options["update_expected"]:
         from ..batch.adoption import update_expected
 
         for line in update_expected(batch):
             print_notice(line)
         batch = batch.judged_again(_plan(options))
-    to_file = output is not None and output != "-" and descriptor_of(output) != STANDARD_OUTPUT
     # The text report includes the problems, so they would appear twice where both streams go to one place.
     text_is_shown = (form == "text") != to_file
     if not (text_is_shown and streams_are_merged()):
@@ -156,9 +174,11 @@ def report(output: str, **options: Any) -> int:
     from ..html.page import render_page
     from ..output.text import batch_verdict
 
+    if _has_pipe(options["paths"]):
+        raise click.UsageError(
+            "a report reads each capture twice; save standard input or a pipe to a file first"
+        )
     plan = _plan(options)
-    if any(job.path == "-" for job in plan.jobs):
-        raise click.UsageError("a report reads each capture twice; save standard input to a file first")
     check_target(output, [job.path for job in plan.jobs])
     batch = _run(plan, options["jobs"])
     _print_problems(batch)

@@ -72,6 +72,11 @@ def emit(lines: Iterable[str], output: str | None = None) -> None:
             raise LedlintError(f"cannot write to standard output: {error.strerror}") from None
 
 
+def flush() -> None:
+    """Sends on what `emit` has written so far. The lines' source calls it, so `emit` handles its errors."""
+    sys.stdout.flush()
+
+
 @contextmanager
 def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float], None]]:
     """Gives a function that takes the progress, from 0 to 1.

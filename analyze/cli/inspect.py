@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from itertools import chain
 from typing import Any
@@ -13,7 +13,7 @@ from ..output import rule_text
 from ..output.records import json_document, json_rows
 from ..output.style import printable
 from ..results.catalogue import RULES, find_rule
-from .console import emit, has_true_colour, print_notice, progress_bar, wants_colour
+from .console import emit, flush, has_true_colour, print_notice, progress_bar, wants_colour
 from .options import ReadingOptions, choose_format, output_options, reading_options
 
 
@@ -38,41 +38,62 @@ from .options import ReadingOptions, choose_format, output_options, reading_opti
 @reading_options
 def decode(file: str, bus: bool, form: str | None, output: str | None, **options: Any) -> int:
     """List a capture's register accesses."""
+    from ..buses.analysis import Analysis
     from ..buses.files import analyse_file
+    from ..buses.live.following import SoFar
     from ..buses.recorder import Untimed
     from ..commands.check import missing_chips
     from ..commands.decode import Traffic
     from ..commands.filters import parse_filter
     from ..commands.guessed import guessed_for_traffic
+    from ..live.traffic import LiveTraffic, can_be_live
     from ..output.traffic import render_traffic, traffic_as_csv, traffic_as_json
+    from ..readers import is_pipe
 
     form = choose_format(form, output, [file])
     conditions = (options.pop(name) for name in ("start", "end", "register", "name", "changes"))
     wanted = parse_filter(*conditions, bus_level=bus)
-    wants_bar = file != "-" and bool(output or not sys.stdout.isatty())
+    settings = ReadingOptions.of(options).settings(file)
+    wants_bar = not is_pipe(file) and bool(output or not sys.stdout.isatty())
+    live = form != "json" and output in (None, "-") and can_be_live(settings, wanted)
     with (
         progress_bar("Reading", wants_bar) as progress,
-        analyse_file(file, ReadingOptions.of(options).settings(file), progress, Untimed) as analysis,
+        analyse_file(file, settings, progress, Untimed, live) as analysis,
     ):
-        for finding in () if bus else missing_chips(analysis):
-            print_notice(f"{file}: {finding.message} --bus lists all the traffic.")
-        traffic = Traffic(analysis, bus, wanted)
-        guessed = guessed_for_traffic(analysis, bus)
-        if form in ("csv", "jsonl"):
-            for sentence in guessed.sentences():
-                print_notice(f"{file}: {sentence}")
+
+        def tell(notice: str) -> None:
+            print_notice(f"{file}: {notice}")
+
+        def caveats(whole: Analysis) -> Iterator[str]:
+            """Tells what the listing lacks and rests on. Yields the lines that belong in the listing."""
+            for finding in () if bus else missing_chips(whole):
+                tell(f"{finding.message} --bus lists all the traffic.")
+            for sentence in guessed_for_traffic(whole, bus).sentences():
+                if form == "text":
+                    yield printable(sentence)
+                elif form != "json":
+                    tell(sentence)
+
+        is_live = isinstance(analysis, SoFar)
+        traffic = (
+            LiveTraffic(analysis, bus, wanted, tell, flush) if is_live else Traffic(analysis, bus, wanted)
+        )
         lines: Iterable[str]
         if form == "text":
-            lines = chain(map(printable, guessed.sentences()), render_traffic(traffic))
+            lines = render_traffic(traffic)
         elif form == "csv":
             lines = traffic_as_csv(traffic)
         elif form == "json":
-            lines = json_rows(traffic_as_json(traffic, ",\n"), asdict(guessed))
+            lines = json_rows(traffic_as_json(traffic, ",\n"), asdict(guessed_for_traffic(analysis, bus)))
         else:
             lines = traffic_as_json(traffic, "\n")
-        emit(lines, output)
+        if isinstance(traffic, LiveTraffic):
+            emit(lines)
+            emit(caveats(traffic.whole) if traffic.whole else ())
+        else:
+            emit(chain(list(caveats(analysis)), lines), output)
         if notice := traffic.why_empty():
-            print_notice(f"{file}: {notice}")
+            tell(notice)
     return 0
 
 

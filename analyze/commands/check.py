@@ -1,6 +1,6 @@
 """Checks one capture. Worker processes run this module, so it must not import pandas."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from ..boards.checks import chip_title
@@ -10,12 +10,14 @@ from ..buses.files import open_with_progress
 from ..buses.i2c.messages import MessageRun
 from ..buses.recorder import Recorder
 from ..buses.run import Run
+from ..buses.runner import MakeRecorder
 from ..buses.search.result import BY_CHOICE
 from ..buses.wiring import LEFT_OUT, LOG, Channel
 from ..errors import LedlintError, own_failure
 from ..figures.budgets import budget_findings, busy_bus_notes
 from ..figures.recorder import FigureRecorder
 from ..models import PARTS, Chip, chip_label, findings, i2c_silence, limits, rules, timebase, units
+from ..readers import Capture
 from ..results.catalogue import BUS_NOT_CAPTURED, RESTS_ON_GUESS, SEVERITIES, UNCHECKED
 from ..results.records import PASS, Address, Bus, Checked, Device, Finding, Guess, Timing
 from ..settings import BUS_LINES, Settings
@@ -23,22 +25,31 @@ from .assertions import Assertion, mismatches
 from .leds.labels import naming_leds
 from .leds.stray import stray_channels
 
+Follow = Callable[[Capture, Settings, MakeRecorder], Analysis]
+
 _MOST_LINES_NAMED = 6
 
 
 def check_file(
-    path: str, settings: Settings, progress: Progress | None = None, assertions: Sequence[Assertion] = ()
+    path: str,
+    settings: Settings,
+    progress: Progress | None = None,
+    assertions: Sequence[Assertion] = (),
+    follow: Follow | None = None,
 ) -> Checked:
     """Reads and checks a capture.
 
     A policy gives the verdict later. This never raises, so that one bad file does not stop a batch. The error
-    is in the result.
+    is in the result. A capture that is still arriving is analysed by `follow`, if that is given.
     """
     # Figures cost time, and only budgets need them.
     make_recorder = FigureRecorder if settings.budgets.are_set() else Recorder
     try:
-        capture, progress = open_with_progress(path, settings, progress)
-        analysis = analyse(capture, settings, progress, make_recorder)
+        capture, progress = open_with_progress(path, settings, progress, live=bool(follow))
+        if follow and capture.is_live:
+            analysis = follow(capture, settings, make_recorder)
+        else:
+            analysis = analyse(capture, settings, progress, make_recorder)
         checked = summarise(path, analysis)
         checked.findings += mismatches(analysis, assertions)
         return checked

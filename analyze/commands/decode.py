@@ -9,7 +9,7 @@ from ..buses.analysis import Analysis
 from ..buses.board.join import BoardJoin
 from ..buses.recorder import Recorder, Untimed
 from ..buses.rerun import Settled, rerun
-from ..models import Chip, ChipAccess, findings, i2c_message, trains
+from ..models import Chip, ChipAccess, i2c_message, trains
 from .changes import ChangeWatcher, parts_of
 from .filters import NO_FILTER, Filter, RegisterMatcher
 from .leds.labels import LABEL_FIELDS, label_fields, leds_in
@@ -26,8 +26,6 @@ BUS_FIELDS = ("time_s", "bus", "address", "read", "acked", "data", "register", "
 _MOST_CACHED_TAILS = 2**17
 # Each cache keeps alive the block of edges that its example came from.
 _MOST_CACHES = 64
-# Rows are given out in batches of about this many, to spread numpy's cost for each call.
-_BATCH_ROWS = 2**12
 
 
 class _EventLog(Untimed):
@@ -36,9 +34,6 @@ class _EventLog(Untimed):
     def __init__(self, log: list[tuple[int, Event]]) -> None:
         super().__init__()
         self._log = log
-
-    def finding(self, finding: findings.Finding) -> None:
-        """Drops the finding, which the first pass has already recorded."""
 
     def _add_access(self, access: ChipAccess) -> None:
         self._log.append((access.starts()[0], access))
@@ -81,6 +76,9 @@ class Traffic:
     have been read, that there were none.
     """
 
+    # Rows are given out in batches of about this many, to spread numpy's cost for each call.
+    batch_rows = 2**12
+
     def __init__(self, analysis: Analysis, bus_level: bool, wanted: Filter = NO_FILTER) -> None:
         self.analysis, self.bus_level, self.wanted = analysis, bus_level, wanted
         self.join: BoardJoin | None = None
@@ -94,10 +92,10 @@ class Traffic:
             return BUS_FIELDS
         return ACCESS_FIELDS + LABEL_FIELDS if self.analysis.settings.board else ACCESS_FIELDS
 
-    def make_recorder(self) -> Recorder:
+    def _recorder_into(self, log: list[tuple[int, Event]]) -> Recorder:
         if self.bus_level:
-            return _MessageLog(self._log)
-        return _ChangeLog(self._log) if self.wanted.changes else _AccessLog(self._log)
+            return _MessageLog(log)
+        return _ChangeLog(log) if self.wanted.changes else _AccessLog(log)
 
     def events(self) -> Iterator[tuple[int, Event]]:
         """Yields the events in time order, each with its first sample."""
@@ -133,7 +131,7 @@ class Traffic:
 
     def _blocks(self) -> Iterator[Settled]:
         """Reads the capture again, because only the end of the first pass shows which chips are there."""
-        return rerun(self.analysis, self.make_recorder)
+        return rerun(self.analysis, lambda: self._recorder_into(self._log))
 
     def _join_for(self, chips: list[Chip]) -> BoardJoin | None:
         return self.analysis.board_join and self.analysis.board_join.for_chips(chips)
@@ -204,7 +202,7 @@ def access_rows(
         keys = map(add, count((access.register or 0) << 8, 256), access.data)
         tails += map(caches[text_key].__getitem__, keys)
         samples += access.starts()
-        if len(samples) >= _BATCH_ROWS:
+        if len(samples) >= traffic.batch_rows:
             yield analysis.many_seconds(samples), tails
             samples, tails = [], []
             if len(caches) > _MOST_CACHES or sum(map(len, caches.values())) > _MOST_CACHED_TAILS:

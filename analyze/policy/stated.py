@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..errors import LedlintError, unknown
+from ..readers.detect import text_at_start
 from ..readers.logs.buslog import STATED_OPTIONS, stated_options
 from ..settings import parse_options
 
@@ -11,7 +12,7 @@ def options_stated_in(path: str) -> dict[str, Any]:
     """Returns them parsed. A wrong one becomes the capture's `refusal`, so that it does not stop a batch."""
     parsed: dict[str, Any] = {}
     chips = []
-    for number, name, value in stated_options(path):
+    for number, name, value in stated_options(text_at_start(path)):
         try:
             if name not in STATED_OPTIONS:
                 raise unknown("option", name, STATED_OPTIONS)

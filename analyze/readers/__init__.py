@@ -9,6 +9,7 @@ from .edges.capture import MAX_CHANNELS_AT_ONCE, Capture, Edges
 from .edges.rates import parse_samplerate
 from .edges.spool import spooled
 from .logs.log import Log
+from .sources.pipe import is_pipe
 
 __all__ = [
     "MAX_CHANNELS_AT_ONCE",
@@ -16,6 +17,7 @@ __all__ = [
     "Edges",
     "Log",
     "find_captures",
+    "is_pipe",
     "open_capture",
     "parse_samplerate",
     "spooled",

@@ -14,9 +14,11 @@ from .edges.capture import Capture
 from .edges.rates import MAX_SAMPLERATE
 from .logs.log import Log
 from .lookalikes import refuse_lookalike
+from .piped import Content, content_of, head_of_buslog, take_stated_rate
 from .saleae import files_of_export
 from .sources.compressed import compression, no_room, unpack, unpacking
 from .sources.files import opened, unreadable
+from .sources.pipe import Pipe, claim_pipe, is_pipe, pipe_to_peek
 from .sources.refusals import LOGICDATA, UNKNOWN
 from .sources.text import TextFile
 
@@ -45,8 +47,12 @@ def open_capture(
     address_bits: int | None = None,
     progress: Callable[[float], None] | None = None,
     time_unit: int | None = None,
+    live: bool = False,
 ) -> Capture:
-    """Open a capture file. The path `-` means raw samples of `unitsize` bytes on standard input.
+    """Open a capture file, or a pipe. The path `-` means standard input.
+
+    A pipe may hold raw samples of `unitsize` bytes. Any other format is first read to its end, except for a
+    buslog if the caller can take it `live`.
 
     `samplerate` replaces the stored rate. In a format that stores times, it sets their resolution instead. A
     text file is read to its end on opening, and `progress` is called with the fraction read so far.
@@ -54,12 +60,45 @@ def open_capture(
     """
     if samplerate is not None and not 1 <= samplerate <= MAX_SAMPLERATE:
         raise LedlintError("the sample rate must be between 1 Hz and 1 THz")
-    if path == "-":
-        from .sigrok.stdin import StandardInput
-
-        return StandardInput(samplerate, unitsize)
-    refuse_lookalike(path)
     options = _Options(samplerate, vdd, address_bits, progress, time_unit)
+    if is_pipe(path):
+        return _open_pipe(claim_pipe(path), unitsize, options, live)
+    refuse_lookalike(path)
+    return _open_file(path, options)
+
+
+def text_at_start(path: str) -> bytes:
+    """The first lines of a file, or the head of a buslog in a pipe, without opening it as a capture."""
+    try:
+        if is_pipe(path):
+            return head_of_buslog(pipe_to_peek(path))
+        return TextFile(path).start() if os.path.isfile(path) else b""
+    except LedlintError:
+        # Opening the capture will say what is wrong with it.
+        return b""
+
+
+def _open_pipe(pipe: Pipe, unitsize: int, options: _Options, live: bool) -> Capture:
+    from .logs.arriving import ArrivingBuslog
+    from .sigrok.stdin import RawSamples
+    from .sources.copies import PipeCopy
+
+    content = content_of(pipe)
+    if content is Content.SAMPLES:
+        stated_rate = take_stated_rate(pipe)
+        return RawSamples(pipe, options.samplerate or stated_rate, unitsize)
+    if content is Content.BUSLOG and live:
+        return ArrivingBuslog(pipe)
+    copy = PipeCopy()
+    copy.fill(pipe)
+    refuse_lookalike(copy.path)
+    capture = _open_file(copy.path, options)
+    # This keeps the copy for as long as the capture lives.
+    weakref.finalize(capture, PipeCopy.delete, copy)
+    return capture
+
+
+def _open_file(path: str, options: _Options) -> Capture:
     start, is_compressed = _first_bytes(path)
     if start.startswith(_SALEAE):
         return _open_saleae(path, start, is_compressed, options)
@@ -94,7 +133,7 @@ def _first_bytes(path: str) -> tuple[bytes, bool]:
     except ValueError as error:
         raise LedlintError("not a valid path; check its spelling") from error
     if not stat.S_ISREG(mode):
-        raise LedlintError("it is a pipe or a device; save it to a file, or pipe raw samples to -")
+        raise LedlintError("it is a device or a socket; save it to a file, or pipe it to -")
     with opened(path) as file, unpacking(file) as content:
         start = content.read(_TAR_SIGNATURE_PLACE.stop)
     if not start:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .lookalikes import is_own_output
 from .sources.compressed import SUFFIX
+from .sources.pipe import is_pipe
 
 EXTENSIONS = (".sr", ".dsl", ".sal", ".csv", ".vcd", ".buslog")
 OWN_OUTPUT = "ledlint's own output"
@@ -97,6 +98,8 @@ class Search:
         """Whether a folder's entry is searched or listed. If it is passed over, the reason is recorded."""
         if os.path.isdir(path):
             reason = self._excluded(path)
+        elif has_capture_name(path) and is_pipe(path):
+            reason = "a pipe, which is read only if it is given by name"
         elif has_capture_name(path):
             reason = OWN_OUTPUT if is_own_output(path) or _is_being_written(path) else self._excluded(path)
         elif not os.path.exists(path):

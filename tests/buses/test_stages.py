@@ -65,7 +65,7 @@ def test_a_bus_that_is_found_late_is_checked_from_its_start(is_stream, readings)
 
 
 def test_a_stream_that_is_too_long_to_keep_fails_only_if_a_bus_is_found_late(monkeypatch):
-    monkeypatch.setattr("ledlint.buses.analysis._MOST_SPOOLED_BYTES", 1000)
+    monkeypatch.setattr("ledlint.buses.analysis.MOST_SPOOLED_BYTES", 1000)
     assert message_counts(capture_of(1 * MS, is_stream=True)) == [MESSAGES]
     with pytest.raises(LedlintError, match="a bus was found too late in the stream"):
         checked(capture_of(1 * MS, 100 * MS, is_stream=True))

@@ -11,6 +11,7 @@ from fractions import Fraction
 import pytest
 
 from ledlint.errors import LedlintError
+from ledlint.readers.discovery import Search
 from readers import fuzz, writers
 from readers.writers import random_wave, read, saved, zipped
 
@@ -174,10 +175,16 @@ def test_missing_file(tmp_path):
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
-def test_named_pipe_does_not_hang(tmp_path):
-    os.mkfifo(tmp_path / "pipe")
-    with pytest.raises(LedlintError, match="pipe"):
-        read(tmp_path / "pipe")
+def test_a_named_pipe_in_a_folder_is_not_waited_for(tmp_path):
+    os.mkfifo(tmp_path / "pipe.csv")
+    search = Search([str(tmp_path)])
+    assert search.captures == [str(tmp_path)]
+    assert "a pipe" in search.passed_over[str(tmp_path / "pipe.csv")]
+
+
+def test_a_device_is_refused():
+    with pytest.raises(LedlintError, match="device"):
+        read(os.devnull)
 
 
 def mutated(data, chance):

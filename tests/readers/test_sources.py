@@ -50,11 +50,26 @@ def test_slow_stream_is_passed_on_and_ctrl_c_ends_it(live_pipe):
     assert signal.getsignal(signal.SIGINT) is usual
 
 
-def test_files_on_standard_input_are_refused(stdin):
-    for data in writers.every_format(random_wave(edges=5)).values():
+def test_files_on_standard_input_read_as_they_do_by_name(stdin, tmp_path):
+    for name, data in writers.every_format(random_wave(edges=5)).items():
         stdin(data)
-        with pytest.raises(LedlintError, match="by its name"):
-            read("-")
+        assert read("-") == read(saved(tmp_path, data, name)), name
+
+
+def test_the_rate_that_sigrok_states_is_taken(stdin):
+    for given, rate in ((None, 8_000_000), (Fraction(1000), 1000)):
+        stdin(b"META samplerate: 8000000\n\3\3\1")
+        capture = open_capture("-", given)
+        assert capture.samplerate == rate
+        assert next(capture.edges([1])).samples.tolist() == [0, 2]
+
+
+@pytest.mark.parametrize(
+    "samples", [b"cccaaa```bbb" * 999, b"\n\n\t\t" * 9999, b"#!# " * 9, b"\xff\xfe" * 99]
+)
+def test_printable_samples_are_no_text(stdin, samples):
+    stdin(samples)
+    assert open_capture("-").format == "raw samples"
 
 
 @pytest.mark.parametrize(

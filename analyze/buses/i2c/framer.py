@@ -15,7 +15,7 @@ from enum import Enum, auto
 import numpy as np
 
 from ...errors import LedlintError
-from ...models import i2c_bus, i2c_message
+from ...models import i2c_bus, i2c_line_faults, i2c_message
 from ...readers.edges.capture import Samples
 from .intervals import Preceding, judge_timing
 from .segments import SCL, SDA, Indexes, LineBits, Segments, count_rises, find_conditions, previous_levels
@@ -54,6 +54,28 @@ class BlockFramer:
     def open_since(self) -> int | None:
         """The START of the message that has not ended yet, if there is one."""
         return int(self._held[0][0][0]) if self._state is _State.IN_MESSAGE else None
+
+    def idle_until(self, settled: int) -> int:
+        """How far the chips' time may run: not into an open message, nor into what may be a loss of power."""
+        if (start := self.open_since()) is not None:
+            return start
+        return settled if self._levels else self._last_edge
+
+    def preview_stalls(self, scratch: i2c_line_faults.LineFaults, settled: int) -> None:
+        """Have `scratch` report the faults that still wait, and a stall that lasts until `settled`."""
+        is_stalled = self._levels != SCL | SDA and settled - self._last_edge >= scratch.shortest_stall
+        scratch.waiting = list(self._bus.line_faults.waiting)
+        if not (is_stalled or scratch.waiting):
+            return
+        message = None
+        if (start := self.open_since()) is not None:
+            samples, levels = (np.concatenate(column) for column in zip(*self._held, strict=True))
+            rises = samples[1:][levels[1:] & ~levels[:-1] & SCL != 0].data
+            message = i2c_message.WireMessage(start, settled, i2c_message.END_OF_CAPTURE, b"", b"", rises)
+        scratch.report_before(settled, message, self._after_message)
+        if is_stalled:
+            scratch.stall(self._levels, (self._last_edge, settled))
+            scratch.report_before(settled, message, self._after_message)
 
     def feed(self, samples: Samples, levels: LineBits) -> None:
         if not len(samples):

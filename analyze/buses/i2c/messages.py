@@ -1,16 +1,21 @@
 """An I2C bus and its chip models, fed with whole messages."""
 
+from copy import copy
+
 from ...models import (
     CHIPS,
     PARTS,
     Chip,
     Guess,
     Naming,
+    findings,
     i2c_bus,
     i2c_chip,
     i2c_message,
     i2c_multiplexer,
+    i2c_silence,
     limits,
+    rules,
     timebase,
 )
 from ...readers import Edges
@@ -18,6 +23,9 @@ from ...settings import NamedChip, Settings
 from ..recorder import Recorder
 from ..run import Run
 from ..wiring import Wiring
+
+# Firmware looks for an optional part once or twice, so fewer refused calls say nothing before the end.
+_CALLS_TO_GIVE_UP = 3
 
 
 class MessageRun(Run):
@@ -36,6 +44,7 @@ class MessageRun(Run):
         settings = wiring.own_settings(settings)
         candidates, parts = (_candidates(named, settings.others) for named in (settings.chips, ()))
         self.bus = i2c_bus.I2cBus(candidates, settings.setup, clock, recorder, timed, parts, settings.others)
+        self._silence = i2c_silence.SilenceCheck(parts, candidates, self.bus.registry.chips, settings.others)
 
     def feed(self, block: Edges) -> None:
         """A log has no edges of SCL and SDA."""
@@ -71,6 +80,22 @@ class MessageRun(Run):
         for chip in self.candidates():
             chip.advance(sample)
             chip.device.power_up(sample)
+
+    def pass_time(self, end: int) -> None:
+        self.bus.advance(end - 1)
+
+    def open_findings(self) -> list[findings.Finding]:
+        """The addresses that have been called often and have never answered. A chip reports its own NACKs."""
+        if self.bus.multiplexer:
+            return []
+        taken = {chip.address for chip in self.bus.present()}
+        # The check marks the traffic that it reports, so it gets copies.
+        calls = {
+            address: copy(traffic)
+            for address, traffic in self.bus.addresses.items()
+            if traffic.answered or (address not in taken and traffic.tries() >= _CALLS_TO_GIVE_UP)
+        }
+        return [each for each in self._silence.findings(calls, {}, None) if each.rule is rules.NO_ANSWER]
 
     def finish(self, end: int) -> None:
         self.bus.finish(end)

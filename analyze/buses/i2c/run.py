@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...models import i2c_noise, timebase
+from ...models import findings, i2c_line_faults, i2c_noise, rules, timebase
 from ...readers import Edges
 from ...readers.edges.capture import Samples
 from ...settings import Settings
@@ -16,6 +16,7 @@ from .spikes import BlockSpikeFilter
 _BOTH = SCL | SDA
 # In a block's levels, the side pins follow SCL and SDA.
 _FIRST_PIN = 2
+_STALL_RULES = (rules.STUCK_LOW, rules.POWER_LOSS)
 
 
 class I2cRun(MessageRun):
@@ -31,6 +32,7 @@ class I2cRun(MessageRun):
     ) -> None:
         super().__init__(wiring, recorder, settings, clock, timed=recorder.wants_timing)
         self._pins = list(wiring.lines)[_FIRST_PIN:]
+        self._clock = clock
         self.resume(0, levels)
 
     def feed(self, block: Edges) -> None:
@@ -54,6 +56,15 @@ class I2cRun(MessageRun):
     def finish(self, end: int) -> None:
         self._drain(end)
         self.bus.finish(end)
+
+    def pass_time(self, end: int) -> None:
+        super().pass_time(self._framer.idle_until(self._spikes.settled))
+
+    def open_findings(self) -> list[findings.Finding]:
+        """Adds a line that is still stuck, or was so inside a message that has not ended."""
+        stalls, until = Recorder(), self._spikes.settled
+        self._framer.preview_stalls(i2c_line_faults.LineFaults(self._clock, stalls, lambda _: None), until)
+        return [*super().open_findings(), *(each for each in stalls.findings() if each.rule in _STALL_RULES)]
 
     def unsettled_since(self) -> int | None:
         waiting = [self._framer.open_since(), super().unsettled_since()]

@@ -1,5 +1,7 @@
 """Stage 1: finding the buses. Blocks of edges go in, and a `SearchResult` comes out."""
 
+from copy import copy
+
 from ...models import timebase
 from ...readers import MAX_CHANNELS_AT_ONCE, Capture
 from ...settings import Settings
@@ -29,8 +31,14 @@ class BusFinder:
     def feed(self, block: EdgeBlock) -> None:
         self._trial.feed(block.edges, block.is_last)
 
+    def preview(self) -> SearchResult:
+        """What the result would be if the capture ended here. The search itself is not disturbed."""
+        ended = copy(self)
+        ended._trial = self._trial.as_if_ended()
+        return ended.result()
+
     def result(self) -> SearchResult:
-        """What the blocks so far show. It may be asked for at any time, and the search can go on after it."""
+        """What the whole windows so far show. It may be asked for at any time, and the search can go on."""
         choice = choose(self._trial, self._settings)
         unsearched = {channel: self._unsearched(channel) for channel in self._trial.unsearched()}
         searched = {channel: self._searched(channel, choice) for channel in self._trial.buffers}

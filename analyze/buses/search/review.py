@@ -13,8 +13,25 @@ from .readings import CHECKED, Reading, Standing
 from .result import SearchResult
 
 
+def checked_runs(
+    found: SearchResult, runs: Sequence[Run], names: Sequence[str]
+) -> tuple[SearchResult, list[Run]]:
+    """The reviewed result, and the runs of its buses. The findings of a doubtful bus now rest on that doubt.
+
+    `names` are those of the capture's channels.
+    """
+    for run in runs:
+        run.recorder.bus_doubt = None
+    found = reviewed(found, runs)
+    for reading in found.with_standing(Standing.DOUBTFUL_BUS):
+        for run in runs:
+            if run.wiring == reading.wiring:
+                run.recorder.bus_doubt = reading.guess(names)
+    return found, [run for wiring in found.wirings for run in runs if run.wiring == wiring]
+
+
 def reviewed(found: SearchResult, runs: Sequence[Run]) -> SearchResult:
-    """`runs` have finished, and no doubt has weakened their findings yet."""
+    """No doubt may have weakened the findings of `runs` yet."""
     readings: list[Reading] = []
     # For each bus, the kinds of finding that it or one of its checked twins gave.
     reported: dict[int, set[tuple[object, ...]]] = {}

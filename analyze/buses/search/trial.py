@@ -10,8 +10,9 @@ A pair of lines starts as a candidate, and may then leave the trial in one of tw
 """
 
 from collections import Counter, defaultdict
+from copy import copy
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -27,6 +28,8 @@ from .sempulse import LegalWrites, SemPulseTally, tally_sempulse
 
 # A bus is proven once its whole messages have as many clock pulses as half a window holds.
 _PROVING_CLOCKS = WINDOW_EDGES // 4
+
+_State = TypeVar("_State")
 
 
 class Pair(NamedTuple):
@@ -65,6 +68,15 @@ class TrialDecoder:
             self._buffer_edges(block.samples, block.levels)
         least = 1 if is_last else WINDOW_EDGES
         self._decode([channel for channel, buffer in self.buffers.items() if buffer.pending >= least])
+
+    def as_if_ended(self) -> "TrialDecoder":
+        """A copy that has decoded the unfinished windows too. Doing so here would cut messages in two."""
+        ended = _detached(self)
+        ended.buffers = {channel: _detached(each) for channel, each in self.buffers.items()}
+        ended.i2c = {pair: _detached(each) for pair, each in self.i2c.items()}
+        ended.sempulse.update({channel: _detached(each) for channel, each in self.sempulse.items()})
+        ended._decode([channel for channel, buffer in ended.buffers.items() if buffer.pending])
+        return ended
 
     def unsearched(self) -> list[int]:
         """The channels beyond those that can be read at once, unless they are known to be idle."""
@@ -184,6 +196,15 @@ class TrialDecoder:
                 continue
             if not any(other.in_step_with(tally) for other in buses.values() if other is not tally):
                 self._proven.add(pair)
+
+
+def _detached(original: _State) -> _State:
+    """A copy with lists, sets and dicts of its own. A deep copy would take longer than the decoding."""
+    twin = copy(original)
+    for name, value in vars(original).items():
+        if isinstance(value, list | set | dict):
+            setattr(twin, name, value.copy())
+    return twin
 
 
 @cache

@@ -46,6 +46,7 @@ class Capture(ABC):
     guesses: Sequence[Guess] = ()  # what the reader took to be true where the file does not say
     rate_guess: RateGuess | None = None  # set if the rate was inferred from the times
     rereadable: bool = True  # whether `edges` can be called again; it then gives the same blocks
+    is_live: bool = False  # whether it is still arriving, so that its blocks come as they are recorded
     progress: float = 0.0  # how far the running `edges` call has come, from 0 to 1
 
     # The number of edges of each channel, or None if the reader does not count them. It helps to choose

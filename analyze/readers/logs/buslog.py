@@ -1,13 +1,10 @@
 """Parses buslog version 1, ledlint's own log format, which a mock bus prints. `docs/logs.md` defines it."""
 
-import os
 import re
 from collections.abc import Iterator
 
-from ...errors import LedlintError
 from ...models import PART_ALIASES, PARTS, SIDE_PINS, i2c_message, units
 from ..sources.files import decoded, quoted
-from ..sources.text import TextFile
 from .entries import (
     NACK,
     UNNAMED_BUS,
@@ -60,13 +57,8 @@ def is_buslog(lines: list[str]) -> bool:
     return 2 * sum(bool(_STATEMENT.fullmatch(each)) for each in statements) > len(statements)
 
 
-def stated_options(path: str) -> list[tuple[int, str, str]]:
-    """The line number, name and value of each O line at the head of a file, which may be of any format."""
-    try:
-        start = TextFile(path).start() if os.path.isfile(path) else b""
-    except LedlintError:
-        # Opening the capture will say what is wrong with it.
-        return []
+def stated_options(start: bytes) -> list[tuple[int, str, str]]:
+    """The line number, name and value of each O line at the start of a text, which may be of any format."""
     stated = []
     for number, line in enumerate(start.split(b"\n", _MOST_HEAD_LINES)[:_MOST_HEAD_LINES], 1):
         words = line.partition(b"#")[0].split(None, 2)
@@ -107,9 +99,17 @@ class Buslog(Parser):
     address_bits = 7
 
     def items(self) -> Iterator[Item]:
+        self.restart()
+        yield from self.parse(self.lines())
+
+    def restart(self) -> None:
         self._now, self._period = 0, DEFAULT_PERIOD_NS
-        self.clock_is_assumed, stated = False, False
-        for number, statement in self._statements():
+        self.clock_is_assumed = self._clock_is_stated = False
+        self._is_in_head = True
+
+    def parse(self, lines: Iterator[tuple[int, str]]) -> Iterator[Item]:
+        """Parse the next lines. The time and the clock carry on from those before."""
+        for number, statement in self._statements(lines):
             letter, rest = statement[0].upper(), statement[1:]
             if letter not in "WRDHLFMPC" or rest[:1].strip():
                 raise line_error(
@@ -118,10 +118,10 @@ class Buslog(Parser):
                     "print other text after a # or to another file",
                 )
             if letter in "WR":
-                self.clock_is_assumed |= not stated
+                self.clock_is_assumed |= not self._clock_is_stated
                 yield from self._transfer(number, statement)
             elif letter == "F":
-                self._period, stated = _clock_period(number, rest.strip()), True
+                self._period, self._clock_is_stated = _clock_period(number, rest.strip()), True
             elif letter in "MPC":
                 yield self._event(number, letter, rest.strip())
                 yield TimeMark(number, self._now)
@@ -137,22 +137,21 @@ class Buslog(Parser):
             return []
         return [f"Time passes by its D lines, and by its transfers at {units.frequency(_DEFAULT_CLOCK_HZ)}."]
 
-    def _statements(self) -> Iterator[tuple[int, str]]:
+    def _statements(self, lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
         """The lines without their comments. Those of options are left out, as they were read beforehand."""
-        is_in_head = True
-        for number, line in self.lines():
+        for number, line in lines:
             statement, _, comment = line.partition("#")
             if comment and (version := _VERSION_LINE.fullmatch(line)) and version[1] != _VERSION:
                 raise line_error(number, f"buslog version {version[1][:9]} is not known; update ledlint")
             statement = statement.strip()
             if statement[:2].rstrip() in ("O", "o"):
-                if not is_in_head or number > _MOST_HEAD_LINES or len(statement.split()) < 3:
+                if not self._is_in_head or number > _MOST_HEAD_LINES or len(statement.split()) < 3:
                     raise line_error(
                         number, "write an option like O chip is31fl3733@50, at the top of the log"
                     )
                 self._see_option(*statement.lower().split()[1:3])
             elif statement:
-                is_in_head = False
+                self._is_in_head = False
                 yield number, statement
 
     def _see_option(self, name: str, value: str) -> None:

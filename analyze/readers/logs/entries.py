@@ -127,7 +127,12 @@ class Parser(ABC):
 
     def lines(self) -> Iterator[tuple[int, str]]:
         for first, data in self.text.blocks():
-            yield from enumerate(decoded(data)[:-1].replace("\u00a0", " ").split("\n"), first)
+            yield from numbered_lines(first, data)
+
+
+def numbered_lines(first: int, data: bytes) -> Iterator[tuple[int, str]]:
+    """The lines of a block that begins with the line numbered `first`."""
+    return enumerate(decoded(data).replace("\u00a0", " ").split("\n")[:-1], first)
 
 
 def untimed_entry(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...errors import LedlintError
 from ...models import Guess, guesses, i2c_message
 from ..edges.capture import Capture, Edges, level_type
 from .addresses import AddressWidth
-from .entries import NANOSECONDS, Entry, LostMessages, Parser, PinLevel, PowerCycle, SpifLevel
+from .entries import NANOSECONDS, Entry, Item, LostMessages, Parser, PinLevel, PowerCycle, SpifLevel
 from .summary import LogSummary
 
 SPIF = "SPIF"
@@ -55,6 +56,13 @@ class Stretch(NamedTuple):
     spif: Edges
 
 
+class Batch(NamedTuple):
+    """The items of one block. No later item lies before the sample `complete_until`."""
+
+    items: list[Item]
+    complete_until: int = 0
+
+
 class Log(Capture):
     """A log as a capture. `stretches` yields its messages.
 
@@ -64,7 +72,7 @@ class Log(Capture):
     def __init__(self, parser: Parser, samplerate: Fraction | None, address_bits: int | None) -> None:
         self._parser = parser
         self.format, self.exact = parser.format, parser.exact
-        self._summary = summary = LogSummary(parser)
+        self._summary = summary = LogSummary.of(parser)
         self.i2c_channels = range(len(summary.buses))
         self.spif_channel = None if summary.spif_starts_high is None else len(summary.buses)
         self.spif_starts_high = summary.spif_starts_high is not False
@@ -107,33 +115,33 @@ class Log(Capture):
 
     def stretches(self) -> Iterator[Stretch]:
         """Yield the whole log in blocks."""
-        numbers = {name: number for number, name in enumerate(self._summary.buses)}
+        numbers = {self.channels[channel]: channel for channel in self.i2c_channels}
         events: list[Event] = []
         high = self.spif_starts_high
         samples, levels = [0], [high]
         edge = now = last_end = 0
-        for count, item in enumerate(self._summary.kept or self._parser.items(), 1):
-            if isinstance(item, Entry):
-                message = self._message(item)
-                events.append(Logged(numbers[item.bus], message.start, message, item.missed))
-                now, last_end = max(now, message.start), max(last_end, message.end)
-            elif isinstance(item, PinLevel):
-                now = self._sample(item.time)
-                events.append(LoggedPin(now, item.name, item.high))
-            elif isinstance(item, PowerCycle):
-                now = self._sample(item.time)
-                events.append(LoggedPowerCycle(now, high))
-            elif isinstance(item, LostMessages):
-                events += [Logged(channel, last_end, None) for channel in self.i2c_channels]
-            elif isinstance(item, SpifLevel) and item.high != high:
-                # A pulse of no length is still a pulse.
-                edge, high = max(self._sample(item.time), edge + 1), item.high
-                samples.append(edge)
-                levels.append(high)
-            if count % _ITEMS_IN_A_BLOCK == 0:
-                self.progress = max(now, edge) / max(self._sample(self._summary.last), edge, 1)
-                yield Stretch(events, _edges(samples, levels, max(now, edge + 1)))
-                events, samples, levels = [], [], []
+        for items, complete_until in self._batches():
+            for item in items:
+                if isinstance(item, Entry):
+                    message = self._message(item)
+                    events.append(Logged(numbers[item.bus], message.start, message, item.missed))
+                    now, last_end = max(now, message.start), max(last_end, message.end)
+                elif isinstance(item, PinLevel):
+                    now = self._sample(item.time)
+                    events.append(LoggedPin(now, item.name, item.high))
+                elif isinstance(item, PowerCycle):
+                    now = self._sample(item.time)
+                    events.append(LoggedPowerCycle(now, high))
+                elif isinstance(item, LostMessages):
+                    events += [Logged(channel, last_end, None) for channel in self.i2c_channels]
+                elif isinstance(item, SpifLevel) and item.high != high:
+                    # A pulse of no length is still a pulse.
+                    edge, high = max(self._sample(item.time), edge + 1), item.high
+                    samples.append(edge)
+                    levels.append(high)
+            self.progress = max(now, edge) / max(self._sample(self._summary.last), edge, 1)
+            yield Stretch(events, _edges(samples, levels, max(now, edge + 1, complete_until)))
+            events, samples, levels = [], [], []
         self.progress = 1.0
         yield Stretch(events, _edges(samples, levels, max(self._sample(self._summary.last), edge) + 1))
 
@@ -141,6 +149,11 @@ class Log(Capture):
         if any(channel != self.spif_channel for channel in channels):
             raise LedlintError("it is a log of messages and has no waveform; `ledlint decode` lists it")
         return (stretch.spif for stretch in self.stretches())
+
+    def _batches(self) -> Iterator[Batch]:
+        items = iter(self._summary.kept or self._parser.items())
+        while batch := list(islice(items, _ITEMS_IN_A_BLOCK)):
+            yield Batch(batch)
 
     def _resolution(self) -> int:
         """Return the sample period in ticks: the largest power of ten that divides every time."""

@@ -25,13 +25,13 @@ _BACKWARDS = "time runs backwards at this message; restore the order of the rows
 
 
 class LogSummary:
-    """Reads a log once on construction, verifies its times, and holds what was learned.
+    """Sees each item of a log once, verifies its times, and holds what was learned.
 
     `first` and `last` are its earliest and latest times. `kept` holds all items of a small log, so that it
     need not be parsed again, and is empty for a large one.
     """
 
-    def __init__(self, parser: Parser) -> None:
+    def __init__(self) -> None:
         self.buses: dict[str, int] = {}  # for each I2C bus, when its last message began
         self.spif_starts_high: bool | None = None
         self.first = self.last = 0
@@ -40,19 +40,30 @@ class LogSummary:
         self.marks: dict[str, int | None] = {}  # each mark's time, or None if its name is repeated
         self.kept: list[Item] = []
         self._has_begun = False
-        size = 0
+
+    @classmethod
+    def of(cls, parser: Parser) -> "LogSummary":
+        """Read the whole log."""
+        summary, size = cls(), 0
         for item in parser.items():
-            size += 1
-            if isinstance(item, Entry):
-                self._see_message(item)
-                size += len(item.data) + _ENTRY_OVERHEAD
-            elif isinstance(item, SpifLevel | TimeMark):
-                self._see_time(item)
-            elif isinstance(item, NamedMark):
-                self.marks[item.name] = None if item.name in self.marks else item.time
-            self.kept.append(item)
+            summary.see(item)
+            size += 1 + (len(item.data) + _ENTRY_OVERHEAD if isinstance(item, Entry) else 0)
+            summary.kept.append(item)
             if size > _MAX_KEPT_SIZE:
-                self.kept.clear()
+                summary.kept.clear()
+        summary.close(parser)
+        return summary
+
+    def see(self, item: Item) -> None:
+        if isinstance(item, Entry):
+            self._see_message(item)
+        elif isinstance(item, SpifLevel | TimeMark):
+            self._see_time(item)
+        elif isinstance(item, NamedMark):
+            self.marks[item.name] = None if item.name in self.marks else item.time
+
+    def close(self, parser: Parser) -> None:
+        """The log has ended. It must have a bus."""
         if "i2c" in parser.stated_buses:
             self.buses.setdefault(UNNAMED_BUS, 0)
         if "sempulse" in parser.stated_buses and self.spif_starts_high is None:

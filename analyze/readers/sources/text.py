@@ -41,30 +41,21 @@ class TextFile:
     def start(self) -> bytes:
         """Return the first block, which may end within a line."""
         with opened(self._path) as file, unpacking(file) as content:
-            return next(_unix_line_ends(_utf8(content)), b"")
+            return next(unix_line_ends(_utf8(content)), b"")
 
     def blocks(self) -> Generator[tuple[int, bytes], None, None]:
         """Yield a line number and a block of whole lines that starts there. Every line ends in a newline."""
-        line, rest = 1, b""
+        with closing(self._pieces()) as pieces:
+            yield from (block for block in whole_lines(pieces) if block[1])
+
+    def _pieces(self) -> Generator[bytes, None, None]:
         with opened(self._path) as file, unpacking(file) as content:
             size = max(os.fstat(file.fileno()).st_size, 1)
-            for data in _unix_line_ends(_utf8(content)):
+            for data in unix_line_ends(_utf8(content)):
                 self.progress = min(file.tell() / size, 1.0)
                 if self.on_progress:
                     self.on_progress(self.progress)
-                if len(rest) + (data.find(b"\n") + 1 or len(data)) > MAX_LINE_BYTES:
-                    raise LedlintError(
-                        f"line {line} is longer than the limit of {MAX_LINE_BYTES // MIB} MiB; "
-                        "check that this is a capture or a log"
-                    )
-                cut = data.rfind(b"\n") + 1
-                if cut:
-                    yield line, rest + data[:cut]
-                    line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
-                    rest = b""
-                rest += data[cut:]
-        if rest := rest.rstrip(b"\x1a"):  # DOS ends a text file with this byte.
-            yield line, rest + b"\n"
+                yield data
 
     def blocks_from(self, offset: int) -> Iterator[tuple[int, bytes]]:
         """The blocks without their first `offset` bytes."""
@@ -73,6 +64,30 @@ class TextFile:
                 if offset < len(data):
                     yield line + data.count(b"\n", 0, offset), data[offset:]
                 offset = max(offset - len(data), 0)
+
+
+def whole_lines(
+    pieces: Iterator[bytes], is_cut_short: Callable[[], bool] = lambda: False
+) -> Iterator[tuple[int, bytes]]:
+    """For each piece, yield a line number and the lines that the piece completes, which may be none.
+
+    A last line without a newline counts too, unless the text `is_cut_short`.
+    """
+    line, rest = 1, b""
+    for data in pieces:
+        if len(rest) + (data.find(b"\n") + 1 or len(data)) > MAX_LINE_BYTES:
+            raise LedlintError(
+                f"line {line} is longer than the limit of {MAX_LINE_BYTES // MIB} MiB; "
+                "check that this is a capture or a log"
+            )
+        cut = data.rfind(b"\n") + 1
+        yield line, rest + data[:cut] if cut else b""
+        if cut:
+            line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+            rest = b""
+        rest += data[cut:]
+    if (rest := rest.rstrip(b"\x1a")) and not is_cut_short():  # DOS ends a text file with this byte.
+        yield line, rest + b"\n"
 
 
 def _utf8(file: BinaryIO) -> Iterator[bytes]:
@@ -93,11 +108,11 @@ def _utf8(file: BinaryIO) -> Iterator[bytes]:
         raise LedlintError(f"it is truncated inside its last character; {SAVE_AGAIN}")
 
 
-def _unix_line_ends(pieces: Iterator[bytes]) -> Iterator[bytes]:
+def unix_line_ends(pieces: Iterator[bytes]) -> Iterator[bytes]:
     after_return = False
     for piece in pieces:
         data = piece.removeprefix(b"\n") if after_return else piece
-        after_return = piece.endswith(b"\r")
+        after_return = piece.endswith(b"\r") if piece else after_return
         yield data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
 
 
