@@ -14,11 +14,9 @@ from .leds.states import BoardState
 from .moments import Moment, sample_at
 
 
-def _require_chips(analysis: Analysis, uncalled: list[Chip]) -> None:
+def _require_chips(analysis: Analysis) -> None:
     """Raises if a named chip is missing or none was found. An empty state could be mistaken for a result."""
     for finding in missing_chips(analysis):
-        if any((chip.name, chip.address) == (finding.chip, finding.address) for chip in uncalled):
-            continue
         raise LedlintError(" ".join([finding.message, *guessed_for_traffic(analysis).sentences()]))
 
 
@@ -39,15 +37,16 @@ class State(NamedTuple):
 
 def state_at(analysis: Analysis, at: Moment | None) -> State:
     """Returns the state at a time or a mark, or at the end."""
-    _require_chips(analysis, uncalled := uncalled_chips(analysis, analysis.end))
+    if not analysis.capture.states_its_chips:
+        _require_chips(analysis)
     sample, chips = analysis.end, analysis.chips()
     if at is not None:
         sample = sample_at(analysis, at)
-        chips, uncalled = chips_at(analysis, sample), uncalled_chips(analysis, sample)
+        chips = chips_at(analysis, sample)
     join = analysis.board_join and analysis.board_join.for_chips(chips)
     return State(
         analysis.seconds(sample) if at is None or isinstance(at, str) else at,
-        [_device(each, sample, join) for each in chips + uncalled],
+        [_device(each, sample, join) for each in chips + uncalled_chips(analysis, sample)],
         BoardState.at(join, sample) if join else None,
     )
 

@@ -9,7 +9,8 @@ from .guessed import guessed_for_traffic
 
 def figures_of(analysis: Analysis) -> Figures:
     """Returns the figures. It raises if a named chip is missing, since the totals would leave that out."""
-    if analysis.settings.chips:
+    # A chip that a log states, and never talks to, stays in reset and adds nothing.
+    if analysis.settings.chips and not analysis.capture.states_its_chips:
         for finding in missing_chips(analysis):
             raise LedlintError(" ".join([finding.message, *guessed_for_traffic(analysis).sentences()]))
     return measure(analysis)

@@ -22,7 +22,7 @@ _ROUNDING = 1e-9
 
 def busy_bus_notes(analysis: Analysis) -> Iterator[Finding]:
     """Yields a note for each bus with a chip that is nearly always busy. Any recorder will do for this."""
-    if isinstance(analysis.capture, Log) and analysis.capture.states_its_chips:
+    if analysis.capture.states_its_chips:
         # In a simulation the firmware itself takes no time, so a driver that never sleeps fills the bus.
         return
     is_assumed = isinstance(analysis.capture, Log) and analysis.capture.clock_is_assumed

@@ -1,6 +1,8 @@
 """The reading options that a buslog states for itself, in its O lines."""
 
+import os
 from typing import Any
+from urllib.parse import unquote
 
 from ..errors import LedlintError, unknown
 from ..readers.detect import text_at_start
@@ -16,7 +18,9 @@ def options_stated_in(path: str) -> dict[str, Any]:
         try:
             if name not in STATED_OPTIONS:
                 raise unknown("option", name, STATED_OPTIONS)
-            if name == "chip":
+            if name == "board":
+                value = os.path.join(os.path.dirname(os.path.realpath(path)), unquote(value))
+            elif name == "chip":
                 chips.append(value)
             parsed |= parse_options({name: chips if name == "chip" else value})
         except LedlintError as error:

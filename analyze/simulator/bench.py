@@ -67,7 +67,7 @@ class Bench:
 
     def __init__(self, options: Mapping[str, object]) -> None:
         self.parts = parts = Parts(options)
-        self.journal = Journal(parts.options)
+        self.journal = Journal(parts.options, parts.board_path)
         self.now_ns = 0
         candidates = [
             candidate

@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import quote
 
 from ..readers.logs.buslog import NO_STOP
 from ..writing import check_target, replacing
@@ -18,15 +20,25 @@ class Option(NamedTuple):
 
 
 class Journal:
-    """The lines of a buslog that states its own `options`."""
+    """The lines of a buslog that states its own `options`, and the path of its `board` if it has one."""
 
-    def __init__(self, options: Iterable[Option]) -> None:
-        self._lines = [*_HEADING, *(f"O {name.replace('_', '-')} {value}" for name, value in options)]
+    def __init__(self, options: Iterable[Option], board: Path | None) -> None:
+        self._board = board
+        self._lines = [f"O {name.replace('_', '-')} {value}" for name, value in options]
         # Waits in a row are added up, so that a loop which polls the time writes only one line.
         self._waited_ns = 0
         self._last_line_lacks_stop = False
 
-    def lines(self) -> Iterator[str]:
+    def lines(self, folder: str) -> Iterator[str]:
+        """The log for a file in this folder.
+
+        The board's path is relative to it, so both can move together.
+        """
+        yield from _HEADING
+        if self._board:
+            on_same_drive = Path(folder).drive == self._board.drive
+            path = Path(os.path.relpath(self._board, folder)) if on_same_drive else self._board
+            yield f"O board {quote(path.as_posix(), safe='/:')}"
         yield from self._lines
         if self._waited_ns:
             yield self._wait_line()
@@ -36,7 +48,7 @@ class Journal:
         if not _is_journal(path):
             check_target(path)
         with replacing(path) as file:
-            file.writelines(f"{line}\n" for line in self.lines())
+            file.writelines(f"{line}\n" for line in self.lines(os.path.dirname(os.path.realpath(path))))
 
     def message(self, address: int, is_read: bool, data: bytes, was_refused: bool, stop: bool) -> None:
         """If the message `was_refused`, its last byte got the NACK."""

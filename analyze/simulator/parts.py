@@ -20,6 +20,9 @@ class Parts:
             if name not in STATED_OPTIONS:
                 raise unknown("option of a simulation", name, STATED_OPTIONS)
         settings = Settings.of(parse_options({**given, "from_reset": True}))
+        if settings.board and (bus := _only_bus(settings)):
+            given["board_bus"] = bus
+            settings = Settings.of(parse_options({**given, "board": settings.board, "from_reset": True}))
         if not settings.chips:
             raise LedlintError("a simulation needs a chip; name one, such as is31fl3733@50, or give a board")
         self.chips = _strapped(settings.chips)
@@ -33,8 +36,22 @@ class Parts:
         self.options += [
             Option(name, " ".join(",".join(map(str, as_list(value))).split()))
             for name, value in given.items()
-            if name != "chip"
+            if name not in ("chip", "board")
         ]
+        self.board_path = settings.board.path.resolve() if settings.board else None
+
+
+def _only_bus(settings: Settings) -> str | None:
+    """A simulation has one I2C bus.
+
+    If the board has several, this is the one that was named, or the first.
+    """
+    assert settings.board
+    names = dict.fromkeys(chip.bus for chip in settings.board.chips if chip.address is not None)
+    chosen = [name for name in settings.board_buses if name in names]
+    if len(chosen) > 1:
+        raise LedlintError("a simulation has one I2C bus; make a simulator for each board_bus")
+    return next(iter(names)) if len(names) > 1 and not settings.board_buses else None
 
 
 def _strapped(chips: tuple[NamedChip, ...]) -> list[NamedChip]:

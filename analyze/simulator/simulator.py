@@ -25,11 +25,18 @@ _NAME = "simulation"
 class Simulator:
     """Chips that start from reset, on a bus that answers a real driver.
 
-    `chip` is a name such as "is31fl3733@50", or several. `options` describe the hardware, as `r_ext` does.
+    `chip` is a name such as "is31fl3733@50", or several. `board` gives the chips of a board instead. Other
+    `options` describe the hardware, as `r_ext` does.
     """
 
-    def __init__(self, chip: str | Iterable[str] | None = None, **options: Any) -> None:
-        self._bench = Bench({"chip": chip, **options})
+    def __init__(
+        self,
+        chip: str | Iterable[str] | None = None,
+        *,
+        board: api.Path | api.BoardResult | None = None,
+        **options: Any,
+    ) -> None:
+        self._bench = Bench({"chip": chip, "board": board, **options})
 
     def __repr__(self) -> str:
         chips = ", ".join(value for name, value in self._bench.parts.options if name == "chip")

@@ -52,6 +52,8 @@ class Capture(ABC):
     # The number of edges of each channel, or None if the reader does not count them. It helps to choose
     # channels when there are more than can be read at once.
     edge_counts: Sequence[int] | None = None
+    # Whether it is a log with O lines for its chips, which are then there even if nothing talks to them.
+    states_its_chips = False
 
     def note_inferred_rate(self, rate_guess: RateGuess | None) -> None:
         """A sure guess is listed at once. A doubtful one is listed only by a bus whose result rests on it."""

@@ -35,7 +35,7 @@ _LONGEST_MARK = 80
 # This ends a transfer's line if no STOP came, so that the next message begins with a repeated START.
 NO_STOP = "..."
 # The reading options that an O line can give. They describe the hardware, and stand before all other lines.
-STATED_OPTIONS = ("chip", "r_ext", "r_ref", "fitted")
+STATED_OPTIONS = ("chip", "board", "board_bus", "r_ext", "r_ref", "fitted")
 _MOST_HEAD_LINES = 400
 
 _STATEMENT = re.compile(

@@ -78,7 +78,6 @@ class Log(Capture):
         self.spif_starts_high = summary.spif_starts_high is not False
         self.channels = [*summary.buses] if self.spif_channel is None else [*summary.buses, SPIF]
         self.doubt = parser.doubt
-        # The chips of such a log, as of a simulation, are there even if nothing talks to them.
         self.states_its_chips = bool(parser.stated_buses)
         self.clock_is_assumed = parser.clock_is_assumed
         self._origin, self._period = 0, 1
