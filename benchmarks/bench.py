@@ -184,7 +184,19 @@ def report(loads: Workloads) -> None:
     show(f"report, dense 60 s: a page of {page.stat().st_size / 1e6:.1f} MB", "check", costs, "5 MB")
 
 
-SECTIONS = (real, dense, commands, figures, formats, chips, cores, start, decoder, growth, report)
+def simulator(_: Workloads) -> None:
+    seconds = 20
+    for burst in (16, 192):
+        run = Run([sys.executable, ROOT / "benchmarks" / "frames.py", seconds, burst])
+        cost = median(run.once() for _ in range(3))
+        work = f"Simulating and checking full frames, bursts of {burst}"
+        against = f"a real 1 MHz bus: {seconds} s"
+        print(
+            f"| {work} | {cost} | {against} | {seconds / cost.seconds:.1f}x faster | 1x faster |", flush=True
+        )
+
+
+SECTIONS = (real, dense, commands, figures, formats, chips, cores, start, decoder, growth, report, simulator)
 
 
 def main() -> None:

@@ -82,7 +82,7 @@ def patched_time(bench: Bench, clocks: bool) -> Iterator[None]:
         for module in list(sys.modules.values()):
             if type(module) is ModuleType and vars(module).get("sleep") is _real_sleep:
                 patches.enter_context(patch.object(module, "sleep", _sleep))
-        for name, function in (_MICROPYTHON | (_CLOCKS if clocks else {})).items():
+        for name, function in ({"sleep": _sleep} | _MICROPYTHON | (_CLOCKS if clocks else {})).items():
             patches.enter_context(patch.object(time, name, function, create=True))
         if "utime" not in sys.modules:
             sys.modules["utime"] = time

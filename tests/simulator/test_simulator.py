@@ -194,8 +194,9 @@ def test_an_sc644_is_driven_through_spif():
         sim.sleep(600e-6)
 
     sim.sleep(0.002)
-    train(1)
-    train(0x15)
+    # One rising edge stands for 0.
+    train(1 + 1)
+    train(0x15 + 1)
     assert sim.decode()[["register", "value"]].to_numpy().tolist() == [[1, 0x15]]
 
 
