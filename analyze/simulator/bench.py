@@ -255,10 +255,9 @@ def period_ns(hertz: float) -> int:
 
 
 def _give_readback(chip: i2c_chip.I2cChip) -> Readback | None:
-    if not chip.model.readback or not isinstance(chip.device, MatrixDevice):
+    if not chip.model.readback:
         return None
     readback: Readback = chip.model.readback(chip.device)
-    chip.device.readback = readback
     chip.timers.append(readback)
     return readback
 

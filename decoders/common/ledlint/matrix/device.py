@@ -50,7 +50,8 @@ class MatrixDevice(I2cDevice):
         # The levels of the side pins that the capture has, by name.
         self.pins = {}  # type: dict[str, bool]
         self.display = Display()
-        self.readback = None  # type: Readback | None
+        # While the chip is driven, this gives the value of a result or status register.
+        self.read_back = None  # type: Callable[[Block, int], int | None] | None
         self._setup = setup
         self._interface_reset = None  # type: _InterfaceReset | None
         self._has_answered = False
@@ -232,8 +233,8 @@ class MatrixDevice(I2cDevice):
         chip_id = self.id_at(page, register)
         if chip_id is not None:
             return chip_id
-        if self.readback and block.role in (Role.RESULT, Role.STATUS):
-            return self.readback.value(block, register)
+        if self.read_back and block.role in (Role.RESULT, Role.STATUS):
+            return self.read_back(block, register)
         if self.spec.garbles_read and self.spec.garbles_read(self.memory, page if block.is_paged else None):
             return None
         return self.memory.get(page if block.is_paged else None, register)

@@ -40,6 +40,7 @@ class Readback:
         self._device, self._memory = device, device.memory
         # Every event up to this sample has happened.
         self._now = 0
+        device.read_back = self.value
 
     def value(self, block: "Block", register: "int") -> "int | None":
         """The value of a result or status register, or None if it is undefined."""
