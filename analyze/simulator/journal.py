@@ -45,7 +45,7 @@ class Journal:
 
     def save(self, path: str) -> None:
         """It replaces the log of an earlier simulation, but no other capture."""
-        if not _is_journal(path):
+        if not is_journal(path):
             check_target(path)
         with replacing(path) as file:
             file.writelines(f"{line}\n" for line in self.lines(os.path.dirname(os.path.realpath(path))))
@@ -87,7 +87,7 @@ class Journal:
         return f"D {microseconds}.{nanoseconds:03}".rstrip("0").rstrip(".")
 
 
-def _is_journal(path: str) -> bool:
+def is_journal(path: str) -> bool:
     if not (os.path.isfile(path) and os.access(path, os.R_OK)):
         return False
     with open(path, errors="replace") as file:

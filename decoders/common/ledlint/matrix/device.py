@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from ..setup_facts import Setup
     from ..timebase import Span
     from .layout import Block
-    from .readback import Readback  # noqa: F401
     from .spec import MatrixSpec
 
 # One byte that was written to a `Named` register. `before` is None if the earlier value is unknown.
