@@ -98,6 +98,11 @@ def test_the_drawing_fits_and_hides_no_led(pitch, far):
     assert len("".join("".join(plain).split())) == 193
 
 
+def test_a_narrow_key_keeps_what_tells_it_from_its_neighbours():
+    _, plain = drawn(BOARD.replace("Esc", "Left Ctrl").replace("F1", "Macro12"), columns=30)
+    assert plain[0].split()[:2] == ["LCtr", "Ma12"]
+
+
 def diff_text(cli, a, b):
     return cli("diff", saved(a), saved(b, "b.buslog"), "--board", "pad.toml").stdout
 

@@ -5,6 +5,7 @@ the later one moves to the nearest free cell, so that none is hidden.
 """
 
 import math
+import re
 from collections.abc import Iterator
 from itertools import count, groupby, pairwise
 from typing import NamedTuple
@@ -78,9 +79,10 @@ class _Canvas:
             return
         ground = _screen_colour(state)
         ink = _GREY if ground == _DARK else _BLACK if _brightness(ground) > _BLACK_TEXT_FROM else _WHITE
-        name = "?" * (state.shown() is None) + "".join(map(_one_cell, state.led.name))
+        mark = "?" * (state.shown() is None)
+        name = mark + _shortened("".join(map(_one_cell, state.led.name)), len(free) - len(mark))
         for row in rows:
-            text = (name if row == rows[0] else "")[: len(free)].center(len(free))
+            text = (name if row == rows[0] else "").center(len(free))
             self.cells |= {(row, at): _Cell(char, ink, ground) for at, char in zip(free, text, strict=True)}
 
     def put_dot(self, state: LedState, row: int, column: int) -> None:
@@ -146,6 +148,18 @@ def _cells(start: float, end: float) -> range:
     """The cells between two edges, without the last, which is the gap before the next key."""
     first, beyond = math.floor(start + 0.5), math.floor(end + 0.5)
     return range(first, max(first + 1, beyond - 1))
+
+
+def _shortened(name: str, room: int) -> str:
+    """Keeps the end of a name, which tells F10 from F11, and Left Ctrl from Left Alt."""
+    if len(name) <= room:
+        return name
+    name = re.sub(r" \(\d+\)$", "", name)
+    match = re.fullmatch(r"(.+) (\S+)|(.*?)(\d+)", name)
+    if not match:
+        return name[:room]
+    start, end = (match[1], match[2][: max(room - 1, 0)]) if match[1] else (match[3], match[4][:room])
+    return start[: room - len(end)].rstrip() + end
 
 
 def _one_cell(char: str) -> str:
