@@ -248,6 +248,8 @@ OPTIONS = {
         _parse_bus_load, "SHARE", "Fail if a bus is busy for more of the time, such as 50%."
     ),
 }
+# These describe the board and not its recording, so they also hold for a simulation.
+HARDWARE_OPTIONS = ("chip", "board", "board_bus", "other", "r_ref", "r_ext", "fitted")
 _SETUP_OPTIONS = ("r_ref", "r_ext", "fitted", "i2c_mode", "glitch_ns", "from_reset", "page", "mux")
 
 

@@ -14,6 +14,7 @@ from .check import check, report
 from .console import prepare_streams, print_notice
 from .inspect import decode, diff, rules, state, stats
 from .pulseview import install, view
+from .simulate import simulate
 
 _INTERRUPTED_STATUS = 130
 
@@ -37,7 +38,7 @@ def ledlint() -> None:
     """
 
 
-for _command in (check, decode, state, stats, diff, report, board, view, install, rules):
+for _command in (check, simulate, decode, state, stats, diff, report, board, view, install, rules):
     ledlint.add_command(_command)
 
 

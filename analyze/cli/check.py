@@ -21,12 +21,9 @@ if TYPE_CHECKING:
     from ..batch.running import Batch
 
 
-def verdict_options(command: Command) -> Command:
-    """Adds the arguments and options that `check` and `report` share."""
+def policy_options(command: Command) -> Command:
+    """Adds the options that say which findings fail."""
     for decorator in (
-        reading_options,
-        budget_options,
-        click.option("--jobs", "-j", type=click.IntRange(1), help="Processes to use.  [default: all cores]"),
         click.option(
             "--require-resolved",
             multiple=True,
@@ -41,6 +38,18 @@ def verdict_options(command: Command) -> Command:
         click.option(
             "--ignore", multiple=True, metavar="RULE", help="Leave out this rule's findings; repeatable."
         ),
+    ):
+        command = decorator(command)
+    return command
+
+
+def verdict_options(command: Command) -> Command:
+    """Adds the arguments and options that `check` and `report` share."""
+    for decorator in (
+        reading_options,
+        budget_options,
+        click.option("--jobs", "-j", type=click.IntRange(1), help="Processes to use.  [default: all cores]"),
+        policy_options,
         click.option(
             "--exclude",
             multiple=True,
@@ -114,6 +123,32 @@ def _add_to_job_summary(batch: "Batch") -> None:
             print_notice(f"{path}: cannot add the job summary: {error.strerror}; check GITHUB_STEP_SUMMARY")
 
 
+def goes_to_file(output: str | None) -> bool:
+    return output is not None and output != "-" and descriptor_of(output) != STANDARD_OUTPUT
+
+
+def print_verdict(batch: "Batch", form: str, output: str | None, verbose: bool = False) -> int:
+    """Writes the report in this format, and returns the exit status."""
+    from ..output.reports import REPORTS
+    from ..output.text import render_batch
+
+    to_file = goes_to_file(output)
+    # The text report includes the problems, so they would appear twice where both streams go to one place.
+    text_is_shown = (form == "text") != to_file
+    if not (text_is_shown and streams_are_merged()):
+        _print_problems(batch)
+    if form == "csv" and not to_file:
+        _print_doubtful_guesses(batch)
+    if form != "text":
+        emit(REPORTS[form](batch), output if to_file else None)
+    if form == "github":
+        _add_to_job_summary(batch)
+    if form == "text" or to_file:
+        text_file = output if form == "text" and to_file else None
+        emit(render_batch(batch, wants_colour() and not text_file, verbose), text_file)
+    return batch.exit_status()
+
+
 @click.command()
 @output_options("json", "junit", "github", "csv")
 @click.option("--verbose", "-v", is_flag=True, help="Show each capture's timing table in a batch too.")
@@ -129,15 +164,11 @@ def check(form: str | None, output: str | None, verbose: bool, **options: Any) -
     pipe are printed as they come. With --output and a format other than text, the text still goes to standard
     output.
     """
-    from ..output.reports import REPORTS
-    from ..output.text import render_batch
-
     plan = _plan(options)
     form = choose_format(form, output, [job.path for job in plan.jobs])
     if options["update_expected"] and options["no_config"]:
         raise click.UsageError("--update-expected writes ledlint.toml; leave out --no-config")
-    to_file = output is not None and output != "-" and descriptor_of(output) != STANDARD_OUTPUT
-    if form == "text" and not to_file and len(plan.jobs) == 1 and _has_pipe([plan.jobs[0].path]):
+    if form == "text" and not goes_to_file(output) and len(plan.jobs) == 1 and _has_pipe([plan.jobs[0].path]):
         batch = _run_live(plan)
     else:
         batch = _run(plan, options["jobs"], options["scheduler"])
@@ -147,20 +178,7 @@ def check(form: str | None, output: str | None, verbose: bool, **options: Any) -
         for line in update_expected(batch):
             print_notice(line)
         batch = batch.judged_again(_plan(options))
-    # The text report includes the problems, so they would appear twice where both streams go to one place.
-    text_is_shown = (form == "text") != to_file
-    if not (text_is_shown and streams_are_merged()):
-        _print_problems(batch)
-    if form == "csv" and not to_file:
-        _print_doubtful_guesses(batch)
-    if form != "text":
-        emit(REPORTS[form](batch), output if to_file else None)
-    if form == "github":
-        _add_to_job_summary(batch)
-    if form == "text" or to_file:
-        text_file = output if form == "text" and to_file else None
-        emit(render_batch(batch, wants_colour() and not text_file, verbose), text_file)
-    return batch.exit_status()
+    return print_verdict(batch, form, output, verbose)
 
 
 @click.command()

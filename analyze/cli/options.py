@@ -1,7 +1,7 @@
 """The command-line options that several commands share."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from typing import Any, NamedTuple, TypeVar
 
 import click
@@ -30,12 +30,12 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def reading_options(command: Command) -> Command:
-    """Adds the options that say how to read a capture."""
+def reading_options(command: Command, names: Container[str] = OPTIONS) -> Command:
+    """Adds the options that say how to read a capture, or those of them that are in `names`."""
     click.option("--no-config", is_flag=True, help="Use no ledlint.toml.")(command)
     click.option("--config", metavar="FILE", help="Use this ledlint.toml, not the nearest one.")(command)
     for name, option in reversed(OPTIONS.items()):
-        if name in Budgets._fields:
+        if name in Budgets._fields or name not in names:
             continue
         if option.metavar:
             click.option(_flag(name), metavar=option.metavar, help=option.help, multiple=name in _REPEATABLE)(

@@ -115,6 +115,26 @@ UNJUDGED = rules.Rule(
     cause="The capture starts on a running board, has no times, or has fewer than two frames.",
     cure="Record from power-up and for longer, or set the budget only for the captures that can show it.",
 )
+PROGRAM_FAILED = rules.Rule(
+    "program.failed",
+    rules.ERROR,
+    "The program under `simulate` failed, crashed or did not end",
+    reason="Its own tests did not pass, and the traffic that was checked may be only a part.",
+    source=rules.OWN,
+    cause="A failed assertion, a main loop that never ends, or a wait for the answer to a line that was not "
+    "flushed.",
+    cure="Read the program's own output. Flush standard output before reading an answer, or raise --timeout.",
+)
+HIDDEN_TRANSFER = rules.Rule(
+    "program.hidden-transfer",
+    rules.WARNING,
+    "A transfer follows other text on its line",
+    reason="The line is passed through as text, so the simulated chips never get the transfer.",
+    source=rules.OWN,
+    cause="A test framework or a printf that leaves its line unfinished, or debug text that quotes a "
+    "transfer.",
+    cure="Print a newline before each buslog line, or a # before the debug text.",
+)
 
 _FIGURE_RULES = (BUSY_BUS, OVER_BUDGET, UNJUDGED)
 NO_LED = rules.Rule(
@@ -131,6 +151,8 @@ NO_LED = rules.Rule(
 _CHECKER_RULES = (
     NO_LED,
     *_FIGURE_RULES,
+    PROGRAM_FAILED,
+    HIDDEN_TRANSFER,
     OUTPUT_MISMATCH,
     UNCHECKED,
     BUS_NOT_CAPTURED,

@@ -5,6 +5,7 @@ import pytest
 from cases import CASES, CONFIGURED
 from cases.boards import OF_BOARDS
 from cases.guessed import GUESSED
+from cases.programs import OF_PROGRAMS
 from cases.volts import IN_VOLTS
 from in_dsview import Session
 from in_sigrok import decoder
@@ -16,7 +17,7 @@ EACH_CASE = pytest.mark.parametrize("rule", CASES)
 
 
 def test_every_rule_has_a_capture_that_trips_it_and_one_that_does_not():
-    assert {*CASES, *CONFIGURED, *GUESSED, *IN_VOLTS, *OF_BOARDS} == set(RULES)
+    assert {*CASES, *CONFIGURED, *GUESSED, *IN_VOLTS, *OF_BOARDS, *OF_PROGRAMS} == set(RULES)
 
 
 def in_checker(rule, bad):

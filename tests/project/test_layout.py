@@ -10,7 +10,7 @@ from ledlint.models import CHIPS
 from support import ROOT
 
 LAYERS = """errors models boards readers settings writing buses results figures commands policy batch output
-    live html sigrok api simulator pytest_plugin cli"""
+    live html sigrok api simulator pytest_plugin programs cli"""
 MOST_MODULES = 13
 SOURCES = [path for folder in ("analyze", "decoders") for path in (ROOT / folder).rglob("*.py")]
 

@@ -1,56 +1,14 @@
-"""Drivers on a mock bus: the manual's own, and public ones."""
+"""The logs of drivers on a mock bus."""
 
 import json
-import re
-import shlex
-import subprocess
 
 import pytest
 
 from ledlint.readers import open_capture
 from readers import logs
 from readers.writers import saved
-from support import ROOT, checked, devices
+from support import checked, devices
 from synth import STANDARD, US, I2c, Wave
-
-PAGE = (ROOT / "docs" / "logs.md").read_text()
-
-
-def example(language):
-    return re.search(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)[1]
-
-
-def lit(cli, path):
-    (chip,) = json.loads(cli("state", path, "--from-reset", "--format", "json").stdout)["devices"]
-    return {led["name"]: led["pwm"] for led in chip["outputs"] if led["current_ma"]}
-
-
-def test_the_manuals_mock_bus_in_c(cli, program, tmp_path, monkeypatch):
-    program("cc", "gcc")
-    monkeypatch.chdir(tmp_path)
-    saved(tmp_path, example("c"), "test.c")
-    bench = [*logs.TRAFFIC[:4], *logs.page(0), logs.write(0, 1), *logs.page(1), logs.write(0, 0xFF)]
-    logs.waveform(bench).save(tmp_path / "bench.sr", 4_000_000)
-    build, *commands = re.findall(r"^    ((?:cc|ledlint) .*)", PAGE, re.MULTILINE)
-    subprocess.run(build, shell=True, check=True)
-    assert [cli(*shlex.split(command)[1:]).returncode for command in commands] == [0, 0, 0]
-    assert lit(cli, "boot.buslog") == {"SW1/CS1": 255}
-
-    saved(tmp_path, example("c").replace("select_page(1)", "set(0xFD, 1)"), "test.c")
-    subprocess.run(build, shell=True, check=True)
-    assert [cli(*shlex.split(command)[1:]).returncode for command in commands] == [1, 0, 1]
-
-
-def test_the_manuals_mock_bus_in_python(cli, tmp_path):
-    def run(source):
-        namespace = {}
-        exec(source, namespace)
-        namespace["test_driver"](tmp_path)
-
-    run(example("python"))
-    assert lit(cli, tmp_path / "boot.buslog") == {"SW1/CS1": 255}
-    with pytest.raises(AssertionError):
-        run(example("python").replace("[0xC5]", "[0x5C]"))
 
 
 def test_a_log_goes_through_every_command(cli, tmp_path):

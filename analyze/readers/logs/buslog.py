@@ -1,8 +1,10 @@
 """Parses buslog version 1, ledlint's own log format, which a mock bus prints. `docs/logs.md` defines it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
+from ...errors import LedlintError
 from ...models import PART_ALIASES, PARTS, SIDE_PINS, i2c_message, units
 from ..sources.files import decoded, quoted
 from .entries import (
@@ -20,6 +22,8 @@ from .entries import (
     line_error,
     usual_nacks,
 )
+
+_Value = TypeVar("_Value")
 
 # A new kind of line needs no new version, since a reader refuses every line that it does not know.
 _VERSION = "1"
@@ -121,7 +125,8 @@ class Buslog(Parser):
                 self.clock_is_assumed |= not self._clock_is_stated
                 yield from self._transfer(number, statement)
             elif letter == "F":
-                self._period, self._clock_is_stated = _clock_period(number, rest.strip()), True
+                self._period = round(1e9 / _parse_on_line(number, parse_clock, rest))
+                self._clock_is_stated = True
             elif letter in "MPC":
                 yield self._event(number, letter, rest.strip())
                 yield TimeMark(number, self._now)
@@ -129,7 +134,7 @@ class Buslog(Parser):
                 if letter != "D":
                     yield SpifLevel(number, self._now, letter == "H")
                 if rest or letter == "D":
-                    self._now += _nanoseconds(number, rest.strip())
+                    self._now += _parse_on_line(number, parse_wait, rest)
                     yield TimeMark(number, self._now)
 
     def assumptions(self) -> list[str]:
@@ -171,7 +176,8 @@ class Buslog(Parser):
         time = self._now + CHANGE_NS
         self._now = time + CHANGE_NS
         if letter == "P":
-            return _pin_level(number, text, time)
+            pin, is_high = _parse_on_line(number, parse_pin, text)
+            return PinLevel(pin, time, is_high)
         if text:
             raise line_error(number, f"{quoted(text)} follows C; a power cycle is a C alone on its line")
         return PowerCycle(time)
@@ -218,25 +224,35 @@ def _octets(number: int, text: str, read: bool) -> tuple[bytes, bytearray]:
     return octets, nacks
 
 
-def _pin_level(number: int, text: str, time: int) -> PinLevel:
+def _parse_on_line(number: int, parse: Callable[[str], _Value], text: str) -> _Value:
+    try:
+        return parse(text.strip())
+    except LedlintError as error:
+        raise line_error(number, str(error)) from None
+
+
+def parse_pin(text: str) -> tuple[str, bool]:
+    """Returns the pin of a P line, and whether it goes high."""
     name, _, level = " ".join(text.lower().split()).partition(" ")
     if name not in SIDE_PINS or level not in _PIN_LEVELS:
         pins = ", ".join(SIDE_PINS).upper()
-        raise line_error(
-            number, f"{quoted(text)} is not a pin and a level; write it like P SDB 0, with one of {pins}"
+        raise LedlintError(
+            f"{quoted(text)} is not a pin and a level; write it like P SDB 0, with one of {pins}"
         )
-    return PinLevel(name, time, _PIN_LEVELS[level])
+    return name, _PIN_LEVELS[level]
 
 
-def _nanoseconds(number: int, text: str) -> int:
+def parse_wait(text: str) -> int:
+    """Returns the time of a D, H or L line in nanoseconds."""
     if not _AMOUNT.fullmatch(text):
-        raise line_error(number, f"{quoted(text)} is not a time; write microseconds, like 1000 or 1.5")
+        raise LedlintError(f"{quoted(text)} is not a time; write microseconds, like 1000 or 1.5")
     return round(float(text) * 1000)
 
 
-def _clock_period(number: int, text: str) -> int:
+def parse_clock(text: str) -> float:
+    """Returns the clock of an F line in hertz."""
     if not _AMOUNT.fullmatch(text) or not SLOWEST_HZ <= float(text) <= FASTEST_HZ:
-        raise line_error(
-            number, f"{quoted(text)} is not an I2C clock of {SLOWEST_HZ} to {FASTEST_HZ} Hz; write F 400000"
+        raise LedlintError(
+            f"{quoted(text)} is not an I2C clock of {SLOWEST_HZ} to {FASTEST_HZ} Hz; write F 400000"
         )
-    return round(1e9 / float(text))
+    return float(text)
