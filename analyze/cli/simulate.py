@@ -50,8 +50,7 @@ def simulate(
     """
     from ..programs.dialogue import Dialogue
     from ..programs.faults import inject
-    from ..programs.verdict import bench_for, job_for, judge
-    from ..readers.logs.buslog import STATED_OPTIONS
+    from ..programs.verdict import judge, prepare
 
     if not 0 < options["timeout"] < math.inf:
         raise click.UsageError("--timeout takes a number of seconds above 0")
@@ -59,8 +58,7 @@ def simulate(
     _check_targets(output, save, command)
     reading = ReadingOptions.of(options)
     policy = parse_policy(options["ignore"], options["fail_on"], options["require_resolved"] or None)
-    job = job_for(command[0], reading.given | policy, reading.configs)
-    bench = bench_for(job, {name: options.get(name) for name in STATED_OPTIONS if "board" not in name})
+    job, bench = prepare(command[0], reading.given | policy, options, reading.configs)
     for fault in options["fault"]:
         try:
             inject(bench, fault)

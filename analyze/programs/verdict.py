@@ -12,8 +12,9 @@ from ..commands.check import check_file
 from ..errors import LedlintError
 from ..policy.config import ConfigFinder, merge_options
 from ..policy.verdict import Policy
+from ..readers.logs.buslog import STATED_OPTIONS
 from ..results.records import PASS, UNREADABLE, Checked
-from ..settings import HARDWARE_OPTIONS, OPTIONS, Budgets, Settings
+from ..settings import HARDWARE_OPTIONS, OPTIONS, Budgets, Settings, parse_options
 from ..simulator.bench import Bench
 from .dialogue import Dialogue
 
@@ -25,21 +26,29 @@ _NO_TRAFFIC = (
 )
 
 
-def job_for(program: str, given: Mapping[str, Any], configs: ConfigFinder) -> Job:
-    """The ledlint.toml is the one nearest to the working directory, and its globs can match the program."""
+def prepare(
+    program: str, given: Mapping[str, Any], written: Mapping[str, object], configs: ConfigFinder
+) -> tuple[Job, Bench]:
+    """`given` are the parsed options. `written` has them as the user wrote them, for the head of the log.
+
+    The ledlint.toml is the one nearest to the working directory, and its globs can match the program.
+    """
     config = configs.of_folder(os.curdir)
     merged = merge_options(config.options_for(program) if config else {}, given)
     options = {name: value for name, value in merged.items() if name not in _CAPTURE_OPTIONS}
-    settings = Settings.of(options)
-    if not settings.chips:
+    if not options.get("chip") and "board" not in options:
         raise LedlintError("a simulation needs a chip; give one like --chip is31fl3733@50, or give --board")
-    return Job(program, settings, Policy.of(options), config)
-
-
-def bench_for(job: Job, stated: Mapping[str, object]) -> Bench:
-    """`stated` are further options for the head of the log, as the user wrote them."""
-    chips = [name if address is None else f"{name}@{address:02X}" for name, address in job.settings.chips]
-    return Bench({**stated, "chip": chips})
+    chips = [
+        name if address is None else f"{name}@{address:02X}" for name, address in options.get("chip", ())
+    ]
+    bench = Bench(
+        {name: written.get(name) for name in STATED_OPTIONS}
+        | {"chip": chips or None, "board": options.get("board"), "board_bus": options.get("board_bus")}
+    )
+    # The bench settles what was left open: each chip's address, and which of a board's buses it is.
+    options["chip"] = tuple(bench.parts.chips)
+    options |= parse_options({"board_bus": dict(bench.parts.options).get("board_bus")})
+    return Job(program, Settings.of(options), Policy.of(options), config), bench
 
 
 def judge(job: Job, dialogue: Dialogue) -> Batch:
@@ -64,5 +73,4 @@ def _check_log(job: Job, bench: Bench) -> Checked:
     with tempfile.TemporaryDirectory(prefix="ledlint-") as folder:
         path = os.path.join(folder, "simulation.buslog")
         bench.journal.save(path)
-        settings = replace(job.settings, chips=tuple(bench.parts.chips))
-        return check_file(path, settings, None, job.policy.outputs)
+        return check_file(path, job.settings, None, job.policy.outputs)

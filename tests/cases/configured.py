@@ -65,3 +65,11 @@ CONFIGURED = {
     "outputs.unjudged": lambda bad: ("min-frame-rate = 30", ltc() if bad else refreshed(MS), 12 * MHZ),
     "capture.unresolved": lambda bad: ('require-resolved = ["i2c.t-low"]', ltc(), (2 if bad else 12) * MHZ),
 }
+
+# The rules about a program that `simulate` runs. Each case is the source of a Python program.
+OF_PROGRAMS = {
+    "program.failed": lambda bad: f"print('W 1B 40 00 00'); exit({int(bad)})",
+    "program.hidden-transfer": lambda bad: (
+        f"print('W 1B 40 00 00'); print('testing... ', 'W 1B 00 00 00', sep={'' if bad else chr(10)!r})"
+    ),
+}

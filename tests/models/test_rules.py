@@ -4,8 +4,8 @@ import pytest
 
 from cases import CASES, CONFIGURED
 from cases.boards import OF_BOARDS
+from cases.configured import OF_PROGRAMS
 from cases.guessed import GUESSED
-from cases.programs import OF_PROGRAMS
 from cases.volts import IN_VOLTS
 from in_dsview import Session
 from in_sigrok import decoder

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from cases.programs import OF_PROGRAMS
+from cases.configured import OF_PROGRAMS
 from support import CAPTURES, LEDLINT
 
 LIT = "print('W 1B 80 00 00', flush=True)\n"
@@ -129,6 +129,15 @@ def test_policy_budgets_and_assertions_apply(simulate, tmp_path):
     )
     assert simulate(LIT + "print('M lit\\nW 1B 00 00 00')", chip=None).returncode == 0
     assert "outputs.mismatch" in simulate("print('W 1B 00 00 00\\nM lit')\n" + LIT, chip=None).found
+
+
+def test_a_board_gives_the_chips_and_the_saved_log_names_it(simulate, cli, tmp_path):
+    (tmp_path / "pad.toml").write_text(
+        'version = 1\nchips.U1 = { part = "is31fl3741a", address = 0x32 }\nleds.Copy.channels = "SW1/CS1"\n'
+    )
+    source = "print('W 32 FC ; R 32 ??', flush=True); exit(input() != 'OK 64')"
+    assert simulate(source, "--board", "pad.toml", "--save", "a.buslog", chip=None).returncode == 0
+    assert "Copy" in cli("state", "a.buslog", "--format", "json").stdout
 
 
 def test_sempulse_levels_get_the_timing_rules(simulate, cli):
