@@ -1,5 +1,6 @@
 """Runs a program to its end or its time limit, and answers what it prints."""
 
+from codecs import BOM_UTF8
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from time import monotonic
@@ -105,7 +106,7 @@ class Dialogue:
             )
 
     def _take_line(self, line: bytes) -> str | None:
-        text = decoded(line)
+        text = decoded(line.removeprefix(BOM_UTF8))
         # A shim prints a newline before each statement. The blank line that this may leave is not shown.
         blank_line, self._blank_line = self._blank_line, b""
         if statement := statement_in(text):

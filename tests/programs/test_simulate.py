@@ -43,6 +43,10 @@ def test_other_output_stays_out_of_a_json_report(simulate):
     assert (result.returncode, result.stderr) == (0, "one\n\ntwo\r\nlast\n")
 
 
+def test_a_byte_order_mark_hides_no_line(simulate):
+    assert simulate(r"os.write(1, b'\xef\xbb\xbfW 1B 80 00 00')").returncode == 0
+
+
 def test_answers_that_are_never_read_block_nothing(simulate, tmp_path):
     source = "print('W 30 FE C5\\nW 30 FD 00\\n' + ('W 30 00 ; R 30 ?180 #' + 'x' * 999 + '\\n') * 500)"
     assert simulate(source, "--save", "a.buslog", chip="is31fl3741a").returncode == 0
