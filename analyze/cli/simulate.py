@@ -76,6 +76,8 @@ def simulate(
 
 def _check_targets(output: str | None, save: str | None, command: Sequence[str]) -> None:
     """Refuses, before the program runs, to write over it, over a file that it is given, or over a capture."""
+    from ..simulator.journal import is_journal
+
     if save == "-":
         raise click.UsageError("--save needs a file, because standard output has the report")
     taken = {os.path.realpath(word) for word in command if os.path.isfile(word)}
@@ -85,7 +87,7 @@ def _check_targets(output: str | None, save: str | None, command: Sequence[str])
                 f"{path}: the command line also uses it for something else; choose another file"
             )
         taken.add(os.path.realpath(path))
-    if save is not None and not os.path.isfile(save):
+    if save is not None and not is_journal(save):
         check_target(save)
 
 

@@ -123,7 +123,7 @@ PROGRAM_FAILED = rules.Rule(
     source=rules.OWN,
     cause="A failed assertion, a main loop that never ends, or a wait for the answer to a line that was not "
     "flushed.",
-    cure="Read the program's own output. Flush standard output before reading an answer, or raise --timeout.",
+    cure="Mend the program; its own output or a debugger shows where it stopped.",
 )
 HIDDEN_TRANSFER = rules.Rule(
     "program.hidden-transfer",

@@ -158,7 +158,8 @@ def test_save_replaces_only_its_own_log(simulate, tmp_path):
     assert [simulate(LIT, "--save", "a.buslog").returncode for _ in range(2)] == [0, 0]
     capture = (CAPTURES / "sc644_clean.sr").read_bytes()
     (tmp_path / "b.sr").write_bytes(capture)
-    assert simulate(LIT, "--save", "b.sr").returncode == 2
+    refused = simulate(LIT, "--save", "b.sr")
+    assert (refused.returncode, refused.stdout) == (2, "")
     assert (tmp_path / "b.sr").read_bytes() == capture
 
 
