@@ -8,7 +8,7 @@ from .display import Is31fl3731Display
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ..common.ledlint.device import Access
-    from ..common.ledlint.matrix.device import MatrixDevice
+    from ..common.ledlint.matrix.device import MatrixDevice, SettingWrite
     from ..common.ledlint.matrix.layout import Block
     from ..common.ledlint.matrix.readback import Event
 
@@ -26,11 +26,14 @@ class Is31fl3731Readback(Readback):
         self._display = device.display
         self._start_over(True)
         device.registers_replaced.connect(self._start_over)
+        device.setting_written.connect(self._setting_written)
         device.fetched.connect(self._fetched)
 
     def value(self, block: "Block", register: "int") -> "int":
         """With a silent audio input, audio play stays on the first frame."""
-        return (self._display.player.shown(self._now) or 0) | self._finished
+        player = self._display.player
+        frame = self._picture if player.mode() == "picture" else player.shown(self._now) or 0
+        return frame | self._finished
 
     def pulls_intb(self) -> "bool":
         return self._now < self._intb_rises
@@ -40,7 +43,11 @@ class Is31fl3731Readback(Readback):
         return [] if ends is None else [(ends, self._finish_movie)]
 
     def _start_over(self, from_reset: "bool") -> "None":
-        self._finished = self._intb_rises = 0
+        self._finished = self._intb_rises = self._picture = 0
+
+    def _setting_written(self, write: "SettingWrite") -> "None":
+        if write.register == reg.PICTURE and not self._display.player.choice_ignored:
+            self._picture = reg.SHOWN.code(write.value)
 
     def _finish_movie(self, sample: "int") -> "None":
         self._finished, self._intb_rises = _MOVIE_FINISHED, sample + _INTB_LOW_NS

@@ -196,6 +196,17 @@ def test_a_breath_sets_its_flag_when_its_last_loop_is_over():
     assert chip.read(0xF1) + chip.read(0xF1) == [0x08, 0x00]
 
 
+def test_the_frame_state_keeps_the_picture_when_a_choice_comes_during_a_fade_in():
+    chip = is31fl3731()
+    chip.page(0x0B)
+    # 26 ms of fading out and 3.5 ms of darkness come before 26 ms of fading in.
+    chip.write(0x09, 0x10, 0x01)
+    chip.write(0x01, 5)
+    chip.sim.sleep(0.045)
+    chip.write(0x01, 2)
+    assert chip.read(0x07) == [5]
+
+
 def test_the_frame_state_follows_a_movie_and_flags_its_end_once():
     chip = is31fl3731()
     chip.page(0x0B)
