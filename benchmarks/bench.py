@@ -185,7 +185,7 @@ def report(loads: Workloads) -> None:
 
 
 def simulator(_: Workloads) -> None:
-    seconds = 10
+    seconds = 20
     for burst in (16, 192):
         run = Run([sys.executable, ROOT / "benchmarks" / "frames.py", seconds, burst])
         cost = median(run.once() for _ in range(3))

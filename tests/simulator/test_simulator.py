@@ -75,6 +75,15 @@ def test_a_board_gives_the_chips_and_moves_with_its_log(tmp_path):
     assert first_ma(ledlint.state(tmp_path / "b" / "run.buslog")) == full_ma(40)
 
 
+@pytest.mark.parametrize(("bus", "kilohms"), [(None, 40), ("right", 10)])
+def test_one_bus_of_a_split_board_is_simulated(bus, kilohms, tmp_path):
+    right = 'bus = "left"\n[chips.U2]\npart = "is31fl3733"\naddress = 0x53\nr-ext = "10k"\nbus = "right"\n'
+    text = BOARD.replace("[leds]", f"{right}[leds]").replace("channels", 'chip = "U1", channels')
+    (tmp_path / "split.toml").write_text(text)
+    sim = light(ledlint.Simulator(board=tmp_path / "split.toml", board_bus=bus), 0x53)
+    assert first_ma(sim.state()) == full_ma(kilohms)
+
+
 def test_save_replaces_only_the_log_of_a_simulation(tmp_path):
     sim, path = ledlint.Simulator(chip="is31fl3733"), tmp_path / "a.buslog"
     sim.save(path)

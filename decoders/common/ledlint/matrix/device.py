@@ -21,6 +21,8 @@ from .spec import PinAction
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable  # noqa: F401
+
     from ..i2c.message import Message
     from ..setup_facts import Setup
     from ..timebase import Span
