@@ -177,3 +177,14 @@ def test_the_program_is_never_overwritten(cli, tmp_path, option):
 def test_a_wrong_call_starts_no_program(simulate, options):
     assert simulate("open('ran', 'w')", *options).returncode == 2
     assert not os.path.exists("ran")
+
+
+def test_a_glob_of_the_configuration_matches_the_program(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ledlint.toml").write_text(
+        'version = 1\nchip = "ltc3209"\n[[captures]]\nglob = "known_*"\nexpect = ["ltc3209.test-mode"]\n'
+    )
+    for name, status in (("known_bad", 0), ("other", 1)):
+        (tmp_path / name).write_text("#!/bin/sh\necho W 1B 80 00 10\n")
+        (tmp_path / name).chmod(0o755)
+        assert cli("simulate", f"./{name}").returncode == status
