@@ -3,12 +3,14 @@
 - `wait` refills one tuple, and fails if the decoder still holds it.
 - At the end of the capture it sets `last_samplenum` and calls `end`. Only afterwards does `wait` fail, and by
   then nobody listens.
+- The user can decode from a cursor, so the first sample need not be sample 0.
 - `matched` is a bit mask. An annotation has at most ten texts, and none may start with `@`.
 """
 
 import importlib
 import sys
 import types
+from bisect import bisect_right
 from unittest import mock
 
 _UNCONNECTED = 255
@@ -31,16 +33,16 @@ API = types.SimpleNamespace(Decoder=Base, OUTPUT_ANN=0, OUTPUT_PYTHON=1, SRD_CON
 
 
 class Session:
-    def __init__(self, name, names, rate, rows, **options):
-        """Each channel is connected to the pin of its name."""
+    def __init__(self, name, names, rate, rows, cursor=0, **options):
+        """Each channel is connected to the pin of its name. Decoding begins at the sample `cursor`."""
         with mock.patch.dict(sys.modules, sigrokdecode=API):
             decoder = importlib.import_module(f"ledlint_decoders.{name}.pd").Decoder()
         pins = [each["name"] for each in (*decoder.channels, *getattr(decoder, "optional_channels", ()))]
         self._bits = [list(names).index(pin) if pin in names else None for pin in pins]
         self._samples, self._levels, self._end = rows.samples.tolist(), rows.levels.tolist(), rows.end
-        self._row, self._pins = 0, None
-        self.is_open, self.packets = True, []
-        decoder.session, decoder.samplenum = self, 0
+        self._row, self._pins = bisect_right(self._samples, cursor) - 1, None
+        self.is_open, self.packets, self.annotations = True, [], []
+        decoder.session, decoder.samplenum = self, cursor
         defaults = {each["id"]: each["default"] for each in decoder.options}
         decoder.options = defaults | {key: type(defaults[key])(value) for key, value in options.items()}
         decoder.metadata(API.SRD_CONF_SAMPLERATE, rate)
@@ -59,6 +61,7 @@ class Session:
         if kind == API.OUTPUT_PYTHON:
             self.packets.append(content)
         else:
+            self.annotations.append((start, end, *content))
             assert len(content[1]) <= _MOST_TEXTS
             assert not any(text.startswith("@") for text in content[1])
 

@@ -94,6 +94,7 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
     sigrok = srd
 
     def decode(self) -> "None":
+        level = self.first_levels()[0]
         try:
             name, setup = self.choice("chip"), self.setup()
         except ValueError as error:
@@ -102,12 +103,11 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
             if self.timebase:
                 annotator = Annotator(self)
                 chip = Chip(_MODELS[name], name, None, setup, self.timebase, annotator)
-                self._follow(chip, annotator, self.timebase.ceil(HEARTBEAT_NS))
+                self._follow(chip, annotator, level, self.timebase.ceil(HEARTBEAT_NS))
             self.refuse(NO_SAMPLERATE.id + ": SemPulse cannot be decoded without a sample rate.", 1)
         self.idle()
 
-    def _follow(self, chip: "Chip", annotator: "Annotator", heartbeat: "int") -> "None":
-        level = self.wait()[0]
+    def _follow(self, chip: "Chip", annotator: "Annotator", level: "int", heartbeat: "int") -> "None":
         wire = Wire(chip, bool(level), WireRows(annotator))
         deadline = None  # type: int | None
 
@@ -124,11 +124,11 @@ class Decoder(Host, srd.Decoder):  # type: ignore[misc]
                 was_waiting, deadline = deadline is not None, wire.deadline()
                 skip = heartbeat // 8 if was_waiting else heartbeat
                 if deadline is not None:
-                    skip = min(heartbeat, deadline - self.samplenum)
+                    skip = min(heartbeat, deadline - self.now())
                 before, level = level, self.wait([{0: "e"}, {"skip": max(skip, 1)}])[0]
                 if level != before:
-                    wire.edges([self.samplenum])
+                    wire.edges([self.now()])
                     continue
-                wire.advance(self.samplenum)
+                wire.advance(self.now())
                 if wire.unsettled_since() is None:
-                    annotator.tick(self.samplenum)
+                    annotator.tick(self.now())

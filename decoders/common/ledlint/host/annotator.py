@@ -70,7 +70,7 @@ class Annotator(Sink):
     """
 
     def __init__(self, decoder: "Any") -> "None":
-        self._put = decoder.put
+        self._put, self._origin = decoder.put, decoder.origin
         self._annotations = decoder.out_ann
         self._python = decoder.out_python
         self._classes = {name: index for index, (name, _) in enumerate(decoder.annotations)}
@@ -86,11 +86,11 @@ class Annotator(Sink):
 
     def annotate(self, start: "int", end: "int", kind: "str", texts: "list[str]") -> "None":
         """Draws one annotation. `kind` is the ID of its class."""
-        self._put(start, end, self._annotations, [self._classes[kind], texts])
+        self._put(start + self._origin, end + self._origin, self._annotations, [self._classes[kind], texts])
 
     def publish(self, start: "int", end: "int", kind: "str", facts: "dict[str, Any]") -> "None":
         """Sends a packet to the decoders that are stacked on this one."""
-        self._put(start, end, self._python, [kind, facts])
+        self._put(start + self._origin, end + self._origin, self._python, [kind, facts])
 
     def access(self, access: "ChipAccess") -> "None":
         if self._hold(access.chip, self.access, access):

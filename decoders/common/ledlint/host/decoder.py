@@ -47,6 +47,9 @@ class Host:
 
     def reset(self) -> "None":
         self.timebase = None  # type: Timebase | None
+        # The sample at which decoding began. DSView can decode from a cursor, and the models count from
+        # there.
+        self.origin = 0
         # Is called once, with the last sample, when the capture ends.
         self.at_end = None  # type: Callable[[int], None] | None
 
@@ -58,6 +61,16 @@ class Host:
         self.out_ann = self.register(self.sigrok.OUTPUT_ANN)
         self.out_python = self.register(self.sigrok.OUTPUT_PYTHON)
 
+    def first_levels(self) -> "list[int]":
+        """Waits for the first sample, which becomes the origin, and returns the level of each channel."""
+        levels = list(self.wait())
+        self.origin = self.samplenum
+        return levels
+
+    def now(self) -> "int":
+        """The present sample, counted from the origin."""
+        return int(self.samplenum - self.origin)
+
     @contextmanager
     def finishing(self, at_end: "Callable[[int], None]") -> "Iterator[None]":
         """Goes around the loop of `wait` calls, and calls `at_end` when the capture ends.
@@ -68,12 +81,12 @@ class Host:
         try:
             yield
         except _END_OF_SESSION:
-            self._end_at(self.samplenum)
+            self._end_at(self.now())
             raise
 
     def end(self) -> "None":
         """DSView calls this at the end of the capture, while `decode` still waits."""
-        self._end_at(max(getattr(self, "last_samplenum", 0), getattr(self, "samplenum", 0)))
+        self._end_at(max(getattr(self, "last_samplenum", 0), getattr(self, "samplenum", 0)) - self.origin)
 
     def _end_at(self, last: "int") -> "None":
         at_end, self.at_end = self.at_end, None

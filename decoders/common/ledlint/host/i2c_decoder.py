@@ -111,8 +111,9 @@ class I2cHost(Host):
         The arguments are then the first sample, the last sample, and the kind and payload of the packet.
         """
         if not packet:
+            scl, sda, *pins = self.first_levels()
             if self._set_up(1):
-                self._decode_samples()
+                self._decode_samples(scl, sda, pins)
             self.idle()
         if not self._packets and not self._refused and self._set_up(packet[1]):
             self._packets = PacketFramer(self._bus, self._wire_row)
@@ -139,8 +140,7 @@ class I2cHost(Host):
         self._wire_row = WireRow(self._annotator, self._bus)
         return True
 
-    def _decode_samples(self) -> "None":
-        scl, sda, *pins = self.wait()
+    def _decode_samples(self, scl: "int", sda: "int", pins: "list[int]") -> "None":
         self._framer = Framer(self._bus, scl * SCL | sda * SDA, self._wire_row)
         self._spikes = EdgeSpikeFilter(self._bus, scl * SCL | sda * SDA)
         self._connected = [index for index in range(len(self.model.pins)) if pins[index] in (0, 1)]
@@ -156,7 +156,7 @@ class I2cHost(Host):
 
     def _follow_edges(self, scl: "int", sda: "int", pins: "list[int]") -> "None":
         """Notes every edge until the capture ends. This is the hot loop."""
-        wait, clock, data = self.wait, self._spikes.clock, self._spikes.data
+        wait, clock, data, origin = self.wait, self._spikes.clock, self._spikes.data, self.origin
         channels = [0, 1] + [_FIRST_PIN + index for index in self._connected]
         edges = [{channel: "e"} for channel in channels]  # type: list[dict[Any, Any]]
         heartbeat = self.timebase.ceil(HEARTBEAT_NS) if self.timebase else 2**20
@@ -167,12 +167,12 @@ class I2cHost(Host):
             new_scl, new_sda, *new_pins = wait(conditions)
             conditions = usual
             if new_scl != scl:
-                clock.append(self.samplenum)
+                clock.append(self.samplenum - origin)
             elif new_sda == sda and new_pins == pins:
                 # Nothing has changed, so this is a time-out.
                 conditions = edges + [{"skip": self._pass_time(heartbeat)}]
             if new_sda != sda:
-                data.append(self.samplenum)
+                data.append(self.samplenum - origin)
                 if new_sda and scl:
                     # This may be a STOP. Wake again as soon as the edge has settled.
                     conditions = settle
@@ -181,7 +181,7 @@ class I2cHost(Host):
                 conditions, pins = settle, new_pins
             scl, sda = new_scl, new_sda
             if len(clock) > _BATCH:
-                self._frame(self.samplenum + 1)
+                self._frame(self.now() + 1)
 
     def _frame(self, known: "int") -> "None":
         """Filters and frames the edges so far. All edges before the sample `known` have been noted."""
@@ -190,7 +190,7 @@ class I2cHost(Host):
 
     def _pass_time(self, heartbeat: "int") -> "int":
         """Brings the bus and the rows up to now. Returns how many samples may pass before the next look."""
-        now = self.samplenum
+        now = self.now()
         self._frame(now + 1)
         if self._spikes.holds_edges():
             return min(heartbeat, 2 * (now - self._spikes.settled) + self._spikes.delay)
@@ -203,10 +203,10 @@ class I2cHost(Host):
 
     def _pins_moved(self, levels: "list[int]", before: "list[int]") -> "None":
         if self._pins_in_doubt:
-            self._frame(self.samplenum)
+            self._frame(self.now())
             self._pins_in_doubt = self._setup.pins_seem_high = False
-            self._set_pins(self.samplenum, before, None)
-        self._set_pins(self.samplenum, levels, before)
+            self._set_pins(self.now(), before, None)
+        self._set_pins(self.now(), levels, before)
 
     def _set_pins(self, sample: "int", levels: "list[int]", before: "list[int] | None") -> "None":
         """Gives the bus each connected pin that has changed, or all of them if `before` is None."""
