@@ -229,6 +229,21 @@ def display_path(path: Path) -> str:
     return os.path.relpath(path) if path.is_relative_to(Path.cwd()) else str(path)
 
 
+def _refuse_misnamed_file(folder: Path) -> None:
+    """A file that was surely meant as the configuration must not be passed over without a word."""
+    try:
+        names = os.listdir(folder)
+    except OSError:
+        return
+    for name in sorted(names):
+        # Windows hides the ending that Notepad adds.
+        if name.lower().lstrip("._").removesuffix(".txt") == FILE_NAME:
+            raise LedlintError(
+                f"{display_path(folder / name)} is not read under that name; rename it to {FILE_NAME}, "
+                "or give --config or --no-config"
+            )
+
+
 class ConfigFinder:
     """Finds the ledlint.toml of each capture, and parses each file once.
 
@@ -257,6 +272,8 @@ class ConfigFinder:
             if folder not in self._nearest:
                 # A broken link is reported as an error. It must not silently select a file further up.
                 path = folder / FILE_NAME
+                if not os.path.lexists(path):
+                    _refuse_misnamed_file(folder)
                 self._nearest[folder] = Config(display_path(path)) if os.path.lexists(path) else None
             if self._nearest[folder]:
                 return self._nearest[folder]

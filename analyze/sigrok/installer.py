@@ -18,6 +18,10 @@ from . import dsview
 DECODERS = tuple(sorted({model.decoder for model in CHIPS}))
 _FOLDERS = (*DECODERS, "common/ledlint")
 _COMMON_INIT = "common/__init__.py"
+# Tells an install from a copy of the sources. Releases up to 1.1.0 left no receipt, and lack the other file.
+_RECEIPT = "common/ledlint/installed.txt"
+_NEWER_THAN_RECEIPTS = "common/ledlint/device.py"
+_RECEIPT_TEXT = "ledlint installed these decoders. Its next install replaces them, with any changes.\n"
 _SIGROK_CLI_TIMEOUT_S = 60
 _ZIP_README = """\
 ledlint's decoders for PulseView, sigrok-cli and DSView: {}
@@ -51,7 +55,7 @@ def dsview_folder() -> Path:
 def install(target: Path) -> Iterator[str]:
     """Copies the decoders to `target`, replacing only ledlint's files, and yields messages for the user."""
     try:
-        _refuse_own_source(target)
+        _refuse_sources(target)
         for folder in _FOLDERS:
             if os.path.lexists(target / folder) and not _is_ours(target / folder):
                 raise LedlintError(f"{target / folder} is not ledlint's; move it away, or use --dir")
@@ -61,6 +65,7 @@ def install(target: Path) -> Iterator[str]:
             for name in _files():
                 (Path(staging) / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(DECODERS_FOLDER / name, Path(staging) / name)
+            (Path(staging) / _RECEIPT).write_text(_RECEIPT_TEXT, "utf-8")
             for name in (*_FOLDERS, _COMMON_INIT):
                 _remove_if_ours(target / name)
                 if not os.path.lexists(target / name):
@@ -83,7 +88,7 @@ def install(target: Path) -> Iterator[str]:
 
 def uninstall(target: Path) -> Iterator[str]:
     try:
-        _refuse_own_source(target)
+        _refuse_sources(target)
         removed = [name for name in (*_FOLDERS, _COMMON_INIT) if _remove_if_ours(target / name)]
         if _COMMON_INIT in removed:
             for compiled in (target / "common").glob("__pycache__/__init__.*.pyc"):
@@ -108,6 +113,7 @@ def write_zip(path: str) -> Iterator[str]:
         archive.writestr("README.txt", _ZIP_README.format(", ".join(DECODERS)))
         for name in _files():
             archive.writestr(f"decoders/{name}", (DECODERS_FOLDER / name).read_bytes())
+        archive.writestr(f"decoders/{_RECEIPT}", _RECEIPT_TEXT)
     yield f"Wrote {path}; its README.txt says where to unpack it."
 
 
@@ -117,12 +123,16 @@ def _files() -> list[str]:
     return sorted([*(path.relative_to(DECODERS_FOLDER).as_posix() for path in found), _COMMON_INIT])
 
 
-def _refuse_own_source(target: Path) -> None:
-    if any(
-        (target / folder).parent.resolve() == (DECODERS_FOLDER / folder).parent.resolve()
-        for folder in _FOLDERS
-    ):
-        raise LedlintError(f"{target} is where ledlint keeps its own copy; choose another --dir")
+def _refuse_sources(target: Path) -> None:
+    """The decoders in a clone or in an installed package look like an install, but are the originals."""
+    package = {"decoders": "analyze", "ledlint_decoders": "ledlint"}.get(target.resolve().name)
+    is_beside_checker = package and (target.resolve().parent / package / "models.py").is_file()
+    lacks_receipt = (target / _NEWER_THAN_RECEIPTS).exists() and not (target / _RECEIPT).exists()
+    if is_beside_checker or lacks_receipt:
+        raise LedlintError(
+            f"{target} is where a clone or package of ledlint keeps its own copy of the sources, which it "
+            "did not install; choose another --dir"
+        )
 
 
 def _is_ours(path: Path) -> bool:

@@ -176,3 +176,14 @@ def test_adopting_keeps_comments_and_outranks_wider_globs(check, corpus, cli):
     assert check(config, "--update-expected").returncode == 0
     assert (corpus / "ledlint.toml").read_text().startswith("version = 1\n" + config)
     assert cli("check", "boards", "-j1", "--fail-on", "warning").returncode == 0
+
+
+@pytest.mark.parametrize("name", [".ledlint.toml", ".Ledlint.toml", "ledlint.toml.txt"])
+def test_a_misnamed_file_is_not_passed_over(tmp_path, cli, name):
+    capture = shutil.copy(CAPTURES / "ltc3209_clean.sr", tmp_path)
+    (tmp_path / name).write_text("version = 1\n")
+    result = cli("check", capture)
+    assert result.returncode == 2
+    assert f"{name} is not read under that name" in result.stdout + result.stderr
+    assert cli("check", capture, "--no-config").returncode == 0
+    assert cli("check", capture, "--config", tmp_path / name).returncode == 0

@@ -1,6 +1,7 @@
 """Tests `ledlint install`."""
 
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -138,3 +139,18 @@ def test_where_dsview_is_not_found_it_says_where_to_look(tmp_path, cli, monkeypa
     monkeypatch.setattr("shutil.which", lambda name: None)
     result = cli("install", "--dsview")
     assert (result.returncode, "share/libsigrokdecode4DSL/decoders" in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("how", [[], ["--uninstall"]])
+@pytest.mark.parametrize("is_release_1_1_0", [False, True])
+def test_another_clones_sources_are_no_target(tmp_path, cli, how, is_release_1_1_0):
+    shutil.copytree(ROOT / "decoders", tmp_path / "decoders", ignore=shutil.ignore_patterns("__pycache__"))
+    if is_release_1_1_0:
+        (tmp_path / "decoders" / "common" / "ledlint" / "device.py").unlink()
+        (tmp_path / "analyze").mkdir()
+        (tmp_path / "analyze" / "models.py").touch()
+    edited = tmp_path / "decoders" / "ltc3209" / "rules.py"
+    edited.write_text("# unsaved work\n")
+    result = cli("install", "--dir", tmp_path / "decoders", *how)
+    assert (result.returncode, "sources" in result.stderr) == (2, True)
+    assert edited.read_text() == "# unsaved work\n"
