@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from ..buses.analysis import Analysis
 from ..buses.run import Run
-from ..buses.wiring import LOG
 from ..models import chip_label, findings, rules
 from ..output.style import paint, printable, time_text
 from ..output.text import render_capture
 from ..policy.verdict import IGNORE, Policy
+from ..readers import Log
 from ..results.records import Checked, Finding
 from ..settings import BUS_LINES
 
@@ -43,6 +43,7 @@ class _Fault(NamedTuple):
     """A fault as it stands. `record` has the severity that the user gives it."""
 
     record: Finding
+    fact: str  # the first sentence of its message, without the bus
     consequence: str
 
 
@@ -103,7 +104,7 @@ class News:
                 chip = chip_label(each.chip.name, each.address, each.chip.port) if each.chip else None
                 if record.severity != IGNORE:
                     key = _Key(bus, chip, record.rule, each.subject, record.severity)
-                    faults[key] = _Fault(record, each.consequence)
+                    faults[key] = _Fault(record, _first_sentence(each.message()), each.consequence)
         return faults
 
     def _record(self, analysis: Analysis, finding: findings.Finding, on_bus: str) -> Finding:
@@ -153,21 +154,21 @@ class News:
         told, record = printed.told, fault.record
         printed.told, printed.told_at = fault, now
         printed.pause_s = _SHORTEST_PAUSE_S if was_quiet else min(2 * printed.pause_s, _LONGEST_PAUSE_S)
-        fact = _first_sentence(record)
+        fact = printable(_first_sentence(record.message))
         has_new_consequence = fault.consequence not in ("", told.consequence)
         if has_new_consequence:
             yield self._line(analysis, "update", record.rule, printable(fault.consequence))
         if record.count != told.record.count:
             yield self._line(analysis, "again", record.rule, f"{record.count} times so far: {fact}")
-        elif not has_new_consequence and fact != _first_sentence(told.record):
+        elif not has_new_consequence and fault.fact != told.fact:
             yield self._line(analysis, "update", record.rule, fact)
 
     def _line(self, analysis: Analysis, word: str, rule: str, text: str) -> str:
         return f"  {time_text(analysis.seconds(analysis.end), analysis.end):>11}  {word}  {rule}  {text}"
 
 
-def _first_sentence(record: Finding) -> str:
-    return printable(re.split(r"(?<=\.) (?=[A-Z(])", record.message)[0])
+def _first_sentence(message: str) -> str:
+    return re.split(r"(?<=\.) (?=[A-Z(])", message)[0]
 
 
 def _busy_runs(analysis: Analysis) -> list[Run]:
@@ -176,7 +177,7 @@ def _busy_runs(analysis: Analysis) -> list[Run]:
 
 def _bus_title(analysis: Analysis, run: Run) -> str:
     names, title = analysis.channel_names(run.wiring), _BUS_TITLES[run.wiring.bus]
-    if LOG in names:
+    if isinstance(analysis.capture, Log):
         return title
     return f"{title} on " + ", ".join(f"{line.upper()}={names[line]}" for line in BUS_LINES[run.wiring.bus])
 

@@ -79,15 +79,23 @@ class Follower:
         keep_freed_memory()
         finder = BusFinder(capture, self._settings, timebase_of(capture))
         self._runner = runner = ChangingRunner(capture, self._settings, self._make_recorder, finder.channels)
-        new_rows, search_due = 0, 0.0
+        new_rows, search_due, is_reprieved = 0, 0.0, False
         for block in capture.edges(finder.channels):
             finder.feed(EdgeBlock(block, is_last=False))
             runner.feed(block)
             new_rows += len(block.samples)
             # A stream may come faster than it was recorded, and no bus must leave the history unseen.
-            if new_rows >= HISTORY_ROWS // 2 or (new_rows and time.monotonic() >= search_due):
-                self._found = finder.preview()
-                runner.keep_to(self._found.wirings_to_run)
+            if new_rows >= HISTORY_ROWS // 2 or (
+                (new_rows or is_reprieved) and time.monotonic() >= search_due
+            ):
+                found = finder.preview()
+                runner.keep_to(found.wirings_to_run)
+                # A young bus may look like none while a message is half done, so it gets a second chance.
+                is_reprieved = not is_reprieved and any(
+                    each not in found.wirings for each in self._found.wirings
+                )
+                if not is_reprieved:
+                    self._found = found
                 new_rows, search_due = 0, time.monotonic() + _SEARCH_EVERY_S
             yield
         finder.feed(EdgeBlock(Edges(block.samples[:0], block.levels[:0], block.end), is_last=True))
