@@ -37,6 +37,10 @@ ROWS = {
         lambda loads: check(loads.corpus(EXAMPLES / "is31fl3733_clean.sr", 100), "--jobs", 1),
     ),
     "dense-16": Row("Dense 4 s, bursts of 16", lambda loads: check(loads.dense(4, burst=16))),
+    "sigrok-log": Row(
+        "Dense 4 s, bursts of 16, as a log of sigrok-cli's",
+        lambda loads: check(loads.decoded(loads.dense(4, burst=16)), "--samplerate", DENSE_RATE),
+    ),
     "dense-192": Row("Dense 4 s, bursts of 192", lambda loads: check(loads.dense(4))),
     "faulty": Row(
         "Dense 4 s, a fault on every clock", lambda loads: check(loads.dense(4, faulty=True)), status=1

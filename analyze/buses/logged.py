@@ -64,15 +64,15 @@ class LogRunner(BusRunner):
                 else:
                     spif = self._power_cycle(event, spif)
                 continue
-            channel, sample, message, missed = event
+            channel, sample, message = event
             if not (run := self._i2c.get(channel)):
                 continue
             if message is None:
-                run.lose_track(sample)
+                run.lose_messages(sample)
             elif message.end < beyond:
-                run.deliver_logged(message, missed, doubt)
+                run.deliver_logged(message, doubt)
             else:
-                run.deliver_logged(cut_message(message, int(beyond)), 0, doubt)
+                run.deliver_logged(cut_message(message, int(beyond)), doubt)
         if self._sempulse:
             self._sempulse.feed(spif)
 

@@ -38,7 +38,7 @@ class CountedFromZeroCheck:
 
     def _write_rejected(self, access: "Access", block: "Block", message: "Message") -> "None":
         # A burst with one value more than there are LEDs only pads its start.
-        if is_before_the_leds(access) and len(message.data) - 1 <= reg.DOTS:
+        if is_before_the_leds(access) and len(message.data) + message.unrecorded - 1 <= reg.DOTS:
             template = (
                 "a value was written to 00h on page {}, but the LEDs begin at 01h: each lands one LED early."
             )

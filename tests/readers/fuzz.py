@@ -39,7 +39,12 @@ def seeds():
     files["vcd-gaps"] = files["vcd-vcd-1ns"] + b"$dumpoff xb x# $end #9000 $dumpon 1b 0# $end #9500 0b\n"
     files |= {f"log-{name}": text.encode() for name, text in logs.every_kind(logs.TRAFFIC).items()}
     files["log-buslog-levels"] = b"# buslog 1\nF 400000\nL 12000\nH\nD 1500\nL 2\nH 600\nW 1B! 01\nL\nH 600\n"
-    files["log-smbus"] = logs.SMBUS.encode()
+    files["log-linux-smbus"] = logs.SMBUS.encode()
+    files["log-linux-losses"] = files["log-linux"] + b"CPU:1 [LOST 4 EVENTS]\n## CPU 2 buffer started ##\n"
+    files["log-linux-long"] = logs.linux([*logs.page(1), logs.write(0, *range(200))]).encode()
+    files["log-kingst_messages"] = logs.kingst_messages(logs.TRAFFIC).encode()
+    files["log-data_table-ascii"] = files["log-data_table"].replace(b"0x50", b"P").replace(b"0x", b"\\x")
+    files["log-analyzer_export-pauses"] = logs.analyzer_export(logs.TRAFFIC, numbered=False).encode()
     for name, members in sessions.items():
         parts = [part for member in members.items() for part in member]
         files[name] = b"".join(BORDER + (part.encode() if isinstance(part, str) else part) for part in parts)

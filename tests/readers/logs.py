@@ -189,6 +189,45 @@ def linux(traffic, adapter=1):
     )
 
 
+def pulseview(traffic):
+    """With its first two lines exchanged, as PulseView often has them."""
+    lines = [
+        f"{100 * place}-{100 * place + 70} I²C: Address/Data: {line.partition(': ')[2]}\n"
+        for place, line in enumerate(annotations(traffic).splitlines())
+    ]
+    return "".join([lines[1], lines[0], *lines[2:]])
+
+
+def dsview(traffic, bits=8):
+    as_written = [[each._replace(address=each.written(bits)) for each in transfer] for transfer in traffic]
+    return "Id,Time[ns],1:I²C: Address/Data\n" + "".join(
+        f"{place},{place * 45000:.2f},{line.partition(': ')[2]}\n"
+        for place, line in enumerate(annotations(as_written).splitlines(), 1)
+    )
+
+
+def terminal(traffic):
+    lines = []
+    for message, _ in messages(traffic):
+        words = ["read" if message.read else "write", "to", hexadecimal(message.address)]
+        words += ["ack", "data:", *map(hexadecimal, message.data)] if message.answered else ["nak"]
+        lines.append(" ".join(words) + " \n")
+    return "".join(lines)
+
+
+def kingst_bytes(traffic):
+    return analyzer_export(traffic).replace("ACK/NAK", "ACK")
+
+
+def kingst_messages(traffic):
+    return "Time[s],Packet ID,Address,Read/Write,Data\n" + "".join(
+        f"{time:.7f},{number},{hexadecimal(message.written(8))},{'Read' if message.read else 'Write'},"
+        f"{' '.join(map(hexadecimal, message.data))}\n"
+        for number, (message, time) in enumerate(messages(traffic))
+    )
+
+
 def every_kind(traffic):
     writers = (buslog, data_table, analyzer_export, results, tektronix, annotations, linux)
+    writers += (pulseview, dsview, terminal, kingst_bytes)
     return {writer.__name__: writer(traffic) for writer in writers}

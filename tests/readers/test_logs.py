@@ -44,7 +44,7 @@ MANNERS = {
     **KINDS,
     **{
         f"{kind} resaved": resaved(KINDS[kind])
-        for kind in ("data_table", "analyzer_export", "results", "tektronix")
+        for kind in ("data_table", "analyzer_export", "results", "tektronix", "dsview", "kingst_bytes")
     },
     "compressed": gzip.compress(KINDS["buslog"].encode()),
     "buslog in any spelling": KINDS["buslog"].lower().replace(" 0", "\t0x").replace("\n", "  # a remark\r\n"),
@@ -82,11 +82,13 @@ def test_a_log_has_the_findings_and_state_of_its_waveform_and_no_timing(log, kin
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_long_log_is_read_again_in_blocks(log, monkeypatch, kind):
-    monkeypatch.setattr("ledlint.readers.logs.summary._MAX_KEPT_SIZE", 20)
+def test_a_long_log_is_parsed_once_and_kept_in_a_file(log, monkeypatch, tmp_path, kind):
+    monkeypatch.setattr("ledlint.readers.logs.spool._MOST_HELD", 20)
     monkeypatch.setattr("ledlint.readers.logs.log._ITEMS_IN_A_BLOCK", 3)
     monkeypatch.setattr("ledlint.readers.sources.text._BLOCK_BYTES", 300)
-    assert heard(log(KINDS[kind])) == sent(TRAFFIC)
+    capture = log(KINDS[kind])
+    (tmp_path / "log").unlink()
+    assert heard(capture) == sent(TRAFFIC)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +134,9 @@ def test_time_in_a_buslog_passes_by_its_waits_and_transfers(log, wait, clock, to
 def test_a_rule_that_needs_time_uses_the_logs_or_is_not_checked(log, kind):
     read = [Sent(0x50, b"\x18"), Sent(0x50, b"\0", read=True)]
     traffic = [*TRAFFIC[:3], write(0x01, 0x01), write(0x00, 0x05), *page(0), read]
-    assert ("is31fl3733.osd-wait" in faults(log(logs.every_kind(traffic)[kind]))) == (kind != "annotations")
+    assert ("is31fl3733.osd-wait" in faults(log(logs.every_kind(traffic)[kind]))) == (
+        kind not in ("annotations", "pulseview", "terminal")
+    )
 
 
 def test_a_refused_data_byte_in_a_buslog(log):

@@ -42,6 +42,7 @@ class MessageRun(Run):
         super().__init__(wiring, recorder)
         recorder.begin(clock)
         settings = wiring.own_settings(settings)
+        self._presumes_state = settings.setup.from_reset
         candidates, parts = (_candidates(named, settings.others) for named in (settings.chips, ()))
         self.bus = i2c_bus.I2cBus(candidates, settings.setup, clock, recorder, timed, parts, settings.others)
         self._silence = i2c_silence.SilenceCheck(parts, candidates, self.bus.registry.chips, settings.others)
@@ -53,21 +54,31 @@ class MessageRun(Run):
         self.bus.message(message)
         self.recorder.message(message)
 
-    def deliver_logged(self, message: i2c_message.Message, missed: int, doubt: Guess | None) -> None:
-        """It went on for `missed` bytes that the log leaves out. What is found in it rests on `doubt`."""
+    def deliver_logged(self, message: i2c_message.Message, doubt: Guess | None) -> None:
+        """What is found in the message rests on `doubt`."""
         if doubt and message.address is not None:
             for port in self._ports():
                 for chip in self.bus.registry.at(message.address, port):
                     chip.doubt = doubt
         self.deliver(message)
-        if missed and not message.read and message.address is not None:
+        if message.unrecorded and not message.read and message.address is not None:
             for port in i2c_multiplexer.ports_in(message.ports):
                 for chip in self.bus.registry.possible(message.address, port):
-                    chip.device.missed(missed)
+                    chip.device.missed(message)
 
     def lose_track(self, sample: int) -> None:
         self.bus.advance(sample)
         self.bus.lose_track(sample)
+
+    def lose_messages(self, sample: int) -> None:
+        """A log lacks messages here.
+
+        They may have been the first to a chip, which is then not fresh from reset.
+        """
+        if self._presumes_state:
+            self.candidates()
+            self._presumes_state = False
+        self.lose_track(sample)
 
     def set_pin(self, name: str, sample: int, high: bool) -> None:
         """A log gives a side pin's level. All messages before it have been delivered."""

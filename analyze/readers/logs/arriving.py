@@ -48,6 +48,9 @@ class ArrivingBuslog(Log):
         else:
             yield from super()._batches()
 
+    def _items(self) -> Iterator[Item]:
+        return self._parser.items()
+
     def _arriving_batches(self) -> Iterator[Batch]:
         parser, summary = self._parser, self._summary
         parser.restart()

@@ -46,6 +46,10 @@ class Entry:
     has_seven_bits: bool = False  # True means that `address` has 7 bits, even in a log of 8-bit addresses.
     missed: int = 0  # the number of further bytes that the log leaves out
 
+    def size(self) -> int:
+        """Return how much it counts for in a `Spool`."""
+        return 4 + len(self.data) // 2
+
 
 class SpifLevel(NamedTuple):
     """The SemPulse line (SPIF) is at this level from `time` on."""
@@ -115,7 +119,7 @@ class Parser(ABC):
 
     @abstractmethod
     def items(self) -> Iterator[Item]:
-        """Read the log from its start. The messages of each bus come in order."""
+        """Read the log. The messages of each bus come in order."""
 
     def assumptions(self) -> list[str]:
         """Return sentences on what the parser had to assume. Call this after `items` has run to its end."""

@@ -5,10 +5,10 @@ from ..sources.files import decoded
 from ..sources.text import TextFile
 from .buslog import Buslog, is_buslog
 from .entries import Parser
-from .linux import linux_parser
-from .saleae import saleae_parser
+from .linux.trace import linux_parser
 from .sigrok import sigrok_parser
-from .tektronix import tektronix_parser
+from .tables.layouts import table_parser
+from .terminal import terminal_parser
 
 # This much is enough to get past a log's titles and remarks, and to see a whole row.
 _PREVIEW_LINES, _PREVIEW_LINE_BYTES = 400, 1000
@@ -25,7 +25,7 @@ def parser_for(text: TextFile, start: bytes, path: str) -> Parser | None:
     ]
     if is_buslog(lines):
         return Buslog(text)
-    for recognise in (saleae_parser, tektronix_parser, linux_parser, sigrok_parser):
+    for recognise in (table_parser, linux_parser, sigrok_parser, terminal_parser):
         if parser := recognise(text, lines):
             return parser
     return Buslog(text) if SUFFIX.sub("", path).lower().endswith(".buslog") else None

@@ -28,7 +28,6 @@ class Logged(NamedTuple):
     channel: int
     sample: int
     message: i2c_message.Message | None
-    missed: int = 0  # the number of further bytes that the log leaves out
 
 
 class LoggedPin(NamedTuple):
@@ -123,7 +122,7 @@ class Log(Capture):
             for item in items:
                 if isinstance(item, Entry):
                     message = self._message(item)
-                    events.append(Logged(numbers[item.bus], message.start, message, item.missed))
+                    events.append(Logged(numbers[item.bus], message.start, message))
                     now, last_end = max(now, message.start), max(last_end, message.end)
                 elif isinstance(item, PinLevel):
                     now = self._sample(item.time)
@@ -150,9 +149,12 @@ class Log(Capture):
         return (stretch.spif for stretch in self.stretches())
 
     def _batches(self) -> Iterator[Batch]:
-        items = iter(self._summary.kept or self._parser.items())
+        items = self._items()
         while batch := list(islice(items, _ITEMS_IN_A_BLOCK)):
             yield Batch(batch)
+
+    def _items(self) -> Iterator[Item]:
+        return iter(self._summary.kept)
 
     def _resolution(self) -> int:
         """Return the sample period in ticks: the largest power of ten that divides every time."""
@@ -195,7 +197,7 @@ class Log(Capture):
 
     def _message(self, entry: Entry) -> i2c_message.Message:
         address = entry.address if entry.has_seven_bits or self._address_bits == 7 else entry.address >> 1
-        return i2c_message.Message(
+        message = i2c_message.Message(
             self._sample(entry.start),
             self._sample(entry.end),
             entry.ending,
@@ -204,6 +206,8 @@ class Log(Capture):
             self._samples(entry.firsts),
             self._samples(entry.lasts),
         )
+        message.unrecorded = entry.missed
+        return message
 
 
 def _edges(samples: list[int], levels: list[bool], end: int) -> Edges:

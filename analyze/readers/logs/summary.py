@@ -1,4 +1,4 @@
-"""The first pass over a log, which finds its buses, its time span and the form of its addresses."""
+"""The one pass over a log's text, which finds its buses, its time span and the form of its addresses."""
 
 import math
 
@@ -16,10 +16,8 @@ from .entries import (
     check_bus_count,
     line_error,
 )
+from .spool import Spool
 
-# A log with no more bytes and levels than this is parsed only once.
-_MAX_KEPT_SIZE = 200_000
-_ENTRY_OVERHEAD = 8  # what a message counts toward that size, besides its data bytes
 _TOO_LONG = "the log lasts longer than the limit of 13 days; check its times"
 _BACKWARDS = "time runs backwards at this message; restore the order of the rows, or save the log again"
 
@@ -27,8 +25,8 @@ _BACKWARDS = "time runs backwards at this message; restore the order of the rows
 class LogSummary:
     """Sees each item of a log once, verifies its times, and holds what was learned.
 
-    `first` and `last` are its earliest and latest times. `kept` holds all items of a small log, so that it
-    need not be parsed again, and is empty for a large one.
+    `first` and `last` are its earliest and latest times. `of` also leaves all items in `kept`, so that
+    the log need not be parsed again.
     """
 
     def __init__(self) -> None:
@@ -38,19 +36,16 @@ class LogSummary:
         self.divisor = 0  # the greatest common divisor of all times
         self.addresses = AddressWidth()
         self.marks: dict[str, int | None] = {}  # each mark's time, or None if its name is repeated
-        self.kept: list[Item] = []
+        self.kept: Spool[Item] = Spool()
         self._has_begun = False
 
     @classmethod
     def of(cls, parser: Parser) -> "LogSummary":
         """Read the whole log."""
-        summary, size = cls(), 0
+        summary = cls()
         for item in parser.items():
             summary.see(item)
-            size += 1 + (len(item.data) + _ENTRY_OVERHEAD if isinstance(item, Entry) else 0)
-            summary.kept.append(item)
-            if size > _MAX_KEPT_SIZE:
-                summary.kept.clear()
+            summary.kept.append(item, item.size() if isinstance(item, Entry) else 1)
         summary.close(parser)
         return summary
 

@@ -56,8 +56,8 @@ class I2cDevice(Device):
     def probed(self, message: "Message") -> "None":
         """An address scan called it."""
 
-    def missed(self, count: "int") -> "None":
-        """The write just received went on for `count` bytes, whose values a log leaves out."""
+    def missed(self, message: "Message") -> "None":
+        """The write just received went on for its `unrecorded` bytes."""
 
     def stop(self, span: "Span") -> "None":
         """While an access was undecided, a STOP ended a message to any device."""

@@ -28,6 +28,8 @@ class Message:
 
     ports = 0
     high_speed = False
+    # How many more bytes followed `data`, whose values a log leaves out.
+    unrecorded = 0
     # Only a `WireMessage` has these.
     clocks = ()  # type: Sequence[int]
     stray = 0
@@ -62,6 +64,23 @@ class Message:
         """How many data bytes were acknowledged before the first that was not."""
         refused = self.nacks.find(1)
         return len(self.data) if refused < 0 else max(refused - 1, 0)
+
+    def padded(self) -> "Message":
+        """The message at its true length.
+
+        A zero, the most harmless value, stands for each unrecorded byte.
+        """
+        zeros, times = bytes(self.unrecorded), [self.lasts[-1]] * self.unrecorded
+        octets, nacks = self.octets + zeros, self.nacks + zeros
+        return Message(
+            self.start,
+            self.end,
+            self.ending,
+            octets,
+            nacks,
+            list(self.firsts) + times,
+            list(self.lasts) + times,
+        )
 
     def broken_bits(self) -> "int":
         """The bits of a byte that a START or STOP cut off. The last clock only sets up that condition."""

@@ -182,14 +182,17 @@ class MatrixDevice(I2cDevice):
         if message.data:
             self.pointer = None
 
-    def missed(self, count: "int") -> "None":
+    def missed(self, message: "Message") -> "None":
         if self.pointer is not None:
-            first, self.pointer = self.pointer, min(self.pointer + count, OFF_THE_MAP)
+            first = self.pointer
+            self._reject_unrecorded(message, first)
+            self.pointer = min(first + message.unrecorded, OFF_THE_MAP)
             if self.paging.page in (None, self.map.function_page):
                 self._forget_registers()
             else:
                 self.memory.forget(self.paging.page, first, self.pointer)
         self.bytes_unrecorded.emit()
+        self.outputs_changed.emit((message.end, message.end))
 
     def set_pin(self, name: "str", sample: "int", high: "bool") -> "None":
         before, self.pins[name] = self.pins.get(name), high
@@ -306,6 +309,21 @@ class MatrixDevice(I2cDevice):
             self.write_rejected.emit(access, block, message)
         if self.paged_write.handlers and block.is_paged:
             self.paged_write.emit(access)
+
+    def _reject_unrecorded(self, message: "Message", register: "int") -> "None":
+        """Announces the unrecorded bytes that reach no writable register, whatever their values."""
+        whole = message.padded()
+        first, blocks = len(message.data), self.paging.blocks
+        # If the recorded bytes ended in such a block, that has been announced.
+        announced = blocks[min(message.data[0] + first - 2, OFF_THE_MAP)] if first > 1 else None
+        while first < len(whole.data):
+            block = blocks[register]
+            beyond = min(first + block.beyond - register, len(whole.data))
+            if block is not announced and not block.access & WRITE and block.role is not Role.UNKNOWN_PAGE:
+                page = self.paging.page if block.is_paged else None
+                access = Access("write", page, register, whole.data[first:beyond], whole, first)
+                self.write_rejected.emit(access, block, whole)
+            register, first = min(register + beyond - first, OFF_THE_MAP), beyond
 
     def _write_function(self, access: "Access", block: "Block", register: "int") -> "None":
         reset = self.spec.reset

@@ -19,8 +19,7 @@ class DarknessCheck:
         self._reporter, self._device = reporter, reporter.device
         self._start_over()
         self._device.power_lost.connect(lambda sample: self._start_over())
-        # The values that were not recorded may have lit something.
-        self._device.bytes_unrecorded.connect(self._stop)
+        self._device.bytes_unrecorded.connect(self._note_unrecorded)
 
     def _start_over(self) -> "None":
         # Where an LED first got a PWM value.
@@ -29,6 +28,8 @@ class DarknessCheck:
         self._is_refreshing = False
         self._registers_set = set()  # type: set[tuple[int | None, int]]
         self._wanted_dots = 0
+        # Values that a log leaves out may have asked any LED to shine.
+        self._has_unrecorded = False
         # What kept the LEDs dark when the fewest things did.
         self._fewest_reasons = []  # type: list[str]
         self._device.stored.connect(self._note_pwm)
@@ -39,6 +40,9 @@ class DarknessCheck:
         self._device.stored.disconnect(self._note_pwm)
         self._device.outputs_changed.disconnect(self._look)
         self._device.concluding.disconnect(self._conclude)
+
+    def _note_unrecorded(self) -> "None":
+        self._has_unrecorded = True
 
     def _note_pwm(self, access: "Access", block: "Block") -> "None":
         if block.role is not Role.PWM or not isinstance(block, Bytes):
@@ -54,7 +58,7 @@ class DarknessCheck:
     def _look(self, span: "Span") -> "None":
         for picture in self._device.display.coming_pictures(span[1]):
             # At the start of a capture all is unknown, which says nothing until some LED is asked to shine.
-            if picture.shining or (self._first_pwm and picture.possible):
+            if picture.shining or ((self._first_pwm or self._has_unrecorded) and picture.possible):
                 self._stop()
             elif picture.wanted:
                 self._wanted_dots |= picture.wanted

@@ -55,11 +55,14 @@ class RegisterCheck:
         page, hint = access.page, _SMBUS if runs_over_by_its_count(access, sent) else ""
         if register == LOCK:
             page, hint = None, _NO_LOCK
+        count = len(access.data)
+        if access.offset + count == len(sent):
+            count = min(count + message.unrecorded, block.beyond - register)
         finding = Finding(
             self._rules["no-such-register" if is_missing else "read-only"],
             access.whole_span(),
             "{} written to {}, {}; the chip ignores that.{}",
-            counted(len(access.data), "byte"),
+            counted(count, "byte"),
             self._device.map.place_text(page, register),
             "where no register is" if is_missing else "which can only be read",
             hint,

@@ -86,7 +86,7 @@ class ShiftedBurstCheck:
             self._device.addressed.disconnect(self._look)
             return
         data = message.data
-        if len(data) < _SHORTEST_BURST or message.read or 1 in message.nacks:
+        if len(data) < _SHORTEST_BURST or message.read or message.unrecorded or 1 in message.nacks:
             return
         blocks = self._device.paging.blocks
         if not (blocks[data[0]].is_per_led or blocks[data[0] + 1].is_per_led or blocks[data[1]].is_per_led):

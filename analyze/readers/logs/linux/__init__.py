@@ -1,0 +1,1 @@
+"""Reads the `i2c` and `smbus` trace events of Linux."""
