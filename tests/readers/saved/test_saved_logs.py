@@ -35,6 +35,12 @@ def test_a_few_long_messages_among_single_bytes_stay_whole(log):
     assert heard(log(logs.analyzer_export(traffic, numbered=False))) == sent(traffic)
 
 
+def test_single_bytes_with_long_pauses_stay_apart(log):
+    rows = [(0, "Write,ACK"), (2e-4, "Read,NAK"), (4e-4, "Write,ACK")]
+    text = "".join(f"{turn + time},0,0x50,0x01,{kind}\n" for turn in range(3) for time, kind in rows)
+    assert [each.data for each in heard(log(logs.analyzer_export([]) + text))] == [b"\1"] * 9
+
+
 @pytest.mark.parametrize("read", [False, True])
 @pytest.mark.parametrize("starts", [False, True])
 def test_the_second_byte_of_a_10_bit_address_is_data(log, read, starts):

@@ -35,24 +35,32 @@ class _Row(NamedTuple):
 
 
 class _Pace:
-    """Collects the times between rows that could be neighbours in one message."""
+    """Collects the times between neighbouring data bytes, to find how long a byte takes."""
 
     def __init__(self) -> None:
-        self._counts: Counter[int] = Counter()
+        # The steps that could lie within a message are counted apart, so that they weigh even if they are
+        # few.
+        self._within: Counter[int] = Counter()
+        self._between: Counter[int] = Counter()
 
     def see(self, before: _Row, row: _Row) -> None:
-        could_continue = before.data and _continues_message(before, row, math.inf)
-        if could_continue and row.time > before.time and number(row.address) not in _ADDRESSES_OF_NOISE:
-            self._counts[int(math.log(row.time - before.time, _CLASS_RATIO))] += 1
+        is_noise = number(row.address) in _ADDRESSES_OF_NOISE or number(before.address) in _ADDRESSES_OF_NOISE
+        if before.data and row.data and row.time > before.time and not is_noise:
+            steps = self._within if _continues_message(before, row, math.inf) else self._between
+            steps[int(math.log(row.time - before.time, _CLASS_RATIO))] += 1
 
     def longest_step(self) -> float:
         """Return the longest time between two bytes of one message."""
-        left = self._counts.total() * _SHARE_OF_NOISE
-        for kind, count in sorted(self._counts.items()):
-            left -= count
-            if left < 0:
-                return _BYTES_BETWEEN_MESSAGES * _CLASS_RATIO**kind
-        return math.inf
+        return _BYTES_BETWEEN_MESSAGES * min(_shortest_usual(self._within), _shortest_usual(self._between))
+
+
+def _shortest_usual(steps: Counter[int]) -> float:
+    left = steps.total() * _SHARE_OF_NOISE
+    for step_class, count in sorted(steps.items()):
+        left -= count
+        if left < 0:
+            return _CLASS_RATIO**step_class
+    return math.inf
 
 
 class ByteRows(Table):

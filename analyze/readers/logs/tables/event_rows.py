@@ -63,7 +63,9 @@ def _i2c_analyzers(rows: Iterable[Row]) -> dict[str, _Analyzer]:
         if name in kinds and (kind == "address" or (kind == "data" and ack)):
             notations[name].see(line, address if kind == "address" else data)
     return {
-        name: _Analyzer("stop" in seen, notations[name].is_text()) for name, seen in kinds.items() if "address" in seen
+        name: _Analyzer("stop" in seen, notations[name].is_text())
+        for name, seen in kinds.items()
+        if "address" in seen
     }
 
 
