@@ -33,6 +33,9 @@ def seeds():
         family = "zip" if name in sessions else "vcd" if "vcd" in name else "csv"
         files[f"{family}-{name}"] = data
     files["csv-counts"] = b"; Samplerate: 24 MHz\nnanoseconds,logic,logic\n41,1,0\n123,0,0\n164,0,1\n"
+    files["csv-dedup"] = writers.sigrok_git_csv(wave, dedup=True, header=False).encode()
+    files["csv-microseconds"] = writers.sigrok_git_csv(wave._replace(rate=10**6)).encode()
+    files["csv-interval"] = b"Sample Interval,0.4 us\nA,B\n1,1\n1,1\n0,1\n0,1\n0,0\n"
     files["csv-resaved"] = b'Title\r\n"Time [s]";A;B\r\n0;1;1\r\n1,65E-05;0;1\r\n;;\r\n0,0002671;0;0\r\n'
     files["csv-gaps"] = b"Time [s],A,B\n0.0,X,1\n0.1,1,1\n0.2,0,X\n0.3,1,0\n0.4,X,X\n"
     files["csv-hex"] = b"Time[s], Data[Hex]\n0.0, 3\n0.1, 1A\n0.25, 0\n"

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from ledlint.commands.check import check_file
+from ledlint.errors import LedlintError
 from ledlint.readers import open_capture
 from ledlint.settings import Settings
 from readers import writers
@@ -56,14 +57,25 @@ def test_many_blocks(tmp_path, write):
     assert read(saved(tmp_path, write(wave))) == wave
 
 
-def test_csv_too_busy_to_keep_is_parsed_again(tmp_path, monkeypatch):
-    monkeypatch.setattr("ledlint.readers.csv.reader._MAX_KEPT_BYTES", 100)
+def test_text_is_parsed_once_and_its_edges_spill_to_a_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("ledlint.readers.edges.store._MAX_BYTES_IN_MEMORY", 100)
     monkeypatch.setattr("ledlint.readers.sources.text._BLOCK_BYTES", 999)
-    for name in ("logic-2-iso", "sigrok-csv", "waveforms"):
-        capture = open_capture(str(saved(tmp_path, FILES[name])))
+    for name in ("logic-2-iso", "sigrok-csv", "waveforms", "vcd-1ns", "vcd-1fs"):
+        path = saved(tmp_path, FILES[name])
+        capture = open_capture(str(path))
+        path.unlink()
         assert read_capture(capture) == WAVE
         for one, other in zip(capture.edges([0]), capture.edges([0]), strict=True):
             assert one.samples.tolist() == other.samples.tolist()
+
+
+@pytest.mark.parametrize("name", ["logic-2", "vcd-1ns"])
+def test_only_long_text_needs_a_temporary_folder(tmp_path, monkeypatch, name):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
+    assert read(saved(tmp_path, FILES[name])) == WAVE
+    monkeypatch.setattr("ledlint.readers.edges.store._MAX_BYTES_IN_MEMORY", 100)
+    with pytest.raises(LedlintError, match="TMPDIR"):
+        read(saved(tmp_path, FILES[name]))
 
 
 @pytest.mark.parametrize("version", [0, 1])

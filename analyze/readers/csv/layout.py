@@ -4,18 +4,19 @@ import csv
 import re
 from contextlib import closing
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
 from ...errors import LedlintError
+from ..edges.rates import rate_in_header
 from ..sources.files import decoded, quoted
 from ..sources.limits import MAX_CHANNELS, MAX_HEADER_BYTES, MIB, check_channel_count
 from ..sources.refusals import ANALOG_ONLY, DECODED_TABLE, NO_SAMPLES, UNKNOWN
 from ..sources.text import TextFile
 from ..sources.time_units import bare_unit, read_title, unit_in_header
+from .writers import WORD_RADIXES, Writer, writer_of
 
-SIGROK, DSVIEW, WAVEFORMS = "sigrok CSV", "DSView CSV", "WaveForms CSV"
-LOGIC_2, LOGIC_1, PLAIN = "Saleae Logic 2 CSV", "Saleae Logic 1 or Kingst CSV", "CSV"
 LEVEL = re.compile(r"([01])(?:[.,]0+)?(?:e[-+]?0+)?|(true|high)|false|low", re.IGNORECASE)
 
 _SEPARATORS = "\t;|,"  # The comma comes last, because it can also be a decimal mark.
@@ -29,7 +30,6 @@ _NO_UNIT = re.compile(r"\W*(?:1|v|bit|bool|logic|level|digital|state|none|n/a)?\
 _DECODED = re.compile(
     r'packet id|analyzer name|decoded protocol|start_time|^"?id"?[,;\t] ?"?time', re.IGNORECASE
 )
-_RADIXES = {"data[hex]": 16, "data[dec]": 10, "data[bin]": 2}  # by the titles that Logic 1 gives
 _STATED_RATE = re.compile(r"[;#] ?Sample ?rate: ?([^,;\n]*(?:[,;] ?\d[^,;\n]*)?)", re.IGNORECASE)
 
 
@@ -45,7 +45,7 @@ class WordColumn(NamedTuple):
 class Layout:
     """How a CSV file of logic levels is laid out. It has either `channels` or a `word` column."""
 
-    format: str
+    writer: Writer
     separator: str
     body_offset: int
     width: int  # cells in a row
@@ -55,8 +55,19 @@ class Layout:
     first_times: list[str]
     channels: dict[int, str]  # the channel names, by column
     word: WordColumn | None
-    stated_samplerate: str | None
+    stated_samplerate: str | None  # the rate in an analyzer's own comment, which must make sense
+    mentioned_samplerate: Fraction | None  # a rate that any other title row gives
     stated_rows: int | None
+
+    @property
+    def format(self) -> str:
+        return self.writer.format
+
+    @property
+    def first_counts(self) -> list[int]:
+        """The first times if they are all whole numbers, and otherwise none."""
+        are_whole = all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in self.first_times)
+        return list(map(int, self.first_times)) if are_whole else []
 
 
 def read_layout(text: TextFile) -> Layout:
@@ -79,7 +90,7 @@ def read_layout(text: TextFile) -> Layout:
     width = max(len(rows[0]), min(len(titles), first.count(separator.encode()) + 1))
     check_channel_count(width - 1)
     columns = [[row[index] if index < len(row) else "" for row in rows] for index in range(width)]
-    writer = _writer(comments, titles, decoded(lines[title_line]) if title_line is not None else "")
+    writer = writer_of(comments, titles)
     time_column = _time_column(titles, columns)
     titles = _titles_for_columns(titles, names, width)
     channels = _channels(writer, titles, names, columns, time_column)
@@ -89,7 +100,7 @@ def read_layout(text: TextFile) -> Layout:
         raise LedlintError(ANALOG_ONLY if is_analog else DECODED_TABLE)
     rate, count = _STATED_RATE.search(comments), re.search(r"^#Samples: (\d{1,15})\b", comments, re.MULTILINE)
     return Layout(
-        format=writer,
+        writer=writer,
         separator=separator,
         body_offset=sum(map(len, lines[:start])) + start,
         width=width,
@@ -100,6 +111,7 @@ def read_layout(text: TextFile) -> Layout:
         channels={} if word else channels,
         word=word,
         stated_samplerate=re.sub(r"[,;] ?", ".", rate[1]) if rate else None,
+        mentioned_samplerate=rate_in_header(comments),
         stated_rows=int(count[1]) if count else None,
     )
 
@@ -153,7 +165,14 @@ def _titles_and_unit(lines: list[bytes], start: int, separator: str) -> tuple[in
     if len(above) > 1:
         titles, cells = (_cells(lines[number], separator) for number in above[-2:])
         named = [cell for cell in cells if not _NO_UNIT.fullmatch(cell)]
-        if len(named) == 1 and len(titles) > 1 and (unit := bare_unit(named[0])) is not None:
+        # sigrok's own titles look like a row of units.
+        is_sigrok = "logic" in cells and not any(map(_names_time, titles))
+        if (
+            len(named) == 1
+            and len(titles) > 1
+            and not is_sigrok
+            and (unit := bare_unit(named[0])) is not None
+        ):
             return above[-2], start, unit
     return *_title_line(lines, start, separator), None
 
@@ -162,7 +181,7 @@ def _title_line(lines: list[bytes], start: int, separator: str) -> tuple[int | N
     """Return the index of the line of column titles, if any, and that of the first row."""
     above = [number for number in range(start) if _is_content(lines[number])]
     for number in reversed(above):
-        if any(read_title(cell).names_time or cell == "logic" for cell in _cells(lines[number], separator)):
+        if any(_names_time(cell) or cell == "logic" for cell in _cells(lines[number], separator)):
             return number, number + 1
     first = _cells(lines[start], separator)
     if len(first) > 2 and all(map(str.isdigit, first)) and len(set(first)) == len(first) and first[-1] != "1":
@@ -172,6 +191,11 @@ def _title_line(lines: list[bytes], start: int, separator: str) -> tuple[int | N
     if above and sum(map(bool, _cells(lines[above[-1]], separator))) >= sum(map(bool, first)):
         return above[-1], start
     return None, start
+
+
+def _names_time(cell: str) -> bool:
+    """Whether a cell is the title of a time column. A setting's value, such as "10 ns", is not."""
+    return read_title(cell).names_time and not _NUMBER.fullmatch(cell)
 
 
 def _is_content(line: bytes) -> bool:
@@ -195,16 +219,6 @@ def _restored_comment(line: str, separator: str) -> str:
     """Restore a comment that a spreadsheet has cut into cells."""
     line = line.replace('"', "").replace("\u00a0", " ").strip().rstrip(separator)
     return line[:1] + re.sub(f"[{separator}] ?", ", ", line[1:]) if separator != "," else line
-
-
-def _writer(comments: str, titles: list[str], title_line: str) -> str:
-    if "CSV generated by" in comments or "logic" in titles or "; Samplerate:" in comments:
-        return SIGROK
-    if re.search(r"CSV, ?generated by", comments):
-        return DSVIEW
-    if "#Digilent" in comments:
-        return WAVEFORMS
-    return LOGIC_2 if "Time [s]" in title_line else LOGIC_1 if "Time[s]" in title_line else PLAIN
 
 
 def _time_column(titles: list[str], columns: list[list[str]]) -> int | None:
@@ -237,7 +251,7 @@ def _titles_for_columns(titles: list[str], names: list[str], width: int) -> list
 
 
 def _channels(
-    writer: str, titles: list[str], names: list[str], columns: list[list[str]], time_column: int | None
+    writer: Writer, titles: list[str], names: list[str], columns: list[list[str]], time_column: int | None
 ) -> dict[int, str]:
     data = range(0 if time_column is None else time_column + 1, len(columns))
     if not data:  # time comes last
@@ -246,7 +260,7 @@ def _channels(
         logic = [index for index in data if titles[index] == "logic"]
     else:
         logic = [index for index in data if _holds_levels(columns[index], writer)]
-        logic = [index for index in logic if not (writer == SIGROK and titles[index] == "Trigger")]
+        logic = [index for index in logic if titles[index] not in writer.other_columns]
     listed = dict(zip(data, names, strict=False)) if len(names) <= len(data) else {}
     return {
         index: (titles[index] if titles[index] != "logic" else "") or listed.get(index) or f"D{number}"
@@ -254,19 +268,20 @@ def _channels(
     }
 
 
-def _holds_levels(cells: list[str], writer: str) -> bool:
+def _holds_levels(cells: list[str], writer: Writer) -> bool:
     """Whether a column holds levels. A few other cells count as damage, which is reported later."""
-    levels = sum(
-        bool(LEVEL.fullmatch(cell)) or (cell in ("X", "x") and writer != WAVEFORMS) for cell in cells
-    )
+    levels = sum(bool(LEVEL.fullmatch(cell)) or (cell in ("X", "x") and writer.x_is_gap) for cell in cells)
     others = len(cells) - levels - cells.count("")
-    return levels > 0 and others <= (1 if writer == WAVEFORMS else max(1, len(cells) // 10))
+    return levels > 0 and others <= max(1, len(cells) * writer.damaged_share)
 
 
-def _word(writer: str, comments: str, titles: list[str], columns: list[list[str]]) -> WordColumn | None:
+def _word(writer: Writer, comments: str, titles: list[str], columns: list[list[str]]) -> WordColumn | None:
     if len(columns) != 2:
         return None
-    if radix := _RADIXES.get(titles[1].replace(" ", "").lower()):
+    if radix := WORD_RADIXES.get(titles[1].replace(" ", "").lower()):
         return WordColumn(1, radix, "Channel")
-    is_raw_data = writer == WAVEFORMS and ("Raw Data" in comments or titles[1] == "Data")
-    return WordColumn(1, 10, "DIO") if is_raw_data and all(map(str.isdigit, columns[1])) else None
+    if writer.raw_data and all(map(str.isdigit, columns[1])):
+        pattern, channel_title = writer.raw_data
+        if re.search(pattern, f"{comments}\n{titles[1]}"):
+            return WordColumn(1, 10, channel_title)
+    return None

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..edges.capture import Samples
 from ..edges.gaps import Gap, between, check_gap_count
@@ -11,7 +10,7 @@ from ..sources.text import Bytes
 
 
 class GapTracker:
-    """Follows the X cells through one pass over the rows, and turns them into gaps.
+    """Follows the X cells through the rows, and turns them into gaps.
 
     `levels` and `missing` have a row of bytes for each CSV row, with a bit for each channel.
     """
@@ -20,6 +19,11 @@ class GapTracker:
         self._last: Bytes | None = None
         self._borders: dict[int, list[int]] = {}  # by channel, the marks at which X begins or ends
         self._count = 0
+
+    @property
+    def is_in_gap(self) -> bool:
+        """Whether the last row had an X."""
+        return self._last is not None and bool(self._last.any())
 
     def fill(self, levels: Bytes, missing: Bytes, before: Bytes | None) -> None:
         """Give each X the last level of its channel, so that it makes no edge. A leading X reads high."""
@@ -36,7 +40,8 @@ class GapTracker:
         self._last = missing[-1]
         return missing ^ np.vstack((before, missing[:-1]))
 
-    def note(self, flips: Bytes, marks: Samples, rows: NDArray[np.bool_]) -> None:
+    def note(self, flips: Bytes, marks: Samples) -> None:
+        rows = flips.any(axis=1)
         bits = np.unpackbits(flips[rows], axis=1, bitorder="little")
         self._count += int(np.count_nonzero(bits))
         check_gap_count(self._count)

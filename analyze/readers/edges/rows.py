@@ -38,10 +38,7 @@ class Selection:
         changed = _changes(levels, self._last)
         if len(levels):
             self._last = int(levels[-1])
-        if changed.all():
-            return Edges(block.samples, levels, block.end)
-        rows = changed.nonzero()[0]
-        return Edges(block.samples.take(rows), levels.take(rows), block.end)
+        return Edges(*_where(changed, block.samples, levels), block.end)
 
 
 def edges_of_rows(blocks: Iterable[Rows], length: int = 0) -> Iterator[Edges]:
@@ -57,12 +54,11 @@ def edges_of_rows(blocks: Iterable[Rows], length: int = 0) -> Iterator[Edges]:
         if held is not None:
             samples, levels = np.concatenate((held.samples, samples)), np.concatenate((held.levels, levels))
         held = Rows(samples[-1:], levels[-1:])
-        final = np.flatnonzero(samples[1:] != samples[:-1])
-        if len(final):
-            levels = levels[final]
-            rows = _changes(levels, last).nonzero()[0]
-            last = int(levels[-1])
-            yield Edges(samples[final[rows]], levels[rows], int(held.samples[0]))
+        is_final = samples[1:] != samples[:-1]
+        samples, levels = _where(is_final, samples[:-1], levels[:-1])
+        if len(samples):
+            changed, last = _changes(levels, last), int(levels[-1])
+            yield Edges(*_where(changed, samples, levels), int(held.samples[0]))
     if held is not None:
         changed = _changes(held.levels, last)
         yield Edges(
@@ -70,6 +66,13 @@ def edges_of_rows(blocks: Iterable[Rows], length: int = 0) -> Iterator[Edges]:
             held.levels[changed],
             max(length, int(held.samples[0]) + int(changed.sum())),
         )
+
+
+def _where(kept: NDArray[np.bool_], samples: Samples, levels: Levels) -> Rows:
+    if kept.all():
+        return Rows(samples, levels)
+    rows = kept.nonzero()[0]
+    return Rows(samples.take(rows), levels.take(rows))
 
 
 def _changes(levels: Levels, before: int | None) -> NDArray[np.bool_]:

@@ -39,8 +39,13 @@ class Grid:
     guess: RateGuess | None  # None if the file or the user gave the rate
 
     def samples(self, ticks: Samples) -> Samples:
-        nearest = np.floor((ticks - self.anchor) / self.period + 0.5).astype(np.int64)
-        return np.where(ticks > self.first, nearest + self.anchor_sample, 0)
+        """`ticks` must be in order."""
+        exact = (ticks - self.anchor) / self.period
+        exact += 0.5
+        samples = np.floor(exact, out=exact).astype(np.int64)
+        samples += self.anchor_sample
+        samples[: ticks.searchsorted(self.first, "right")] = 0
+        return samples
 
     def sample(self, tick: int) -> int:
         return int(self.samples(np.array([tick]))[0])
@@ -57,9 +62,11 @@ class _Spacing:
         self._spans = np.empty(0, np.int64)  # some distances from the first time, which reveal drift
 
     def add(self, ticks: Samples) -> None:
-        steps = np.diff(ticks, prepend=self.last)
+        steps = ticks[1:] - ticks[:-1]
+        if len(steps) and steps.max() < 2**31:
+            steps = steps.astype(np.int32)  # numpy sorts these twice as fast
+        self.steps = _distinct(np.concatenate((self.steps, [ticks[0] - self.last], _distinct(steps))))
         self.last, self.count = int(ticks[-1]), self.count + len(ticks)
-        self.steps = _distinct(np.concatenate((self.steps, steps)))
         self.divisor = math.gcd(self.divisor, int(np.gcd.reduce(self.steps)))
         self.steps = self.steps[:_KEPT_STEPS]
         self._spans = np.concatenate((self._spans, ticks - self.first))
@@ -74,7 +81,7 @@ class _Spacing:
 
 def _distinct(values: Samples) -> Samples:
     ordered = np.sort(values)
-    return ordered.compress(np.diff(ordered, prepend=-1) != 0)
+    return np.concatenate((ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]))
 
 
 class Timeline:
@@ -161,8 +168,9 @@ class Timeline:
         )
 
     def _add_to_spacings(self, ticks: Samples, kinds: NDArray[np.int64]) -> None:
-        for kind in np.flatnonzero(np.bincount(kinds)).tolist():
-            alike = ticks[kinds == kind]
+        is_one_kind = bool((kinds == kinds[:1]).all())
+        for kind in (kinds[:1] if is_one_kind else np.flatnonzero(np.bincount(kinds))).tolist():
+            alike = ticks if is_one_kind else ticks[kinds == kind]
             self._spacings.setdefault(kind, _Spacing(int(alike[0]))).add(alike)
 
     def _period(self, roundings: Mapping[int, int], stated: Fraction | None) -> tuple[Fraction, Fraction]:

@@ -18,6 +18,7 @@ Offsets = NDArray[np.int64]
 Bytes = NDArray[np.uint8]
 
 _BLOCK_BYTES = 256 * 1024
+_MOST_DIGITS = 19  # of a number below 2**63
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -81,7 +82,7 @@ def whole_lines(
                 "check that this is a capture or a log"
             )
         cut = data.rfind(b"\n") + 1
-        yield line, rest + data[:cut] if cut else b""
+        yield line, b"".join((rest, memoryview(data)[:cut])) if cut else b""
         if cut:
             line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
             rest = b""
@@ -129,11 +130,31 @@ def fields(text: Bytes, starts: Offsets, lengths: Offsets, width: int) -> Bytes:
 def whole_numbers(text: Bytes, starts: Offsets, ends: Offsets) -> Offsets:
     """Parse fields as decimal numbers below 2**63. Any other field gives -1."""
     lengths = ends - starts
-    valid = (lengths > 0) & (lengths <= 19)
-    numbers = np.zeros(len(starts), np.uint64)
-    for place in range(min(int(lengths.max(initial=0)), 19), 0, -1):
-        digits = (text.take(ends - place, mode="clip") - np.uint8(ord("0"))) * (lengths >= place)
-        valid &= digits < 10
-        numbers = numbers * np.uint64(10) + digits
-    signed = numbers.view(np.int64)
-    return np.where(valid & (signed >= 0), signed, -1)
+    words = max(-(-min(int(lengths.max(initial=0)), _MOST_DIGITS) // 8), 1)
+    width = 8 * words
+    padded = np.concatenate((np.zeros(width, np.uint8), text))
+    windows = np.ndarray((len(text) + 1,), f"V{width}", padded, strides=(1,))
+    digits = windows[ends].view(np.uint8).reshape(len(ends), width)
+    digits -= np.uint8(ord("0"))
+    masks = (np.arange(width) >= width - np.arange(width + 1)[:, None]).astype(np.uint8) * np.uint8(255)
+    digits &= masks.take(lengths, axis=0, mode="clip")
+    valid = (lengths > 0) & (lengths <= _MOST_DIGITS)
+    if digits.max(initial=0) > 9:
+        valid &= (digits <= 9).all(axis=1)
+    signed = decimal_values(digits).view(np.int64)
+    valid &= signed >= 0
+    return signed if valid.all() else np.where(valid, signed, -1)
+
+
+def decimal_values(digits: Bytes) -> NDArray[np.uint64]:
+    """Return the number that each row of 8, 16 or 24 digits spells. The digits are overwritten."""
+    # One multiplication joins the two halves of each word: digits to pairs, pairs to fours, fours to eights.
+    for size in (2, 4, 8):
+        words, half = digits.view(f"<u{size}"), 4 * size
+        words *= words.dtype.type((10 ** (size // 2) << half) + 1)
+        words >>= words.dtype.type(half)
+    numbers: NDArray[np.uint64] = words[:, 0].astype(np.uint64)
+    for column in range(1, words.shape[1]):
+        numbers *= np.uint64(10**8)
+        numbers += words[:, column]
+    return numbers

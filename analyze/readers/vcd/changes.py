@@ -1,7 +1,7 @@
 """Parses the body of a VCD file into arrays of value changes."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,21 +9,22 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ...errors import LedlintError
-from ..edges.capture import Samples
+from ..edges.capture import Levels, Samples, level_type
 from ..edges.timeline import MAX_TICKS
 from ..sources.files import SAVE_AGAIN, quoted
 from ..sources.limits import MAX_LINE_BYTES
 from ..sources.refusals import ANALOG_LINES
-from ..sources.text import TextFile, fields, whole_numbers
+from ..sources.text import Bytes, TextFile, fields, whole_numbers
 from .header import MAX_IDENTIFIER_BYTES, VcdHeader
 from .signals import Signal
 
-Words = NDArray[np.uint64]
+Words = Levels  # A word has a bit for each bit of a signal, and the narrowest type that fits the widest.
 
 _WORD_BITS = 64
 _LOW_BITS = np.array([2**count - 1 for count in range(_WORD_BITS + 1)], np.uint64)
 # simavr puts a signal's second change in a cycle one tick late, and may then return to the true time.
 _STEP_BACK_TICKS = 1
+_UNWANTED, _UNDECLARED = -1, -2
 
 # The classes of tokens. They are plain numbers because arrays hold them, and their order matters: known
 # levels come first, and then the other values.
@@ -57,27 +58,20 @@ class Changes(NamedTuple):
     stamps: Samples  # every time mark
     # The next four have an entry for each change of a wanted signal. Before the first mark, the time is -1.
     times: Samples
-    signals: Samples
+    signals: NDArray[np.signedinteger[Any]]
     highs: Words  # the bits of the signal that are high
     known: Words  # the bits of the signal that have a known level
     switches: list[DumpSwitch]
 
 
 class ChangeReader:
-    """Iterates once over the body, in blocks. `wanted` maps numbers to the signals to report."""
+    """Iterates once over the body, in blocks. Each of the `wanted` signals is reported by its index."""
 
-    def __init__(self, text: TextFile, header: VcdHeader, wanted: Mapping[int, Signal]) -> None:
+    def __init__(self, text: TextFile, header: VcdHeader, wanted: Sequence[Signal]) -> None:
         self._text, self._offset = text, header.body_offset
-        self._width = 8 if max(map(len, header.identifiers)) <= 8 else MAX_IDENTIFIER_BYTES
-        self._key_type = np.dtype("<u8" if self._width == 8 else f"S{self._width}")
-        identifiers = [signal.identifier for signal in wanted.values()]
-        others = header.identifiers - set(identifiers)
-        keys = np.array([*identifiers, *others], f"S{self._width}").view(self._key_type)
-        order = np.argsort(keys)
-        self._keys: NDArray[Any] = keys[order]
-        self._signals = np.array([*wanted, *(-1 for _ in others)])[order]
-        widths = np.array([*(signal.width for signal in wanted.values()), *(0 for _ in others)])
-        self._masks = _LOW_BITS[widths[order]]
+        self._identifiers = _Identifiers(header.identifiers, [signal.identifier for signal in wanted])
+        widths = [signal.width for signal in wanted]
+        self._masks = _LOW_BITS[widths].astype(level_type(max(widths)))
         self._now = -1
 
     def __iter__(self) -> Iterator[Changes]:
@@ -97,7 +91,8 @@ class ChangeReader:
     def _changes(self, tokens: "_Tokens") -> Changes:
         text, starts, ends, classes = tokens.text, tokens.starts, tokens.ends, tokens.classes
         switches = {}
-        for index in np.flatnonzero(classes >= _KEYWORD).tolist():
+        keywords = np.flatnonzero(classes >= _KEYWORD)
+        for index in keywords.tolist():
             if tokens.word(index).endswith(b":"):
                 raise tokens.error(index, "is no VCD", ANALOG_LINES)
             if tokens.word(index) not in _KEYWORDS:
@@ -105,41 +100,73 @@ class ChangeReader:
             if tokens.word(index) in (b"$dumpon", b"$dumpoff"):
                 switches[index] = tokens.word(index) == b"$dumpon"
 
-        is_mark = classes == _TIME
-        marks = np.flatnonzero(is_mark)
-        stamps = whole_numbers(text, starts[marks] + 1, ends[marks])
+        marks = np.flatnonzero(classes == _TIME)
+        stamps = whole_numbers(text, starts.take(marks) + 1, ends.take(marks))
         tokens.require((stamps >= 0) & (stamps <= MAX_TICKS), marks, "is not a valid time")
-        times = np.maximum.accumulate(np.append(self._now, stamps))
-        tokens.require(stamps >= times[1:] - _STEP_BACK_TICKS, marks, "makes time run backwards")
+        times = np.append(self._now, stamps)
+        if (stamps < times[:-1]).any():
+            times = np.maximum.accumulate(times)
+            tokens.require(stamps >= times[1:] - _STEP_BACK_TICKS, marks, "makes time run backwards")
         self._now = int(times[-1])
 
         values = np.flatnonzero(classes <= _WIDE)
-        wide = np.flatnonzero(classes[values] == _WIDE)
-        name_starts, name_ends = starts[values] + 1, ends[values]
-        name_starts[wide], name_ends[wide] = tokens.operand_starts, tokens.operand_ends
-        lengths = name_ends - name_starts
-        keys = fields(text, name_starts, lengths, self._width).view(self._key_type).ravel()
-        found = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
-        declared = (self._keys[found] == keys) & (lengths <= self._width)
-        tokens.require(declared, values, "changes a signal that was never declared, or is cut short")
-        wanted = np.flatnonzero(self._signals[found] >= 0)
-        values, found = values[wanted], found[wanted]
-        highs, known = _levels(tokens, values)
-        masks = self._masks[found]
-        marks_so_far = np.cumsum(is_mark)
+        # The tokens before a value are time marks, but for the other values and any keywords.
+        marks_before = values - np.arange(len(values))
+        if len(keywords):
+            marks_before -= keywords.searchsorted(values)
+        name_starts, name_ends = starts.take(values) + 1, ends.take(values)
+        if len(tokens.operand_starts):
+            wide = np.flatnonzero(classes.take(values) == _WIDE)
+            name_starts[wide], name_ends[wide] = tokens.operand_starts, tokens.operand_ends
+        signals = self._identifiers.find(text, name_starts, name_ends - name_starts)
+        if signals.min(initial=0) < 0:
+            problem = "changes a signal that was never declared, or is cut short"
+            tokens.require(signals != _UNDECLARED, values, problem)
+            wanted = np.flatnonzero(signals >= 0)
+            values, signals, marks_before = values[wanted], signals[wanted], marks_before[wanted]
         return Changes(
             times[1:],
-            times[marks_so_far[values]],
-            self._signals[found],
-            highs & masks,
-            known & masks,
-            [DumpSwitch(int(times[marks_so_far[index]]), is_on) for index, is_on in switches.items()],
+            times.take(marks_before),
+            signals,
+            *_levels(tokens, values, self._masks.take(signals)),
+            [DumpSwitch(int(times[marks.searchsorted(index)]), is_on) for index, is_on in switches.items()],
         )
 
 
-def _levels(tokens: "_Tokens", values: Samples) -> tuple[Words, Words]:
-    """Return the high bits and the known bits of each value, extended to 64 bits."""
-    starts, classes = tokens.starts[values], tokens.classes[values]
+class _Identifiers:
+    """Looks up the identifiers of value changes."""
+
+    def __init__(self, declared: set[bytes], wanted: list[bytes]) -> None:
+        numbers = dict.fromkeys(declared, _UNWANTED) | {key: index for index, key in enumerate(wanted)}
+        number_type = np.min_scalar_type(min(-len(wanted), _UNDECLARED))
+        self._width = 8 if max(map(len, declared)) <= 8 else MAX_IDENTIFIER_BYTES
+        self._key_type = np.dtype("<u8" if self._width == 8 else f"S{self._width}")
+        keys = np.array(list(numbers), f"S{self._width}").view(self._key_type)
+        order = np.argsort(keys)
+        self._keys: NDArray[Any] = keys[order]
+        self._numbers = np.array(list(numbers.values()), number_type)[order]
+        # A file with up to 94 signals has identifiers of one character, which need no search.
+        self._by_character = np.array(
+            [numbers.get(bytes([each]), _UNDECLARED) for each in range(256)], number_type
+        )
+
+    def find(self, text: Bytes, starts: Samples, lengths: Samples) -> NDArray[np.signedinteger[Any]]:
+        """Return the index of each identifier among the wanted ones, or `_UNWANTED` or `_UNDECLARED`."""
+        if (lengths == 1).all():
+            return self._by_character.take(text.take(starts))
+        keys = fields(text, starts, lengths, self._width).view(self._key_type).ravel()
+        found = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
+        numbers = self._numbers.take(found)
+        numbers[(self._keys.take(found) != keys) | (lengths > self._width)] = _UNDECLARED
+        return numbers
+
+
+def _levels(tokens: "_Tokens", values: Samples, masks: Words) -> tuple[Words, Words]:
+    """Return the high bits and the known bits of each value. `masks` has the bits of each one's signal."""
+    classes = tokens.classes.take(values)
+    if not len(tokens.operand_starts) and masks.max(initial=0) == 1:
+        return (classes == _HIGH).astype(masks.dtype), (classes <= _HIGH).astype(masks.dtype)
+    starts = tokens.starts.take(values)
     vectors = np.flatnonzero(tokens.text[starts] | 0x20 == ord("b"))
     leading = tokens.text[starts + (classes == _WIDE)]
     # A short value is extended to the left: z and x repeat, and 0 and 1 are padded with 0.
@@ -155,7 +182,7 @@ def _levels(tokens: "_Tokens", values: Samples) -> tuple[Words, Words]:
         filled = np.where(_CLASSES[leading[vectors]] <= _HIGH, ~written, np.uint64(0))
         highs[vectors] = _packed(digits == _HIGH) & written | highs[vectors] & filled
         known[vectors] = _packed(digits <= _HIGH) & written | filled
-    return highs & known, known
+    return (highs & known).astype(masks.dtype) & masks, known.astype(masks.dtype) & masks
 
 
 def _packed(bits: NDArray[np.bool_]) -> Words:
@@ -167,23 +194,31 @@ class _Tokens:
 
     def __init__(self, data: bytes, line: int) -> None:
         self._data, self._line = data, line
-        self.text = np.frombuffer(data, np.uint8)
-        blank = np.concatenate(([True], (self.text <= ord(" ")) & (self.text != 0), [True]))
-        borders = np.flatnonzero(blank[1:] != blank[:-1])
-        starts, ends = borders[0::2], borders[1::2]
-        classes = _CLASSES[self.text[starts]]
-
-        # An identifier can itself look like such a value. In a run of them, every second token is an operand.
-        wide = np.flatnonzero(classes == _WIDE)
-        first_in_row = np.maximum.accumulate(np.where(np.diff(wide, prepend=-2) > 1, wide, 0))
-        wide = wide[(wide - first_in_row) % 2 == 0]
-        keep = np.ones(len(starts), np.bool_)
+        self.text = np.frombuffer(data if data.endswith(b"\n") else data + b"\n", np.uint8)
+        # Each token ends at a blank, which is a space or any control character but NUL.
+        ends = np.flatnonzero(self.text - np.uint8(1) < ord(" "))
+        starts = np.zeros_like(ends)
+        np.add(ends[:-1], 1, out=starts[1:])
+        if not (filled := starts < ends).all():
+            starts, ends = starts[filled], ends[filled]
+        self.starts, self.ends, self.classes = starts, ends, _CLASSES.take(self.text.take(starts))
+        self.operand_starts = self.operand_ends = starts[:0]
         self.unfinished = len(data)
-        if len(wide) and wide[-1] == len(starts) - 1:
+        if len(wide := np.flatnonzero(self.classes == _WIDE)):
+            self._set_operands_aside(wide)
+
+    def _set_operands_aside(self, wide: Samples) -> None:
+        starts, ends = self.starts, self.ends
+        # An identifier can itself look like such a value. In a run of them, every second token is an operand.
+        first_in_row = np.maximum.accumulate(np.where(np.diff(wide, prepend=-2) > 1, wide, 0))
+        wide = wide[(wide - first_in_row) & 1 == 0]
+        keep = np.ones(len(starts), np.bool_)
+        if wide[-1] == len(starts) - 1:
             self.unfinished, keep[-1], wide = int(starts[-1]), False, wide[:-1]
         keep[wide + 1] = False
         self.operand_starts, self.operand_ends = starts[wide + 1], ends[wide + 1]
-        self.starts, self.ends, self.classes = starts[keep], ends[keep], classes[keep]
+        kept = np.flatnonzero(keep)
+        self.starts, self.ends, self.classes = starts.take(kept), ends.take(kept), self.classes.take(kept)
 
     def word(self, index: int) -> bytes:
         return self._data[self.starts[index] : self.ends[index]]
@@ -199,6 +234,8 @@ class _Tokens:
 
 def _without_comments(data: bytes) -> tuple[bytes, bytes]:
     """Remove comments but keep their newlines. Also return a comment that the block leaves unfinished."""
+    if b"$" not in data:
+        return data, b""
     pieces, position = [], 0
     for comment in _COMMENT.finditer(data):
         pieces.append(data[position : comment.start()])

@@ -12,27 +12,27 @@ import numpy as np
 
 from ...errors import LedlintError
 from ...models import units
-from ..edges.capture import Capture, Edges, level_type
+from ..edges.capture import Capture, Edges, Levels, level_type
 from ..edges.gaps import NEVER, Gap, between, check_gap_count
 from ..edges.rates import stored_samplerate
 from ..edges.rows import Rows, edges_of_rows
+from ..edges.store import RowStore
 from ..edges.timeline import Timeline
 from ..sources.text import TextFile
 from . import writers
-from .changes import ChangeReader
+from .changes import ChangeReader, Changes
 from .header import read_header
+from .levels import LevelTracker
 from .signals import Channels
-from .stats import ChannelStats
 
 
 class Vcd(Capture):
-    """A VCD file as a capture. Opening reads the whole file, because every time affects the sample rate."""
+    """A VCD file as a capture. Opening parses it and stores its edges, as every time affects the rate."""
 
     format = "VCD"
 
     def __init__(self, text: TextFile, samplerate: Fraction | None) -> None:
-        self._text = text
-        self._header = header = read_header(text)
+        header = read_header(text)
         self._channels = Channels(list(header.signals.values()))
         self.channels = self._channels.names()
         stated = None if samplerate else stored_samplerate(header.stated_samplerate, "the $comment")
@@ -40,20 +40,20 @@ class Vcd(Capture):
             raise LedlintError("it has no $timescale; add one to its header, as in '$timescale 1 ns $end'")
 
         timeline = Timeline(header.tick)
-        self._stats = ChannelStats(self._channels)
+        self._levels, self._flips = LevelTracker(self._channels), RowStore()
         last_change, divisor = -1, 0
         borders: list[int] = []  # the times at which dumping alternately stops and resumes
-        for changes in ChangeReader(text, header, dict(enumerate(self._channels.signals))):
+        for changes in ChangeReader(text, header, self._channels.signals):
             timeline.add(changes.stamps)
-            self._stats.add(changes)
+            self._store(changes)
             for time, is_on in changes.switches:
                 if is_on == bool(len(borders) % 2):
                     borders.append(time)
             check_gap_count(len(borders))
             last_change = int(changes.times[-1]) if len(changes.times) else last_change
-            if not divisor or (changes.stamps % divisor).any():
+            if not divisor or (divisor > 1 and (changes.stamps // divisor * divisor != changes.stamps).any()):
                 divisor = math.gcd(divisor, int(np.gcd.reduce(changes.stamps)))
-        self.edge_counts = self._stats.edges.tolist()
+        self.edge_counts = self._levels.edges.tolist()
 
         time_base = writers.TimeBase(samplerate, exact=False, assumption=None)
         if not samplerate:
@@ -94,26 +94,38 @@ class Vcd(Capture):
     def edges(self, channels: Sequence[int]) -> Iterator[Edges]:
         return edges_of_rows(self._rows(channels), self._length)
 
+    def _store(self, changes: Changes) -> None:
+        """Keep the changes that flip a bit, each with its time, its signal and those bits."""
+        if not len(changes.times):
+            return
+        times, signals, flips = changes.times, changes.signals, self._levels.flips(changes)
+        if not flips.all():
+            kept = np.flatnonzero(flips != 0)
+            times, signals, flips = times.take(kept), signals.take(kept), flips.take(kept)
+        self._flips.add(times, signals, flips)
+
     def _rows(self, chosen: Sequence[int]) -> Iterator[Rows]:
         dtype = level_type(len(chosen))
-        places = [self._channels.places[channel] for channel in chosen]
-        current = [self._stats.starts_high(signal, bit) for signal, bit in places]
-        row = np.array([sum(high << index for index, high in enumerate(current))], dtype)
+        row = np.zeros(1, dtype)
+        # For each bit of a word, and each signal, the chosen channels that a flip of this bit changes.
+        tables: dict[int, Levels] = {}
+        for index, channel in enumerate(chosen):
+            signal, bit = self._channels.places[channel]
+            tables.setdefault(bit, np.zeros(len(self._channels.signals), dtype))[signal] |= dtype.type(
+                1 << index
+            )
+            row |= dtype.type(self._levels.starts_high(signal, bit) << index)
         yield Rows(np.zeros(1, np.int64), row)
-        wanted = {signal: self._channels.signals[signal] for signal, _ in places}
-        for changes in ChangeReader(self._text, self._header, wanted):
-            self.progress = self._text.progress
-            if not len(changes.times):
-                continue
-            rows_of = {signal: np.flatnonzero(changes.signals == signal) for signal in wanted}
-            flips = np.zeros(len(changes.times), dtype)
-            for index, (signal, bit) in enumerate(places):
-                mask = np.uint64(1 << bit)
-                own = rows_of[signal][changes.known[rows_of[signal]] & mask != 0]
-                history = np.append(current[index], changes.highs[own] & mask != 0)
-                flips[own[history[1:] != history[:-1]]] |= dtype.type(1 << index)
-                current[index] = bool(history[-1])
-            rows = np.bitwise_xor.accumulate(flips, dtype=dtype)
-            rows ^= row
-            row = rows[-1:]
-            yield Rows(self._grid.samples(changes.times), rows)
+        for share, times, (signals, flips) in self._flips.blocks():
+            self.progress = share
+            changed = np.zeros(len(times), dtype)
+            for bit, table in tables.items():
+                changed |= table.take(signals) * (flips >> bit & 1).astype(dtype)
+            if not changed.all():
+                kept = np.flatnonzero(changed != 0)
+                times, changed = times.take(kept), changed.take(kept)
+            if len(times):
+                rows = np.bitwise_xor.accumulate(changed, dtype=dtype)
+                rows ^= row
+                row = rows[-1:]
+                yield Rows(self._grid.samples(times), rows)
