@@ -44,9 +44,12 @@ def state_at(analysis: Analysis, at: Moment | None) -> State:
         sample = sample_at(analysis, at)
         chips = chips_at(analysis, sample)
     join = analysis.board_join and analysis.board_join.for_chips(chips)
+    uncalled = uncalled_chips(analysis, sample)
+    if join and uncalled:
+        join = join.with_chips(uncalled)
     return State(
         analysis.seconds(sample) if at is None or isinstance(at, str) else at,
-        [_device(each, sample, join) for each in chips + uncalled_chips(analysis, sample)],
+        [_device(each, sample, join) for each in chips + uncalled],
         BoardState.at(join, sample) if join else None,
     )
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..buses.analysis import Analysis
+from ..buses.run import Run
 from ..models import MatrixDevice, rules, units
 from ..readers import Log
 from ..results.catalogue import BUSY_BUS, OVER_BUDGET, UNJUDGED
@@ -20,6 +21,11 @@ _SHORTEST_TELLING_AT_ASSUMED_CLOCK_S = 1.0
 _ROUNDING = 1e-9
 
 
+def _has_stalled(run: Run) -> bool:
+    """A message that hangs fills the bus too, and has a finding of its own."""
+    return any(each.rule in (rules.STUCK_LOW, rules.POWER_LOSS) for each in run.recorder.findings())
+
+
 def busy_bus_notes(analysis: Analysis) -> Iterator[Finding]:
     """Yields a note for each bus with a chip that is nearly always busy. Any recorder will do for this."""
     if analysis.capture.states_its_chips:
@@ -30,7 +36,7 @@ def busy_bus_notes(analysis: Analysis) -> Iterator[Finding]:
     if not analysis.clock or analysis.clock.seconds(analysis.end) < shortest_s:
         return
     for index, run in enumerate(analysis.runs):
-        if (load := bus_load(analysis, run)) >= _NEARLY_ALWAYS and run.chips():
+        if (load := bus_load(analysis, run)) >= _NEARLY_ALWAYS and run.chips() and not _has_stalled(run):
             text = f"the bus is busy {units.percent(load)} of the time. `ledlint stats` shows with what."
             yield _finding(analysis, BUSY_BUS, text, analysis.end, bus=index)
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..boards import Board
 from ..commands.assertions import Assertion
 from ..errors import LedlintError, unknown
+from ..readers import is_pipe
 from ..results.catalogue import SEVERITIES, find_rule
 from ..settings import OPTIONS, as_list, parse_options
 from . import outputs
@@ -18,6 +19,7 @@ from .verdict import IGNORE, Override, parse_fail_on, parse_required
 
 FILE_NAME = "ledlint.toml"
 VERSION = 1
+_FOLDERS_OF_PIPES = ("/dev/", "/proc/", "\\\\.\\pipe\\")
 _BYTE_ORDER_MARK = "\ufeff"
 
 
@@ -259,7 +261,9 @@ class ConfigFinder:
         self._nearest: dict[Path, Config | None] = {}
 
     def find(self, capture: str) -> Config | None:
-        return self.of_folder(os.path.dirname(os.path.abspath(capture)))
+        # A pipe that the shell made lies in no folder of the user's.
+        is_unnamed_pipe = capture.lower().startswith(_FOLDERS_OF_PIPES) and is_pipe(capture)
+        return self.of_folder(os.curdir if is_unnamed_pipe else os.path.dirname(os.path.abspath(capture)))
 
     def of_folder(self, folder: str) -> Config | None:
         if isinstance(self._choice, str):

@@ -44,6 +44,7 @@ def test_the_public_surface():
         "CheckResult",
         "DiffResult",
         "LedlintError",
+        "Simulator",
         "StateResult",
         "StatsResult",
         "board",

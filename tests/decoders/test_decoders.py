@@ -102,6 +102,7 @@ def test_stacked_on_the_stock_i2c_decoder(path, sigrok):
     wanted = {each.rule for each in checked(open_capture(str(path))).findings} - {
         "i2c.t-low",
         "is31fl3733.left-dark",
+        "is31fl3733.not-set-up",
         "snled27351.left-dark",
     }
     assert {each["rule"] for each in sigrok.packets(path, stack, "FINDING")} == wanted

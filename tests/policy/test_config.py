@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from cases import CONFIGURED
-from support import CAPTURES
+from support import CAPTURES, run
 
 LOCKED = "is31fl3733.locked-write"
 
@@ -187,3 +187,10 @@ def test_a_misnamed_file_is_not_passed_over(tmp_path, cli, name):
     assert f"{name} is not read under that name" in result.stdout + result.stderr
     assert cli("check", capture, "--no-config").returncode == 0
     assert cli("check", capture, "--config", tmp_path / name).returncode == 0
+
+
+@pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="only POSIX shells make such pipes")
+def test_a_shells_pipe_gets_the_working_folders_file(tmp_path):
+    (tmp_path / "ledlint.toml").write_text("version = 1\n")
+    result = run("check", "/dev/stdin", "--format", "json", input="W 1B 40 00 00\n", cwd=tmp_path)
+    assert json.loads(result.stdout)["captures"][0]["config"] == "ledlint.toml"

@@ -15,7 +15,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import ledlint
-from support import ROOT
+from support import CAPTURES, ROOT
 
 BOARD = """version = 1
 [chips.U1]
@@ -259,3 +259,8 @@ def test_fails(ledlint_simulator):
     printed = run_pytest(source, tmp_path)
     assert "1 failed, 2 passed" in printed
     assert re.search("ledlint findings.*is31fl3733.locked-write", printed, re.DOTALL)
+
+
+def test_the_leds_of_a_chip_that_is_never_called_are_dark():
+    leds = ledlint.Simulator(board=CAPTURES / "keyboard.toml").state().leds
+    assert (len(leds), set(leds.current_ma)) == (61, {0.0})

@@ -69,3 +69,11 @@ class BoardJoin:
     def for_chips(self, chips: Sequence[Chip]) -> "BoardJoin":
         """The same join for the recognised chips of a rerun, such as those that `chips_at` gives."""
         return BoardJoin(self.board, chips, list(self.indices.values()), self.guesses, self.runs)
+
+    def with_chips(self, more: Sequence[Chip]) -> "BoardJoin":
+        """The same join, and chips that were never called. Each is the board's chip at its address."""
+        free = {
+            each.address: index for index, each in enumerate(self.board.chips) if index not in self._chips
+        }
+        indices = [*self.indices.values(), *(free.get(chip.address) for chip in more)]
+        return BoardJoin(self.board, [*self.indices, *more], indices, self.guesses, self.runs)
