@@ -121,6 +121,10 @@ class Annotations:
         return "Start" in self._shown[message.bus] or (value != message.address and not message.nacks[0])
 
 
+def is_annotation(words: str) -> bool:
+    return words in _CONDITIONS or bool(_BYTE.fullmatch(words))
+
+
 @lru_cache(maxsize=2048)
 def _byte(words: str) -> tuple[bool, bool, int] | None:
     """Return whether it is an address, whether it is read, and its value."""

@@ -3,6 +3,7 @@
 Times are in the parser's ticks, and may count from any origin.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ ACK, NACK = 0, 1
 UNNAMED_BUS = "I2C"
 # The first byte of a 10-bit address is 11110xx and the direction.
 _TEN_BIT_MARK = 0x78
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]{0,20}[mK]")
 
 NO_STOPS = "The log does not show STOP, so each message is taken to end with one."
 NO_ACKNOWLEDGES = "The log does not show acknowledges, so each byte is taken as acknowledged."
@@ -134,9 +136,15 @@ class Parser(ABC):
             yield from numbered_lines(first, data)
 
 
+def plain_text(data: bytes) -> str:
+    """Decode text, without the hard spaces and colour codes that copying from a page or a terminal leaves."""
+    text = decoded(data).replace("\u00a0", " ")
+    return _COLOUR_CODE.sub("", text) if "\x1b" in text else text
+
+
 def numbered_lines(first: int, data: bytes) -> Iterator[tuple[int, str]]:
     """The lines of a block that begins with the line numbered `first`."""
-    return enumerate(decoded(data).replace("\u00a0", " ").split("\n")[:-1], first)
+    return enumerate(plain_text(data).split("\n")[:-1], first)
 
 
 def untimed_entry(

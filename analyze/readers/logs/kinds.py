@@ -1,10 +1,9 @@
 """Detects which kind of log a text file is, if any."""
 
 from ..sources.compressed import SUFFIX
-from ..sources.files import decoded
 from ..sources.text import TextFile
 from .buslog import Buslog, is_buslog
-from .entries import Parser
+from .entries import Parser, plain_text
 from .linux.trace import linux_parser
 from .sigrok import sigrok_parser
 from .tables.layouts import table_parser
@@ -20,8 +19,7 @@ def parser_for(text: TextFile, start: bytes, path: str) -> Parser | None:
     A `.buslog` file that matches no format is still parsed as a buslog, so that the error names the bad line.
     """
     lines = [
-        decoded(line[:_PREVIEW_LINE_BYTES]).replace("\u00a0", " ")
-        for line in start.split(b"\n", _PREVIEW_LINES)[:_PREVIEW_LINES]
+        plain_text(line[:_PREVIEW_LINE_BYTES]) for line in start.split(b"\n", _PREVIEW_LINES)[:_PREVIEW_LINES]
     ]
     if is_buslog(lines):
         return Buslog(text)

@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from ..sources.files import decoded
 from ..sources.text import TextFile
 from .annotations import BITS, DIRECTIONS, Annotation, Annotations
-from .entries import Item, Parser, line_error
+from .entries import Item, Parser, line_error, plain_text
 
 _CURE = "run sigrok-cli again with -P i2c -A i2c=addr-data, or export PulseView's row Address/Data"
 # A line's sample numbers, if it has any, and as much of the rest as an annotation can take.
@@ -43,7 +42,7 @@ class SigrokText(Parser):
     def items(self) -> Iterator[Item]:
         found: list[Annotation] = []
         for line, data in self.text.blocks():
-            self._parse(line, decoded(data).replace("\u00a0", " "), found)
+            self._parse(line, plain_text(data), found)
             # The last few stay, since the next block may have a line that belongs before them.
             self._annotations.add(found[: -_MOST_LINES_LATE - 1])
             del found[: -_MOST_LINES_LATE - 1]

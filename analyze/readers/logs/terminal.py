@@ -1,4 +1,4 @@
-"""The text of Logic 2's terminal, which has a line such as `write to 0x50 ack data: 0xFE 0xC5` a message."""
+"""Logic 2's terminal, with a line such as `write to 0x50 ack data: 0xFE` for each message."""
 
 import re
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from .entries import (
 )
 
 _CURE = "copy the terminal's text again, with the analyzer set to hexadecimal"
-_CALL = re.compile(r"\s*(?:write|read) to \S")
+_CALL = re.compile(r"(?:write|read) to (?:0x|\S{1,12} (?:ack|nak)\b)")
 _MESSAGE = re.compile(r"\s*(write|read) to (\S{1,12}) (ack|nak)(?: +data:(.*)|\s*)")
 _BYTE = re.compile(r"0x[0-9A-Fa-f]{2}")
 # The terminal wraps a long message.
@@ -54,8 +54,8 @@ class Terminal(Parser):
                 if message:
                     yield message
                 message = number, match.group(1, 2, 3), _bytes(number, match[4] or "")
-            elif _CALL.match(line):
-                raise line_error(number, f"{quoted(line)} is not a whole message; {_CURE}")
+            elif _CALL.search(line):
+                raise line_error(number, f"{quoted(line)} is not a whole message alone on its line; {_CURE}")
             elif message and _MORE_BYTES.match(line):
                 message[2].extend(_bytes(number, line))
                 check_message_length(number, len(message[2]))

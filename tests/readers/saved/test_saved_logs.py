@@ -70,6 +70,11 @@ def test_a_terminal_with_remarks_and_wrapped_lines(log):
     assert heard(log(text)) == sent(TRAFFIC)
 
 
+@pytest.mark.parametrize("writer", [logs.terminal, logs.annotations, logs.linux])
+def test_colour_codes_make_no_difference(log, writer):
+    assert heard(log(re.sub("(?m)^(.+)$", "\x1b[1;32m\\1\x1b[0m", writer(TRAFFIC)))) == sent(TRAFFIC)
+
+
 def in_ascii(traffic, unprintable=r"\x{:02X}", quote='"{}"'):
     def spell(match):
         value = int(match[1], 16)
@@ -191,6 +196,11 @@ REFUSED = {
     "terminal in ASCII": ("write to P ack data: A B\n", "line 1: 'A' is not a byte.*hexadecimal"),
     "terminal cut": (logs.terminal(TRAFFIC) + "write to 0x5", "line 15: .* not a whole message"),
     "DSView in decimal": (logs.dsview(TRAFFIC).replace(": FE", ": 254"), "line 5: .*hexadecimal"),
+    "DSView time": (logs.dsview(TRAFFIC).replace("180000.00", "#VALUE!"), "line 5: '#VALUE!' is not a time"),
+    "terminal with a prefix": (
+        logs.terminal(TRAFFIC) + "> write to 0x50 nak",
+        "line 15: .* alone on its line",
+    ),
     "Kingst in ASCII": (logs.kingst_messages(page(1)).replace("0xA0", "6"), "line 2: '6' is not a byte"),
 }
 

@@ -1,9 +1,9 @@
 """Parses a table with a row for each annotation of sigrok's `i2c` decoder, such as DSView's export."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from ..annotations import BITS, DIRECTIONS, Annotation, Annotations
+from ..annotations import BITS, DIRECTIONS, Annotation, Annotations, is_annotation
 from ..entries import UNNAMED_BUS, Item
 from .table import Table
 
@@ -34,6 +34,9 @@ class AnnotationRows(Table):
 
     def address_bits_shown(self) -> int | None:
         return self._annotations.address_bits_shown()
+
+    def _is_remark(self, cells: list[str], row: Sequence[str]) -> bool:
+        return not is_annotation(row[1]) and super()._is_remark(cells, row)
 
     @cached_property
     def _annotations(self) -> Annotations:
