@@ -68,7 +68,7 @@ def check_on_executor(tasks: Sequence[Task], executor: Executor, cores: int) -> 
         except BrokenExecutor:
             # A process pool is unusable once a worker has died, so ledlint's own workers finish the batch.
             rest = remaining[done:]
-            results = check_in_processes([tasks[each] for each in rest], cores, lambda *_: None, lambda: None)
+            results = check_in_processes([tasks[each] for each in rest], cores, lambda *_: None)
             yield from ((rest[number], checked) for number, checked in results)
             return
         except (Exception, CancelledError) as error:

@@ -83,13 +83,8 @@ def check_all(
     processes: int = 1,
     executor: "Executor | None" = None,
     progress: Callable[[float], None] = lambda share: None,
-    background_work: Callable[[], object] = lambda: None,
 ) -> Batch:
-    """Checks every job of the plan.
-
-    `background_work` is something that the caller needs later anyway. It runs while this process waits for
-    its worker processes, and not at all if it starts none.
-    """
+    """Checks every job of the plan."""
     jobs = plan.jobs
     progress_of_job = [0.0] * len(jobs)
     total = 0.0
@@ -115,7 +110,7 @@ def check_all(
         from .workers import Task, check_in_processes
 
         tasks = [Task(job.path, job.settings, job.policy.outputs) for job in jobs]
-        results = check_in_processes(tasks, processes, advance, background_work)
+        results = check_in_processes(tasks, processes, advance)
     captures = {}
     for index, checked in results:
         captures[index] = checked

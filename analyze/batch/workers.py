@@ -7,7 +7,6 @@ pipe that closes means that the worker died, and a new worker takes its place.
 
 import multiprocessing
 import signal
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -81,24 +80,13 @@ class _Worker:
 
 
 def check_in_processes(
-    tasks: Sequence[Task],
-    processes: int,
-    progress: Callable[[int, float], None],
-    background_work: Callable[[], object],
+    tasks: Sequence[Task], processes: int, progress: Callable[[int, float], None]
 ) -> Iterator[tuple[int, Checked]]:
-    """Yields each task's index and result as it finishes.
-
-    `background_work` runs in a thread once every worker has its first task.
-    """
+    """Yields each task's index and result as it finishes."""
     waiting = deque(range(len(tasks)))
     workers: dict[object, _Worker] = {}
 
-    background = threading.Thread(target=background_work, daemon=True)
-
     def start_worker() -> _Worker:
-        # A process forked while the background thread runs could inherit a lock that is never released.
-        if background.ident:
-            background.join()
         worker = _Worker()
         workers[worker.pipe] = worker
         return worker
@@ -110,7 +98,6 @@ def check_in_processes(
     try:
         for _ in range(min(processes, len(tasks))):
             assign_next_task(start_worker())
-        background.start()
         while workers:
             for pipe in wait([worker.pipe for worker in workers.values()]):
                 worker = workers[pipe]
@@ -131,7 +118,6 @@ def check_in_processes(
                 if waiting:
                     assign_next_task(worker if alive else start_worker())
                 yield finished, reply
-        background.join()
     finally:
         for worker in workers.values():
             worker.stop()

@@ -1,10 +1,8 @@
 """The commands that give a verdict: check and report."""
 
-import importlib
 import os
 from collections.abc import Iterable
 from contextlib import ExitStack
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -80,9 +78,7 @@ def _run(plan: "Plan", processes: int | None, scheduler: str | None = None) -> "
 
             executor = stack.enter_context(Cluster(scheduler))
         progress = stack.enter_context(progress_bar("Checking", not _has_pipe(job.path for job in plan.jobs)))
-        # The summary needs pandas, which loads while the workers are busy.
-        load_pandas = partial(importlib.import_module, "pandas")
-        return check_all(plan, processes or all_cores(), executor, progress, load_pandas)
+        return check_all(plan, processes or all_cores(), executor, progress)
 
 
 def _run_live(plan: "Plan") -> "Batch":

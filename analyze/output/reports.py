@@ -7,6 +7,7 @@ from typing import Any
 from ..batch.running import Batch
 from ..results.catalogue import SEVERITIES
 from ..results.records import FAIL, Checked, Finding
+from ..results.summary import summarise_batch
 from .github import workflow_commands
 from .records import csv_lines, json_document
 from .style import printable
@@ -29,8 +30,6 @@ def _capture(checked: Checked) -> dict[str, Any]:
 
 
 def _json(batch: Batch) -> Iterator[str]:
-    from ..results.tables import summarise_batch
-
     summary = {"ok": batch.exit_status() == 0, **asdict(summarise_batch(batch.captures))}
     return json_document(
         {

@@ -8,6 +8,7 @@ from ..batch.running import Batch
 from ..models import chip_label, rules, units
 from ..results.catalogue import OUTPUT_MISMATCH, RULES
 from ..results.records import FAIL, PASS, Checked, ConfigUse, Finding, Timing
+from ..results.summary import summarise_batch
 from .guess_text import guess_lines
 from .scope import bus_name, coverage_text, describe_bus, not_covered_text
 from .style import columns, paint, printable, shown_path, time_text
@@ -183,8 +184,6 @@ def batch_verdict(batch: Batch) -> str:
 
 
 def _summary(batch: Batch, colour: bool) -> Iterator[str]:
-    from ..results.tables import summarise_batch
-
     summary = summarise_batch(batch.captures)
     if summary.rules:
         yield "Findings by rule"

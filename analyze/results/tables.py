@@ -1,15 +1,14 @@
 """Turns results into pandas tables, whose columns and types are fixed even when they are empty."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..buses.wiring import Channel
-from .catalogue import SEVERITIES
-from .records import FAIL, PASS, UNREADABLE, Address, Checked, Finding, Guess, Timing
+from .records import Address, Checked, Finding, Guess, Timing
 
 _INTEGER_SUFFIXES = (
     "address",
@@ -128,34 +127,3 @@ def guesses_table(captures: list[Checked]) -> pd.DataFrame:
 
 def summary_table(captures: list[Checked]) -> pd.DataFrame:
     return table(({**vars(checked), **checked.counts()} for checked in captures), SUMMARY_COLUMNS)
-
-
-@dataclass
-class Summary:
-    """The totals of a batch: captures by verdict, findings by rule, and each limit's worst margin."""
-
-    captures: int
-    verdicts: dict[str, int]
-    rules: list[dict[str, Any]]
-    worst_margins: list[dict[str, Any]]
-
-
-def summarise_batch(captures: list[Checked]) -> Summary:
-    verdicts = summary_table(captures)["status"].value_counts()
-    findings = findings_table(captures)
-    by_rule = findings.groupby(["rule", "severity"], as_index=False).agg(
-        captures=("path", "nunique"), count=("count", "sum"), expected=("expected", "all")
-    )
-    rules = sorted(_records(by_rule), key=lambda row: SEVERITIES.index(row["severity"]))
-    timing = timing_table(captures).dropna(subset="margin_s")
-    # A proven breach is worse than an unresolved limit, even if that has the lower margin.
-    timing = timing.assign(passes=timing["verdict"] != FAIL).sort_values(
-        ["rule", "passes", "margin_s"], kind="stable"
-    )
-    worst = timing.drop_duplicates("rule")[["rule", "margin_s", "verdict", "table", "path"]]
-    counts = {verdict: int(verdicts.get(verdict, 0)) for verdict in (PASS, FAIL, UNREADABLE)}
-    return Summary(len(captures), counts, rules, _records(worst))
-
-
-def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    return [{str(key): value for key, value in row.items()} for row in frame.to_dict("records")]
