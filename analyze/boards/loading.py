@@ -4,13 +4,15 @@ import os
 from pathlib import Path
 
 from ..errors import LedlintError
-from .file.reader import read_board_file
-from .qmk import INFO_FILES, read_keyboard
 from .records import Board
 
 
 def load_board(path: str | os.PathLike[str]) -> Board:
     """Reads a whole board, or raises LedlintError."""
+    # Most commands have no board, and the readers take long to load.
+    from .file.reader import read_board_file
+    from .qmk import INFO_FILES, read_keyboard
+
     path = Path(path)
     if not path.exists():
         raise LedlintError(

@@ -8,7 +8,6 @@ from ..readers import Capture, find_captures, open_capture, spooled
 from ..settings import Settings
 from .analysis import Analysis, analyse
 from .blocks import Progress
-from .live.following import SoFar
 from .recorder import Recorder
 from .runner import MakeRecorder
 
@@ -63,6 +62,8 @@ def analyse_file(
             raise LedlintError(f"this folder holds {len(more) + 1} captures; name one of them")
         source, progress = open_with_progress(only, settings, progress, live)
         if live and source.is_live:
+            from .live.following import SoFar
+
             yield SoFar(source, settings, [], 0, None)
             return
         with closing(spooled(source)) as capture:

@@ -237,11 +237,21 @@ ledlint.cli.main()
     assert (result.returncode, os.listdir(tmp_path)) == (-number, [])
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["rules"], ["decode", CLEAN], ["check", CLEAN]])
-def test_these_never_import_pandas(arguments):
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["--help"],
+        ["rules"],
+        ["decode", CLEAN],
+        ["check", CLEAN, FAULTY, "--jobs", "1"],
+        *(["check", CLEAN, "--format", form] for form in ("text", "json", "junit", "csv", "github")),
+    ],
+)
+def test_these_import_neither_pandas_nor_parts_that_they_do_not_use(arguments):
     imports = run(*arguments, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     assert "click" in imports
-    assert "pandas" not in imports
+    unused = ("pandas", "ledlint.boards.qmk", "ledlint.simulator", "ledlint.html", "ledlint.buses.analog.i2c")
+    assert [name for name in unused if name in imports] == []
 
 
 def test_a_closed_pipe_keeps_the_verdict():

@@ -7,14 +7,6 @@ from ...settings import BUS_LINES, Settings
 from ..recorder import Recorder
 from ..run import Run
 from ..wiring import Wiring
-from .findings import SampleMap
-from .i2c import AnalogI2cRun
-from .sempulse import AnalogSemPulseRun
-
-_RUNS: dict[str, type[AnalogI2cRun | AnalogSemPulseRun]] = {
-    "i2c": AnalogI2cRun,
-    "sempulse": AnalogSemPulseRun,
-}
 
 
 def analog_run(
@@ -32,5 +24,11 @@ def analog_run(
     lines = {name: capture.lines[channel] for name, channel in channels.items() if channel in capture.lines}
     if not lines or not all(line.trace.samplerate for line in lines.values()):
         return None
+    # Most captures have no volts, and start sooner without these modules.
+    from .findings import SampleMap
+    from .i2c import AnalogI2cRun
+    from .sempulse import AnalogSemPulseRun
+
+    run_type = AnalogI2cRun if wiring.bus == "i2c" else AnalogSemPulseRun
     sample_map = SampleMap(capture, next(iter(lines.values())))
-    return _RUNS[wiring.bus](wiring, recorder, settings, clock, levels, lines, sample_map)
+    return run_type(wiring, recorder, settings, clock, levels, lines, sample_map)
