@@ -184,41 +184,71 @@ class Budgets(NamedTuple):
 
 OPTIONS = {
     "chip": Option(
-        _parse_chips, "NAME[@ADDRESS]", f"A chip on the bus; repeatable. One of {', '.join(PARTS)}."
+        _parse_chips,
+        "NAME[@ADDRESS]",
+        "Name a chip on the bus, with its 7-bit address in hex if you know it, as in is31fl3733@50; "
+        f"repeatable. NAME is one of {', '.join(PARTS)}.",
     ),
     "board": Option(
-        parse_board, "PATH", "A board file, or a keyboard's folder in a QMK tree. It names chips and LEDs."
+        parse_board,
+        "PATH",
+        "Take the chips and the LEDs' names from this board file, or from this keyboard's folder in a "
+        "QMK tree.",
     ),
     "board_bus": Option(
-        _parse_bus_names, "NAMES", "Which of the board's buses are captured, such as right or left,right."
+        _parse_bus_names,
+        "NAMES",
+        "Which of the board's buses are in the capture, such as right or left,right.",
     ),
-    **{line: Option(_text, "CHANNEL", f"The channel of {line.upper()}.") for line in LINES},
-    "samplerate": Option(_parse_samplerate, "RATE", "The sample rate, such as 24M, where the file has none."),
+    **{
+        line: Option(_text, "CHANNEL", f"The channel that holds {line.upper()}, by name or number.")
+        for line in LINES
+    },
+    "samplerate": Option(
+        _parse_samplerate, "RATE", "The sample rate, such as 24M, if the file does not store it."
+    ),
     "time_unit": Option(
-        _parse_time_unit, "UNIT", "s, ms, us, ns or ps, for the times of a CSV file.  [default: by its title]"
+        _parse_time_unit,
+        "UNIT",
+        "The unit of the times in a CSV file: s, ms, us, ns or ps.  [default: from the column's title]",
     ),
     "unitsize": Option(
-        _integer_parser(1, _MAX_UNITSIZE), "BYTES", "Bytes a sample on standard input.  [default: 1]"
+        _integer_parser(1, _MAX_UNITSIZE),
+        "BYTES",
+        "The size of each raw sample on standard input.  [default: 1]",
     ),
-    "vdd": Option(_parse_volts, "VOLTS", "The bus supply of an analog capture.  [default: its high level]"),
+    "vdd": Option(
+        _parse_volts,
+        "VOLTS",
+        "The bus's supply voltage in an analog capture.  [default: the measured high level]",
+    ),
     "address_bits": Option(
-        _integer_parser(7, 8), "BITS", "7 or 8, in a decoded log.  [default: by its traffic]"
+        _integer_parser(7, 8),
+        "BITS",
+        "Whether a decoded log shows addresses with 7 or 8 bits.  [default: guessed from the traffic]",
     ),
     "page": Option(
         lambda value: setup_facts.parse_page(_text(value)),
         "PAGE",
-        "The page selected when the capture starts.",
+        "The register page that is already selected when the capture starts.",
     ),
     "mux": Option(
         lambda value: setup_facts.parse_mux(_text(value)),
         "ADDRESS",
-        "An I2C multiplexer, such as 70; each port then has its own chips.",
+        "The address of an I2C multiplexer, such as 70. The chips on each of its ports are checked "
+        "separately.",
     ),
-    "other": Option(_parse_addresses, "ADDRESSES", "Where another kind of device is, such as 1B or 1B,50."),
+    "other": Option(
+        _parse_addresses, "ADDRESSES", "Addresses of devices that are not LED drivers, such as 1B or 1B,50."
+    ),
     "from_reset": Option(_parse_flag, "", "The chips are in their reset state when the capture starts."),
-    "r_ref": Option(_parse_ohms, "OHMS", f"R_REF of an LTC3209.  [default: {setup_facts.DEFAULT_R_REF}]"),
+    "r_ref": Option(
+        _parse_ohms, "OHMS", f"The resistor R_REF of an LTC3209.  [default: {setup_facts.DEFAULT_R_REF}]"
+    ),
     "r_ext": Option(
-        _parse_ohms, "OHMS", "R_EXT or R_ISET of an LED matrix driver.  [default: its datasheet's]"
+        _parse_ohms,
+        "OHMS",
+        "The resistor R_EXT or R_ISET of an LED matrix driver.  [default: the datasheet's value]",
     ),
     "fitted": Option(
         lambda value: setup_facts.parse_fitted(",".join(map(_text, as_list(value)))),
@@ -226,26 +256,28 @@ OPTIONS = {
         "The outputs that have LEDs, such as BL1-4 or MAIN1-3,CAM.  [default: all]",
     ),
     "i2c_mode": Option(
-        _parse_i2c_mode, "MODE", "A matrix driver's timing table: fast-plus or fast.  [default: fast-plus]"
+        _parse_i2c_mode,
+        "MODE",
+        "The I2C timing limits for an LED matrix driver: fast-plus or fast.  [default: fast-plus]",
     ),
     "glitch_ns": Option(
         _integer_parser(0, setup_facts.MAX_GLITCH_NS),
         "NS",
-        f"Drop I2C spikes up to this.  [default: {setup_facts.DEFAULT_GLITCH_NS}]",
+        f"Filter out spikes of up to this many nanoseconds.  [default: {setup_facts.DEFAULT_GLITCH_NS}]",
     ),
     # A current needs its unit: 0.5 could be meant as amperes or as milliamperes.
     "max_current": Option(
         _quantity_parser("a current with its unit", "500mA or 1.5A", {"a": 1e3, "ma": 1, "ua": 1e-3}),
         "CURRENT",
-        "Fail if all LEDs together ever draw more, such as 500mA.",
+        "Fail if all LEDs together ever draw more than this, such as 500mA.",
     ),
     "min_frame_rate": Option(
         _quantity_parser("a frame rate", "30 or 30Hz", {"": 1, "hz": 1, "fps": 1, "khz": 1e3}),
         "RATE",
-        "Fail if a chip gets fewer frames a second, such as 30.",
+        "Fail if a chip gets fewer frames per second than this, such as 30.",
     ),
     "max_bus_load": Option(
-        _parse_bus_load, "SHARE", "Fail if a bus is busy for more of the time, such as 50%."
+        _parse_bus_load, "SHARE", "Fail if a bus is busy for more than this share of the time, such as 50%."
     ),
 }
 # These describe the board and not its recording, so they also hold for a simulation.

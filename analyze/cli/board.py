@@ -14,13 +14,15 @@ from .options import choose_format, output_options
 @click.argument("board", metavar="PATH")
 @click.option("--ignore", multiple=True, metavar="RULE", help="Leave out this rule's findings; repeatable.")
 @click.option(
-    "--fail-on", type=click.Choice(SEVERITIES), help="The least severity that fails.  [default: error]"
+    "--fail-on",
+    type=click.Choice(SEVERITIES),
+    help="Fail on findings of this severity or higher.  [default: error]",
 )
 @output_options("json", "toml")
 def board(
     board: str, ignore: tuple[str, ...], fail_on: str | None, form: str | None, output: str | None
 ) -> int:
-    """Show a board's chips and LEDs, and check its map.
+    """Show a board's chips and LEDs, and check its LED map.
 
     PATH is a board file, or a keyboard's folder in a QMK tree.
     """

@@ -26,12 +26,13 @@ def policy_options(command: Command) -> Command:
             "--require-resolved",
             multiple=True,
             metavar="LIMIT",
-            help="Fail if this limit, or with 'all' any, is unresolved.",
+            help="Fail if the samples cannot prove that this timing limit, such as i2c.t-low, is met; "
+            "repeatable. 'all' stands for every limit.",
         ),
         click.option(
             "--fail-on",
             type=click.Choice(SEVERITIES),
-            help="The least severity that fails.  [default: error]",
+            help="Fail on findings of this severity or higher.  [default: error]",
         ),
         click.option(
             "--ignore", multiple=True, metavar="RULE", help="Leave out this rule's findings; repeatable."
@@ -46,7 +47,12 @@ def verdict_options(command: Command) -> Command:
     for decorator in (
         reading_options,
         budget_options,
-        click.option("--jobs", "-j", type=click.IntRange(1), help="Processes to use.  [default: all cores]"),
+        click.option(
+            "--jobs",
+            "-j",
+            type=click.IntRange(1),
+            help="The number of processes to use.  [default: all cores]",
+        ),
         policy_options,
         click.option(
             "--exclude",
@@ -147,18 +153,31 @@ def print_verdict(batch: "Batch", form: str, output: str | None, verbose: bool =
 
 @click.command()
 @output_options("json", "junit", "github", "csv")
-@click.option("--verbose", "-v", is_flag=True, help="Show each capture's timing table in a batch too.")
 @click.option(
-    "--update-expected", is_flag=True, help="Write the current findings to ledlint.toml as expected."
+    "--verbose",
+    "-v",
+    is_flag=True,
+    help="Show each capture's timing table and other details, even when there are several captures.",
 )
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers see the files.")
+@click.option(
+    "--update-expected",
+    is_flag=True,
+    help="Record the current findings in ledlint.toml as expected, so that they no longer fail.",
+)
+@click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="Run on this Dask cluster. Its workers must be able to read the files.",
+)
 @verdict_options
 def check(form: str | None, output: str | None, verbose: bool, **options: Any) -> int:
     """Check captures, and give a verdict.
 
-    PATHS are files, folders, pipes, or - for standard input. The findings of raw samples or a buslog in a
-    pipe are printed as they come. With --output and a format other than text, the text still goes to standard
-    output.
+    PATHS are files, folders, pipes, or - for standard input. If a pipe carries raw samples or a buslog, its
+    findings are printed as they occur. If --output gets a format other than text, the text report still goes
+    to standard output.
+
+    The exit status is 0 if every capture passes, 1 if one fails, and 2 if one cannot be checked.
     """
     plan = _plan(options)
     form = choose_format(form, output, [job.path for job in plan.jobs])
@@ -178,12 +197,12 @@ def check(form: str | None, output: str | None, verbose: bool, **options: Any) -
 
 
 @click.command()
-@click.option("--output", "-o", required=True, metavar="FILE.html", help="The page to write.")
+@click.option("--output", "-o", required=True, metavar="FILE.html", help="The HTML file to write.")
 @verdict_options
 def report(output: str, **options: Any) -> int:
     """Write one HTML page that explains the findings and replays the LEDs.
 
-    It works offline. The exit status is that of check.
+    The page works offline. The exit status is the same as that of `ledlint check`.
     """
     from ..html.page import render_page
     from ..output.text import batch_verdict

@@ -19,19 +19,21 @@ from .options import ReadingOptions, choose_format, output_options, reading_opti
 
 @click.command()
 @click.argument("file")
-@click.option("--bus", is_flag=True, help="Show the I2C messages or SemPulse writes, whatever the device.")
 @click.option(
-    "--from", "start", metavar="TIME", help="Start at this time, such as 12.5ms, or a buslog's mark."
+    "--bus", is_flag=True, help="List the raw I2C messages or SemPulse writes of every device instead."
+)
+@click.option(
+    "--from", "start", metavar="TIME", help="Start at this time, such as 12.5ms, or at this mark of a buslog."
 )
 @click.option("--to", "end", metavar="TIME", help="End at this time or mark.")
 @click.option(
-    "--register", metavar="ADDRESS", multiple=True, help="Only this register, such as FEh; repeatable."
+    "--register", metavar="ADDRESS", multiple=True, help="List only this register, such as FEh; repeatable."
 )
 @click.option(
     "--name",
     metavar="PATTERN",
     multiple=True,
-    help='Only this register or LED, such as "PWM SW2/*" or Esc; repeatable.',
+    help='List only this register or LED, such as "PWM SW2/*" or Esc; repeatable.',
 )
 @click.option("--changes", is_flag=True, help="Leave out the writes that change nothing.")
 @output_options("jsonl", "json", "csv")
@@ -102,7 +104,8 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
 @click.option(
     "--at",
     metavar="TIME",
-    help="Such as 0.5 (seconds), 12.5ms or 300us, or a buslog's mark.  [default: the end]",
+    help="The moment to show: a time such as 0.5 (seconds), 12.5ms or 300us, or a mark of a buslog.  "
+    "[default: the end]",
 )
 @output_options("json")
 @reading_options
@@ -170,7 +173,7 @@ def stats(file: str, form: str | None, output: str | None, **options: Any) -> in
 @output_options("json")
 @reading_options
 def diff(a: str, b: str, final: bool, form: str | None, output: str | None, **options: Any) -> int:
-    """Compare what the chips were told in two captures."""
+    """Compare what was written to the chips in two captures."""
     from ..commands.diff import compare_files
     from ..output.diff_text import render_diff
 

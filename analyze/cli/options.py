@@ -32,8 +32,10 @@ def _flag(name: str) -> str:
 
 def reading_options(command: Command, names: Container[str] = OPTIONS) -> Command:
     """Adds the options that say how to read a capture, or those of them that are in `names`."""
-    click.option("--no-config", is_flag=True, help="Use no ledlint.toml.")(command)
-    click.option("--config", metavar="FILE", help="Use this ledlint.toml, not the nearest one.")(command)
+    click.option("--no-config", is_flag=True, help="Do not read any ledlint.toml.")(command)
+    click.option("--config", metavar="FILE", help="Use this ledlint.toml instead of the nearest one.")(
+        command
+    )
     for name, option in reversed(OPTIONS.items()):
         if name in Budgets._fields or name not in names:
             continue
@@ -58,7 +60,7 @@ def output_options(*formats: str) -> Callable[[Command], Command]:
 
     def add(command: Command) -> Command:
         click.option("--output", "-o", metavar="FILE", help="Write the result to this file.")(command)
-        hint = "[default: by the extension of --output, else text]"
+        hint = "The output format.  [default: from the extension of --output, or else text]"
         return click.option("--format", "form", type=click.Choice(("text", *formats)), help=hint)(command)
 
     return add

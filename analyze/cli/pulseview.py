@@ -36,10 +36,20 @@ def view(file: str, **options: Any) -> int:
 
 
 @click.command()
-@click.option("--dir", "folder", metavar="FOLDER", help="Where to put them.  [default: where sigrok looks]")
-@click.option("--dsview", is_flag=True, help="Use DSView's folder instead.")
-@click.option("--uninstall", is_flag=True, help="Remove them again.")
-@click.option("--zip", "archive", metavar="FILE.zip", help="Write a zip instead, for people without Python.")
+@click.option(
+    "--dir",
+    "folder",
+    metavar="FOLDER",
+    help="Install the decoders in this folder.  [default: where sigrok looks]",
+)
+@click.option("--dsview", is_flag=True, help="Install the decoders in DSView's folder instead.")
+@click.option("--uninstall", is_flag=True, help="Remove the installed decoders.")
+@click.option(
+    "--zip",
+    "archive",
+    metavar="FILE.zip",
+    help="Write the decoders to a zip file instead, for people without Python.",
+)
 def install(folder: str | None, dsview: bool, uninstall: bool, archive: str | None) -> int:
     """Put the decoders where PulseView and sigrok-cli find them."""
     from ..sigrok import installer

@@ -24,14 +24,16 @@ _DEFAULT_TIMEOUT_S = 60
 @click.command(context_settings={"allow_interspersed_args": False})
 @click.argument("command", nargs=-1, required=True, metavar="-- PROGRAM [ARGUMENT]...")
 @output_options("json", "junit", "github", "csv")
-@click.option("--save", metavar="FILE", help="Write the traffic, with the answers, to this buslog.")
+@click.option(
+    "--save", metavar="FILE", help="Write the traffic, with the chips' answers, to this buslog file."
+)
 @click.option(
     "--timeout",
     type=float,
     default=_DEFAULT_TIMEOUT_S,
     show_default=True,
     metavar="SECONDS",
-    help="Stop the program, and fail, if it runs for longer.",
+    help="Stop the program, and fail, if it runs for longer than this.",
 )
 @click.option(
     "--fault", multiple=True, help='Inject a fault such as "open SW1/CS2" or "nack after=3"; repeatable.'
@@ -44,9 +46,10 @@ def simulate(
 ) -> int:
     """Run a driver's test program against simulated chips, and check its traffic.
 
-    PROGRAM prints buslog lines, such as `W 50 FE C5`. For a line with a question mark, such as
-    `W 30 FC ; R 30 ??`, it flushes its output and reads one line: `OK 60`, or `NACK 0`. Its other output is
-    passed through. The run fails if the check or the program does.
+    PROGRAM prints each transfer as a buslog line, such as `W 50 FE C5`. To get the chip's answer, it prints a
+    line with a question mark, such as `W 30 FC ; R 30 ??`, flushes its output, and reads one line from
+    standard input, such as `OK 60` or `NACK 0`. Its other output is passed through. The run fails if the
+    check fails or the program fails.
     """
     from ..programs.dialogue import Dialogue
     from ..programs.faults import inject

@@ -14,9 +14,9 @@ _INTRODUCTION = """\
 <!-- Generated from the rule table: run `make docs` and do not edit. -->
 
 An **error** is a proven breach of a datasheet, and fails a check. A **warning** is probably a bug. A **note**
-informs. A finding that rests on an assumption is at most a warning, and names the assumption. I2C timing is a
-warning for devices other than the supported chips. A fault that repeats is one finding, with a count, its
-first place and its worst value."""
+is only for your information. A finding that rests on an assumption is at most a warning, and names the
+assumption. A breach of I2C timing is a warning if the transfer is for a device other than a supported chip. A
+fault that repeats is reported once, with its count, the time of its first occurrence and its worst value."""
 
 
 def _sections(rule: rules.Rule) -> list[tuple[str, str]]:

@@ -46,7 +46,8 @@ TIME_UPDATE = Rule(
     "is31fl3733.time-update",
     WARNING,
     "Breathing runs without a time update",
-    reason="Breath times wait in temporary registers until 00h is written to 0Eh.",
+    reason="New breath times stay in temporary registers until 00h is written to the time update register, "
+    "0Eh.",
     source="IS31FL3733, Time Update Register and Figure 16",
     cause="The write to 0Eh is missing, or comes before B_EN is set.",
     cure="Write 02h-0Dh, clear B_EN, set B_EN, then write 00h to 0Eh.",
@@ -55,7 +56,8 @@ BREATH_ORDER = Rule(
     "is31fl3733.breath-order",
     NOTE,
     "New breath times are loaded without restarting B_EN",
-    reason="Outside the order of Figure 16, the first loop may start at the wrong point.",
+    reason="If the driver does not follow the order in the datasheet's Figure 16, the first breathing loop "
+    "may start at the wrong point.",
     source="IS31FL3733, Auto Breath Mode and Figure 16",
     cause="Times are changed while the LEDs are breathing.",
     cure="Write 02h-0Dh, clear B_EN, set B_EN, then write 00h to 0Eh.",
@@ -66,23 +68,25 @@ BUS_RESET = Rule(
     "The chip is addressed while IICRST is high",
     reason="IICRST holds the I2C interface in reset, and must be low while the bus is in use.",
     source="IS31FL3733, I2C Reset",
-    cause="The pin is taken for active low, or is left floating.",
+    cause="The firmware treats IICRST as active low, or the pin is left floating.",
     cure="Keep IICRST low, except for a pulse that frees a hung bus.",
 )
 B_ONLY = Rule(
     "is31fl3733.b-only",
     NOTE,
-    "Configuration bits that only the B parts have",
-    reason="D5:D3 of the configuration set the PWM frequency on the B parts, and are unused on the others.",
+    "The driver sets configuration bits that only the B parts have",
+    reason="D5:D3 of the configuration register set the PWM frequency on the IS31FL3733B, IS31FL3736B and "
+    "IS31FL3737B, and are unused on the other parts.",
     source="IS31FL3733, Table 13; IS31FL3733B, Configuration Register",
     cause="The board has a B part, or the driver was written for one.",
-    cure="If it is one, name the chip as is31fl3733b, is31fl3736b or is31fl3737b.",
+    cure="If the board has a B part, name it with --chip: is31fl3733b, is31fl3736b or is31fl3737b.",
 )
 OSD_OFF = Rule(
     "is31fl3733.osd-off",
     WARNING,
     "Open/short results are read for LEDs that were switched off",
-    reason="Detection leaves out each LED whose on/off bit is 0, so it seems sound whatever its state.",
+    reason="Detection skips each LED whose on/off bit is 0, so such an LED reads as good even if it is open "
+    "or shorted.",
     source=_DETECT,
     cause="Detection runs straight after a reset, before the on/off bits are set.",
     cure="Set the on/off bits on page 0 before setting OSD.",
@@ -90,10 +94,11 @@ OSD_OFF = Rule(
 TEST_MODE = Rule(
     "is31fl3733.test-mode",
     WARNING,
-    "A test register is left other than 00h",
+    "A test register is not set back to 00h",
     reason="E1h stops the scan at one row, and E2h and E3h trim the current and the oscillator.",
     source="IS31FL3733 Rev. F, Test Mode",
-    cause="Values meant for another page, or a mistyped refresh of the test registers.",
+    cause="The values were meant for another page, or a routine that refreshes the test registers has a "
+    "mistake.",
     cure="On page 3, write 01h to E0h, 00h to E1h, E2h and E3h, and 00h to E0h.",
 )
 

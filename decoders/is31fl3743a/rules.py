@@ -48,12 +48,13 @@ SHARED = shared(
 FROM_ZERO = Rule(
     "is31fl3743a.counted-from-zero",
     WARNING,
-    "PWM or scaling is written at 00h",
-    reason="SW1/CS1 is at 01h. A driver that counts from 00h loses its first value, and every other lands "
-    "one LED early.",
+    "A PWM or scaling value is written to 00h, where there is no LED",
+    reason="The first LED, SW1/CS1, is at 01h. A driver that counts from 00h loses its first value, and "
+    "each later value lands one LED early.",
     source=_MAP,
-    cause="A driver made from one for the IS31FL3741A, or a configuration sent to the wrong page.",
-    cure="Add 1 to each LED's register.",
+    cause="The driver was adapted from one for the IS31FL3741A, or the configuration was sent to the wrong "
+    "page.",
+    cure="Add 1 to each LED's register address.",
 )
 
 RULES = list(SHARED.values()) + [FROM_ZERO]

@@ -12,8 +12,11 @@ SHARED = shared(
         "no-such-register": _DRIVERS
         + ": page 0 ends at 47h, page 1 at BFh and page 4 at 0Bh; page 3 has 00h, "
         "and 11h to 1Ah",
-        "read-only": _DRIVERS + ": the open and short results, the ID and the temperature; "
-        "zeros over the results are let pass",
+        "read-only": _DRIVERS
+        + (
+            ": the open and short results, the ID and the temperature; ledlint accepts writes of 00h to the "
+            "results"
+        ),
         "undefined-read": _DRIVERS,
         "unwritten-read": _DRIVERS + ", which give a default only for the currents",
         "reserved-code": _DRIVERS + ": 14h ends at code 11",
@@ -36,10 +39,10 @@ FAST_CLOCK = Rule(
     "snled27351.fast-clock",
     NOTE,
     "The clock is faster than 400 kHz",
-    reason="The chip is advertised for 400 kHz. Some boards run it faster, but nothing promises that it "
-    "follows.",
+    reason="The chip is advertised for 400 kHz. Some boards run it faster, but nothing guarantees that this "
+    "works.",
     source="The rate for which the part is advertised; no datasheet is public",
     cause="The bus is set up as for an IS31FL3733, which takes 1 MHz.",
-    cure="If LEDs flicker or freeze, try 400 kHz. With --i2c-mode fast, the bus is held to Fast-mode's "
-    "limits.",
+    cure="If LEDs flicker or freeze, try 400 kHz. Give --i2c-mode fast to check the bus against the "
+    "Fast-mode limits.",
 )

@@ -53,7 +53,8 @@ def test_the_text_lists_the_leds_and_ends_with_the_findings(cli, saved):
         "",
         f"{path}:8: error  board.shared-channel",
         "  A (LED 0) and B (LED 1) are both on SW1/CS1 of the IS31FL3737 at 50h.",
-        "  Give each its own channel, from the schematic. If they are wired together, ignore this rule.",
+        "  Give each LED and colour its own channel, as in the schematic. If they really are wired together, "
+        "ignore this rule.",
         "FAIL: 1 error",
     ]
 
