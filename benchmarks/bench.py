@@ -126,6 +126,7 @@ def formats(loads: Workloads) -> None:
         ".sal": [loads.saleae(path)],
         "VCD": [loads.converted(path, "vcd")],
         "CSV": [loads.converted(path, "csv")],
+        "Logic 2's CSV": [loads.logic_2_csv(path)],
         "a log of sigrok-cli's": [loads.decoded(path), "--samplerate", DENSE_RATE],
     }.items():
         show(f"Dense 6 s in bursts of 16, as {form}", ".sr", in_turns(check(*arguments), check(path)))

@@ -37,6 +37,15 @@ ROWS = {
         lambda loads: check(loads.corpus(EXAMPLES / "is31fl3733_clean.sr", 100), "--jobs", 1),
     ),
     "dense-16": Row("Dense 4 s, bursts of 16", lambda loads: check(loads.dense(4, burst=16))),
+    "vcd": Row("The same as VCD", lambda loads: check(loads.converted(loads.dense(4, burst=16), "vcd"))),
+    "csv": Row(
+        "The same as sigrok's CSV, a row for each sample",
+        lambda loads: check(loads.converted(loads.dense(4, burst=16), "csv")),
+    ),
+    "csv-times": Row(
+        "The same as Logic 2's CSV, a row for each edge",
+        lambda loads: check(loads.logic_2_csv(loads.dense(4, burst=16))),
+    ),
     "sigrok-log": Row(
         "Dense 4 s, bursts of 16, as a log of sigrok-cli's",
         lambda loads: check(loads.decoded(loads.dense(4, burst=16)), "--samplerate", DENSE_RATE),

@@ -33,7 +33,7 @@ def _repeated(first: Wave, loop: Wave, rate: int, seconds: float) -> Iterator[Ed
 def _saleae_chunks(source: Path, channel: int) -> Iterator[bytes]:
     """Each has its range, its first level and its runs. Every run here fits in three bytes."""
     start, level = 0, None
-    for samples, levels, end in open_capture(source).edges([channel]):
+    for samples, levels, end in open_capture(str(source)).edges([channel]):
         level = int(levels[0]) if len(samples) and samples[0] == start else level
         runs = np.diff([start, *samples[samples > start], end]) - 1
         sizes = 1 + (runs >= 2**6) + (runs >= 2**13)
@@ -110,6 +110,16 @@ class Workloads:
             draft = self.folder / "draft"
             subprocess.run(["sigrok-cli", "-i", source, "-O", form, "-o", draft], check=True)
             draft.rename(path)
+        return path
+
+    def logic_2_csv(self, source: Path) -> Path:
+        path = source.with_suffix(".logic2.csv")
+        if not path.exists():
+            with replacing(str(path)) as file:
+                file.write("Time [s],SCL,SDA\n")
+                for samples, levels, _ in open_capture(str(source)).edges([0, 1]):
+                    rows = zip((samples / DENSE_RATE).tolist(), levels.tolist(), strict=True)
+                    file.writelines(f"{time:.9f},{level & 1},{level >> 1}\n" for time, level in rows)
         return path
 
     def saleae(self, source: Path) -> Path:

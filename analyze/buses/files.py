@@ -7,7 +7,7 @@ from ..errors import LedlintError
 from ..readers import Capture, find_captures, open_capture, spooled
 from ..settings import Settings
 from .analysis import Analysis, analyse
-from .blocks import Progress
+from .blocks import Progress, keep_freed_memory
 from .recorder import Recorder
 from .runner import MakeRecorder
 
@@ -30,6 +30,7 @@ def open_with_progress(
         if progress:
             progress(spent)
 
+    keep_freed_memory()
     capture = open_capture(
         path,
         settings.samplerate,
