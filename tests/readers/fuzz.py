@@ -1,4 +1,4 @@
-"""Fuzz a reader with atheris: `PYTHONPATH=tests python -m readers.fuzz csv -max_total_time=120`.
+"""Fuzz a reader with atheris: `PYTHONPATH=tests:captures python -m readers.fuzz csv -max_total_time=120`.
 
 The first argument is `sr`, `dsl`, `sal`, `zip`, `bin`, `csv`, `vcd` or `log`, or one kind of log, such as
 `log-linux`. The rest go to libFuzzer.

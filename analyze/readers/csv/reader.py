@@ -54,8 +54,8 @@ class CsvCapture(Capture):
         return edges_of_rows(self._rows(BitPicker(channels)), self._clock.length)
 
     def _rows(self, picker: BitPicker) -> Iterator[Rows]:
-        for share, marks, (levels,) in self._changes.blocks():
-            self.progress = share
+        for marks, (levels,), _, progress in self._changes.blocks():
+            self.progress = progress
             yield Rows(self._clock.samples(marks), picker.pick(levels))
 
     def _parse(self, text: TextFile, gap_tracker: GapTracker) -> None:

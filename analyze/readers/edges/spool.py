@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from .capture import Capture, Edges
 from .rows import Selection
 from .store import RowStore
@@ -37,16 +35,16 @@ class _Spool(Capture):
     def _record(self, source: Capture) -> Iterator[Edges]:
         for block in source.edges(range(len(self.channels))):
             if self.rereadable:
-                self._store.add(block.samples, block.levels, np.array(block.end))
+                self._store.add(block.samples, block.levels, end=block.end)
             if self._store.size > self._most_bytes:
                 self.rereadable = False
                 self.close()
             yield block
 
     def _replay(self) -> Iterator[Edges]:
-        for share, samples, (levels, end) in self._store.blocks():
-            self.progress = share
-            yield Edges(samples, levels, int(end))
+        for samples, (levels,), end, progress in self._store.blocks():
+            self.progress = progress
+            yield Edges(samples, levels, end)
 
     def close(self) -> None:
         self._store.close()

@@ -116,8 +116,8 @@ class Vcd(Capture):
             )
             row |= dtype.type(self._levels.starts_high(signal, bit) << index)
         yield Rows(np.zeros(1, np.int64), row)
-        for share, times, (signals, flips) in self._flips.blocks():
-            self.progress = share
+        for times, (signals, flips), _, progress in self._flips.blocks():
+            self.progress = progress
             changed = np.zeros(len(times), dtype)
             for bit, table in tables.items():
                 changed |= table.take(signals) * (flips >> bit & 1).astype(dtype)
