@@ -11,7 +11,7 @@ from ..edges.capture import Samples
 from ..sources.files import SAVE_AGAIN, decoded, quoted
 from ..sources.refusals import ANALOG_LINES
 from ..sources.text import Bytes, fields, whole_numbers
-from .layout import LEVEL, Layout, WordColumn
+from .layout import LEVEL, Layout, WordColumn, whole_number
 from .writers import SIGROK
 
 WORD_BITS = 32
@@ -101,6 +101,18 @@ class Cells:
                 missing[with_x, bit // 8] |= np.uint8(1 << bit % 8)
             highs[:, bit // 8] |= levels * np.uint8(1 << bit % 8)
         return highs, missing
+
+    def integers(self, column: int) -> Samples:
+        """Return a column of whole numbers, which may be negative."""
+        starts, ends = self.column(column)
+        negative = self.text[starts] == ord("-")
+        numbers = whole_numbers(self.text, starts + negative, ends)
+        for row in np.flatnonzero(numbers < 0).tolist():
+            numbers[row] = whole_number(decoded(self._cell(row, column)).removeprefix("-"))
+            if numbers[row] < 0:
+                raise self.error(row, f"is not a whole number; {SAVE_AGAIN}", column)
+        numbers[negative] *= -1
+        return numbers
 
     def require(self, valid: NDArray[np.bool_], problem: str, column: int | None = None) -> None:
         """Raise an error for the first row that is not `valid`, quoting its cell in `column`."""

@@ -16,7 +16,6 @@ from ..edges.regularity import RateGuess
 from ..edges.timeline import PICOSECOND, Timeline
 from ..sources.files import SAVE_AGAIN
 from ..sources.limits import MAX_SAMPLES, check_length
-from ..sources.text import whole_numbers
 from ..sources.time_units import EDGES_FOR_UNIT, presumed_seconds, read_title, unknown_unit
 from .cells import Cells
 from .layout import Layout
@@ -121,7 +120,7 @@ class _NumberedRowClock(_RowClock):
         self._last_time = -first_step
 
     def read(self, cells: Cells, last: int | None, changed: Samples, sampled: Flags) -> Samples:
-        times = whole_numbers(cells.text, *cells.column(self._column))
+        times = cells.integers(self._column)
         is_next = (times >= 0) & (np.abs(np.diff(times, prepend=self._last_time) - self._first_step) <= 2)
         cells.require(is_next, f"is not one sample after the row before; {SAVE_AGAIN}", self._column)
         self._last_time = int(times[-1])
@@ -142,11 +141,7 @@ class _CountClock(Clock):
         self._first = 0
 
     def read(self, cells: Cells, last: int | None, changed: Samples, sampled: Flags) -> Samples:
-        starts, ends = cells.column(self._column)
-        negative = cells.text[starts] == ord("-")
-        counts = whole_numbers(cells.text, starts + negative, ends)
-        cells.require(counts >= 0, f"is not a whole number; {SAVE_AGAIN}", self._column)
-        counts[negative] *= -1
+        counts = cells.integers(self._column)
         if self._period.is_cut_off:
             marks, fits = self._from_cut_off(counts, None if last is None else last + self._first)
         else:

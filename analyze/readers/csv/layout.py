@@ -15,7 +15,7 @@ from ..sources.limits import MAX_CHANNELS, MAX_HEADER_BYTES, MIB, check_channel_
 from ..sources.refusals import ANALOG_ONLY, DECODED_TABLE, NO_SAMPLES, UNKNOWN
 from ..sources.text import TextFile
 from ..sources.time_units import bare_unit, read_title, unit_in_header
-from .writers import WORD_RADIXES, Writer, writer_of
+from .writers import SIGROK, WORD_RADIXES, Writer, writer_of
 
 LEVEL = re.compile(r"([01])(?:[.,]0+)?(?:e[-+]?0+)?|(true|high)|false|low", re.IGNORECASE)
 
@@ -66,8 +66,22 @@ class Layout:
     @property
     def first_counts(self) -> list[int]:
         """The first times if they are all whole numbers, and otherwise none."""
-        are_whole = all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in self.first_times)
-        return list(map(int, self.first_times)) if are_whole else []
+        if self.writer is SIGROK:
+            counts = [whole_number(cell) for cell in self.first_times]
+        else:
+            counts = [int(cell) if re.fullmatch(r"[0-9]{1,18}", cell) else -1 for cell in self.first_times]
+        return counts if -1 not in counts else []
+
+
+def whole_number(cell: str) -> int:
+    """Parse a whole number that a spreadsheet may have respelt, as 40.0 or 4.88E+02.
+
+    Anything else gives -1.
+    """
+    if not re.fullmatch(r"[0-9]{1,18}(?:[.,][0-9]{0,18})?(?:[eE]\+?[0-9]{1,2})?", cell):
+        return -1
+    number = Fraction(cell.replace(",", "."))
+    return int(number) if number.denominator == 1 and number < 10**18 else -1
 
 
 def read_layout(text: TextFile) -> Layout:

@@ -1,6 +1,7 @@
 """CSV files of logic levels: sigrok's time column, rates in title rows, and rows that repeat."""
 
 import random
+import re
 
 import numpy as np
 import pytest
@@ -31,6 +32,17 @@ def test_those_times_show_the_rate_without_the_comments(tmp_path, rate):
     wave = random_wave(rate)
     got = read(saved(tmp_path, sigrok_git_csv(wave, header=False)))
     assert (got.rows, got.rate) == (wave.rows, rate)
+
+
+@pytest.mark.parametrize("spelling", ["{:.1f}", "{:.6E}"])
+def test_times_that_a_spreadsheet_respelt_are_still_sigroks(tmp_path, spelling):
+    def respelt(text):
+        return saved(tmp_path, re.sub(r"(?m)^\d+", lambda time: spelling.format(int(time[0])), text))
+
+    wave = random_wave(MHZ)
+    assert read(respelt(sigrok_git_csv(wave))) == wave
+    with pytest.raises(LedlintError, match="times are lost"):
+        read(respelt(sigrok_git_csv(wave, dedup=True)))
 
 
 def test_the_first_rows_may_have_been_deleted(tmp_path):
