@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..errors import LedlintError
-from .discovery import EXTENSIONS
+from .discovery import EXTENSIONS, SCOPE_BINARY
 from .edges.capture import Capture
 from .edges.rates import MAX_SAMPLERATE
 from .logs.log import Log
@@ -104,6 +104,10 @@ def _open_file(path: str, options: _Options) -> Capture:
         return _open_saleae(path, start, is_compressed, options)
     if start.startswith(_ZIP):
         return _open_unpacked(path, start, options) if is_compressed else _open_binary(path, start, options)
+    if start.startswith(SCOPE_BINARY):
+        from .analog.keysight import open_binary
+
+        return open_binary(path, options.samplerate, options.vdd)
     if start.startswith(b"\x7f") and start[5:14] == b"Data save":
         raise LedlintError(LOGICDATA)
     if (
@@ -125,8 +129,8 @@ def _first_bytes(path: str) -> tuple[bytes, bool]:
         if stat.S_ISDIR(mode):
             os.listdir(path)
             raise LedlintError(
-                f"no captures in this folder (looked for {', '.join(EXTENSIONS)}, digital_N.bin and "
-                "analog_N.bin, also as .gz or .xz); name a capture file"
+                f"no captures in this folder (looked for {', '.join(EXTENSIONS)}, and the .bin of "
+                "Saleae, Keysight and Rigol, also as .gz or .xz); name a capture file"
             )
     except OSError as error:
         raise unreadable(error) from error
@@ -228,8 +232,8 @@ def _text_reader(text: TextFile, path: str, options: _Options) -> Capture:
 
     if parser := parser_for(text, start, path):
         return Log(parser, options.samplerate, options.address_bits)
-    from .analog.csv import open_csv
+    from .analog.csv.reader import open_csv
     from .csv.reader import CsvCapture
 
     rate, unit = options.samplerate, options.time_unit
-    return open_csv(text, lambda: CsvCapture(text, rate, unit), rate, options.vdd, unit)
+    return open_csv(text, path, lambda: CsvCapture(text, rate, unit), rate, options.vdd, unit)

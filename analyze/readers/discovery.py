@@ -6,15 +6,19 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from .lookalikes import is_own_output
+from .lookalikes import first_bytes, is_own_output
 from .sources.compressed import SUFFIX
 from .sources.pipe import is_pipe
 
 EXTENSIONS = (".sr", ".dsl", ".sal", ".csv", ".vcd", ".buslog")
 OWN_OUTPUT = "ledlint's own output"
+# A .bin file of Keysight or Rigol starts with one of these.
+SCOPE_BINARY = (b"AG01", b"AG03", b"AG10", b"RG01", b"RG03")
 
 _UNSUPPORTED_COMPRESSION = re.compile(r"\.(?:zst|lz4|7z|zip|rar)\Z", re.IGNORECASE)
-_UNREAD_EXTENSIONS = (".logicdata", ".kvdat", ".fst", ".ghw")
+_UNREAD_EXTENSIONS = (".logicdata", ".kvdat", ".fst", ".ghw", ".isf", ".trc", ".wfm")
+# A Tektronix TDS or TBS saves its math and reference waveforms beside those of its channels.
+_DERIVED_WAVEFORM = re.compile(r"([a-z]\d{4})(?:MTH|RF[A-D])\.csv", re.IGNORECASE)
 _EXPORT_FILE = re.compile(
     r"(.*)(digital|analog)_[0-9]{1,4}\.bin(?:\.gz|\.xz|\.bz2)?", re.IGNORECASE | re.DOTALL
 )
@@ -26,6 +30,13 @@ _STANDARD_OUTPUT = 1
 def has_capture_name(path: str) -> bool:
     name = os.path.basename(path)
     return SUFFIX.sub("", name).lower().endswith(EXTENSIONS) or bool(_EXPORT_FILE.fullmatch(name))
+
+
+def files_of_capture(path: str) -> list[str]:
+    """Return the path, or all files of the oscilloscope capture if it was saved as one for each channel."""
+    from .analog.csv.channel_files import channel_files
+
+    return list(channel_files(path)) or [path]
 
 
 def find_captures(paths: Iterable[str]) -> list[str]:
@@ -100,7 +111,9 @@ class Search:
             reason = self._excluded(path)
         elif has_capture_name(path) and is_pipe(path):
             reason = "a pipe, which is read only if it is given by name"
-        elif has_capture_name(path):
+        elif _is_derived_waveform(path):
+            reason = "a math or reference waveform, beside the files of the channels"
+        elif has_capture_name(path) or _is_scope_binary(path):
             reason = OWN_OUTPUT if is_own_output(path) or _is_being_written(path) else self._excluded(path)
         elif not os.path.exists(path):
             # A link that leads nowhere may have led to a folder of captures.
@@ -114,6 +127,19 @@ class Search:
         if reason:
             self.passed_over[path] = reason
         return not reason
+
+
+def _is_scope_binary(path: str) -> bool:
+    """Firmware images are called .bin too, so the content decides."""
+    return SUFFIX.sub("", path).lower().endswith(".bin") and first_bytes(path).startswith(SCOPE_BINARY)
+
+
+def _is_derived_waveform(path: str) -> bool:
+    folder, name = os.path.split(path)
+    match = _DERIVED_WAVEFORM.fullmatch(name)
+    return match is not None and any(
+        os.path.isfile(os.path.join(folder, f"{match[1]}CH{number}.CSV")) for number in range(1, 5)
+    )
 
 
 def _is_being_written(path: str) -> bool:
@@ -130,11 +156,12 @@ def _is_analog(path: str) -> bool:
 
 
 def _identity(path: str) -> tuple[str, ...]:
-    """Return a key that two spellings of a path share, as do the files of one Saleae binary export."""
+    """Return a key that two spellings of a path share, as do the channel files of one capture."""
     if path == "-" or not os.path.exists(path):
         return (path,)
     folder, name = os.path.split(path)
     if match := _EXPORT_FILE.fullmatch(name):
         return os.path.abspath(folder), os.path.realpath(folder), match[1]
+    path = files_of_capture(path)[0]
     # After a symbolic link, `..` is not the folder that the spelling suggests, so both forms are needed.
     return os.path.normcase(os.path.abspath(path)), os.path.realpath(path)

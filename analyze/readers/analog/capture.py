@@ -6,20 +6,22 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...errors import LedlintError
-from ...models import guesses
+from ...models import guesses, units
 from ..edges.capture import MAX_CHANNELS_AT_ONCE, Capture, Edges, level_type
 from ..edges.gaps import Gap
 from ..edges.rows import Selection
 from ..sources.limits import check_channel_count
 from ..sources.refusals import NO_SAMPLES
-from .levels import find_levels, without_crosstalk
+from .levels import VoltageLevels, find_levels, without_crosstalk
 from .line import Line
 from .peaks import first_pair, mean_of_pairs
+from .survey import Survey, survey
 from .trace import AnalogTrace
 from .twins import matching_logic_channel
 
 # Rates that were worked out from rounded times may differ by this share.
 _RATE_TOLERANCE = 1e-6
+_MOST_NAMES_LISTED = 8
 _PEAK_DETECT = guesses.sure(
     guesses.LEVELS,
     "the traces were taken in peak-detect mode",
@@ -45,6 +47,13 @@ class AnalogCapture(Capture):
         if not (traces or logic):
             raise LedlintError(NO_SAMPLES)
         check_channel_count(len(traces), MAX_CHANNELS_AT_ONCE)
+        # Beside logic channels, a trace without two levels is not needed at all.
+        surveys = [survey(trace, vdd) if logic else Survey(may_be_line=True) for trace in traces]
+        self._left_out = [
+            trace.name for trace, each in zip(traces, surveys, strict=True) if not each.may_be_line
+        ]
+        bursts = {trace.name: each.burst for trace, each in zip(traces, surveys, strict=True)}
+        traces = [trace for trace, each in zip(traces, surveys, strict=True) if each.may_be_line]
         # The mode of acquisition is that of the whole instrument, so one trace shows it for all.
         pairs_from = next((start for start in map(first_pair, traces) if start is not None), None)
         if pairs_from is not None:
@@ -64,14 +73,20 @@ class AnalogCapture(Capture):
         if pairs_from is not None:
             self._notes.append(_PEAK_DETECT_NOTE)
             self.guesses.append(_PEAK_DETECT)
-        levels = without_crosstalk([find_levels(trace, vdd) for trace in traces])
+        levels = without_crosstalk([_levels(trace, bursts[trace.name], vdd) for trace in traces])
         for trace, found in zip(traces, levels, strict=True):
             self._add(Line(trace, found, vdd))
+        if self._left_out:
+            names = units.listed(self._left_out, _MOST_NAMES_LISTED)
+            self._notes.append(
+                f"Analog channels that do not switch between two levels were left out: {names}."
+            )
         self.assumptions = [*self._notes, *self._level_notes(vdd)]
 
     def aliases(self, channel: int) -> Sequence[str]:
         line = self.lines.get(channel)
-        return tuple(dict.fromkeys([self.channels[channel], *([line.trace.name] if line else [])]))
+        of_trace = (line.trace.name, line.trace.title or line.trace.name) if line else ()
+        return tuple(dict.fromkeys([self.channels[channel], *of_trace]))
 
     def gaps(self, channel: int) -> Sequence[Gap]:
         return self.logic.gaps(channel) if self.logic and channel < self._logic_channels else ()
@@ -91,6 +106,8 @@ class AnalogCapture(Capture):
         name, has_volts = line.trace.name, line.levels.moves() and not line.levels.is_logic
         if self.logic:
             if not has_volts:
+                if not line.levels.moves():
+                    self._left_out.append(name)
                 return
             channel = matching_logic_channel(line, self.logic)
             if channel is not None:
@@ -129,7 +146,16 @@ class AnalogCapture(Capture):
 def with_traces(logic: Capture, traces: list[AnalogTrace], vdd: float | None) -> Capture:
     """Add traces to a logic capture. If they contribute nothing, return the logic capture itself."""
     both = AnalogCapture(logic.format, traces, vdd, logic)
-    return logic if list(both.assumptions) == list(logic.assumptions) else both
+    if both.lines:
+        return both
+    logic.assumptions = both.assumptions
+    return logic
+
+
+def _levels(trace: AnalogTrace, burst: VoltageLevels | None, vdd: float | None) -> VoltageLevels:
+    """The levels of the whole trace, or else those of a burst of pulses in it."""
+    whole = find_levels(trace, vdd)
+    return whole if whole.moves() or not burst else burst
 
 
 def _merge_streams(streams: list[tuple[Iterator[Edges], int]], bits: int) -> Iterator[Edges]:
@@ -137,6 +163,9 @@ def _merge_streams(streams: list[tuple[Iterator[Edges], int]], bits: int) -> Ite
 
     A stream that ends early keeps its last level.
     """
+    if len(streams) == 1:
+        yield from streams[0][0]
+        return
     dtype = level_type(bits)
     # These hold each stream's rows that are not yet merged. `levels` starts with the level before them.
     samples = [np.empty(0, np.int64) for _ in streams]

@@ -34,7 +34,7 @@ _MIN_SWING_OF_HIGH = 0.35
 # share of that level's samples.
 _VALLEY = 0.5
 # Beside a line that swings this far, a smaller swing is taken for crosstalk.
-_MIN_DRIVEN_SWING_V, _PROBE_TOLERANCE = 0.7, 0.1
+MIN_DRIVEN_SWING_V, _PROBE_TOLERANCE = 0.7, 0.1
 # A line that never moves is high above this, which is half of the lowest usual supply.
 _STEADY_HIGH_V = 0.9
 # No bus of ours has a high level outside these, but a 10:1 probe taken for 1:1 gives one, and the reverse.
@@ -148,7 +148,7 @@ def without_crosstalk(found: list[VoltageLevels]) -> list[VoltageLevels]:
 
     A swing that is a tenth of a driven line's is kept, because it comes from a 10:1 probe.
     """
-    driven = [each.swing() for each in found if each.swing() >= _MIN_DRIVEN_SWING_V]
+    driven = [each.swing() for each in found if each.swing() >= MIN_DRIVEN_SWING_V]
 
     def is_crosstalk(swing: float) -> bool:
         is_tenth = any(
@@ -156,7 +156,7 @@ def without_crosstalk(found: list[VoltageLevels]) -> list[VoltageLevels]:
             for other in driven
             for factor in (10, 100)
         )
-        return bool(driven) and swing < _MIN_DRIVEN_SWING_V and not is_tenth
+        return bool(driven) and swing < MIN_DRIVEN_SWING_V and not is_tenth
 
     return [VoltageLevels.steady(each.low) if is_crosstalk(each.swing()) else each for each in found]
 

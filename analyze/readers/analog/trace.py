@@ -13,6 +13,8 @@ Volts = NDArray[np.float32]
 BLOCK_SAMPLES = 2**16
 # No probe gives more. Instruments write far larger numbers for a sample that is off their screen.
 _MAX_VOLTS = 1e6
+# Some instruments work out their times as 32-bit floats, which leaves this relative error.
+FLOAT_ROUNDING = 2.4e-7
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class AnalogTrace:
     length: int
     # Each call yields all samples as little-endian 32-bit floats, in pieces of any size.
     read: Callable[[], Iterable[bytes]]
+    title: str = ""  # what the file calls it, if `name` is only a part of that
 
     def blocks(self) -> Iterator[Volts]:
         """Yield blocks of `BLOCK_SAMPLES` voltages, and the rest. A missing value repeats the one before."""
@@ -35,6 +38,12 @@ class AnalogTrace:
                 volts = _filled(volts, last)
                 last = float(volts[-1])
                 yield volts
+
+
+def roundest(rate: float, tolerance: float) -> Fraction:
+    """Return the rate with the fewest digits that is within the relative `tolerance` of `rate`."""
+    rounded = (Fraction(f"{rate:.{digits}e}") for digits in range(12))
+    return next((each for each in rounded if abs(each - rate) <= tolerance * rate), Fraction(rate))
 
 
 def _of_size(pieces: Iterable[bytes], size: int) -> Iterator[bytes]:
