@@ -1,7 +1,7 @@
 """Fuzz a reader with atheris: `PYTHONPATH=tests:captures python -m readers.fuzz csv -max_total_time=120`.
 
-The first argument is `sr`, `dsl`, `sal`, `zip`, `bin`, `csv`, `vcd` or `log`, or one kind of log, such as
-`log-linux`. The rest go to libFuzzer.
+The first argument is `sr`, `dsl`, `sal`, `zip`, `bin`, `csv`, `vcd`, `log` or `scope`, or one kind of these,
+such as `log-linux` or `scope-bin`. The rest go to libFuzzer.
 """
 
 import contextlib
@@ -18,6 +18,7 @@ BORDER = b"<member>"
 @cache
 def seeds():
     from readers import logs, writers
+    from readers.analog import scopes
 
     wave = writers.random_wave(edges=12, steps=(1, 9))
     sessions = {
@@ -48,6 +49,7 @@ def seeds():
     files["log-kingst_messages"] = logs.kingst_messages(logs.TRAFFIC).encode()
     files["log-data_table-ascii"] = files["log-data_table"].replace(b"0x50", b"P").replace(b"0x", b"\\x")
     files["log-analyzer_export-pauses"] = logs.analyzer_export(logs.TRAFFIC, numbered=False).encode()
+    files |= scopes.seeds()
     for name, members in sessions.items():
         parts = [part for member in members.items() for part in member]
         files[name] = b"".join(BORDER + (part.encode() if isinstance(part, str) else part) for part in parts)

@@ -122,7 +122,7 @@ CASES = {
     "csv no unit": ("Time,A\n0,1\n5,0\n7,1\n", "--time-unit"),
     "csv rate": ("; Samplerate: -3 MHz\nlogic\n1\n", "not a sample rate"),
     "csv count": (writers.waveforms_csv(WAVE).rsplit("\n", 3)[0], rf"truncated after \d+ of {WAVE.length}"),
-    "csv analog": ("A,B\n3.31,3.29\n3.30,3.31\n3.29,3.30\n", "analog data only"),
+    "csv analog": ("A,B\n3.31,3.29\n3.30,3.31\n3.29,3.30\n", "no column of times"),
     "csv decoded": ("Time [s],Packet ID,MOSI,MISO\n0.1,0,0x50,0xFF\n", "decoded"),
     "csv serial": ("Time [s],Value,Parity Error\n0.1,0x55,\n0.2,0x56,\n", "decoded"),
     "csv line": (CSV + "1" * (MIB + 1), "line 5 is longer than the limit"),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from .twins import matching_logic_channel
 # Rates that were worked out from rounded times may differ by this share.
 _RATE_TOLERANCE = 1e-6
 _MOST_NAMES_LISTED = 8
+# Each block of edges costs the decoders a fixed time. So many blocks of noise still have few enough edges.
+_BLOCKS_JOINED = 32
 _PEAK_DETECT = guesses.sure(
     guesses.LEVELS,
     "the traces were taken in peak-detect mode",
@@ -96,6 +99,7 @@ class AnalogCapture(Capture):
         sliced = [channel for channel in channels if channel in self._sliced]
         streams = [(self._sliced[channel].edges(), bit) for bit, channel in enumerate(sliced, len(logic))]
         if self.logic:
+            streams = [(_in_long_blocks(stream), bit) for stream, bit in streams]
             streams.append((self.logic.edges(logic), 0))
         selection = Selection([[*logic, *sliced].index(channel) for channel in channels])
         for block in _merge_streams(streams, len(channels)):
@@ -156,6 +160,13 @@ def _levels(trace: AnalogTrace, burst: VoltageLevels | None, vdd: float | None) 
     """The levels of the whole trace, or else those of a burst of pulses in it."""
     whole = find_levels(trace, vdd)
     return whole if whole.moves() or not burst else burst
+
+
+def _in_long_blocks(stream: Iterator[Edges]) -> Iterator[Edges]:
+    """Join a trace's blocks, so that they do not cut those of the logic channels into small pieces."""
+    while blocks := list(islice(stream, _BLOCKS_JOINED)):
+        samples, levels, ends = zip(*blocks, strict=True)
+        yield Edges(np.concatenate(samples), np.concatenate(levels), ends[-1])
 
 
 def _merge_streams(streams: list[tuple[Iterator[Edges], int]], bits: int) -> Iterator[Edges]:

@@ -14,8 +14,10 @@ from .trace import BLOCK_SAMPLES, AnalogTrace, Volts
 
 # So many evenly spaced blocks are windows, and as many of those that swing furthest.
 _WINDOWS = 8
-# A block has pulses if it goes from its lowest third to its highest, or back, at least so often.
+# A block has pulses if it crosses the middle third of its range at least so often.
 _FEWEST_EDGES = 4
+# Noise on a slope crosses a narrower band too.
+_NARROWEST_BAND_V = 0.55
 # After so many blocks whose pulses have no two levels, measuring the whole trace is the cheaper way.
 _MOST_BLOCKS_WITH_PULSES = 8
 
@@ -53,8 +55,8 @@ def survey(trace: AnalogTrace, vdd: float | None) -> Survey:
 
 
 def _has_pulses(volts: Volts, low: float, high: float) -> bool:
-    third = (high - low) / 3
-    rough = VoltageLevels(low, high, 0.0, falls_at=low + third, rises_at=high - third)
+    middle, band = (low + high) / 2, max((high - low) / 3, _NARROWEST_BAND_V)
+    rough = VoltageLevels(low, high, 0.0, falls_at=middle - band / 2, rises_at=middle + band / 2)
     return len(rough.edges(volts, rough.starts_high(volts))) >= _FEWEST_EDGES
 
 

@@ -89,8 +89,8 @@ class Header:
         first = cell_at(bare, columns[0])
         has_volts = any(matching(layouts.VOLTS, cell) for cell in bare)
         is_unit = bare_unit(first) is not None
-        is_counter = matching(layouts.COUNTERS, first)
-        if (has_volts and (is_unit or is_counter or not read_title(first).names_time)) or (
+        names_time = any(Title(cell, "", cell).is_named_time() and bare_unit(cell) is None for cell in names)
+        if (has_volts and (is_unit or not names_time)) or (
             is_unit and not any(cell_at(bare, column) for column in columns[1:])
         ):
             names, units = rows[-2] if len(rows) > 1 and not self.listed_channels() else [], bare

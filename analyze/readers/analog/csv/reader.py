@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, islice
@@ -69,11 +70,11 @@ def open_csv(
         signals = _signals(text, columns, samplerate)
     except LedlintError as error:
         return _without_volts(as_logic, columns, error)
-    if columns.has_level_words and not signals.pods:
-        try:
+    # Only the logic reader knows levels that are words, and keeps the time of each row.
+    has_levels = bool(signals.pods) and all(len(pod.names) == 1 for pod in signals.pods)
+    if (has_levels and not signals.is_plainly_even) or (columns.has_level_words and not signals.pods):
+        with suppress(LedlintError):
             return with_traces(as_logic(), signals.traces, vdd)
-        except LedlintError:
-            pass  # The words were no levels.
     return _capture(signals, columns.time, samplerate, vdd)
 
 

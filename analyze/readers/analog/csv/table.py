@@ -41,6 +41,7 @@ class Signals(NamedTuple):
     traces: list[AnalogTrace]
     pods: list[Pod]
     left_out: dict[str, str]  # what each other column holds, by its title
+    is_plainly_even: bool = True  # If not, the rows may be the changes of logic channels, and no samples.
 
 
 class Table:
@@ -71,7 +72,7 @@ class Table:
     def signals(self, samplerate: Fraction | None) -> Signals:
         """`samplerate` is the user's. It is used only if the file's times do not give the rate."""
         samplerate, origin_s = self._time_base(samplerate)
-        found = Signals([], [], dict(self._columns.left_out))
+        found = Signals([], [], dict(self._columns.left_out), self._times.is_plainly_even())
         states_volts = any(each.title.unit_v() for each in self._columns.channels)
         for number, column in enumerate(self._columns.channels):
             title = column.title

@@ -15,6 +15,7 @@ from ..trace import FLOAT_ROUNDING, roundest
 
 # Times that repeat show the rate only by where they change. Over fewer rows, it could be 0.2% off or more.
 _FEWEST_ROWS_FOR_RATE = 500
+_EVEN_STEP_RATIO = 1.1
 _IF_NO_TIMES = ", or, if that column holds volts, title it like 'CH1 (V)' and give --samplerate"
 
 
@@ -37,6 +38,7 @@ class TimeColumn:
         self.count = 0
         self.first = self.last = self.rounding = 0.0
         self._widest, self._narrowest = _Step(-math.inf, 0), _Step(math.inf, 0)
+        self._least_step, self._greatest_step = math.inf, 0.0  # as written, with no allowance for rounding
         self.repeats = False  # whether the times were rounded so far that some rows have the same one
         # The first and the last row at which the time changes, each with the time halfway through the change.
         self._changes: list[tuple[int, float]] = []
@@ -63,10 +65,16 @@ class TimeColumn:
                 raise UnevenTimes(
                     f"line {lines[int((steps < 0).argmax())]}: {subject} runs backwards; {cure}"
                 )
+            self._least_step = min(self._least_step, float(steps.min()))
+            self._greatest_step = max(self._greatest_step, float(steps.max()))
             self._widest = max(self._widest, _Step(float(steps.max()) - rounding, lines[steps.argmax()]))
             self._narrowest = min(
                 self._narrowest, _Step(float(steps.min()) + rounding, lines[steps.argmin()])
             )
+
+    def is_plainly_even(self) -> bool:
+        """Whether the rows are evenly spaced even as written, which a row for each change never is."""
+        return self._greatest_step <= _EVEN_STEP_RATIO * self._least_step
 
     def period(self) -> float:
         if self.last <= self.first:
