@@ -3,9 +3,10 @@
 The names below are the whole public API. They load on first use, so that the command starts without pandas.
 """
 
-from typing import TYPE_CHECKING
-
 from .errors import LedlintError
+
+# Importing `typing` would lengthen the time in which the command cannot yet handle Ctrl-C.
+TYPE_CHECKING = False
 
 if TYPE_CHECKING:
     from .api import (

@@ -3,6 +3,7 @@
 import os
 import re
 import stat
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
@@ -33,7 +34,7 @@ def check_target(path: str, inputs: Iterable[str] = ()) -> None:
         is_input = any(os.path.exists(each) and os.path.samefile(path, each) for each in inputs)
         if is_input or _is_capture(path):
             raise LedlintError(f"{path}: ledlint never overwrites a capture; choose another output")
-        if os.path.basename(path) == "ledlint.toml":
+        if os.path.basename(path).lower() == "ledlint.toml":
             raise LedlintError(f"{path}: it holds your settings; choose another output")
 
 
@@ -46,7 +47,9 @@ def descriptor_of(path: str) -> int | None:
         return int(match[1])
     for descriptor in (STANDARD_OUTPUT, STANDARD_ERROR):
         with suppress(OSError, ValueError):
-            if os.path.samestat(os.stat(path), os.fstat(descriptor)):
+            status = os.stat(path)
+            # On Windows NUL, consoles and pipes all have the file number 0, though they are not the same.
+            if status.st_ino and os.path.samestat(status, os.fstat(descriptor)):
                 return descriptor
     return None
 
@@ -90,4 +93,7 @@ def replacing(path: str, binary: bool = False) -> Iterator[IO[Any]]:
             with suppress(OSError):
                 os.remove(temporary)
     except OSError as error:
-        raise LedlintError(f"{path}: cannot write it: {error.strerror}; choose another place") from None
+        # Windows does not replace a file that a program such as Excel has open.
+        may_be_open = sys.platform == "win32" and isinstance(error, PermissionError) and os.path.isfile(path)
+        cure = "close any program that has it open, or " * may_be_open + "choose another place"
+        raise LedlintError(f"{path}: cannot write it: {error.strerror}; {cure}") from None

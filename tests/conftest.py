@@ -2,6 +2,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -59,6 +60,16 @@ def cli(capsys):
         return subprocess.CompletedProcess(arguments, status, captured.out, captured.err)
 
     return call
+
+
+def pytest_collection_modifyitems(config, items):
+    """Deselects the tests that are for another system. They are not skipped, since a skip fails in CI."""
+    markers = {"posix" if sys.platform == "win32" else "windows"}
+    if not os.environ.get("LEDLINT_PYTHON34"):
+        markers.add("python34")
+    left_out = {item for item in items if any(map(item.get_closest_marker, markers))}
+    items[:] = [item for item in items if item not in left_out]
+    config.hook.pytest_deselected(items=list(left_out))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -13,7 +13,7 @@ from ..policy.config import FILE_NAME, VERSION, Config, display_path
 from ..policy.coverage import GlobProblem
 from ..policy.editing import Editor
 from ..policy.expectations import Expectation, expectation_for
-from ..policy.globs import canonical, expand, has_wildcard
+from ..policy.globs import canonical, has_wildcard
 from ..readers import is_pipe
 from ..readers.discovery import has_capture_name
 from ..results.catalogue import EXPECTED_MISSING, EXPECTED_WORSE, OUTPUT_MISMATCH
@@ -174,8 +174,9 @@ class _ConfigDraft:
         `changes` maps an entry's index to its replacement, or to None to remove it.
         """
         config, place = self._config, self._config.absolute_path(job.path)
-        pattern = _UNDECODED.sub("?", glob.escape(Path(os.path.relpath(place, config.folder)).as_posix()))
-        if expand(pattern, config.folder) != {canonical(place)}:
+        relative = os.path.relpath(place, config.folder)
+        pattern = _UNDECODED.sub("?", glob.escape(config.tree.spelling(relative)))
+        if config.tree.expand(pattern) != {canonical(place)}:
             yield f"{job.path}: its findings are not adopted, since no glob names it alone; rename it"
             return
         old = [each.as_toml() for each in job.policy.expect]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..errors import LedlintError
 from ..policy.config import Config, ConfigFinder
 from ..policy.coverage import Coverage, GlobProblem
-from ..policy.globs import Exclusions
+from ..policy.globs import SYSTEM_IGNORES_CASE, Exclusions
 from ..policy.verdict import Policy
 from ..readers.discovery import Search
 from ..settings import Settings
@@ -48,7 +48,7 @@ def plan(
     The `exclude` of a ledlint.toml applies only to what is found in folders.
     """
     paths = list(paths)
-    by_option = Exclusions(exclude, [os.curdir, *filter(_is_folder, paths)])
+    by_option = Exclusions(exclude, [os.curdir, *filter(_is_folder, paths)], any_case=SYSTEM_IGNORES_CASE)
     passed_over = {path: _EXCLUDED_BY_OPTION for path in paths if path != "-" and path in by_option}
     paths = [path for path in paths if path not in passed_over]
     if not paths:
@@ -69,7 +69,7 @@ def plan(
     jobs = []
     for path in search.captures:
         options = configs.options_for(path, given)
-        advice = _advice(path, paths, passed_over)
+        advice = _advice(path, paths, passed_over, configs.find(path))
         jobs.append(Job(path, Settings.of(options), Policy.of(options), configs.find(path), advice))
     # A folder's ledlint.toml is in use even if all of its captures are gone.
     used_configs = dict.fromkeys([*(job.config for job in jobs), *map(configs.of_folder, search.folders)])
@@ -86,11 +86,13 @@ def _is_folder(path: str) -> bool:
     return path != "-" and os.path.isdir(path)
 
 
-def _advice(path: str, given: list[str], passed_over: Mapping[str, str]) -> str:
+def _advice(path: str, given: list[str], passed_over: Mapping[str, str], config: Config | None) -> str:
     """Returns what to add to the error message if the path turns out to be unreadable.
 
     ledlint cannot tell an unrelated CSV file from a damaged capture, so it asks the user to exclude the file.
     """
+    if config and path not in given and (pattern := config.exclusion_in_another_case(path)):
+        return f". In {config.path}, the `exclude` pattern '{pattern}' misses it by the case of its letters"
     if path.lower().endswith((".csv", ".csv.gz", ".csv.xz")) and path not in given:
         return ". If it is no capture, leave it out with --exclude, or `exclude` in ledlint.toml"
     if _is_folder(path):

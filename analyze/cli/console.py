@@ -1,36 +1,72 @@
 """Writes results to standard output or a file, and progress and notices to standard error."""
 
+import errno
 import io
 import os
+import stat
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from typing import IO, Any
 
 import click
 
 from ..errors import LedlintError
 from ..output.style import printable
 from ..writing import replacing
+from .terminal import enable_colour, have_same_target
 
 _BAR_DELAY_S = 0.5
 _BAR_STEPS = 1000
 
 
 def prepare_streams() -> None:
-    """Makes the standard streams escape a character that they cannot encode, rather than fail."""
+    """Makes the standard streams escape a character that they cannot encode, rather than fail.
+
+    On Windows a redirected stream would use the legacy code page, so it gets UTF-8, as a file of --output
+    does.
+    """
+    encoding = "utf-8" if sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING") else None
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def finish_streams() -> None:
+    """Flushes the standard streams. If that failed only as Python exits, the exit status would become 120."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            _discard(stream)
+
+
+def _discard(stream: IO[str]) -> None:
+    """Sends the rest of a failed stream nowhere, so that the next flush does not repeat the error."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def is_closed_pipe(error: BaseException) -> bool:
+    """Whether the error says that the reader of standard output has gone. Windows reports that as EINVAL."""
+    if not isinstance(error, OSError) or error.filename or error.errno not in (errno.EPIPE, errno.EINVAL):
+        return False
+    return error.errno == errno.EPIPE or (sys.platform == "win32" and _is_pipe(sys.stdout))
+
+
+def _is_pipe(stream: IO[str]) -> bool:
+    try:
+        return stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode)
+    except (OSError, AttributeError):
+        return False
 
 
 def wants_colour() -> bool:
     return (
         bool(sys.stdout)
-        and sys.stdout.isatty()
         and not os.environ.get("NO_COLOR")
         and os.environ.get("TERM") != "dumb"
+        and enable_colour(sys.stdout)
     )
 
 
@@ -41,7 +77,7 @@ def has_true_colour() -> bool:
 def streams_are_merged() -> bool:
     """Whether standard output and standard error go to the same terminal, file or pipe."""
     try:
-        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+        return have_same_target(sys.stdout, sys.stderr)
     except (OSError, AttributeError):
         return False
 
@@ -66,9 +102,9 @@ def emit(lines: Iterable[str], output: str | None = None) -> None:
         sys.stdout.writelines(line + "\n" for line in lines)
         sys.stdout.flush()
     except OSError as error:
-        # Python flushes standard output again on exit, which would repeat the error.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
+        reader_has_gone = is_closed_pipe(error)
+        _discard(sys.stdout)
+        if not reader_has_gone:
             raise LedlintError(f"cannot write to standard output: {error.strerror}") from None
 
 

@@ -1,5 +1,6 @@
 """Formats the result of `check` for GitHub Actions: annotations, and the job summary."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -88,7 +89,9 @@ def _percent_encoded(text: str, special: str) -> str:
 def workflow_commands(batch: Batch) -> Iterator[str]:
     """Yields the log lines that create the annotations, and then the verdict."""
     for annotation in _annotations(batch):
-        file, title = (_percent_encoded(text, "%\r\n:,") for text in (annotation.path, annotation.title))
+        # GitHub finds the file by its path in git, which has `/` on Windows too.
+        path = annotation.path.replace(os.sep, "/")
+        file, title = (_percent_encoded(text, "%\r\n:,") for text in (path, annotation.title))
         place = f"{annotation.path} at {annotation.time}" if annotation.time else annotation.path
         message = _percent_encoded(f"{place}: {annotation.message} {annotation.cure}".rstrip(), "%\r\n")
         yield f"::{annotation.level} file={file},title={title}::{message}"

@@ -13,7 +13,7 @@ from ..results.catalogue import SEVERITIES, find_rule
 from ..settings import OPTIONS, as_list, parse_options
 from . import outputs
 from .expectations import EXAMPLE, KEYS, Expectation, parse_expectation
-from .globs import Exclusions, canonical, expand, parse_exclude, parse_patterns
+from .globs import Exclusions, Tree, canonical, parse_exclude, parse_patterns, with_slashes
 from .stated import options_stated_in
 from .verdict import IGNORE, Override, parse_fail_on, parse_required
 
@@ -150,6 +150,7 @@ class Config:
     def __init__(self, path: str, text: str | None = None) -> None:
         self.path = path
         self.folder = os.path.dirname(os.path.abspath(path))
+        self.tree = Tree(self.folder)
         self.blocks: list[Block] = []
         self._blocks_of: dict[str, set[int]] = {}
         self._boards: dict[Path, Board] = {}
@@ -162,7 +163,9 @@ class Config:
             self.defaults = _parse_block(
                 self._with_board_loaded(document), ("version", "captures", "exclude")
             )
-            self._exclusions = Exclusions(parse_exclude(document.get("exclude", [])), [self.folder])
+            exclude = parse_exclude(document.get("exclude", []))
+            self._exclusions = Exclusions(exclude, [self.folder])
+            self._any_case_exclusions = {each: Exclusions([each], [self.folder], True) for each in exclude}
             for number, block in enumerate(as_list(document.get("captures", [])), 1):
                 location = f"[[captures]] number {number}: "
                 self._add_block(block)
@@ -173,7 +176,7 @@ class Config:
         """A board's path is relative to this file. Blocks that name the same board share one copy of it."""
         if not (isinstance(block, dict) and isinstance(block.get("board"), str) and block["board"]):
             return block
-        path = Path(self.path).parent / block["board"]
+        path = Path(self.path).parent / with_slashes(block["board"])
         if path not in self._boards:
             self._boards[path] = parse_options({"board": path})["board"]
         return block | {"board": self._boards[path]}
@@ -184,7 +187,7 @@ class Config:
                 raise LedlintError(f"{key} holds for the whole file; move it above the first table")
         parsed = _parse_block(self._with_board_loaded(block), ("glob",))
         patterns = parse_patterns(block.get("glob"), 'it needs a glob, such as glob = "boards/*.sr"')
-        matches = {pattern: expand(pattern, self.folder) for pattern in patterns}
+        matches = {pattern: self.tree.expand(pattern) for pattern in patterns}
         for name in set().union(*matches.values()):
             self._blocks_of.setdefault(name, set()).add(len(self.blocks))
         self.blocks.append(Block(patterns, matches, parsed))
@@ -209,6 +212,15 @@ class Config:
 
     def excludes(self, path: str) -> bool:
         return self.absolute_path(path) in self._exclusions
+
+    def exclusion_in_another_case(self, path: str) -> str | None:
+        """Returns an `exclude` pattern that misses this file only by the case of its letters."""
+        absolute = Path(self.absolute_path(path))
+        places = [str(each) for each in (absolute, *absolute.parents) if Path(self.folder) in each.parents]
+        for pattern, exclusions in self._any_case_exclusions.items():
+            if any(place in exclusions and place not in self._exclusions for place in places):
+                return pattern
+        return None
 
     def matchable_paths(self, capture: str) -> set[str]:
         """Returns the capture's path and each folder above it. A glob that matches any of them applies."""

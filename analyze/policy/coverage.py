@@ -13,8 +13,13 @@ from ..readers.lookalikes import is_own_output
 from ..results.catalogue import DEAD_GLOB, EXPECTED_MISSING
 from ..results.records import Finding
 from .config import Block, Config, ConfigFinder, merge_options
-from .globs import case_insensitive, could_match_in, expand, has_wildcard, literal_prefix
+from .globs import canonical, could_match_in, has_wildcard, literal_prefix
 from .verdict import Policy
+
+# In double quotes, TOML reads the `\b` of "old\bad.sr" as a backspace. This table gives back what was typed.
+_TOML_ESCAPES = str.maketrans(
+    {"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r", "\x1b": r"\e"}
+)
 
 
 class GlobProblem(NamedTuple):
@@ -46,14 +51,14 @@ class Coverage:
     ) -> None:
         self._config = config
         self._configs = configs
-        self._folders = [config.absolute_path(folder) for folder in folders]
+        self._folders = [canonical(config.absolute_path(folder)) for folder in folders]
         self._paths_of_capture = {capture: config.matchable_paths(capture) for capture in captures}
         self._all_paths: set[str] = set().union(*self._paths_of_capture.values())
 
     def glob_problems(self, given: Mapping[str, Any]) -> Iterator[GlobProblem]:
         """Yields the problems. One fails the run if its block's policy or the whole file's policy says so."""
         file_policy = Policy.of(merge_options(self._config.defaults, given))
-        for index, block in enumerate(self._config.blocks if self._folders else ()):
+        for index, block in enumerate(self._config.blocks):
             policy = Policy.of(merge_options(self._config.defaults, block.parsed, given))
             for pattern in block.matches:
                 if diagnosis := self._diagnose(block, pattern):
@@ -75,15 +80,19 @@ class Coverage:
 
     def _diagnose(self, block: Block, pattern: str) -> _Diagnosis | None:
         matches = block.matches[pattern]
-        if self._all_paths.isdisjoint(matches):
+        if (has_wildcard(pattern) or not matches) and (capture := self._missed_by_case(block, pattern)):
+            return _wrong_case(block, pattern, capture)
+        if self._folders and self._all_paths.isdisjoint(matches):
             return self._diagnose_unused(block, pattern)
-        if not has_wildcard(pattern):
-            return None
-        any_case_matches = expand(case_insensitive(pattern), self._config.folder)
-        block_matches = set().union(*block.matches.values())
-        for capture, paths in self._paths_of_capture.items():
-            if paths.isdisjoint(block_matches) and not paths.isdisjoint(any_case_matches):
-                return _dead_glob(pattern, f"misses {capture} by the case of its letters; make them agree")
+        return None
+
+    def _missed_by_case(self, block: Block, pattern: str) -> str | None:
+        """Returns a capture of the run that the block would apply to if the case of letters did not count."""
+        missed = self._config.tree.expand(pattern, any_case=True) - block.matches[pattern]
+        block_matches = set().union(*block.matches.values()) if missed else set()
+        for capture, paths in self._paths_of_capture.items() if missed else ():
+            if paths.isdisjoint(block_matches) and not paths.isdisjoint(missed):
+                return capture
         return None
 
     def _diagnose_unused(self, block: Block, pattern: str) -> _Diagnosis | None:
@@ -98,6 +107,8 @@ class Coverage:
                 return None
         if nearer:
             return _dead_glob(pattern, f"matches only captures that use {nearer.path}; move its block there")
+        if not block.matches[pattern] and (diagnosis := self._diagnose_spelling(block, pattern)):
+            return diagnosis
         if is_within and block.parsed.get("expect"):
             expected = ", ".join(dict.fromkeys(each.rule for each in block.parsed["expect"]))
             message = (
@@ -109,12 +120,23 @@ class Coverage:
         what = "no capture" if block.matches[pattern] else "nothing"
         return _dead_glob(pattern, f"matches {what}; mend it or remove it", gone=is_within)
 
+    def _diagnose_spelling(self, block: Block, pattern: str) -> _Diagnosis | None:
+        """Explains a pattern that matches nothing because of how it is written. Its captures are not gone."""
+        if missed := self._config.tree.expand(pattern, any_case=True):
+            name = self._config.tree.spelling(os.path.relpath(min(missed), self._config.folder))
+            return _wrong_case(block, pattern, name)
+        if (typed := pattern.translate(_TOML_ESCAPES)) != pattern:
+            return _misspelt(
+                block, typed, "matches nothing, since TOML takes \\ for an escape; write / instead"
+            )
+        return None
+
     def _may_be_misdirected(self, pattern: str) -> bool:
         """Whether a pattern that points outside the checked folders may have been meant for one of them."""
         root, start = self._config.folder, literal_prefix(pattern)
-        target = os.path.join(root, os.path.dirname(start) if has_capture_name(start) else start)
+        target = os.path.dirname(start) if has_capture_name(start) else start
         config_is_elsewhere = not any(Path(folder).is_relative_to(root) for folder in self._folders)
-        return not os.path.exists(target) or (
+        return not self._config.tree.expand(target) or (
             config_is_elsewhere and not self._all_paths.isdisjoint(self._folders)
         )
 
@@ -122,6 +144,16 @@ class Coverage:
 def _dead_glob(pattern: str, explanation: str, gone: bool = False) -> _Diagnosis:
     finding = Finding(DEAD_GLOB.id, DEAD_GLOB.severity, message=f"the glob '{pattern}' {explanation}")
     return _Diagnosis(finding, gone)
+
+
+def _wrong_case(block: Block, pattern: str, missed: str) -> _Diagnosis:
+    return _misspelt(block, pattern, f"misses {missed} by the case of its letters; make them agree")
+
+
+def _misspelt(block: Block, pattern: str, explanation: str) -> _Diagnosis:
+    """If the block expects findings and applies to nothing, those findings are missing, which is an error."""
+    rule = EXPECTED_MISSING if block.parsed.get("expect") and not any(block.matches.values()) else DEAD_GLOB
+    return _Diagnosis(Finding(rule.id, rule.severity, message=f"the glob '{pattern}' {explanation}"))
 
 
 def _captures_among(matches: set[str]) -> Iterator[str]:

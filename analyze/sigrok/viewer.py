@@ -48,9 +48,10 @@ def find_pulseview() -> str:
     chosen = os.environ.get("LEDLINT_PULSEVIEW")
     found = next(filter(None, map(shutil.which, [chosen] if chosen else ["pulseview", *_USUAL_PLACES])), None)
     if not found:
+        package = "apt-get install pulseview, or " if shutil.which("apt-get") else ""
         raise LedlintError(
-            "PulseView was not found; install it (apt-get install pulseview, or from "
-            "https://sigrok.org/wiki/Downloads), or set LEDLINT_PULSEVIEW to the program"
+            f"PulseView was not found; install it ({package}from https://sigrok.org/wiki/Downloads), "
+            "or set LEDLINT_PULSEVIEW to the program"
         )
     return found
 

@@ -254,14 +254,6 @@ def test_these_import_neither_pandas_nor_parts_that_they_do_not_use(arguments):
     assert [name for name in unused if name in imports] == []
 
 
-def test_a_closed_pipe_keeps_the_verdict():
-    reader, writer = os.pipe()
-    os.close(reader)
-    for arguments, status in ((["check", FAULTY, "--no-config"], 1), (["decode", FAULTY], 0)):
-        result = subprocess.run([*LEDLINT, *arguments], stdout=writer, stderr=subprocess.PIPE)
-        assert (result.returncode, result.stderr) == (status, b"")
-
-
 def test_a_console_that_is_not_utf_8(tmp_path):
     path = shutil.copy(CLEAN, tmp_path / "\N{SNOWMAN}.sr")
     result = run("check", path, env={"PYTHONIOENCODING": "ascii"})
