@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint bench bench-headline docs captures tools
 
 demo: $(VENV)/base
-	$(BIN)/ledlint check captures
+	@PATH="$(abspath $(BIN)):$$PATH" sh captures/demo.sh
 
 test: $(VENV)/dev tools
 	$(BIN)/pytest -n auto
