@@ -28,14 +28,14 @@ def test_links_lead_somewhere(path):
     assert path.name == "README.md" or f"(docs/{path.name})" in PAGES[0].read_text()
 
 
-def test_the_readme_shows_real_output(cli, monkeypatch):
+@pytest.mark.parametrize("name", ["README.md", "docs/debugging.md"])
+def test_console_examples_show_real_output(cli, monkeypatch, name):
     monkeypatch.chdir(ROOT)
-    command, shown = re.search(
-        r"```console\n\$ ledlint (.*?)\n(.*?)```", PAGES[0].read_text(), re.DOTALL
-    ).groups()
-    assert re.fullmatch(
-        ".*".join(map(re.escape, shown.split("    ...\n"))), cli(*command.split()).stdout, re.DOTALL
-    )
+    examples = re.findall(r"```console\n\$ ledlint (.*?)\n(.*?)```", (ROOT / name).read_text(), re.DOTALL)
+    assert examples
+    for command, shown in examples:
+        pattern = ".*".join(map(re.escape, shown.split("    ...\n")))
+        assert re.fullmatch(pattern, cli(*command.split()).stdout, re.DOTALL), command
 
 
 def test_every_option_is_described():
