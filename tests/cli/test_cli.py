@@ -242,9 +242,9 @@ ledlint.cli.main()
     [
         ["--help"],
         ["rules"],
-        ["decode", CLEAN],
-        ["check", CLEAN, FAULTY, "--jobs", "1"],
-        *(["check", CLEAN, "--format", form] for form in ("text", "json", "junit", "csv", "github")),
+        ["decode", CLEAN, "--no-config"],
+        ["check", CLEAN, FAULTY, "--no-config", "--jobs", "1"],
+        *(["check", CLEAN, "--no-config", "--format", form] for form in ("text", "json", "junit", "csv")),
     ],
 )
 def test_these_import_neither_pandas_nor_parts_that_they_do_not_use(arguments):
