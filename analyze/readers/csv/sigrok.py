@@ -40,8 +40,11 @@ def period_of(times: list[int], unit: int | None, stated: Fraction | None) -> Pe
         power = -unit if unit is not None else 3 * math.ceil(math.log10(stated) / 3 - 1e-12)
         step = Fraction(10) ** power / stated
         if step >= 1:
-            if times[0] and all(time % math.floor(step) == 0 for time in times) and not _repeats(times):
-                return Period(Fraction(math.floor(step)), stated)
+            # A later build's file may have lost its first rows, and a damaged time must not decide.
+            rounded_down = math.floor(step)
+            drifts = rounded_down < step and 2 * sum(time % rounded_down == 0 for time in times) > len(times)
+            if times[0] and drifts:
+                return Period(Fraction(rounded_down), stated)
             return Period(step, stated, is_cut_off=True)
     if unit is None:
         if not times[0]:
@@ -58,10 +61,6 @@ def rate_from_last_time(time: int, sample: int, unit: int) -> Fraction:
     slowest, fastest = (sample / (each * Fraction(10) ** unit) for each in (time + 1, time))
     rounded = (Fraction(f"{float(slowest + fastest) / 2:.{digits}e}") for digits in range(12))
     return next((rate for rate in rounded if slowest <= rate <= fastest), fastest)
-
-
-def _repeats(times: list[int]) -> bool:
-    return len(set(times)) < len(times)
 
 
 def numbers_its_rows(layout: Layout) -> bool:

@@ -57,6 +57,12 @@ def test_a_time_that_contradicts_the_rate_is_refused(tmp_path):
         read(saved(tmp_path, text))
 
 
+def test_a_damaged_time_of_release_0_5_is_found_at_its_line(tmp_path):
+    text = "; Samplerate: 24 MHz\nnanoseconds,logic\n41,1\n82,1\n123,0\n16,0\n205,1\n"
+    with pytest.raises(LedlintError, match="line 6: '16' is no multiple of the sample period of 41;"):
+        read(saved(tmp_path, text))
+
+
 @pytest.mark.parametrize("header", [True, False])
 @pytest.mark.parametrize("rate", [MHZ, 7 * MHZ, 12 * MHZ])
 @pytest.mark.parametrize(("edges", "packet", "pause"), [(6, 2**22, 0), (400, 2**22, 0), (100, 512, 300_000)])
