@@ -15,6 +15,8 @@ Moment = float | str
 _UNITS = {"": 1.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "\N{MICRO SIGN}s": 1e-6, "ns": 1e-9}
 # This share of a sample absorbs floating-point error.
 _ROUNDING = 1e-3
+# Times are printed to the microsecond, and lengths of time to four digits.
+_HALF_SHOWN_STEP_S = 0.501e-6
 _TIME_EXAMPLES = "write it like 0.5, 12.5ms or 300us"
 
 
@@ -36,12 +38,18 @@ def sample_at(analysis: Analysis, moment: Moment) -> int:
     if isinstance(moment, str):
         return _sample_of_mark(analysis, moment)
     sample = math.floor(_place_of(analysis, moment) + _ROUNDING)
-    if not 0 <= sample <= analysis.end:
+    nearest = min(max(sample, 0), analysis.end)
+    if sample != nearest and not _is_shown_for(moment, analysis.seconds(nearest) or 0):
         start, end = (units.duration(analysis.seconds(each) or 0) for each in (0, analysis.end))
         raise LedlintError(
             f"{units.duration(moment)} is outside the capture; give a time from {start} to {end}"
         )
-    return sample
+    return nearest
+
+
+def _is_shown_for(moment: float, time_s: float) -> bool:
+    """Whether the moment is this time as ledlint prints it, which may be rounded to outside the capture."""
+    return abs(moment - time_s) <= _HALF_SHOWN_STEP_S or units.duration(moment) == units.duration(time_s)
 
 
 def samples_between(analysis: Analysis, start: Moment | None, end: Moment | None) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """Computes the drawing of the analog traces at a finding that was measured in volts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..models import findings, units
 from ..readers.analog.line import Line
 from ..readers.analog.trace import Volts
 from .drawings import WIDTH, Mark
+from .wire_labels import WireLabel, label_at
 
 TRACE_HEIGHT = 90
 _LEAST_MARGIN = 12
@@ -34,7 +36,7 @@ class TraceDrawing:
     Its window counts the traces' samples, not the logic capture's.
     """
 
-    def __init__(self, analysis: Analysis, finding: findings.Finding) -> None:
+    def __init__(self, analysis: Analysis, finding: findings.Finding, labels: Sequence[WireLabel]) -> None:
         excerpt: TraceExcerpt = finding.drawing
         lines, (first, last), scale = excerpt
         clock, spans = scale.clock, {"fault": (first, last, "")}
@@ -52,10 +54,8 @@ class TraceDrawing:
         self.times = [analysis.seconds(self.start)]
         self.scale = clock.text(self._last - self._first)
         self.lanes = [self._lane(name, *shown) for name, shown in lines.items()]
-
-    def size(self) -> int:
-        """Returns about how many bytes the drawing adds to the page."""
-        return sum(len(lane.path) for lane in self.lanes)
+        here = label_at(labels, finding.start)
+        self.place = here and here.place
 
     def _x(self, sample: float) -> float:
         return round((sample - self._first) * WIDTH / (self._last - self._first), 1)

@@ -1,5 +1,6 @@
 """Computes the drawing of the logic waveform at a finding."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
@@ -10,14 +11,17 @@ from numpy.typing import NDArray
 from ..buses.analysis import Analysis
 from ..models import findings, units
 from ..readers import Edges
+from .wire_labels import WireLabel, label_at
 
 WIDTH = 900
 LINE_HEIGHT = 22
+# A drawing shows so many bytes before a faulty one, which in most messages are its address and its register.
+_BYTES_BEFORE = 2
 
 
 @dataclass
 class Mark:
-    """A span marked in a drawing, in pixels. Its `kind` is "fault", "measured" or "limit"."""
+    """A span marked in a drawing, in pixels. Its `kind` is "fault", "measured", "limit" or "byte"."""
 
     kind: str
     left: float
@@ -40,7 +44,9 @@ class LogicDrawing:
     than a quiet one.
     """
 
-    def __init__(self, analysis: Analysis, bus: int, finding: findings.Finding) -> None:
+    def __init__(
+        self, analysis: Analysis, bus: int, finding: findings.Finding, labels: Sequence[WireLabel]
+    ) -> None:
         wiring, clock = analysis.runs[bus].wiring, analysis.clock
         self.channels = wiring.lines
         spans = {"fault": (finding.start, finding.end, "")}
@@ -53,7 +59,18 @@ class LogicDrawing:
         first, last = min(span[0] for span in spans.values()), max(span[1] for span in spans.values())
         is_one_interval = finding.interval == (finding.start, finding.end)
         margin = max((last - first) * (4 if is_one_interval else 1) // 2, 24)
+        here = label_at(labels, finding.start)
+        if here and not finding.interval:
+            before = [each for each in labels if each.message == here.message and each.start <= here.start]
+            first, last = min(first, before[-1 - _BYTES_BEFORE :][0].start), max(last, here.end)
+            margin = max((last - first) // 10, 24)
         self.start, self.end = max(first - margin, 0), max(min(last + margin, analysis.end), last)
+        self.place = here and here.place
+        self.bytes = [
+            Mark("byte", max(self._x(each.start), 0), min(self._x(each.end), WIDTH), each.text)
+            for each in labels
+            if each.end > self.start and each.start < self.end
+        ]
         self.marks = [Mark(kind, self._x(a), self._x(b), label) for kind, (a, b, label) in spans.items()]
         self.times = [analysis.seconds(sample) for sample in (self.start, self.end)]
         self.scale = clock.text(self.end - self.start) if clock else f"{self.end - self.start} samples"
@@ -87,10 +104,6 @@ class LogicDrawing:
             )
             for line, counts in self._counts.items()
         ]
-
-    def size(self) -> int:
-        """Returns about how many bytes the drawing adds to the page."""
-        return sum(len(trace) + len(busy) for _, trace, busy in self.lines())
 
     def _x(self, sample: int) -> float:
         return round((sample - self.start) * WIDTH / (self.end - self.start), 1)

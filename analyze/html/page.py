@@ -1,176 +1,180 @@
 """Puts the HTML report together, and leaves out the least important parts to keep it under 5 MB."""
 
-from dataclasses import dataclass, field
+import os
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cache, partial
+from importlib import resources
 from importlib.metadata import version
-from itertools import accumulate
-from typing import Any
 
 import jinja2
 
-from ..batch.running import Batch, Job
-from ..buses.analysis import Analysis, analyse
+from ..batch.running import Batch
 from ..buses.blocks import Progress
-from ..buses.files import open_with_progress
-from ..buses.wiring import LOG
 from ..errors import LedlintError
 from ..models import units
 from ..output import scope, text
 from ..output.style import printable, time_text
 from ..results.catalogue import RULES, SEVERITIES
-from ..results.records import PASS, Checked, Finding
-from .drawing_traces import TRACE_HEIGHT, TraceDrawing
-from .drawings import LINE_HEIGHT, WIDTH, LogicDrawing, fill_drawings
-from .replay import ReplayRecorder, replay_data
+from ..results.records import PASS, Finding
+from .details import Card, Entry, add_details
+from .drawing_traces import TRACE_HEIGHT
+from .drawings import LINE_HEIGHT, WIDTH
+from .tables import Table, size_of
 
-# These limits hold for the whole page, and together keep it under 5 MB.
+# This leaves a margin under 5 MB for the notices of what was left out.
+_PAGE_BYTES = 4_900_000
+_DRAWING_BYTES = 1_000_000
+# A capture's replay and transactions are of little use in less room than this.
+_LEAST_DETAILS_BYTES = 6000
+# With less than this, a small capture among hundreds would be thinned, though most need far less.
+_FAIR_DETAILS_BYTES = 40_000
 _MOST_CAPTURES = 1000
-_MOST_DEVICES = 100
 _MOST_FINDINGS = 600
 _MOST_GUESSES = 200
-_DRAWING_BYTES = 700_000
-_TEXT_BYTES = 700_000
-_TIMELINE_POINTS = 3000
-_CHANNEL_AND_ADDRESS_ROWS = 1500
+_CHANNEL_AND_ADDRESS_ROWS = 3000
+
+# In the order of loading.
+_SCRIPTS = """elements quantities data clock player leds matrix board series timing search transactions
+    capture lists page"""
 
 
 @dataclass
-class Entry:
-    """One capture on the page."""
+class RuleSummary:
+    """How often one rule was broken, with one severity, in the whole batch. `card` is its first."""
 
-    number: int
-    job: Job
-    checked: Checked
-    findings: list[Finding] = field(default_factory=list)
-    drawings: dict[int, LogicDrawing | TraceDrawing] = field(default_factory=dict)  # by id() of the finding
-    details: dict[str, Any] | None = None  # the data for the page's scripts
+    rule: str
+    severity: str
+    expected: bool
+    findings: int
+    captures: int
+    card: Card | None
 
 
 def render_page(batch: Batch, progress: Progress) -> str:
     """Returns the page. Failed captures and severe findings come first, and it says what it leaves out."""
-    entries = [
-        Entry(number, *pair) for number, pair in enumerate(zip(batch.jobs, batch.captures, strict=True))
-    ]
+    pairs = zip(batch.jobs, batch.captures, strict=True)
+    entries = [Entry(number, *pair) for number, pair in enumerate(pairs)]
     entries.sort(key=lambda entry: (entry.checked.status == PASS, not entry.checked.findings))
-    omissions = []
+    omissions = list(batch.warnings)
     if len(entries) > _MOST_CAPTURES:
         omissions.append(f"Only the first {_MOST_CAPTURES} captures are listed.")
-    entries = entries[:_MOST_CAPTURES]
-    findings = [(entry, finding) for entry in entries for finding in entry.checked.findings]
-    findings.sort(key=lambda pair: (pair[1].expected, SEVERITIES.index(pair[1].severity)))
-    if len(findings) > _MOST_FINDINGS:
-        omissions.append(f"Only the {_MOST_FINDINGS} gravest of {len(findings)} findings are listed.")
-    findings = findings[:_MOST_FINDINGS]
-    for entry, finding in findings:
-        entry.findings.append(finding)
-    guesses = [(entry, guess) for entry in entries for guess in entry.checked.guesses]
+    listed = entries[:_MOST_CAPTURES]
+    cards = _choose_cards(listed, omissions)
+    guesses = [(entry, guess) for entry in listed for guess in entry.checked.guesses]
     guesses.sort(key=lambda pair: pair[1].sure)
     if len(guesses) > _MOST_GUESSES:
         omissions.append(
             f"Only {_MOST_GUESSES} of {len(guesses)} guesses are listed, the doubtful ones first."
         )
+    render = partial(
+        _environment().get_template("page.html").render,
+        batch=batch,
+        entries=listed,
+        cards=cards,
+        summaries=_summarise(entries, cards),
+        guesses=guesses[:_MOST_GUESSES],
+        omissions=omissions,
+        most_rows=_CHANNEL_AND_ADDRESS_ROWS // max(len(listed), 1),
+    )
+    room = _PAGE_BYTES - len(render(data={}).encode())
+    drawing_room = min(_DRAWING_BYTES, room // 2, _DRAWING_BYTES * len(cards) // 20)
+    shared = Table()
+    omissions += _add_all_details(listed, room - drawing_room, shared, progress)
+    omissions += _drop_drawings(cards, drawing_room)
+    captures = {entry.number: entry.details for entry in listed if entry.details}
+    return render(data={"shared": shared.values, "captures": captures})
 
-    readable = [entry for entry in entries if not entry.checked.error]
-    sizes = accumulate(max(len(entry.checked.devices), 1) for entry in readable)
-    detailed = readable[: max(sum(size <= _MOST_DEVICES for size in sizes), 1)]
-    if len(detailed) < len(readable):
+
+def _gravity(finding: Finding) -> tuple[bool, int]:
+    return finding.expected, SEVERITIES.index(finding.severity)
+
+
+def _choose_cards(entries: list[Entry], omissions: list[str]) -> list[Card]:
+    """Gives the entries their cards, and returns all of them, the gravest first."""
+    every = [(entry, finding) for entry in entries for finding in entry.checked.findings]
+    cards = sorted(
+        (Card(number, *pair) for number, pair in enumerate(every)), key=lambda c: _gravity(c.finding)
+    )
+    if len(cards) > _MOST_FINDINGS:
         omissions.append(
-            f"Only the first {len(detailed)} captures have drawings, timing, replay and transactions."
+            f"Only {_MOST_FINDINGS} of {len(cards)} findings are listed: one of each rule, and the gravest."
         )
-    chips = sum(len(entry.checked.devices) for entry in detailed)
-    buses = sum(len(entry.checked.buses) for entry in detailed)
-    for done, entry in enumerate(detailed):
+        firsts = {card.finding.rule: card.number for card in reversed(cards)}
+        cards.sort(key=lambda card: card.number != firsts[card.finding.rule])
+        cards = sorted(cards[:_MOST_FINDINGS], key=lambda card: (_gravity(card.finding), card.number))
+    for card in sorted(cards, key=lambda card: card.number):
+        card.entry.cards.append(card)
+    return cards
 
-        def advance(share: float, done: int = done) -> None:
-            progress((done + share) / len(detailed))
+
+def _summarise(entries: list[Entry], cards: list[Card]) -> list[RuleSummary]:
+    """Counts all findings, also those that have no card."""
+    captures: dict[tuple[tuple[bool, int], str], list[int]] = defaultdict(list)
+    for entry in entries:
+        for finding in entry.checked.findings:
+            captures[_gravity(finding), finding.rule].append(entry.number)
+    firsts = {card.finding.rule: card for card in reversed(cards)}
+    rows = sorted(captures.items(), key=lambda row: (row[0][0], -len(row[1]), row[0][1]))
+    return [
+        RuleSummary(rule, SEVERITIES[rank], expected, len(numbers), len(set(numbers)), firsts.get(rule))
+        for ((expected, rank), rule), numbers in rows
+    ]
+
+
+def _add_all_details(entries: list[Entry], room: int, shared: Table, progress: Progress) -> list[str]:
+    """Shares the room among the captures, and returns notices about those that got no details."""
+    readable = [entry for entry in entries if not entry.checked.error]
+    chosen, notices = readable[: max(room // _LEAST_DETAILS_BYTES, 1)], []
+    # Small files go first, and leave the room that they do not need to the large ones.
+    for done, entry in enumerate(sorted(chosen, key=_file_size)):
+        waiting, shared_count = len(chosen) - done, len(shared.values)
+        spare = room - shared.size - (waiting - 1) * _LEAST_DETAILS_BYTES
+        share = max((room - shared.size) // waiting, min(_FAIR_DETAILS_BYTES, spare))
+
+        def advance(part: float, done: int = done) -> None:
+            progress((done + part) / len(chosen))
 
         try:
-            _add_details(entry, max(_TIMELINE_POINTS // max(chips, 1), 3), _TEXT_BYTES // buses, advance)
+            # The last row may overshoot the room that is given.
+            add_details(entry, max(share * 49 // 50, 0), shared, advance)
         except LedlintError as error:
-            omissions.append(f"{entry.checked.path} could not be read again: {error}.")
-    omissions += _drop_drawings(findings)
-    return _template().render(
-        batch=batch,
-        entries=entries,
-        findings=findings,
-        guesses=guesses[:_MOST_GUESSES],
-        omissions=[*batch.warnings, *omissions],
-        most_rows=_CHANNEL_AND_ADDRESS_ROWS // max(len(detailed), 1),
-        data={entry.number: entry.details for entry in entries if entry.details},
-    )
+            notices.append(f"{entry.checked.path} could not be read again: {error}.")
+        if size_of(entry.details) + shared.size > room:
+            entry.details = None
+            shared.keep_first(shared_count)
+        room -= size_of(entry.details) + len(str(entry.number)) + 3
+    if without := sum(not entry.details for entry in readable) - len(notices):
+        notices.append(
+            "There is no room for the timing, replay and transactions of "
+            f"{units.counted(without, 'capture')}. Make a report of fewer captures to see them."
+        )
+    return notices
 
 
-def _add_details(entry: Entry, most_points: int, text_budget: int, progress: Progress) -> None:
-    """Reads the capture again, to add its drawings, timing, replay and transactions to the entry."""
-    checked, settings = entry.checked, entry.job.settings
-    chips = {(device.chip, device.address) for device in checked.devices}
-    capture, analysis_progress = open_with_progress(checked.path, settings, progress)
-    analysis = analyse(
-        capture, settings, analysis_progress, lambda: ReplayRecorder(chips, most_points, text_budget)
-    )
-    replays = [run.recorder for run in analysis.runs if isinstance(run.recorder, ReplayRecorder)]
-    _draw(entry, analysis)
-    entry.details = {
-        "rate": checked.samplerate_hz,
-        "origin": capture.origin_s,
-        "end": analysis.end,
-        "faults": [
-            [each.start_sample, each.severity, each.rule]
-            for each in entry.findings
-            if id(each) in entry.drawings
-        ],
-        "timing": [
-            [
-                text.timing_title(checked, row),
-                row.rule,
-                row.min_s,
-                row.max_s,
-                row.limit_min_s,
-                row.limit_max_s,
-                row.verdict,
-            ]
-            for row in checked.timing
-        ],
-        "devices": list(replay_data(analysis)),
-        "transactions": sum(replay.transactions for replay in replays),
-        "listed": sum(replay.listed for replay in replays),
-        "rows": sorted((row for replay in replays for row in replay.rows), key=lambda row: row.sample),
-    }
+def _file_size(entry: Entry) -> int:
+    try:
+        return os.path.getsize(entry.checked.path)
+    except OSError:
+        return 0
 
 
-def _draw(entry: Entry, analysis: Analysis) -> None:
-    """Adds a drawing for each of the entry's findings that has a waveform."""
-    events = {
-        (bus, event.rule.id, event.start): event
-        for bus, run in enumerate(analysis.runs)
-        for event in run.recorder.findings()
-        if event.end > event.start and LOG not in run.wiring.lines
-    }
-    for finding in entry.findings:
-        if finding.bus is not None and (
-            event := events.get((finding.bus, finding.rule, finding.start_sample or 0))
-        ):
-            if event.drawing:
-                entry.drawings[id(finding)] = TraceDrawing(analysis, event)
-            else:
-                entry.drawings[id(finding)] = LogicDrawing(analysis, finding.bus, event)
-    fill_drawings(
-        analysis, [drawing for drawing in entry.drawings.values() if isinstance(drawing, LogicDrawing)]
-    )
-
-
-def _drop_drawings(findings: list[tuple[Entry, Finding]]) -> list[str]:
-    """Removes the drawings that exceed _DRAWING_BYTES, and returns a notice if there were any."""
-    size = dropped = 0
-    for entry, finding in findings:
-        if drawing := entry.drawings.get(id(finding)):
-            size += 1000 + drawing.size()
-            if size > _DRAWING_BYTES:
-                del entry.drawings[id(finding)]
+def _drop_drawings(cards: list[Card], room: int) -> list[str]:
+    """Removes the drawings that do not fit, and returns a notice if there were any."""
+    waveform = _environment().get_template("drawing.html").module.waveform  # type: ignore[attr-defined]
+    firsts = {card.finding.rule: card.number for card in reversed(cards) if card.drawing}
+    dropped = 0
+    for card in sorted(cards, key=lambda card: card.number != firsts.get(card.finding.rule)):
+        if card.drawing:
+            room -= len(waveform(card.drawing).encode())
+            if room < 0:
+                card.drawing = None
                 dropped += 1
-    return [f"The last {dropped} findings have no drawing."] if dropped else []
+    return [f"There is no room for the drawings of {units.counted(dropped, 'finding')}."] if dropped else []
 
 
-def _template() -> jinja2.Template:
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -180,18 +184,19 @@ def _template() -> jinja2.Template:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters["printable"] = printable
+    environment.filters["percent"] = lambda pixels: f"{round(100 * pixels / WIDTH, 2):g}%"
+    files = resources.files(__package__)
     environment.globals |= {
-        "id": id,
         "time_text": time_text,
         "text": text,
         "scope": scope,
         "units": units,
         "RULES": RULES,
-    }
-    environment.globals |= {
         "WIDTH": WIDTH,
         "LINE_HEIGHT": LINE_HEIGHT,
         "TRACE_HEIGHT": TRACE_HEIGHT,
         "version": version("ledlint"),
+        "style": (files / "page.css").read_text("utf-8"),
+        "scripts": [(files / "scripts" / f"{name}.js").read_text("utf-8") for name in _SCRIPTS.split()],
     }
-    return environment.get_template("page.html")
+    return environment

@@ -142,6 +142,12 @@ class Picture:
         whole = self.blanked + [why for why, part in stopped if dots and part == dots]
         return whole or [why for why, part in stopped if part]
 
+    def obstacles(self) -> "list[tuple[str, bytes]]":
+        """Returns the text of each switch and gate that is known to stop dots, with a plane of those dots."""
+        stopped = [(why, _all_leds(self._grid)) for why in self.blanked]
+        stopped += [(why, dots_in(gate.known) & ~dots_in(gate.values)) for why, gate in self._gates]
+        return [(why, self._bytes(dots)) for why, dots in stopped if dots]
+
     def switched_on(self) -> "list[bool | None]":
         """Says for each dot whether it passes every gate, or None if that is unknown."""
         return flags_of(
