@@ -54,7 +54,8 @@ class SemPulseRun(Run):
 
     def stop(self, end: int, whole: Run) -> None:
         assert isinstance(whole, SemPulseRun)
-        self._wire.stop(end, whole._wire)
+        # The sample `end` itself is not wanted: a write that takes effect there has not yet done so.
+        self._wire.stop(end - 1, whole._wire)
 
     def candidates(self) -> list[Chip]:
         return [self._chip]

@@ -31,26 +31,26 @@ class MatrixWatcher:
     def __init__(self, device: MatrixDevice, timeline: Timeline) -> None:
         self._device, self._timeline = device, timeline
         self._conditions: Conditions | None = None
-        self._storing: layout.Block | None = None
+        self._is_storing = False
         self._now = 0
+        self._next_change: int | None = None
         self._look(0)
         device.storing.connect(self._begin_storing)
         device.setting_written.connect(lambda write: self._look(write.span[1]))
         device.accessed.connect(self._accessed)
-        device.outputs_changed.connect(self._outputs_changed)
         device.bytes_unrecorded.connect(lambda: self._look(self._now))
 
-    def _begin_storing(self, access: Access, block: layout.Block) -> None:
-        self._storing = block
-
-    def _outputs_changed(self, span: tuple[int, int]) -> None:
+    def outputs_changed(self, sample: int) -> None:
         # A write is taken when its access is announced, because that has the times of its bytes.
-        if self._storing is None:
-            self._look(span[1])
+        if not self._is_storing:
+            self._look(sample)
+
+    def _begin_storing(self, access: Access, block: layout.Block) -> None:
+        self._is_storing = True
 
     def _accessed(self, access: Access) -> None:
         device, page, register, count = self._device, access.page, access.register, len(access.data)
-        self._storing = None
+        self._is_storing = False
         self._now = access.span(count - 1)[1]
         if page is None or register is None:
             if register is None or not device.selects_page(register):
@@ -61,7 +61,7 @@ class MatrixWatcher:
         if count > 1 and not self._timeline.is_thinned() and self._timeline.is_news(state):
             if page == device.map.function_page:
                 # Settings that are written announce themselves one by one. Those that are read do not.
-                self._timeline.coarse_bursts += 1
+                self._timeline.coarse_steps += 1
             else:
                 burst = Burst(page, register, array("q", (access.span(each)[1] for each in range(count))))
         self._timeline.add(self._now, state, burst)
@@ -71,6 +71,10 @@ class MatrixWatcher:
 
     def _state(self, sample: int) -> tuple[bytes, Conditions]:
         display = self._device.display
+        if self._next_change is not None and sample > self._next_change:
+            # In a very long wait, the model stops announcing each frame of a movie.
+            self._timeline.coarse_steps += 1
+        self._next_change = display.next_change(sample)
         shown, frame = display.picture(sample), display.frame(sample)
         conditions = Conditions(
             shown.pwm.known, frame.kinds, frame.step_ma, frame.gains, shown.obstacles(), frame.courses

@@ -25,6 +25,7 @@ from .tables import Table, size_of
 # This leaves a margin under 5 MB for the notices of what was left out.
 _PAGE_BYTES = 4_900_000
 _DRAWING_BYTES = 1_000_000
+_LARGEST_DRAWING_BYTES = 50_000
 # A capture's replay and transactions are of little use in less room than this.
 _LEAST_DETAILS_BYTES = 6000
 # With less than this, a small capture among hundreds would be thinned, though most need far less.
@@ -78,7 +79,8 @@ def render_page(batch: Batch, progress: Progress) -> str:
         most_rows=_CHANNEL_AND_ADDRESS_ROWS // max(len(listed), 1),
     )
     room = _PAGE_BYTES - len(render(data={}).encode())
-    drawing_room = min(_DRAWING_BYTES, room // 2, _DRAWING_BYTES * len(cards) // 20)
+    drawable = sum(bool(card.entry.checked.channels) for card in cards)
+    drawing_room = min(_DRAWING_BYTES, room // 2, _LARGEST_DRAWING_BYTES * drawable)
     shared = Table()
     omissions += _add_all_details(listed, room - drawing_room, shared, progress)
     omissions += _drop_drawings(cards, drawing_room)

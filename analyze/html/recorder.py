@@ -28,6 +28,7 @@ class ReplayRecorder(FigureRecorder):
         self.transactions = TransactionLog(faults, room)
         self.labels = WireLabels(faults)
         self._chips = chips
+        self._watchers: dict[Chip, MatrixWatcher] = {}
         self._most_points = min(room // _LEAST_POINT_BYTES, _MOST_POINTS)
         self._last_access_source: object = None
 
@@ -37,10 +38,15 @@ class ReplayRecorder(FigureRecorder):
             return
         self.timelines[chip] = timeline = Timeline(self._most_points)
         if isinstance(chip.device, MatrixDevice):
-            MatrixWatcher(chip.device, timeline)
+            self._watchers[chip] = MatrixWatcher(chip.device, timeline)
         else:
             timeline.add(0, _levels(chip, 0))
-            chip.device.outputs_changed.connect(lambda span: timeline.add(span[1], _levels(chip, span[1])))
+
+    def outputs(self, chip: Chip, span: tuple[int, int]) -> None:
+        if chip in self._watchers:
+            self._watchers[chip].outputs_changed(span[1])
+        elif chip in self.timelines:
+            self.timelines[chip].add(span[1], _levels(chip, span[1]))
 
     def message(self, message: i2c_message.Message) -> None:
         super().message(message)

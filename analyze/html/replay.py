@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..buses.analysis import Analysis
-from ..buses.board import BoardJoin
+from ..buses.board.join import BoardJoin
 from ..figures.measure import BusFigures, DeviceFigures
 from ..models import Chip, MatrixDevice, units
 from ..output.style import printable
@@ -37,7 +37,7 @@ def replay_data(chip: Chip, timeline: Timeline, end: int, room: int, shared: Tab
             "times": [point.sample for point in timeline.points],
             "changes": timeline.changes,
             "stretch": timeline.stretch,
-            "coarseBursts": timeline.coarse_bursts,
+            "coarseSteps": timeline.coarse_steps,
         }
         size, count = size_of(data), len(timeline.points)
         if size <= room or count <= 2:

@@ -24,13 +24,13 @@ class Timeline:
     """Keeps every change while there is room for `most_points`.
 
     After that it keeps only the last change in each `stretch` of samples, and doubles the stretch whenever it
-    is full again. `coarse_bursts` counts the bursts that it could take only as a whole.
+    is full again. `coarse_steps` counts the messages and waits that it could take only as a whole.
     """
 
     def __init__(self, most_points: int) -> None:
         self.points: list[Point] = []
         self.changes = 0
-        self.coarse_bursts = 0
+        self.coarse_steps = 0
         self.stretch = 1
         self._most_points = most_points
 
@@ -48,7 +48,7 @@ class Timeline:
             latest = self.points[-1].sample
             if (burst.ends[0] if burst else sample) < latest:
                 # A pin or a timer acted in the middle of this message, and the model took that first.
-                self.coarse_bursts += 1
+                self.coarse_steps += 1
                 sample, burst = max(sample, latest), None
             if (
                 self.is_thinned()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..buses.board import BoardJoin
+from ..buses.board.join import BoardJoin
 from ..commands.leds.labels import label, leds_in
 from ..models import Chip, ChipAccess, i2c_message
 from ..output.style import printable

@@ -67,9 +67,9 @@ function thinningNotices(clock, device, prefix) {
       line.textContent = `${thinned} This is the state at ${exactMoment(capture, device.times[indexAt(device.times, sample)])}.`;
     });
     notices.push(line);
-  } else if (device.coarseBursts) {
-    const count = `${whole(device.coarseBursts)} ${device.coarseBursts > 1 ? "messages take" : "message takes"}`;
-    notices.push(notice(`${prefix}Thinned: ${count} effect all at once, and not byte by byte.`));
+  } else if (device.coarseSteps) {
+    const count = device.coarseSteps > 1 ? `${whole(device.coarseSteps)} messages or long waits` : "one message or long wait";
+    notices.push(notice(`${prefix}Thinned: the changes during ${count} are shown only once they are over.`));
   }
   for (const { title, until } of Object.values(device.courses ?? {})) {
     if (until !== null) notices.push(notice(`${prefix}Thinned: from ${moment(capture, until)} on, the brightness of LEDs that are ${title} is not followed.`));
