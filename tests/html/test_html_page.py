@@ -38,8 +38,8 @@ def test_the_whole_corpus(report):
 def test_a_drawing_marks_the_measured_time_and_the_limit_on_the_pulse(report):
     page = report(CAPTURES / "ltc3209_clock_low_too_short.sr")
     assert page.locator(".waveform .measured text, .waveform .limit text").all_text_contents() == [
-        "measured 1.2 us",
         "limit 1.3 us",
+        "measured 1.2 us",
     ]
     (left, right), (_, limit) = (
         map(float, re.findall(r"M([\d.]+)", page.locator(f".waveform .{kind} .guide").get_attribute("d")))
