@@ -42,7 +42,7 @@ class MessageRun(Run):
         super().__init__(wiring, recorder)
         recorder.begin(clock)
         settings = wiring.own_settings(settings)
-        self._presumes_state = settings.setup.from_reset
+        self._presumes_state = settings.setup.from_reset or settings.setup.page is not None
         candidates, parts = (_candidates(named, settings.others) for named in (settings.chips, ()))
         self.bus = i2c_bus.I2cBus(candidates, settings.setup, clock, recorder, timed, parts, settings.others)
         self._silence = i2c_silence.SilenceCheck(parts, candidates, self.bus.registry.chips, settings.others)
@@ -75,10 +75,11 @@ class MessageRun(Run):
 
         They may have been the first to a chip, which is then not fresh from reset.
         """
-        if self._presumes_state:
+        is_first, self._presumes_state = self._presumes_state, False
+        if is_first:
             self.candidates()
-            self._presumes_state = False
-        self.lose_track(sample)
+        self.bus.advance(sample)
+        self.bus.lose_track(sample, only_called=not is_first)
 
     def set_pin(self, name: str, sample: int, high: bool) -> None:
         """A log gives a side pin's level. All messages before it have been delivered."""

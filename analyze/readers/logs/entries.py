@@ -90,7 +90,10 @@ class PowerCycle(NamedTuple):
 
 
 class LostMessages(NamedTuple):
-    """The logger lost an unknown number of messages at this point."""
+    """The logger lost an unknown number of messages on this bus, after `time`."""
+
+    bus: str
+    time: int
 
 
 Item = Entry | SpifLevel | TimeMark | NamedMark | PinLevel | PowerCycle | LostMessages

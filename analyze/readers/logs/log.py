@@ -117,13 +117,13 @@ class Log(Capture):
         events: list[Event] = []
         high = self.spif_starts_high
         samples, levels = [0], [high]
-        edge = now = last_end = 0
+        edge = now = 0
         for items, complete_until in self._batches():
             for item in items:
                 if isinstance(item, Entry):
                     message = self._message(item)
                     events.append(Logged(numbers[item.bus], message.start, message))
-                    now, last_end = max(now, message.start), max(last_end, message.end)
+                    now = max(now, message.start)
                 elif isinstance(item, PinLevel):
                     now = self._sample(item.time)
                     events.append(LoggedPin(now, item.name, item.high))
@@ -131,7 +131,7 @@ class Log(Capture):
                     now = self._sample(item.time)
                     events.append(LoggedPowerCycle(now, high))
                 elif isinstance(item, LostMessages):
-                    events += [Logged(channel, last_end, None) for channel in self.i2c_channels]
+                    events.append(Logged(numbers[item.bus], self._sample(item.time), None))
                 elif isinstance(item, SpifLevel) and item.high != high:
                     # A pulse of no length is still a pulse.
                     edge, high = max(self._sample(item.time), edge + 1), item.high

@@ -162,6 +162,12 @@ def test_events_of_one_cpu_may_be_missing_long_before_the_report(log, marker):
     assert LOCKED in faults(log("".join(lines)))
 
 
+def test_a_pause_too_short_for_a_transfer_hides_no_lost_one(log):
+    marker = "##### CPU 0 buffer started ####\n"
+    assert faults(log("".join([*events(TRAFFIC[:-3]), marker]))) == set()
+    assert LOCKED in faults(log("".join([*events(TRAFFIC), marker])))
+
+
 def test_a_wrapped_trace_does_not_start_at_reset(log):
     lines = "".join(events([write(0xFD, 1), write(0, 7)]))
     for written, expected in ((4, {LOCKED}), (900, set())):

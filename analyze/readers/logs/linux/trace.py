@@ -29,6 +29,7 @@ from .losses import Losses
 _EVENT = re.compile(r"\b((?:i2c|smbus)_(?:write|read|reply|result)):\s*(.*)")
 _TIME = re.compile(r"(?<![0-9.])([0-9]{1,12})\.([0-9]{6,9})[:\]]")
 _CPU = re.compile(r"\[([0-9]{3,4})\]")
+_OCTETS_OF_SHORTEST_WRITE = 2  # an address and a register
 
 
 def linux_parser(text: TextFile, lines: list[str]) -> Parser | None:
@@ -79,6 +80,8 @@ class KernelTrace(Parser):
         super().__init__(text)
         self._failed = self._truncated = self._without_result = 0
         self._losses = Losses()
+        # For each bus, how long the shortest write would take. A shorter pause can hide no lost transfer.
+        self._shortest: dict[str, int] = {}
         # The keys are adapters. Where SMBus is emulated, the inner I2C transfer replaces the SMBus one.
         self._pending_i2c: dict[str, _Transfer] = {}
         self._pending_smbus: dict[str, _Transfer] = {}
@@ -88,14 +91,18 @@ class KernelTrace(Parser):
     def items(self) -> Iterator[Item]:
         self._read()
         finished, self._finished = self._finished, Spool()
-        before = 0
+        latest: dict[str, tuple[int, int]] = {}  # for each bus, its last transfer's line and end
         for line, entries in finished:
-            if line > before and self._losses.lie_between(before, line):
-                yield LostMessages()
-            before = max(before, line)
+            bus, start = entries[0].bus, entries[0].start
+            before, end = latest.get(bus, (0, start))
+            has_room = not before or start - end >= self._shortest.get(bus, 0)
+            if has_room and self._losses.lie_between(before, line):
+                yield LostMessages(bus, min(end, start))
+            latest[bus] = line, entries[-1].end
             yield from entries
-        if self._losses.lie_between(before, self._last_line + 1):
-            yield LostMessages()
+        for bus, (before, end) in latest.items():
+            if self._losses.lie_between(before, self._last_line + 1):
+                yield LostMessages(bus, end)
 
     def assumptions(self) -> list[str]:
         sentences = (
@@ -203,6 +210,12 @@ class KernelTrace(Parser):
             self._failed += 1
             entries.append(_entry(bus, transfer.requests[done], b"", transfer.start, end))
             entries[-1].nacks = bytes([NACK]) * len(entries[-1].nacks)
+        elif result is not None and self.tick_rate:
+            octets = sum(1 + request.length for request in transfer.requests)
+            shortest = (
+                (end - transfer.start) * _OCTETS_OF_SHORTEST_WRITE // max(octets, _OCTETS_OF_SHORTEST_WRITE)
+            )
+            self._shortest[bus] = min(shortest, self._shortest.get(bus, shortest))
         entries[-1].ending = i2c_message.STOP
         now = transfer.start
         for entry in entries:

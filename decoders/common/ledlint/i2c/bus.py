@@ -116,12 +116,15 @@ class I2cBus:
         """Takes the rises of SCL outside any message."""
         self._framing.idle_clocks(rises, self._called)
 
-    def lose_track(self, sample: "int") -> "None":
-        """Anything may have been sent before `sample`, so as little is known as after a loss of power."""
+    def lose_track(self, sample: "int", only_called: "bool" = False) -> "None":
+        """Anything may have been sent before `sample`, so as little is known as after a loss of power.
+
+        `only_called` spares the chips that have had no message, if nothing is known of them anyway.
+        """
         if self.multiplexer:
             self.multiplexer.power_lost()
         self.registry.surroundings.power_lost_at = None
-        for chip in self.registry.chips:
+        for chip in self._called if only_called else self.registry.chips:
             chip.device.lose_power(sample)
 
     def deadline(self) -> "int | None":
