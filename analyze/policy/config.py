@@ -9,6 +9,7 @@ from ..boards import Board
 from ..commands.assertions import Assertion
 from ..errors import LedlintError, unknown
 from ..readers import is_pipe
+from ..readers.discovery import files_of_capture
 from ..results.catalogue import SEVERITIES, find_rule
 from ..settings import OPTIONS, as_list, parse_options
 from . import outputs
@@ -223,9 +224,12 @@ class Config:
         return None
 
     def matchable_paths(self, capture: str) -> set[str]:
-        """Returns the capture's path and each folder above it. A glob that matches any of them applies."""
-        absolute = Path(canonical(self.absolute_path(capture)))
-        return {str(each) for each in (absolute, *absolute.parents)}
+        """Returns the capture's files and each folder above them.
+
+        A glob that matches any of these applies.
+        """
+        files = [Path(canonical(self.absolute_path(each))) for each in files_of_capture(capture)]
+        return {str(each) for each in (*files, *files[0].parents)}
 
     def absolute_path(self, path: str) -> str:
         """Returns the absolute path, spelled through this file's folder if a link gives that two names."""

@@ -187,6 +187,21 @@ def test_channel_files_count_once_in_a_batch(tmp_path, cli):
     assert len(json.loads(cli("check", tmp_path, "--format", "json").stdout)["captures"]) == 1
 
 
+@pytest.mark.parametrize("glob", ["F0007CH1.CSV", "F0007CH3.CSV", "*CH3.CSV"])
+def test_a_glob_for_one_channel_file_is_for_the_capture(glob, tmp_path, cli):
+    files = save_channels(tmp_path)
+    saved(tmp_path, f'version = 1\n[[captures]]\nglob = "{glob}"\nexpect = ["i2c.t-r"]\n', "ledlint.toml")
+    for given in (tmp_path, *files):
+        result = cli("check", given)
+        assert (result.returncode, "dead-glob" in result.stdout) == (0, False)
+
+
+def test_one_column_under_a_stated_step(tmp_path):
+    text = table("#CHANNEL:CH1\n#CLOCK=0.000000040S\n#SIZE=900\n#UNITS:V\n\n", "{a:f}")
+    capture = open_capture(saved(tmp_path, text))
+    assert (capture.channels, capture.samplerate) == (["CH1"], RATE)
+
+
 def keysight(*extra):
     waveforms = (
         scopes.waveform(name, {1: volts}, 1 / RATE, START) for name, volts in (("1", SCL), ("2", SDA))

@@ -3,14 +3,13 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...edges.rates import parse_samplerate
+from ...edges.rates import rate_in_header
 from ...sources.time_units import bare_unit, read_title, unit_in_header
 from . import layouts
-from .cells import NUMBER, POWERS, cell_at, quantity
+from .cells import POWERS, cell_at, quantity
 
 # The settings that stand beside the samples end within so many rows.
 _ROWS_WITH_SETTINGS = 30
@@ -112,11 +111,9 @@ class Header:
 
     def step_s(self) -> float | None:
         """The time from sample to sample, if a setting states it or the rate."""
-        steps = [step for step in self._durations(layouts.STEP_SETTINGS) if step > 0]
-        for number, unit in self._values(layouts.RATE_SETTINGS):
-            with suppress(ValueError):
-                steps.append(float(1 / parse_samplerate(number.lstrip("+") + unit)))
-        return steps[0] if steps else None
+        rate = rate_in_header(self._text)
+        steps = (step for step in self._durations(layouts.STEP_SETTINGS) if step > 0)
+        return next(steps, float(1 / rate) if rate else None)
 
     def _title(self, column: int, text: str, unit: str) -> Title:
         text = text or self._setting_beside(layouts.SOURCE_ROW, column)
@@ -141,20 +138,13 @@ class Header:
         )
 
     def _durations(self, names: Iterable[str]) -> Iterator[float]:
-        for number, unit in self._values(names):
-            stated = quantity(number + unit)
-            if stated and stated.unit in ("", "s") and math.isfinite(stated.value):
-                yield stated.value
-
-    def _values(self, names: Iterable[str]) -> Iterator[tuple[str, str]]:
-        """Yield the number and the unit of each such setting. The unit may stand beside the name instead."""
+        """Yield the value of each such setting, in seconds."""
         for name in names:
-            pattern = (
-                rf"(?:^|,)[;# ]*{name}(?: ?[\[(]([^\n\])]{{1,8}})[\])])?[ \t:=,]+\(?({NUMBER.pattern})"
-                r" ?([^\W\d_]{0,4}(?:/s)?)\)?(?=,|$)"
-            )
+            pattern = rf"(?:^|,)#?{name}[ :=,]+([^,\n]+)"
             for match in re.finditer(pattern, self._settings, re.IGNORECASE | re.MULTILINE):
-                yield match[2], match[3] or match[1] or ""
+                stated = quantity(match[1])
+                if stated and stated.unit in ("", "s") and math.isfinite(stated.value):
+                    yield stated.value
 
 
 def _look_up(table: dict[str, str], text: str) -> str | None:

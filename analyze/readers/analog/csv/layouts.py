@@ -50,6 +50,7 @@ POD_TITLES = (
 )
 
 # The names of the settings that place the rows in time. A value follows its name, or stands below it.
+# `edges/rates.py` has the names of a rate or a period that files of logic levels use too.
 START_SETTINGS = (
     r"start",  # Rigol DS
     r"t0",  # Rigol DHO and MSO5000
@@ -57,14 +58,7 @@ START_SETTINGS = (
 STEP_SETTINGS = (
     r"increment",  # Rigol DS
     r"tinc",  # Rigol DHO and MSO5000
-    r"sample interval",  # Tektronix and Siglent
-    r"time interval",  # Owon
-    r"sampling period",  # GW Instek
     r"clock(?==[\d.]+s\b)",  # Hantek
-)
-RATE_SETTINGS = (
-    r"sampl(?:e|ing) ?rate",  # sigrok and WaveForms
-    r"sampling frequency",  # Rigol's Ultrascope
 )
 
 # The rows of settings that have a cell for each channel. They stand above the columns, or, from a Tektronix
