@@ -70,6 +70,11 @@ _FOREIGN = (
         r"(?s)Title: .*\nPlotname: ",
     ),
     _Foreign(
+        "an LTspice export of several runs",
+        "export one run, resample its voltages at a fixed step, and save that as CSV",
+        r"time\t.*\nStep Information:",
+    ),
+    _Foreign(
         "an LTspice export of a frequency sweep",
         "run a transient analysis, resample its voltages at a fixed step, and save that as CSV",
         r"Freq\.\t[VI]",

@@ -53,6 +53,7 @@ LAYOUTS = {
     "rigol with times": ("X,A,B,Start,Increment\nns,V,V,0,40\n", "{ns},{a:.2f},{b:.2f}", "A B", 0),
     "owon": ("Time interval\t\t  :,0.04uS\n\nindex,A(mV),B(mV)\n", "{n},{a:.2f}e3,{b:.2f}e3", "A B", 0),
     "sigrok": (SIGROK + "nanoseconds,V DC,V DC\n", "{ns},{a:.3g},{b:.3g}", "SCL SDA", 0),
+    "sigrok with names": (SIGROK + "Time,SCL,SDA\n", "{ns},{a:.3g},{b:.3g}", "SCL SDA", 0),
     "sigrok without times": (SIGROK + "V DC,V DC\n", "{a:.3g},{b:.3g}", "SCL SDA", 0),
     "openhantek": (
         "t / s;A / V;B / V;f / Hz;SP1 / dB\n",
@@ -135,6 +136,19 @@ def test_a_table_of_levels_and_volts_is_parsed_once(tmp_path, monkeypatch):
     assert len(passes) == 1
 
 
+def test_decimal_commas_in_quotes(tmp_path):
+    rows = table("", '"{t:.8f}";"{a:.2f}";"{b:.2f}"').replace(".", ",").replace(";", ",")
+    assert_is_the_write(open_capture(saved(tmp_path, "Time (s),A,B\n" + rows)))
+
+
+@pytest.mark.parametrize("titles", ["R/W", "EN (V),R/W"])
+def test_a_logic_channel_may_be_named_like_a_quantity(titles, tmp_path):
+    width = len(titles.split(","))
+    rows = "".join(f"{time}{f',{level}' * width}\n" for time, level in ((0, 0), (1e-6, 1), (9e-6, 0)))
+    capture = open_capture(saved(tmp_path, f"Time [s],{titles}\n{rows}"))
+    assert (capture.channels, list(capture.assumptions)) == (titles.split(","), [])
+
+
 CHANNEL_FILES = {
     "F0007CH{}.CSV": lambda number, volts: scopes.tds(f"CH{number}", volts, RATE, START),
     "C{}Trace00000.csv": lambda _, volts: table(
@@ -168,7 +182,8 @@ def test_files_that_are_only_named_like_channels_stay_apart(tmp_path):
             f"run_ch{number}.csv",
         )
         saved(tmp_path, "Time [s],SPIF\n0.0,0\n0.1,1\n0.2,0\n", f"logic_ch{number}.csv")
-    assert len(find_captures([str(tmp_path)])) == 6
+        saved(tmp_path, table("Time,A\n", "{t:e},{a:f}", SCL[:99], SDA[:99]), f"bench{number}.csv")
+    assert len(find_captures([str(tmp_path)])) == 8
 
 
 def test_a_channel_file_that_is_cut_short_is_named(tmp_path):

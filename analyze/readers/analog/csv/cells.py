@@ -11,6 +11,7 @@ POWERS = {"": 0, "m": -3, "u": -6, "\u00b5": -6, "\u03bc": -6, "n": -9, "p": -12
 
 _PREFIX = f"[{''.join(POWERS)}]?"
 _WITH_UNIT = re.compile(rf"({NUMBER.pattern})\s?({_PREFIX})([vsaw]|hz|db[mv]?)", re.IGNORECASE)
+_QUOTED_DECIMAL_COMMA = re.compile(r'"([-+]?\d{1,20}),(\d[^",\n]{0,40})"')
 _HEXADECIMAL = re.compile(r"0x[0-9a-f]{1,8}", re.IGNORECASE)
 
 
@@ -42,6 +43,8 @@ def with_exponents(text: str) -> str:
 
 def plain(text: str, separator: str) -> str:
     """Remove quotes, and write decimal marks as points and minus signs as hyphens."""
+    if separator == "," and '"' in text:
+        text = _QUOTED_DECIMAL_COMMA.sub(r"\1.\2", text)
     text = text.replace('"', "").replace("\0", "").replace("\N{MINUS SIGN}", "-").replace("\u00a0", " ")
     return text if separator == "," else text.replace(",", ".")
 

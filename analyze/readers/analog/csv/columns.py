@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...sources.text import TextFile
-from ...sources.time_units import read_title
+from ...sources.time_units import TIME_UNITS, read_title
 from .cells import LONGEST_ROW, cell_at, quantity, split
 from .header import Header, Title
 
@@ -70,7 +70,13 @@ class Columns:
     has_level_words: bool  # whether a column has levels such as "true", which only the logic reader knows
 
     def titles_show_scope(self) -> bool:
-        return any(each.title.unit_v() or each.title.first_pod_input() is not None for each in self.channels)
+        """A logic channel may have a name such as "EN (V)", so one such title over levels shows nothing."""
+        titled = [each for each in self.channels if each.title.unit_v()]
+        return (
+            len(titled) == len(self.channels)
+            or not all(each.has_only_levels() for each in titled)
+            or any(each.title.first_pod_input() is not None for each in self.channels)
+        )
 
     def cells_show_volts(self) -> bool:
         return any(each.has_fractions() for each in self.channels)
@@ -110,8 +116,8 @@ def _are_bare_levels(lines: list[bytes]) -> bool:
 
     Such files are common, and their first block has many rows.
     """
-    rows = lines[_MOST_TITLE_ROWS:]
-    return bool(rows) and not b"".join(rows).translate(None, b"01,;\t ")
+    digits = set(b"".join(lines[_MOST_TITLE_ROWS:]).translate(None, b",;\t "))
+    return bool(digits) and digits <= set(b"01")
 
 
 def _count_numbers(rows: list[list[str]], place: int) -> int:
@@ -181,10 +187,11 @@ def _time_base(header: Header, columns: list[Column], given_unit: int | None) ->
     if counts:
         unit_s = None
     elif unit_s is None and step_s and len(times) > 1:
-        # The stated step shows whether the times are seconds. The first rows follow each other.
+        # The stated step shows the unit of the times. The first rows follow each other.
         successive = times[:_PREVIEW_ROWS]
         ratio = (successive[-1] - successive[0]) / (len(successive) - 1) / step_s
-        unit_s = 1.0 if 0.5 < ratio < 2 else None
+        scales = (float(f"1e{unit}") for unit in TIME_UNITS.values())
+        unit_s = next((scale for scale in scales if 0.5 < ratio * scale < 2), None)
     has_unit = counts or unit_s is not None
     if not has_unit and not are_whole:
         unit_s = 1.0
@@ -204,7 +211,7 @@ def _channels(
     ]
     listed = header.listed_channels()
     names = dict(zip((each.place for each in data), listed, strict=False)) if len(listed) == len(data) else {}
-    states_volts = any(each.title.unit_v() for each in data)
+    states_volts = any(each.title.unit_v() and not each.has_only_levels() for each in data)
     has_plain = any(not (each.title.other_content() or each.title.other_quantity()) for each in data)
     titled = Counter((each.title.name, each.title.unit) for each in data)
     channels: list[Column] = []
@@ -212,6 +219,8 @@ def _channels(
     for column in data:
         title = column.title
         content = title.other_quantity() or (title.other_content() if has_plain else None)
+        if column.has_only_levels() and not states_volts:
+            content = None  # It is a logic channel with a name such as "R/W".
         if states_volts and not (content or title.is_channel() or column.has_only_levels()):
             content = "no unit of voltage"
         if content:

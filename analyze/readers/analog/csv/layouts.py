@@ -44,8 +44,8 @@ class PodTitle(NamedTuple):
 
 POD_INPUTS = 8
 POD_TITLES = (
-    PodTitle(r"d(?:7|15)-d(0|8)"),  # Rigol
-    PodTitle(r"d(0|8)-d(?:7|15)"),  # Keysight
+    PodTitle(r"d(?:7|15)[-_ ]d(0|8)"),  # Rigol
+    PodTitle(r"d(0|8)[-_ ]d(?:7|15)"),  # Keysight
     PodTitle(r"logic\(([0-7])\)", factor=POD_INPUTS),  # Link Instruments
 )
 
@@ -69,7 +69,8 @@ CHANNEL_LIST = r"channels \(\d+/\d+\): (.*)"  # sigrok
 
 # The names of files that hold one channel each, without the extension. The group is what tells them apart.
 CHANNEL_FILES = (
-    r".*ch(?:an|annel)?[ _-]?([1-8])(?!\d).*",  # Tektronix and GW Instek: F0000CH1, Tek000_ch1
+    # Tektronix and GW Instek: F0000CH1, Tek000_ch1 and bootCH1, but not bench1
+    r".*(?:(?<![a-z])ch|(?-i:(?<=[a-z])C)h)(?:an|annel)?[ _-]?([1-8])(?!\d).*",
     r"(?:.*[ _-])?c([1-8])(?!\d).*",  # LeCroy and Siglent: C1Trace00000, SDS2104X_CSV_C1_1
     r"scope_\d+_([1-8])",  # Keysight: scope_0_1
     r"(?:.*[ _.-])?(scl|sda)(?:[ _.-].*)?",  # named by the user

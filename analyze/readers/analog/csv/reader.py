@@ -167,7 +167,7 @@ def _joined(
 
 
 def _is_same_sweep(trace: AnalogTrace, longest: AnalogTrace) -> bool:
-    rate, other = trace.samplerate or 0, longest.samplerate or 0
+    rate, other = float(trace.samplerate or 0), float(longest.samplerate or 0)
     return longest.length - trace.length <= _MOST_EXTRA_ROWS and abs(rate - other) <= _RATE_TOLERANCE * other
 
 

@@ -6,7 +6,7 @@ Text is slow to parse and the voltages are read several times, so they are kept 
 import math
 import tempfile
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache, partial
@@ -74,6 +74,10 @@ class Table:
         samplerate, origin_s = self._time_base(samplerate)
         found = Signals([], [], dict(self._columns.left_out), self._times.is_plainly_even())
         states_volts = any(each.title.unit_v() for each in self._columns.channels)
+        are_levels = (self.fractions == 0) & (self._least >= 0) & (self._greatest <= 1)
+        is_titled_volts = np.array([bool(each.title.unit_v()) for each in self._columns.channels])
+        # Beside other logic channels, a title such as "EN (V)" does not make 0 and 1 volts.
+        are_levels &= ~is_titled_volts | ((self._greatest == 1) & (are_levels & ~is_titled_volts).any())
         for number, column in enumerate(self._columns.channels):
             title = column.title
             read = partial(self._read, number)
@@ -82,8 +86,11 @@ class Table:
             is_whole = not (self.fractions[number] or title.unit_v())
             if (first := title.first_pod_input()) is not None:
                 found.pods.append(Pod([f"D{first + bit}" for bit in range(POD_INPUTS)], trace))
-            elif is_whole and least >= 0 and greatest <= 1:
-                found.pods.append(Pod([title.name], trace))
+            elif are_levels[number]:
+                has_unit = title.unit_v() or title.other_quantity()
+                found.pods.append(Pod([title.text if has_unit else title.name], trace))
+            elif content := title.other_quantity():
+                found.left_out[title.text] = content
             elif is_whole and (
                 states_volts or (self.fractions.any() and max(-least, greatest) > _MOST_WHOLE_VOLTS)
             ):
@@ -152,7 +159,9 @@ class Table:
         if not (rows and rows[0].strip()):
             return None
         places = [each.place for each in self._parsed]
-        pods = {each.place: _pod_value for each in self._parsed if each.title.first_pod_input() is not None}
+        pods: dict[int | str, Callable[[str], float]] = {
+            each.place: _pod_value for each in self._parsed if each.title.first_pod_input() is not None
+        }
         try:
             values: Floats = np.loadtxt(
                 rows,

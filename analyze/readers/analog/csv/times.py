@@ -67,9 +67,9 @@ class TimeColumn:
                 )
             self._least_step = min(self._least_step, float(steps.min()))
             self._greatest_step = max(self._greatest_step, float(steps.max()))
-            self._widest = max(self._widest, _Step(float(steps.max()) - rounding, lines[steps.argmax()]))
+            self._widest = max(self._widest, _Step(float(steps.max()) - rounding, lines[int(steps.argmax())]))
             self._narrowest = min(
-                self._narrowest, _Step(float(steps.min()) + rounding, lines[steps.argmin()])
+                self._narrowest, _Step(float(steps.min()) + rounding, lines[int(steps.argmin())])
             )
 
     def is_plainly_even(self) -> bool:
