@@ -57,6 +57,10 @@ def survey(trace: AnalogTrace, vdd: float | None) -> Survey:
 def _has_pulses(volts: Volts, low: float, high: float) -> bool:
     middle, band = (low + high) / 2, max((high - low) / 3, _NARROWEST_BAND_V)
     rough = VoltageLevels(low, high, 0.0, falls_at=middle - band / 2, rises_at=middle + band / 2)
+    # Most blocks of a slope are above the band only after they were last below it, or the other way round.
+    above, below = (volts >= rough.rises_at).tobytes(), (volts <= rough.falls_at).tobytes()
+    if below.find(1, above.find(1)) < 0 or above.find(1, below.find(1)) < 0:
+        return False
     return len(rough.edges(volts, rough.starts_high(volts))) >= _FEWEST_EDGES
 
 

@@ -136,6 +136,12 @@ def test_a_table_of_levels_and_volts_is_parsed_once(tmp_path, monkeypatch):
     assert len(passes) == 1
 
 
+@pytest.mark.parametrize("titles", ["X,CH 1 (V)", "Time,Ampl"])
+def test_titles_of_instruments_that_write_seconds(titles, tmp_path):
+    rows = "".join(f"{n / 1000:.3f},{3.3 * (n // 5 % 2):.2f}\n" for n in range(200))
+    assert open_capture(saved(tmp_path, f"{titles}\n{rows}")).samplerate == 1000
+
+
 def test_decimal_commas_in_quotes(tmp_path):
     rows = table("", '"{t:.8f}";"{a:.2f}";"{b:.2f}"').replace(".", ",").replace(";", ",")
     assert_is_the_write(open_capture(saved(tmp_path, "Time (s),A,B\n" + rows)))

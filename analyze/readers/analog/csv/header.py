@@ -104,7 +104,9 @@ class Header:
         return re.split(r", ?|\. ", listed[1]) if listed else []
 
     def time_unit(self) -> int | None:
-        return unit_in_header(self._text)
+        titles = self._text.rpartition("\n")[2]
+        is_known = any(matching(pattern, titles) for pattern in layouts.TITLES_IN_SECONDS)
+        return 0 if is_known else unit_in_header(self._text)
 
     def start_s(self) -> float | None:
         return next(self._durations(layouts.START_SETTINGS), None)

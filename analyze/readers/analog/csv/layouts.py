@@ -49,6 +49,12 @@ POD_TITLES = (
     PodTitle(r"logic\(([0-7])\)", factor=POD_INPUTS),  # Link Instruments
 )
 
+# Title rows that give no unit of time, from instruments that always write seconds.
+TITLES_IN_SECONDS = (
+    r"x(?:,ch \d \(v\))+",  # Rigol DS1000D
+    r"time,ampl",  # LeCroy
+)
+
 # The names of the settings that place the rows in time. A value follows its name, or stands below it.
 # `edges/rates.py` has the names of a rate or a period that files of logic levels use too.
 START_SETTINGS = (
