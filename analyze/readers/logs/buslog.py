@@ -140,7 +140,10 @@ class Buslog(Parser):
     def assumptions(self) -> list[str]:
         if not self.clock_is_assumed:
             return []
-        return [f"Time passes by its D lines, and by its transfers at {units.frequency(_DEFAULT_CLOCK_HZ)}."]
+        return [
+            "Times are computed from the log's D (delay) lines, and from its transfers "
+            f"at an assumed clock of {units.frequency(_DEFAULT_CLOCK_HZ)}."
+        ]
 
     def _statements(self, lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
         """The lines without their comments. Those of options are left out, as they were read beforehand."""

@@ -166,11 +166,17 @@ class Log(Capture):
 
     def _unchecked_timing_note(self) -> str:
         if self.samplerate:
-            return "It is a log of messages, so I2C bus timing was not checked."
+            return "The file is a log of messages, so I2C bus timing was not checked."
         unchecked = "so I2C bus timing was not checked, nor any rule that needs time"
         if self._parser.counts_samples:
-            return f"It is a log of messages with no sample rate, {unchecked}. --samplerate gives it times."
-        return f"It is a log of messages with no times, {unchecked}. #N is line N."
+            return (
+                f"The file is a log of messages with no sample rate, {unchecked}. "
+                "--samplerate gives it times."
+            )
+        return (
+            f"The file is a log of messages with no times, {unchecked}. "
+            "A place such as #12 means line 12 of the log."
+        )
 
     def _choose_address_bits(self, widths: AddressWidth, given: int | None) -> None:
         if fixed := self._parser.address_bits:
