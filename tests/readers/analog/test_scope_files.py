@@ -290,6 +290,10 @@ REFUSED = {
         "Time (s),A\n0,1.5 V\n1e-6,1.5 V\n2e-6,1.5 V\n3e-6,2 A\n",
         "line 5: '2 A' is not a voltage",
     ),
+    "gaps.csv": (
+        "Time [s],A,B\n0.0,X,1\n0.1,1,1\n0.2z,0,X\n0.3,1,0\n0.4,X,X\n",
+        "line 4: '0.2z' is not a time",
+    ),
     "counts.csv": ("CH1,CH2\n120,64\n121,63\n119,64\n118,65\n", "whole numbers without times"),
     "a.isf": (b":WFMPRE:NR_PT 4;:WFMPRE:BYT_NR 1;:CURVE #14\0\1\2\3", r"Tektronix waveform \(\.isf\).*CSV"),
     "a.trc": (b"#9000000350WAVEDESC" + bytes(99), "LeCroy.*CSV"),

@@ -94,6 +94,9 @@ def read_columns(text: TextFile, time_unit: int | None) -> Columns | None:
     separator = next((each for each in _SEPARATORS if each.encode() in lines[filled[-1]]), ",")
     last = [split(lines[number], separator) for number in filled[-_LAST_ROWS:]]
     numeric = [place for place in range(max(map(len, last))) if 2 * _count_numbers(last, place) > len(last)]
+    has_level_words = any(_LEVEL_WORD.fullmatch(cell) for row in last[1:][-_FIRST_ROWS:] for cell in row)
+    if has_level_words and len(numeric) < 2:
+        return None
     above = _rows_above([lines[number] for number in filled], separator, numeric) if numeric else None
     if above is None:
         return None
@@ -107,7 +110,6 @@ def read_columns(text: TextFile, time_unit: int | None) -> Columns | None:
     if not (channels or left_out) or (time.column and len(time.column.values) < 2):
         return None
     offset = sum(map(len, lines[: rest[0]])) + rest[0]
-    has_level_words = any(_LEVEL_WORD.fullmatch(cell) for cell in (*body[0], *last[-1]))
     return Columns(separator, offset, time, channels, left_out, has_level_words)
 
 
@@ -136,9 +138,8 @@ def _rows_above(lines: list[bytes], separator: str, numeric: list[int]) -> list[
         first, *others = (cell_at(row, place) for place in numeric)
         if re.match(r"\W*\d", first):
             following = [split(each, separator) for each in lines[number : number + _FIRST_ROWS]]
-            if (others and all(map(quantity, others))) or _count_numbers(following, numeric[0]) == len(
-                following
-            ):
+            has_samples = others and all(quantity(each) or _LEVEL_WORD.fullmatch(each) for each in others)
+            if has_samples or _count_numbers(following, numeric[0]) == len(following):
                 return above
         above.append(row)
     return None
