@@ -1,9 +1,9 @@
 """The recent edges of one line, which the search decodes a window at a time."""
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ...readers.edges.capture import Samples
 
@@ -16,26 +16,45 @@ WIDTH_TOLERANCE = 0.25
 # if the period has this many, so it does not hit them for most of eight edges or more.
 _LEAST_PERIOD_FOR_LAG, _CLOCKED_SHARE = 12, 0.7
 _LEAST_EDGES_FOR_LAG, _EDGES_FOR_LAG = 8, 1000
+# A table of this many samples is made in the time of one binary search. The longest one takes 8 MB.
+_SAMPLES_PER_LOOKUP, _LONGEST_TABLE = 12, 2**21
+
+Counts = NDArray[np.signedinteger[Any]]
 
 
-def alike(widths: Samples, usual: ArrayLike) -> NDArray[np.bool_]:
-    """Which widths are close to the usual one."""
-    tolerance = np.maximum(np.multiply(usual, WIDTH_TOLERANCE), 1)
-    within: NDArray[np.bool_] = abs(widths - np.asarray(usual)) <= tolerance
-    return within
+def count_alike(widths: Samples, usual: Samples | int) -> int:
+    """How many widths are close to the usual one."""
+    tolerance = np.maximum(usual // round(1 / WIDTH_TOLERANCE), 1)
+    return int(np.count_nonzero((widths >= usual - tolerance) & (widths <= usual + tolerance)))
 
 
-class LineEdges(NamedTuple):
+class LineEdges:
     """A piece of one line's waveform: its level at first, and the samples at which it toggles."""
 
-    first_level: int
-    edges: Samples
+    def __init__(self, first_level: int, edges: Samples) -> None:
+        self.first_level = first_level
+        self.edges = edges
+        self._lookups = 0
+        self._edges_before: NDArray[np.int32] | None = None
 
     def rises(self) -> Samples:
         return self.edges[self.first_level :: 2]
 
-    def levels_at(self, samples: Samples) -> Samples:
-        return self.edges.searchsorted(samples, "right") & 1 ^ self.first_level
+    def count_before(self, samples: Samples) -> Counts:
+        """How many edges come before each of these samples.
+
+        A clock is asked this for each other line. If the lines are busy, a table of every sample is quicker.
+        """
+        edges = self.edges
+        self._lookups += len(samples)
+        if self._edges_before is None:
+            affordable = min(_SAMPLES_PER_LOOKUP * (self._lookups - len(edges) // 2), _LONGEST_TABLE)
+            if not len(edges) or edges[-1] - edges[0] >= affordable:
+                return edges.searchsorted(samples)
+            runs = np.concatenate(([1], edges[1:] - edges[:-1], [1]))
+            self._edges_before = np.arange(len(runs), dtype=np.int32).repeat(runs)
+        counts: Counts = self._edges_before.take(samples - edges[0], mode="clip")
+        return counts
 
     def is_clocked_by(self, clock: "LineEdges") -> bool:
         """Whether most edges come a fixed time after the clock's rises or falls, as those of a counter do."""
@@ -64,12 +83,15 @@ class LineEdges(NamedTuple):
         """Edges that follow each other within `width` become one if their number is odd, or else none."""
         if not width:
             return self
-        apart = self.edges[1:] - self.edges[:-1] > width
+        apart = np.ones(len(self.edges) + 1, np.bool_)
+        np.greater(self.edges[1:] - self.edges[:-1], width, out=apart[1:-1])
         if apart.all():
             return self
-        firsts = np.flatnonzero(np.append(True, apart))
-        is_odd = np.diff(firsts, append=len(self.edges)) & 1 == 1
-        return LineEdges(self.first_level, self.edges[firsts[is_odd]])
+        bounds = apart.nonzero()[0]
+        parities = bounds.astype(np.uint8) & 1
+        return LineEdges(
+            self.first_level, self.edges.take(bounds[:-1].compress(parities[1:] != parities[:-1]))
+        )
 
 
 class EdgeBuffer:

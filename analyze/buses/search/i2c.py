@@ -10,14 +10,13 @@ from numpy.typing import NDArray
 
 from ...models import i2c_message, timebase
 from ...readers.edges.capture import Samples
-from .edges import LineEdges, alike
+from .edges import Counts, LineEdges, count_alike
 
 BYTE = i2c_message.CLOCKS_PER_BYTE
 
 # The specification reserves the other addresses. They are also what a line that merely rests would spell.
 _DEVICE_ADDRESSES = range(0x08, 0x7C)
 _SPI_CLOCKS_PER_BYTE = 8
-_NEVER = np.iinfo(np.int64).max
 # A pulse is noise only if the clock's own phases are this many times as long.
 _PHASE_TO_NOISE_RATIO = 4
 # A tidy bus has at least this many whole messages for each fault. By chance, at most two in nine are whole.
@@ -188,55 +187,64 @@ def is_hidden_by_faults(clock: LineEdges, data: LineEdges) -> bool:
 
 def tally_i2c(clock: LineEdges, data: LineEdges, noise: int, tally: I2cTally | None) -> I2cTally | None:
     """Add a window of edges to a pair's tally. A pair has no tally until a window holds a message."""
-    # An SDA edge is a START or STOP if SCL is high before it, and stays so for longer than noise lasts.
-    clock_edges_before = clock.edges.searchsorted(data.edges)
-    conditions = np.flatnonzero(clock_edges_before & 1 != clock.first_level)
-    next_clock_edges = np.append(clock.edges, _NEVER)[clock_edges_before[conditions]]
-    conditions = conditions[next_clock_edges - data.edges[conditions] > noise]
-    is_start = conditions & 1 != data.first_level
-    rises = clock.rises()
-    first_rise = (clock_edges_before[conditions] + 1 - clock.first_level) >> 1
-    clocks = np.append(first_rise[1:], len(rises))[: len(first_rise)] - first_rise
-    if tally is None and clocks.max(initial=0) < BYTE:
+    rise_count = len(clock.rises())
+    if tally is None and (rise_count < BYTE or len(data.edges) < 2):
         return None
-    is_open = np.arange(len(conditions)) == len(conditions) - 1
-    message_starts = np.flatnonzero(
-        is_start & (clocks >= BYTE) & (np.diff(conditions, append=len(data.edges)) > 1)
-    )
-    if not len(message_starts) and tally is None:
+    # An SDA edge is a START or STOP if SCL is high before it, and stays so for longer than noise lasts.
+    clock_edges_before = clock.count_before(data.edges)
+    conditions = (clock_edges_before & 1 != clock.first_level).nonzero()[0]
+    passed = clock_edges_before.take(conditions)
+    if len(clock.edges):
+        time_left = clock.edges.take(passed, mode="clip") - data.edges.take(conditions)
+        stays_high = (time_left > noise) | (passed == len(clock.edges))
+        if not stays_high.all():
+            kept = stays_high.nonzero()[0]
+            conditions, passed = conditions.take(kept), passed.take(kept)
+    first_rise = np.concatenate(((passed + (1 - clock.first_level)) >> 1, [rise_count]), dtype=passed.dtype)
+    clocks = first_rise[1:] - first_rise[:-1]
+    # These number the conditions that a byte follows, and then those of them that begin a message.
+    starts = (clocks >= BYTE).nonzero()[0]
+    if tally is None and not len(starts):
+        return None
+    last, start_edges = len(conditions) - 1, conditions[starts]
+    next_edges = np.where(starts < last, conditions.take(starts + 1, mode="clip"), len(data.edges))
+    starts = starts[(start_edges & 1 != data.first_level) & (next_edges - start_edges > 1)]
+    if tally is None and not len(starts):
         return None
     tally = tally or I2cTally()
-    tally.broken += int(np.count_nonzero(np.where(is_start, ~is_open, clocks > 1)))
-    if len(message_starts):
-        messages = _TrialMessages(
-            rises, data, first_rise[message_starts], clocks[message_starts], is_open[message_starts]
-        )
+    is_start = conditions.astype(np.uint8) & 1 != data.first_level
+    tally.broken += int(np.count_nonzero(is_start[:-1])) + int(np.count_nonzero(~is_start & (clocks > 1)))
+    if len(starts):
+        bits = _levels_at_rises(clock, data, clock_edges_before)
+        messages = _TrialMessages(bits, first_rise[starts], clocks[starts], starts == last)
         messages.add_to(tally)
-        _tally_timing(tally, clock, data.edges[conditions[message_starts[messages.whole]]])
+        _tally_timing(tally, clock, data.edges[conditions[starts[messages.whole]]])
     return tally
+
+
+def _levels_at_rises(clock: LineEdges, data: LineEdges, clock_edges_before: Counts) -> NDArray[np.uint8]:
+    """The level of the data line at each rise of the clock. An edge in the same sample counts as earlier."""
+    rises_before = (clock_edges_before + (1 - clock.first_level)) >> 1
+    toggles = np.bincount(rises_before, minlength=len(clock.rises())).astype(np.uint8)
+    return (np.bitwise_xor.accumulate(toggles) & 1 ^ data.first_level).astype(np.uint8, copy=False)
 
 
 class _TrialMessages:
     """The bytes that follow the STARTs of a window. `whole` says which of these messages are whole.
 
-    For each message, `first_rise` is an index into `rises`, `clocks` counts its clock pulses, and `is_open`
+    For each message, `first_rise` is an index into `bits`, `clocks` counts its clock pulses, and `is_open`
     says that the window ends before it does.
     """
 
     def __init__(
-        self,
-        rises: Samples,
-        data: LineEdges,
-        first_rise: Samples,
-        clocks: Samples,
-        is_open: NDArray[np.bool_],
+        self, bits: NDArray[np.uint8], first_rise: Counts, clocks: Counts, is_open: NDArray[np.bool_]
     ) -> None:
         self._clocks, self._is_open = clocks, is_open
         self._lengths = lengths = clocks // BYTE
         first_byte = lengths.cumsum() - lengths
         self._positions = np.arange(lengths.sum()) - first_byte.repeat(lengths)
         first_bits = first_rise.repeat(lengths) + BYTE * self._positions
-        bits = data.levels_at(rises).astype(np.uint8)[first_bits[:, None] + np.arange(BYTE)]
+        bits = bits.take(first_bits[:, None] + np.arange(BYTE))
         self._values, self._acked = np.packbits(bits[:, :-1]), bits[:, -1] == 0
 
         spare_clocks = clocks % BYTE
@@ -296,7 +304,7 @@ def _tally_timing(tally: I2cTally, clock: LineEdges, starts: Samples) -> None:
     rises = fall[:, None] + np.arange(1, 2 * BYTE, 2)
     # The capture may end before the acknowledge's clock falls.
     highs = edges[np.minimum(rises + 1, len(edges) - 1)] - edges[rises]
-    usual = np.median(highs, axis=1)
+    usual = np.sort(highs)[:, BYTE // 2]
     tally.clock_rests = tally.clock_rests or bool((rest > _START_TO_BIT_RATIO * usual).any())
-    tally.regular_highs += int(np.count_nonzero(alike(highs, usual[:, None])))
+    tally.regular_highs += count_alike(highs, usual[:, None])
     tally.address_byte_samples = int(np.median(edges[fall + 2 * BYTE - 1] - edges[fall]))

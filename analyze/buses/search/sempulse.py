@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...models import timebase, wire
 from ...readers.edges.capture import Samples
-from .edges import WIDTH_TOLERANCE, LineEdges, alike
+from .edges import WIDTH_TOLERANCE, LineEdges, count_alike
 
 # Whether the chip has a write with so many pulses in its address train (row) and data train (column).
 LegalWrites = NDArray[np.bool_]
@@ -124,54 +124,69 @@ def tally_sempulse(
     """Add a window of edges to a line's tally."""
     edges = line.edges[1 - line.first_level :]
     falls, rises = edges[: len(edges) - 1 : 2], edges[1::2]
-    is_pulse = rises - falls < time_base.least_legal(wire.SHUTDOWN_NS)
+    lows = rises - falls
+    is_pulse = lows < time_base.least_legal(wire.SHUTDOWN_NS)
     if not is_pulse.all():
-        falls, rises = falls[is_pulse], rises[is_pulse]
+        falls, rises, lows = falls[is_pulse], rises[is_pulse], lows[is_pulse]
     if not len(falls):
         return
-    lows, gaps = rises - falls, falls[1:] - rises[:-1]
+    gaps = falls[1:] - rises[:-1]
     is_hold = gaps >= time_base.least_legal(wire.HOLD_NS)
-    has_few_trains = np.count_nonzero(is_hold) < _FEW_TRAINS and len(lows) < _MANY_PULSES * _FEW_TRAINS
-    for phases in (lows, gaps[~is_hold]):
-        tally.phases += len(phases)
-        usual = _usual(phases)
-        if usual < _LEAST_MEASURABLE_SAMPLES:
-            tally.narrow_phases += int(np.count_nonzero(alike(phases, usual)))
-        else:
-            tally.regular_phases += int(np.count_nonzero(alike(phases, usual)))
-        if has_few_trains:
-            tally.like_phases += int(np.count_nonzero((phases <= 2 * usual + 1) & (usual <= 2 * phases + 1)))
-        tally.short_phases += int(np.count_nonzero(phases < time_base.least_legal(wire.SHORTEST_NS)))
+    holds = is_hold.nonzero()[0]
+    has_few_trains = len(holds) < _FEW_TRAINS and len(lows) < _MANY_PULSES * _FEW_TRAINS
+    for phases in (lows, gaps[~is_hold] if len(holds) else gaps):
+        _tally_phases(tally, phases, time_base, has_few_trains)
     tally.pulses += len(falls)
     periods = lows[:-1] + gaps
     if len(periods) and periods.max() <= 2 + periods.min() * (1 + WIDTH_TOLERANCE):
         tally.steady_pulses += len(falls)
 
-    firsts = np.flatnonzero(np.append(True, is_hold))
+    bounds = np.concatenate(([0], holds + 1, [len(falls)]))
+    firsts = bounds[:-1]
     longest = time_base.most_legal(wire.LONGEST_NS)
-    too_long = (lows > longest) | np.append((gaps > longest) & ~is_hold, False)
+    too_long = lows > longest
+    too_long[:-1] |= (gaps > longest) & ~is_hold
     # A train with a fault is counted as one of no pulses, which is in no legal write.
-    counts = np.diff(firsts, append=len(falls)) * ~np.logical_or.reduceat(too_long, firsts)
+    counts = (bounds[1:] - firsts) * ~np.logical_or.reduceat(too_long, firsts)
     counts = np.minimum(counts, len(legal) - 1)
-    in_time = gaps[is_hold] <= time_base.most_legal(wire.TIMEOUT_NS)
+    in_time = gaps[holds] <= time_base.most_legal(wire.TIMEOUT_NS)
     addresses = _address_trains(legal[counts[:-1], counts[1:]] & in_time)
     tally.trains += len(firsts)
     if tally.trains <= _FEW_TRAINS:
-        lasts = np.append(firsts[1:], len(rises)) - 1
-        tally.few_trains += zip(falls[firsts].tolist(), rises[lasts].tolist(), strict=True)
+        tally.few_trains += zip(falls[firsts].tolist(), rises[bounds[1:] - 1].tolist(), strict=True)
     tally.timely_trains += int(np.count_nonzero(in_time & (counts[:-1] > 0) & (counts[1:] > 0)))
-    tally.writes.update(zip(counts[addresses].tolist(), counts[addresses + 1].tolist(), strict=True))
+    if len(addresses):
+        tally.writes.update(zip(counts[addresses].tolist(), counts[addresses + 1].tolist(), strict=True))
     tally.first_write = tally.first_write or int(falls[firsts[addresses[0] if len(addresses) else 0]])
+
+
+def _tally_phases(
+    tally: SemPulseTally, phases: Samples, time_base: timebase.Timebase, has_few_trains: bool
+) -> None:
+    """Add the lengths of a window's lows, or of the highs within its trains."""
+    if not len(phases):
+        return
+    tally.phases += len(phases)
+    usual = _usual(phases)
+    if usual < _LEAST_MEASURABLE_SAMPLES:
+        tally.narrow_phases += count_alike(phases, usual)
+    else:
+        tally.regular_phases += count_alike(phases, usual)
+    if has_few_trains:
+        tally.like_phases += int(np.count_nonzero((phases >= usual // 2) & (phases <= 2 * usual + 1)))
+    tally.short_phases += int(np.count_nonzero(phases < time_base.least_legal(wire.SHORTEST_NS)))
 
 
 def _usual(phases: Samples) -> int:
     """The median, or that of a sample if there are many phases."""
     sample = np.sort(phases[::_SAMPLE_STRIDE] if len(phases) > _SAMPLE_STRIDE**2 else phases)
-    return int(sample[len(sample) // 2]) if len(sample) else 0
+    return int(sample[len(sample) // 2])
 
 
 def _address_trains(could_be_address: NDArray[np.bool_]) -> Samples:
     """The trains taken for addresses. After a train that fits no write, pairing starts afresh."""
-    candidates = np.flatnonzero(could_be_address)
+    candidates = could_be_address.nonzero()[0]
+    if len(candidates) < 2:
+        return candidates
     chain_starts = np.maximum.accumulate(np.where(np.diff(candidates, prepend=-2) > 1, candidates, 0))
     return candidates.compress((candidates - chain_starts) % 2 == 0)

@@ -102,7 +102,7 @@ class TrialDecoder:
         for channel, bit in moved.items():
             rows = changed & levels.dtype.type(1 << bit)
             if needed:
-                self.buffers[channel].add(samples[rows != 0])
+                self.buffers[channel].add(samples.compress(rows != 0))
             else:
                 self.buffers[channel].skip(int(np.count_nonzero(rows)), self._end)
 
