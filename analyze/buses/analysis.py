@@ -5,7 +5,7 @@ to run, and each further block goes to both stages. Only if the search finds ano
 capture read a second time.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -16,7 +16,7 @@ from ..models import Chip, Guess, i2c_message, timebase
 from ..readers import Capture, Edges, Log, spooled
 from ..settings import BUS_LINES, Settings
 from .address_bits import settle_address_bits
-from .blocks import Progress, read_blocks
+from .blocks import Progress, in_long_blocks, read_blocks
 from .board.join import BoardJoin
 from .board.pairing import Pairing
 from .logged import LogRunner, wirings_of
@@ -196,13 +196,19 @@ def _find_while_running(
             break
     found = finder.result()
     runner = WaveformRunner(capture, found.wirings_to_run, settings, make_recorder, finder.channels)
-    while waiting:
-        runner.feed(waiting.pop(0))
-    for block in blocks:
-        finder.feed(block)
-        runner.feed(block.edges)
-        if block.is_last:
-            found = finder.result()
+
+    def searched_blocks() -> Iterator[Edges]:
+        nonlocal found
+        while waiting:
+            yield waiting.pop(0)
+        for block in blocks:
+            finder.feed(block)
+            if block.is_last:
+                found = finder.result()
+            yield block.edges
+
+    for edges in in_long_blocks(searched_blocks()) if found.wirings_to_run else searched_blocks():
+        runner.feed(edges)
     runner.finish()
     return found, runner
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ Progress = Callable[[float], None]
 
 # Enough rows to outweigh numpy's cost for each call, and few enough to stay in the cache.
 _BLOCK_ROWS = 2**16
+_BLOCKS_JOINED = 2
 _KEPT_BYTES = 2**25
 
 
@@ -45,6 +47,12 @@ def read_blocks(
         parts.append(part)
         rows += len(part.samples)
     yield EdgeBlock(_joined(parts), is_last=True)
+
+
+def in_long_blocks(blocks: Iterator[Edges]) -> Iterator[Edges]:
+    """Join successive blocks. Running a bus takes some hundred calls of numpy for each, however short."""
+    while parts := list(islice(blocks, _BLOCKS_JOINED)):
+        yield _joined(parts)
 
 
 @cache

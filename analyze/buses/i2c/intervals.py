@@ -11,39 +11,42 @@ from numpy.typing import NDArray
 
 from ...models import i2c_speeds, i2c_timing
 from ...readers.edges.capture import Samples
-from .segments import BYTE, SCL, Indexes, Segments, previous_levels, set_rows
+from .segments import BYTE, SCL, SDA, Indexes, Segments, set_rows
 
-_NO_INTERVAL = np.iinfo(np.int64).max
+# The length that is noted where there is no interval. Read as unsigned, it is longer than any true one. So it
+# is neither the greatest of the signed lengths, nor the least of the unsigned ones.
+_NO_INTERVAL = -1
+# What happens in a row: the bits of the lines that change, and this one if SCL is high after it.
+_CLOCK_HIGH = 4
+_FALL, _RISE = SCL, SCL | _CLOCK_HIGH
 _ADDRESSES = 128
 _SPEEDS = len(i2c_speeds.SPEEDS)
 
+_Unsigned = NDArray[np.uint64]
+
 
 class Intervals(NamedTuple):
-    """All intervals of one kind, such as the SCL low times. Message m has `first[m]` up to `beyond[m]`."""
+    """All intervals of one kind, such as the SCL low times. Segment s has `bounds[s]` up to `bounds[s + 1]`.
 
-    starts: Samples
+    Without `bounds`, segment s has only number s. Each interval begins at its sample in `edges`, or ends
+    there if `is_backwards`.
+    """
+
+    edges: Samples
     lengths: Samples
-    first: Indexes
-    beyond: Indexes
+    bounds: Indexes | None = None
+    is_backwards: bool = False
 
-    def extremes(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """Each message's least and greatest length.
+    def span(self, number: int) -> tuple[int, int]:
+        edge, length = int(self.edges[number]), int(self.lengths[number])
+        return (edge - length, edge) if self.is_backwards else (edge, edge + length)
 
-        A message with no such interval gets _NO_INTERVAL and -1.
-        """
-        counts = self.beyond - self.first
-        least, greatest = np.full(len(counts), _NO_INTERVAL, np.int64), np.full(len(counts), -1, np.int64)
-        some = (counts > 0).nonzero()[0]
-        if counts.max() > 1:
-            bounds = np.empty(2 * len(some), np.intp)
-            bounds[::2], bounds[1::2] = self.first[some], self.beyond[some]
-            lengths = self.lengths[: bounds[-1]]
-            least[some] = np.minimum.reduceat(lengths, bounds[:-1])[::2]
-            greatest[some] = np.maximum.reduceat(lengths, bounds[:-1])[::2]
-        else:
-            # The times around START and STOP come once in a message, and `reduceat` is slow on short runs.
-            least[some] = greatest[some] = self.lengths[self.first[some]]
-        return least, greatest
+    def extremes(self, count: int) -> tuple[_Unsigned, Samples]:
+        """The least and the greatest length in each of the first segments. Only a message's are of use."""
+        if self.bounds is None:
+            return self.lengths[:count].view(np.uint64), self.lengths[:count]
+        lengths, firsts = self.lengths[: self.bounds[count]], self.bounds[:count]
+        return np.minimum.reduceat(lengths.view(np.uint64), firsts), np.maximum.reduceat(lengths, firsts)
 
 
 class Preceding(NamedTuple):
@@ -65,19 +68,24 @@ def judge_timing(
     """Judge the segments whose numbers are in `timed`. `ports` is each segment's mask of open mux ports."""
     if not len(timed):
         return
-    kinds = _measure(segments, timed, preceding, ends_in_stop[timed])
-    least, greatest = np.stack([intervals.extremes() for intervals in kinds], axis=1)
+    kinds = _measure(segments, preceding, ends_in_stop)
+    count = int(timed[-1]) + 1
+    least, greatest = np.empty((len(kinds), count), np.uint64), np.empty((len(kinds), count), np.int64)
+    for index, intervals in enumerate(kinds):
+        least[index], greatest[index] = intervals.extremes(count)
+    least, greatest = least.take(timed, axis=1), greatest.take(timed, axis=1)
     first = segments.first_rise[timed]
     address_byte = segments.rises[first + BYTE - 1] - segments.rises[first]
     keys = (ports[timed] * _ADDRESSES + (segments.octets[segments.first_byte[timed]] >> 1)) * _SPEEDS
     for least_period, least_address_byte in timing.speed_floors:
         keys += (least[0] < least_period) | (address_byte < least_address_byte)
     order = keys.argsort(kind="stable")
-    groups = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    lows = np.minimum.reduceat(least[:, order], groups, axis=1).T.tolist()
-    highs = np.maximum.reduceat(greatest[:, order], groups, axis=1).T.tolist()
-    breaches = _BreachFinder(kinds, least, greatest)
-    for key, group_lows, group_highs in zip(keys[order[groups]].tolist(), lows, highs, strict=True):
+    in_order = keys[order]
+    groups = np.concatenate(([True], in_order[1:] != in_order[:-1])).nonzero()[0]
+    lows = np.minimum.reduceat(least.take(order, axis=1), groups, axis=1).T.tolist()
+    highs = np.maximum.reduceat(greatest.take(order, axis=1), groups, axis=1).T.tolist()
+    breaches = _BreachFinder(kinds, timed, least, greatest)
+    for key, group_lows, group_highs in zip(in_order[groups].tolist(), lows, highs, strict=True):
         (mask, address), speed = divmod(key // _SPEEDS, _ADDRESSES), key % _SPEEDS
         for judge in timing.judges(address, mask, speed):
             for index, (gauge, low, high) in enumerate(
@@ -93,8 +101,8 @@ def judge_timing(
 class _BreachFinder:
     """Looks up the intervals that are too short. Each kind is searched once for each limit."""
 
-    def __init__(self, kinds: list[Intervals], least: NDArray[np.int64], greatest: NDArray[np.int64]) -> None:
-        self._measures = kinds
+    def __init__(self, kinds: list[Intervals], timed: Indexes, least: _Unsigned, greatest: Samples) -> None:
+        self._measures, self._timed = kinds, timed
         self._least, self._greatest = least, greatest
         self._counted: dict[tuple[int, int], tuple[Indexes, Indexes]] = {}
 
@@ -104,11 +112,14 @@ class _BreachFinder:
         """The first interval of these messages that is too short, how many are, and the phases around it."""
         intervals = self._measures[index]
         if (index, least_legal) not in self._counted:
-            bad = (intervals.lengths < least_legal).nonzero()[0]
-            first_bad = bad.searchsorted(intervals.first)
+            bad = (intervals.lengths.view(np.uint64) < least_legal).nonzero()[0]
+            starts, ends = self._timed, self._timed + 1
+            if intervals.bounds is not None:
+                starts, ends = intervals.bounds[starts], intervals.bounds[ends]
+            first_bad = bad.searchsorted(starts)
             self._counted[index, least_legal] = (
                 bad.take(first_bad, mode="clip"),
-                bad.searchsorted(intervals.beyond) - first_bad,
+                bad.searchsorted(ends) - first_bad,
             )
         firsts, counts = self._counted[index, least_legal]
         faulty = messages & (self._least[index] < least_legal)
@@ -122,51 +133,75 @@ class _BreachFinder:
                 self._greatest[index, message],
             )
             phases = i2c_timing.Phases(*map(int, around))
-        start = int(intervals.starts[first])
-        return (start, start + int(intervals.lengths[first])), int(counts[faulty].sum()), phases
+        return intervals.span(first), int(counts[faulty].sum()), phases
 
 
-def _measure(
-    segments: Segments, timed: Indexes, preceding: Preceding, ends_in_stop: NDArray[np.bool_]
-) -> list[Intervals]:
+def _measure(segments: Segments, preceding: Preceding, ends_in_stop: NDArray[np.bool_]) -> list[Intervals]:
     """Every kind of interval, in the order of a timing table's limits."""
-    rises, falls = segments.rises, segments.falls
-    first, beyond = segments.first_rise[timed], segments.first_rise[timed + 1]
-    starts = segments.samples[segments.condition_rows[timed]]
-    ends = segments.samples.take(segments.condition_rows[timed + 1], mode="clip")
-    since, repeated, last_rises = preceding.since[timed], preceding.after_message[timed], rises[beyond - 1]
-    each = np.arange(len(timed))
-    # The rise that only sets up a START or STOP is no clock pulse, so it ends no period.
-    pulses_end = beyond - ((beyond - first) % BYTE == 1)
     return [
-        # fSCL, tLOW and tHIGH
-        Intervals(rises, rises[1:] - rises[:-1], first, pulses_end - 1),
-        Intervals(falls, rises - falls[: len(rises)], first, beyond),
-        Intervals(rises, falls[1:] - rises[: len(falls) - 1], first, segments.first_fall[timed + 1] - 1),
-        # tBUF, tHD;STA, tSU;STA and tSU;STO
-        Intervals(since, starts - since, each, each + (~repeated & (since >= 0))),
-        Intervals(starts, falls[first] - starts, each, each + 1),
-        Intervals(since, starts - since, each, each + repeated),
-        Intervals(last_rises, ends - last_rises, each, each + ends_in_stop),
-        # tSU;DAT and tHD;DAT
-        *_data_times(segments, timed),
+        *_clock_times(segments),
+        *_condition_times(segments, preceding, ends_in_stop),
+        *_data_times(segments),
     ]
 
 
-def _data_times(segments: Segments, timed: Indexes) -> list[Intervals]:
-    """While SCL is low: set-up is from the last SDA edge to the rise, and hold from the fall to the first."""
-    samples, changed = segments.samples, segments.changed
-    data, clock = changed >> 1, changed & SCL
-    low, clock_alone = ~segments.levels & SCL, (changed == SCL).view(np.uint8)
-    next_alone = np.append(clock_alone[1:], np.uint8(0))
-    setups = set_rows(data & (clock & ~low | low & next_alone))
-    holds = set_rows(data & (clock & low | previous_levels(clock_alone & low, 0)))
-    setup_starts, hold_starts = samples.take(setups), samples.take(holds - 1 + (clock & low).take(holds))
-    found = []
-    for rows, starts, ends in (
-        (setups, setup_starts, samples.take(setups + low.take(setups))),
-        (holds, hold_starts, samples.take(holds)),
-    ):
-        bounds = rows.searchsorted(segments.condition_rows)
-        found.append(Intervals(starts, ends - starts, bounds[timed], bounds[timed + 1]))
-    return found
+def _clock_times(segments: Segments) -> list[Intervals]:
+    """The periods, the low times and the high times of SCL: fSCL, tLOW and tHIGH."""
+    rises, falls, bounds = segments.rises, segments.falls, segments.first_rise
+    periods, highs = np.empty_like(rises), np.empty_like(rises)
+    np.subtract(rises[1:], rises[:-1], out=periods[:-1])
+    np.subtract(falls[1:], rises[: len(falls) - 1], out=highs[: len(falls) - 1])
+    # What follows the last rise of a segment reaches beyond it.
+    clocked = segments.clocks.nonzero()[0]
+    lasts = bounds[clocked + 1] - 1
+    periods[lasts] = _NO_INTERVAL
+    # Only a segment that the capture cuts off can end with a fall, and so with a whole high time.
+    highs[lasts[segments.first_fall[clocked + 1] == lasts + 1]] = _NO_INTERVAL
+    # The rise that only sets up a START or STOP is no clock pulse, so it ends no period.
+    periods[lasts[segments.clocks[clocked] % BYTE == 1] - 1] = _NO_INTERVAL
+    lows = rises - falls[: len(rises)]
+    return [
+        Intervals(rises, periods, bounds),
+        Intervals(falls, lows, bounds),
+        Intervals(rises, highs, bounds),
+    ]
+
+
+def _condition_times(
+    segments: Segments, preceding: Preceding, ends_in_stop: NDArray[np.bool_]
+) -> list[Intervals]:
+    """The times around each START and STOP: tBUF, tHD;STA, tSU;STA and tSU;STO."""
+    times = segments.samples.take(segments.condition_rows, mode="clip")
+    starts, ends = times[:-1], times[1:]
+    since, repeated = preceding.since[:-1], preceding.after_message[:-1]
+    first_falls = segments.falls.take(segments.first_rise[:-1], mode="clip")
+    last_rises = segments.rises.take(segments.first_rise[1:] - 1)
+    before_start = starts - since
+    return [
+        Intervals(since, np.where(repeated | (since < 0), _NO_INTERVAL, before_start)),
+        Intervals(starts, first_falls - starts),
+        Intervals(since, np.where(repeated, before_start, _NO_INTERVAL)),
+        Intervals(last_rises, np.where(ends_in_stop, ends - last_rises, _NO_INTERVAL)),
+    ]
+
+
+def _data_times(segments: Segments) -> list[Intervals]:
+    """tSU;DAT and tHD;DAT.
+
+    While SCL is low, set-up is from the last SDA edge to the rise, and hold from the fall to the first.
+    """
+    samples, rows = segments.samples, set_rows(segments.changed >> 1)
+    events = segments.changed | (segments.levels & SCL) * _CLOCK_HIGH
+    row_before, row_after = rows - 1, rows + 1
+    before, event, after = (events.take(each, mode="clip") for each in (row_before, rows, row_after))
+    edges = samples.take(rows)
+    setups, holds = (
+        samples.take(row_after, mode="clip") - edges,
+        edges - samples.take(row_before, mode="clip"),
+    )
+    np.putmask(setups, (after != _RISE) | (event >= _CLOCK_HIGH), _NO_INTERVAL)
+    np.putmask(holds, before != _FALL, _NO_INTERVAL)
+    setups[event == _RISE | SDA] = 0
+    holds[event == _FALL | SDA] = 0
+    bounds = rows.searchsorted(segments.condition_rows)
+    return [Intervals(edges, setups, bounds), Intervals(edges, holds, bounds, is_backwards=True)]

@@ -58,7 +58,7 @@ class Segments:
         self.changed = levels ^ previous_levels(levels, int(levels[0]) ^ SDA)
         # SCL is high at a condition, so its edges come as fall, rise, fall and so on.
         clock_rows = set_rows(self.changed & SCL)
-        rise_rows = clock_rows[1::2]
+        rise_rows = clock_rows[1::2].copy()
         self.falls = samples.take(clock_rows[::2])
         self.rises = samples.take(rise_rows)
         clock_edges = clock_rows.searchsorted(condition_rows)

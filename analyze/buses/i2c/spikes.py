@@ -119,30 +119,40 @@ class BlockSpikeFilter:
             for line in (SCL, SDA)
         )
         levels = self._levels_out ^ (len(clock) - _HISTORY) % 2 * SCL ^ (len(data) - _HISTORY) % 2 * SDA
-        if not self._has_suspects(clock, data, levels):
+        suspects = self._clock_suspects(clock)
+        if not (suspects or self._has_data_suspects(clock, data, levels)):
             return known - self._noise.delay
-        dropped, settled = self._noise.remove_spikes(clock.tolist(), data.tolist(), levels, known)
+        dropped, settled = self._noise.remove_spikes(clock.tolist(), data.tolist(), levels, known, suspects)
         for line in (SCL, SDA):
             if edges := [edge for each, *pulse in dropped if each == line for edge in pulse]:
                 deglitched.drop(line, deglitched.samples.searchsorted(edges))
         return settled
 
-    def _has_suspects(self, clock: Samples, data: Samples, levels: int) -> bool:
-        """Whether any pulse may be a spike. These are the first tests of `NoiseFilter`, vectorised."""
-        noise, phases = self._noise, clock[1:] - clock[:-1]
-        # On SCL, a narrow phase that is far shorter than the last two at its level.
+    # These two are the first tests of `NoiseFilter`, vectorised.
+
+    def _clock_suspects(self, clock: Samples) -> list[int]:
+        """The start of each narrow phase of SCL that is far shorter than the last two at its level."""
+        phases = clock[1:] - clock[:-1]
         short = _HISTORY + (i2c_noise.FAR_RATIO * phases[_HISTORY:] <= phases[_HISTORY - 2 : -2]).nonzero()[0]
-        if (
-            (phases[short] <= noise.widest_spike) & (i2c_noise.FAR_RATIO * phases[short] <= phases[short - 4])
-        ).any():
-            return True
-        # On SDA, a narrow pulse in or just before a high phase, and far shorter than the high phase before.
+        widths = phases[short]
+        is_suspect = (widths <= self._noise.widest_spike) & (
+            i2c_noise.FAR_RATIO * widths <= phases[short - 4]
+        )
+        starts: list[int] = clock[short[is_suspect]].tolist()
+        return starts
+
+    def _has_data_suspects(self, clock: Samples, data: Samples, levels: int) -> bool:
+        """Whether SDA has a narrow pulse in or just before a high phase, far shorter than the one before."""
+        noise = self._noise
         pulses = _HISTORY + (data[_HISTORY + 1 :] - data[_HISTORY:-1] <= noise.widest_spike).nonzero()[0]
+        if not len(pulses):
+            return False
         starts, ends = data[pulses], data[pulses + 1]
         passed = clock.searchsorted(starts, "right")
         rises = passed - ((len(clock) - passed) % 2 != levels & SCL)
         near = (rises < len(clock)) & (clock.take(rises, mode="clip") <= ends + noise.shortest_phase)
-        return bool((near & (i2c_noise.FAR_RATIO * (ends - starts) <= phases[rises - 2])).any())
+        highs_before = clock[rises - 1] - clock[rises - 2]
+        return bool((near & (i2c_noise.FAR_RATIO * (ends - starts) <= highs_before)).any())
 
     def _release(self, samples: Samples, levels: LineBits, changed: LineBits) -> tuple[Samples, LineBits]:
         for line in (SCL, SDA):

@@ -26,15 +26,11 @@ class Selection:
     def __init__(self, channels: Sequence[int], last: int | None = None) -> None:
         self._picker = BitPicker(channels)
         self._last = last
-        self._in_order = list(channels) == list(range(len(channels)))
-        self._mask = 2 ** len(channels) - 1
 
     def of(self, block: Edges) -> Edges:
         size = block.levels.itemsize
-        if self._in_order and size == 1:
-            levels = block.levels & self._mask
-        else:
-            levels = self._picker.pick(block.levels.astype(f"<u{size}").view(np.uint8).reshape(-1, size))
+        samples = np.ascontiguousarray(block.levels, f"<u{size}").view(np.uint8).reshape(-1, size)
+        levels = self._picker.pick(samples)
         changed = _changes(levels, self._last)
         if len(levels):
             self._last = int(levels[-1])

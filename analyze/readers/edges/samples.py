@@ -13,6 +13,8 @@ class BitPicker:
 
     def __init__(self, bits: Sequence[int]) -> None:
         self.dtype = level_type(len(bits))
+        # The first bits of a sample, in their own order, need only a mask. A search reads such bits.
+        self._mask = 2 ** len(bits) - 1 if list(bits) == list(range(len(bits))) else None
         self._tables: dict[int, Levels] = {}
         every_byte = np.arange(256, dtype=self.dtype)
         for place, bit in enumerate(bits):
@@ -21,6 +23,9 @@ class BitPicker:
 
     def pick(self, samples: NDArray[np.uint8]) -> Levels:
         """`samples` has a row of bytes for each sample."""
+        if self._mask is not None and samples.shape[1] == self.dtype.itemsize and samples.flags.c_contiguous:
+            masked: Levels = samples.view(self.dtype.newbyteorder("<"))[:, 0] & self.dtype.type(self._mask)
+            return masked
         levels = np.zeros(len(samples), self.dtype)
         for byte, table in self._tables.items():
             levels |= table.take(samples[:, byte])

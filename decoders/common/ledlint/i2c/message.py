@@ -34,6 +34,8 @@ class Message:
     clocks = ()  # type: Sequence[int]
     stray = 0
     is_malformed = False
+    # A `WireMessage` has `clocks` in place of these.
+    firsts = lasts = ()  # type: Sequence[int]
 
     def __init__(
         self,
@@ -113,7 +115,15 @@ class WireMessage(Message):
         clocks: "Sequence[int]",
         stray: "int" = 0,
     ) -> "None":
-        Message.__init__(self, start, end, ending, octets, nacks)
+        # This runs for every message, so it is spared the call of the base class's constructor.
+        self.start = start
+        self.end = end
+        self.ending = ending
+        self.octets = octets
+        self.nacks = nacks
+        self.address = octets[0] >> 1 if octets else None
+        self.read = octets[0] & 1 == 1 if octets else False
+        self.data = octets[1:]
         self.clocks = clocks
         self.stray = stray
         self.is_malformed = stray > 0 or len(clocks) % CLOCKS_PER_BYTE > 1

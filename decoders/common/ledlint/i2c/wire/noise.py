@@ -138,18 +138,25 @@ class NoiseFilter:
         self._judged_until = {SCL: 0, SDA: 0}
 
     def remove_spikes(
-        self, clock: "list[int]", data: "list[int]", levels: "int", known: "int"
+        self,
+        clock: "list[int]",
+        data: "list[int]",
+        levels: "int",
+        known: "int",
+        clock_suspects: "list[int] | None" = None,
     ) -> "tuple[list[tuple[int, int, int]], int]":
         """Deletes the noise from both lists, which hold the edges up to sample `known` and end at `levels`.
 
         Returns the line, start and end of each dropped pulse, and the sample before which all is settled.
+        A caller that has already found the suspect pulses on SCL gives their starts, which saves the search.
         """
         dropped = []  # type: list[tuple[int, int, int]]
 
         def judge_clock(index: "int") -> "_Verdict":
             return self._judge_clock_pulse(clock, index, known)
 
-        clock_settled = self._clean_line(SCL, clock, judge_clock, known - self.widest_spike, dropped)
+        until = known - self.widest_spike
+        clock_settled = self._clean_line(SCL, clock, judge_clock, until, dropped, clock_suspects)
 
         def judge_data(index: "int") -> "_Verdict":
             return self._judge_data_pulse(clock, data, index, levels, clock_settled)
@@ -178,11 +185,17 @@ class NoiseFilter:
         judge: "Callable[[int], _Verdict]",
         until: "int",
         dropped: "list[tuple[int, int, int]]",
+        suspects: "list[int] | None" = None,
     ) -> "int":
         """Judges the pulses that begin before `until`. Returns the sample up to which it could do so."""
         index = max(bisect_left(edges, self._judged_until[line]), HISTORY)
         beyond = min(bisect_left(edges, until), len(edges) - 1)
+        # Dropping a pulse can make new suspects of the next four, which `suspects` does not have.
+        unlisted_until = 0
         while index < beyond:
+            if suspects is not None and index >= unlisted_until:
+                passed = bisect_left(suspects, edges[index])
+                index = bisect_left(edges, suspects[passed]) if passed < len(suspects) else beyond
             index = self._next_suspect(line, edges, index, beyond)
             if index == beyond:
                 break
@@ -193,6 +206,7 @@ class NoiseFilter:
                 dropped.append((line, edges[index], edges[index + 1]))
                 del edges[index : index + 2]
                 beyond -= 2
+                unlisted_until = index + 4
             else:
                 until = edges[index]
                 break
