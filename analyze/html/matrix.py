@@ -63,7 +63,7 @@ class MatrixWatcher:
                 # Settings that are written announce themselves one by one. Those that are read do not.
                 self._timeline.coarse_steps += 1
             else:
-                burst = Burst(page, register, array("q", (access.span(each)[1] for each in range(count))))
+                burst = Burst(page, register, array("q", [access.span(each)[1] for each in range(count)]))
         self._timeline.add(self._now, state, burst)
 
     def _look(self, sample: int) -> None:

@@ -29,7 +29,9 @@ _LARGEST_DRAWING_BYTES = 50_000
 # A capture's replay and transactions are of little use in less room than this.
 _LEAST_DETAILS_BYTES = 6000
 # With less than this, a small capture among hundreds would be thinned, though most need far less.
-_FAIR_DETAILS_BYTES = 40_000
+_FAIR_DETAILS_BYTES = 100_000
+# No capture takes more than this part of what the others can spare.
+_SPARE_SHARE = 0.1
 _MOST_CAPTURES = 1000
 _MOST_FINDINGS = 600
 _MOST_GUESSES = 200
@@ -132,7 +134,7 @@ def _add_all_details(entries: list[Entry], room: int, shared: Table, progress: P
     for done, entry in enumerate(sorted(chosen, key=_file_size)):
         waiting, shared_count = len(chosen) - done, len(shared.values)
         spare = room - shared.size - (waiting - 1) * _LEAST_DETAILS_BYTES
-        share = max((room - shared.size) // waiting, min(_FAIR_DETAILS_BYTES, spare))
+        share = max((room - shared.size) // waiting, min(_FAIR_DETAILS_BYTES, int(spare * _SPARE_SHARE)))
 
         def advance(part: float, done: int = done) -> None:
             progress((done + part) / len(chosen))

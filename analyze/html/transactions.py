@@ -1,12 +1,11 @@
 """Chooses the transactions that the page lists. Those around the findings come first."""
 
+from array import array
 from bisect import bisect_left
 from collections.abc import Sequence
 from copy import copy
 from functools import cache
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ..buses.board.join import BoardJoin
 from ..commands.leds.labels import label, leds_in
@@ -18,6 +17,8 @@ from .tables import Table, packed, size_of, spacing
 # A row takes at least this much of the page, and a little over a byte for each of its data bytes.
 _LEAST_ROW_BYTES = 60
 _MOST_ROW_CHARACTERS = 2000
+# The log grows to this share of its room before the least important transactions are dropped.
+_OVERFILL = 1.25
 # A finding gets this many rows on each side for each row from the start of the capture.
 _FINDING_WEIGHT = 4
 
@@ -48,7 +49,7 @@ class TransactionLog:
     def add_access(self, access: ChipAccess) -> None:
         span, starts, access = (access.source.start, access.source.end), access.starts(), copy(access)
         del access.source
-        self._add(Transaction(self.count, span, np.array(starts, np.int64).data, access))
+        self._add(Transaction(self.count, span, array("q", starts), access))
 
     def add_message(self, message: i2c_message.Message) -> None:
         span = message.start, message.end
@@ -73,7 +74,7 @@ class TransactionLog:
         self.count += 1
         self._kept.append(transaction)
         self._size += _least_size(transaction)
-        if self._size > 2 * self._room:
+        if self._size > _OVERFILL * self._room:
             candidates, self._kept, self._size = self.by_importance(), [], 0
             for each in candidates:
                 if self._size > self._room:

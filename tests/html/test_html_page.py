@@ -178,6 +178,9 @@ def test_a_phone_shows_all_text_whole_large_enough_and_with_contrast(report, tmp
     page = report(wave.save(tmp_path / "a.sr", 12 * MHZ), *others, status=1)
     page.set_viewport_size(PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert page.locator(".stage").evaluate_all(
+        "all => all.every((each) => each.scrollWidth <= each.clientWidth)"
+    )
     assert page.evaluate(SMALLEST_TEXT) >= 11
     leds = page.locator(".led").evaluate_all(LED_TEXTS)
     assert len(leds) == 192 + 61

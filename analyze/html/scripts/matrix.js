@@ -2,6 +2,8 @@
 
 const UNKNOWN_KIND = 255;
 const FULL_PWM = 255;
+// A matrix with more columns has room only for their numbers.
+const MOST_NAMED_COLUMNS = 20;
 
 function unpackFrames({ frames, table, times }, size) {
   const planes = new Map();
@@ -85,7 +87,7 @@ function matrixSummary(readings) {
   const reasons = new Set(stopped.flatMap((reading) => reading.reasons));
   const counts = [
     [readings.filter((reading) => reading.ma > 0).length, "lit"],
-    [readings.filter((reading) => reading.isChanging).length, "changing by themselves"],
+    [readings.filter((reading) => reading.isChanging).length, "blinking or breathing"],
     [readings.filter((reading) => reading.isUnknown && !reading.isChanging).length, "of unknown current"],
     [stopped.length, `dark despite a PWM value (${[...reasons].join(", ")})`],
   ].filter(([count]) => count);
@@ -95,9 +97,9 @@ function matrixSummary(readings) {
 function matrixReplay(clock, device) {
   const { rows, columns, leds } = shared[device.grid];
   const cells = leds.map(([, name]) => html("div", { class: "led", "data-name": name }));
-  const grid = html("div", { class: "matrix", style: `--columns: ${columns.length}` },
-    html("span"), columns.map((column) => html("span", { title: column }, column.replace(/\D+/, ""))),
-    rows.map((row, index) => [html("span", {}, row), cells.slice(index * columns.length, (index + 1) * columns.length)]));
+  const grid = html("div", { class: "matrix" },
+    html("span"), columns.map((column) => html("span", { title: column }, columns.length > MOST_NAMED_COLUMNS ? column.replace(/\D+/, "") : column)),
+    rows.map((row, index) => [html("span", { class: "row" }, row), cells.slice(index * columns.length, (index + 1) * columns.length)]));
   const [summary, current] = [html("p", { class: "lit" }), figure("Current of the steady LEDs", "")];
   clock.follow((sample) => {
     const readings = [...device.read(sample).values()];
@@ -113,7 +115,7 @@ function matrixReplay(clock, device) {
   return html("div", { class: "replay" },
     html("div", { class: "player", style: `--columns: ${columns.length}` },
       html("div", { class: "scrolls stage" }, grid), selection(clock, grid, cells), player(clock, [device], device.faults), summary,
-      html("p", { class: "quiet" }, `Numbers are PWM values, ${marks}\u00d7 is dark despite one, and ? is unknown. A dashed LED's current is unknown.`)),
+      html("p", { class: "quiet" }, `Numbers are PWM values, ${marks}\u00d7 is a dark LED whose PWM value is not 0, and ? is unknown. A dashed LED's current is unknown.`)),
     html("dl", { class: "figures" },
       figure("Frame rate", frameRate ? `${rounded(frameRate, 3)} a second` : "under two frames"),
       figure("Longest frame", frameTime ?? "unknown"), usageFigures(device.figures), current));
