@@ -16,7 +16,7 @@ from ..buses.wiring import LEFT_OUT, LOG, Channel
 from ..errors import LedlintError, own_failure
 from ..figures.budgets import budget_findings, busy_bus_notes
 from ..figures.recorder import FigureRecorder
-from ..models import PARTS, Chip, chip_label, findings, i2c_silence, limits, rules, timebase, units
+from ..models import PARTS, Chip, chip_label, findings, guesses, i2c_silence, limits, rules, timebase, units
 from ..readers import Capture
 from ..results.catalogue import BUS_NOT_CAPTURED, RESTS_ON_GUESS, SEVERITIES, UNCHECKED
 from ..results.records import PASS, Address, Bus, Checked, Device, Finding, Guess, Timing
@@ -138,15 +138,14 @@ def _unchecked_line_findings(analysis: Analysis) -> Iterator[Finding]:
 
 def _hidden_error_finding(analysis: Analysis, guess: Guess) -> Finding:
     """Warns that the capture would have an error if this guess were wrong."""
-    cure = f" Settle it with {guess.option}." if guess.option else ""
     finding = findings.Finding(
         RESTS_ON_GUESS,
         (analysis.end, analysis.end),
-        "it is assumed that {}: {}. Another reading would give {}.{}",
+        "it is assumed that {}: {}. If that is wrong, the capture would give {}.{}",
         guess.taken,
         guess.evidence,
         guess.may_hide,
-        cure,
+        guesses.how_to_settle(guess.option),
     )
     return replace(_finding_record(analysis, finding, None), guess=guess)
 

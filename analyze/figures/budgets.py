@@ -37,7 +37,10 @@ def busy_bus_notes(analysis: Analysis) -> Iterator[Finding]:
         return
     for index, run in enumerate(analysis.runs):
         if (load := bus_load(analysis, run)) >= _NEARLY_ALWAYS and run.chips() and not _has_stalled(run):
-            text = f"the bus is busy {units.percent(load)} of the time. `ledlint stats` shows with what."
+            text = (
+                f"the bus is busy {units.percent(load)} of the time. Run `ledlint stats` to see which "
+                "traffic takes that time."
+            )
             yield _finding(analysis, BUSY_BUS, text, analysis.end, bus=index)
 
 
@@ -64,7 +67,11 @@ def _judge_current(analysis: Analysis, figures: Figures, limit_ma: float) -> Ite
         text = f"the LEDs draw {peak} in all at {_moment(analysis, sample)}{more}; max-current is {limit}."
         yield _finding(analysis, OVER_BUDGET, text, sample)
     elif figures.peak_ma is None or any(device.peak_ma is None for device in figures.devices):
-        yield _unjudged(analysis, "max-current", "the capture has no chip whose currents are known. Name it.")
+        yield _unjudged(
+            analysis,
+            "max-current",
+            "the capture has no chip whose currents are known. Name the chip with --chip.",
+        )
     elif figures.unknown_outputs:
         reason = (
             f"the current of {unknown} is unknown, and the others draw up to {figures.peak_ma:.4g} mA. "
@@ -74,7 +81,7 @@ def _judge_current(analysis: Analysis, figures: Figures, limit_ma: float) -> Ite
     elif figures.known_from_sample:
         text = (
             f"until {_moment(analysis, figures.known_from_sample)}, max-current is judged without the "
-            "outputs that set-up has not shown yet."
+            "outputs whose set-up the capture has not shown yet."
         )
         yield _finding(analysis, UNJUDGED, text, figures.known_from_sample, severity=rules.NOTE)
 
@@ -99,7 +106,10 @@ def _judge_frame_rate(
     frames, label = meter.frames, meter.chip.label()
     silence = analysis.end - frames.last_start
     if device.frame_rate_hz is None:
-        reason = f"{label} gets {units.counted(device.frames, 'frame')}, and a rate needs two with times."
+        reason = (
+            f"{label} gets {units.counted(device.frames, 'frame')}, but a frame rate needs two frames with "
+            "times."
+        )
         finding = _unjudged(analysis, "min-frame-rate", reason)
     elif device.frame_rate_hz < limit_hz * (1 - _ROUNDING):
         rate, limit = _told_apart(device.frame_rate_hz, limit_hz, " Hz")

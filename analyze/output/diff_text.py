@@ -29,7 +29,7 @@ def render_diff(comparison: Comparison, a: str, b: str, final: bool) -> Iterator
             for side in "ab"
             if writes[0][f"{side}_time_s"] is not None
         ]
-        yield f"They first part at {' and '.join(places) or writes[0]['name']}."
+        yield f"The captures first differ at {' and '.join(places) or writes[0]['name']}."
         more = "more than " if result["more_writes_differ"] else ""
         yield f"Differing writes: {more}{len(writes)}"
         rows = [

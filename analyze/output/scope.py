@@ -56,7 +56,10 @@ def not_covered_text(checked: Checked) -> Iterator[str]:
         if others:
             place = f" on {name}" if (name := bus_name(checked, index)) else ""
             yield f"Other addresses{place}: {units.listed([*map(_address, others)], _MOST_NAMED)}"
-    for title, role in (("Copies", COPY), ("Left out", LEFT_OUT)):
+    for title, role in (
+        ("Channels that are copies of a bus line", COPY),
+        ("Channels that were not checked", LEFT_OUT),
+    ):
         if names := [printable(each.name) for each in checked.channels if each.role == role]:
             yield f"{title}: {units.listed(names, _MOST_NAMED)}"
 

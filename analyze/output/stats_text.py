@@ -28,7 +28,7 @@ def render_stats(figures: Figures) -> Iterator[str]:
 
 def _totals(figures: Figures) -> Iterator[str]:
     if figures.duration_s is None:
-        yield "The capture has no times, so it has no rates and no means."
+        yield "The capture has no times, so rates and averages cannot be computed."
     else:
         yield f"The capture lasts {units.duration(figures.duration_s)}."
     if figures.peak_ma is None:
@@ -45,7 +45,7 @@ def _totals(figures: Figures) -> Iterator[str]:
         yield "Capture the chips' set-up too, and give --from-reset if the capture starts at power-up."
     elif figures.known_from_sample:
         until = time_text(figures.known_from_s, figures.known_from_sample)
-        yield f"Until set-up has shown them, at {until}, some outputs are unknown and count as 0 mA."
+        yield f"Until their set-up is complete at {until}, some outputs are unknown and count as 0 mA."
 
 
 def _bus(bus: BusFigures) -> Iterator[str]:
@@ -80,7 +80,7 @@ def _device(device: DeviceFigures, bus: BusFigures) -> Iterator[str]:
         written = units.counted(device.bytes_written, "byte")
         yield f"Of {written} written, {units.percent(device.redundant)} changed nothing{advice}."
     if device.peak_ma is None:
-        yield "The part is not known, so its currents are in no total. Name it with --chip."
+        yield "The exact part is not known, so its currents are left out of the totals. Name it with --chip."
     else:
         unknown = units.counted(device.unknown_outputs, "unknown output")
         without = f", without {unknown}" if device.unknown_outputs else ""

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from ..batch.running import Batch
-from ..models import chip_label, rules, units
-from ..results.catalogue import OUTPUT_MISMATCH, RULES
+from ..models import chip_label, guesses, rules, units
+from ..results.catalogue import OUTPUT_MISMATCH, RESTS_ON_GUESS, RULES
 from ..results.records import FAIL, PASS, Checked, ConfigUse, Finding, Timing
 from ..results.summary import summarise_batch
-from .guess_text import guess_lines
+from .guess_text import assumption_lines, guess_lines
 from .scope import bus_name, coverage_text, describe_bus, not_covered_text
 from .style import columns, paint, printable, shown_path, time_text
 
@@ -83,9 +83,15 @@ def render_capture(
         yield "  " + printable(assumption)
     yield from ("  " + line for line in guess_lines(checked, on_one_line=brief_guesses))
     if checked.channels_not_searched:
-        yield f"  {checked.channels_not_searched} channels were not searched; name a bus among them by option"
+        yield (
+            f"  {checked.channels_not_searched} channels were not searched for a bus; to check one there, "
+            "name its lines with --scl and --sda, or --spif"
+        )
+    # Each guess is explained once: by its own finding if it has one, else under the first that rests on it.
+    explained = {each.guess for each in checked.findings if each.rule == RESTS_ON_GUESS.id}
     for finding in checked.findings:
-        yield from _finding(finding, bus_name(checked, finding.bus), colour)
+        yield from _finding(finding, bus_name(checked, finding.bus), colour, finding.guess not in explained)
+        explained.add(finding.guess)
     for ignored in checked.ignored:
         reason = f": {printable(ignored.reason)}" if ignored.reason else ""
         yield f"  ignored {ignored.rule} ({units.counted(ignored.count, 'time')}){reason}"
@@ -121,18 +127,28 @@ def finding_text(finding: Finding) -> str:
     return finding.message + (f" ({finding.count} times; this is the first.)" if repeats else "")
 
 
-def _finding(finding: Finding, bus: str, colour: bool) -> Iterator[str]:
+def cure_text(finding: Finding) -> str:
+    """Returns the usual cure of a finding's rule, or nothing if the message has a more exact one."""
+    names_its_option = finding.rule == RESTS_ON_GUESS.id and finding.guess and finding.guess.option
+    return "" if names_its_option or finding.rule == rules.NO_CHIP.id else RULES[finding.rule].cure
+
+
+def _finding(finding: Finding, bus: str, colour: bool, explains_guess: bool) -> Iterator[str]:
     place = f"  {time_text(finding.time_s, finding.start_sample):>11}  "
     if finding.expected:
         severity = paint(f"{finding.severity} (expected)", "pass", colour)
     else:
         severity = paint(finding.severity, finding.severity, colour)
-    fact, *consequences = re.split(r"(?<=\.) (?=[A-Z(])", finding_text(finding))
+    text, assumption = finding_text(finding), []
+    if finding.guess and finding.rule != RESTS_ON_GUESS.id:
+        text = text.replace(guesses.assumes(finding.guess.taken), "")
+        assumption = assumption_lines(finding.guess, in_full=explains_guess)
+    fact, *consequences = re.split(r"(?<=\.) (?=[A-Z(])", text)
     on_bus = f"[{bus}] " if bus else ""
     yield f"{place}{severity}  {finding.rule}  {on_bus}{printable(fact)}"
-    if finding.severity != rules.NOTE and not finding.expected and finding.rule != rules.NO_CHIP.id:
-        consequences.append(RULES[finding.rule].cure)
-    for sentence in consequences:
+    if finding.severity != rules.NOTE and not finding.expected and (cure := cure_text(finding)):
+        consequences.append(cure)
+    for sentence in (*consequences, *assumption):
         yield " " * len(place) + printable(sentence)
 
 
@@ -201,7 +217,7 @@ def _summary(batch: Batch, colour: bool) -> Iterator[str]:
             "<<><<",
         )
     if guessed := [printable(checked.path) for checked in batch.captures if checked.doubtful_guesses()]:
-        yield f"Doubtful guesses were made in {units.listed(guessed, _MOST_PATHS_NAMED)}"
+        yield f"ledlint had to make a doubtful guess in {units.listed(guessed, _MOST_PATHS_NAMED)}"
     if summary.worst_margins:
         yield "Worst timing margins"
         yield from columns(

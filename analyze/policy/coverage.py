@@ -118,7 +118,7 @@ class Coverage:
             finding = Finding(EXPECTED_MISSING.id, EXPECTED_MISSING.severity, message=message)
             return _Diagnosis(finding, gone=True)
         what = "no capture" if block.matches[pattern] else "nothing"
-        return _dead_glob(pattern, f"matches {what}; mend it or remove it", gone=is_within)
+        return _dead_glob(pattern, f"matches {what}; correct it or remove it", gone=is_within)
 
     def _diagnose_spelling(self, block: Block, pattern: str) -> _Diagnosis | None:
         """Explains a pattern that matches nothing because of how it is written. Its captures are not gone."""

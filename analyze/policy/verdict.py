@@ -151,7 +151,7 @@ class Policy:
         rows = [row for row in checked.timing if row.chip] or checked.timing
         unresolved_rules = sorted({row.rule for row in rows if row.verdict == limits.UNRESOLVED})
         problems = [
-            f"{rule} is within one sample of its limit, so it is neither passed nor failed."
+            (f"{rule} is within one sample of its limit, so the capture cannot show that it is met.")
             for rule in unresolved_rules
             if {rule, ALL_LIMITS} & set(self.require_resolved)
         ]

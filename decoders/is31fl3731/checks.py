@@ -30,7 +30,10 @@ class AccessCheck:
 
     def _blocked(self, message: "Message", since: "int") -> "None":
         if since < message.span(len(message.data) - 1)[1]:
-            template = "addressed while SDB is low; what it was sent from then on does not count."
+            template = (
+                "the chip is addressed while SDB is low; ledlint does not apply what was sent to it from "
+                "then on."
+            )
             self._reporter.chip.report(Finding(rules.HARDWARE_SHUTDOWN, message.span(-1), template))
 
     def _fetched(self, access: "Access", block: "Block") -> "None":
@@ -74,7 +77,9 @@ class EffectsCheck:
 
     def _check_choice(self, write: "SettingWrite") -> "None":
         if write.register == reg.PICTURE and self._display.player.choice_ignored:
-            template = "frame {} was chosen while another faded in, so the chip ignores that."
+            template = (
+                "frame {} was selected while another frame was fading in, so the chip ignores the selection."
+            )
             frame = reg.SHOWN.code(write.value) + 1
             self._reporter.on_page(Finding(rules.SWITCH_IN_FADE, write.span, template, frame))
 

@@ -34,7 +34,9 @@ class BreathCheck:
             )
             return Finding(rules.TIME_UPDATE, span, template)
         template = "B_EN was set, and no write to 0Eh followed. The first loop may start anywhere."
-        assumption = None if breathing.was_seen_disabled else guesses.earlier_state("B_EN was 0 before")
+        assumption = (
+            None if breathing.was_seen_disabled else guesses.earlier_state("B_EN was 0 before it was set")
+        )
         return Finding(rules.TIME_UPDATE, span, template).assuming(assumption)
 
     def _loaded_without_restart(self, span: "Span") -> "None":

@@ -35,7 +35,7 @@ class WriteCheck:
 
     def _blocked(self, message: "Message", since: "int") -> "None":
         if since < message.span(-1)[1]:
-            template = "addressed while IICRST is high; the chip took nothing of this transfer."
+            template = "the chip is addressed while IICRST is high, so it ignores this transfer."
             self._reporter.chip.report(Finding(rules.BUS_RESET, message.span(-1), template))
 
     def _check_modes(self, access: "Access", block: "Block") -> "None":
@@ -52,7 +52,7 @@ class WriteCheck:
 
     def _check_for_pfs(self, write: "SettingWrite") -> "None":
         if write.register == reg.CONFIGURATION and reg.PFS.code(write.value):
-            template = "Configuration <- {:02X}h sets D5:D3, the PWM frequency of the {}B."
+            template = "Configuration <- {:02X}h sets D5:D3, which only the {}B has (its PWM frequency)."
             part = self._reporter.chip.name.upper()
             self._reporter.on_page(Finding(rules.B_ONLY, write.span, template, write.value, part))
 

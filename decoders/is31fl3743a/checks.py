@@ -40,6 +40,7 @@ class CountedFromZeroCheck:
         # A burst with one value more than there are LEDs only pads its start.
         if is_before_the_leds(access) and len(message.data) + message.unrecorded - 1 <= reg.DOTS:
             template = (
-                "a value was written to 00h on page {}, but the LEDs begin at 01h: each lands one LED early."
+                "a value was written to 00h on page {}, but the LEDs begin at 01h, so each value lands one "
+                "LED early."
             )
             self._reporter.on_page(Finding(rules.FROM_ZERO, access.span(0), template, access.page))

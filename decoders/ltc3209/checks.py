@@ -27,21 +27,21 @@ class TransferCheck:
 
     def _read_attempted(self, message: "Message") -> "None":
         answer = "Some other device answered." if message.acked() else "The chip did not answer."
-        template = "addressed with R/W = 1, but the LTC3209 cannot be read. {}"
+        template = "the master addresses the chip with R/W = 1, but the LTC3209 cannot be read. {}"
         self._chip.report(Finding(rules.READ_BIT, message.span(-1), template, answer))
 
     def _write_too_short(self, message: "Message") -> "None":
         span, broken = (
             (message.span(-1)[0], message.end),
-            " and a broken one" if message.broken_bits() else "",
+            " and an incomplete one" if message.broken_bits() else "",
         )
-        template = "a write of {}{}, where three are needed. The chip ignored it."
+        template = "a write has {}{}, but the chip needs three. The chip ignored the write."
         self._chip.report(
             Finding(rules.SHORT_WRITE, span, template, counted(len(message.data), "byte"), broken)
         )
 
     def _extra_bytes(self, extra: "Access", message: "Message") -> "None":
-        template = "a write of {} bytes; the first three are taken as REGA, REGB and REGC.{}"
+        template = "a write has {} bytes; the first three are taken as REGA, REGB and REGC.{}"
         sent, hint = message.data, ""
         if reg.stray_byte(sent):
             hint = " The first, {:02X}h, looks like {}, which shifts each value into the next register."
@@ -50,7 +50,7 @@ class TransferCheck:
 
     def _set_lost(self, access: "Access") -> "None":
         shown = " ".join("{:02X}h".format(value) for value in access.data)
-        template = "the set {} is lost: the chip was addressed again before any STOP."
+        template = "the write of {} is lost: the chip was addressed again before any STOP."
         self._chip.report(Finding(rules.LOST_SET, access.whole_span(), template, shown))
 
 
@@ -87,6 +87,6 @@ class ValueCheck:
     def _check_pin_currents(self, span: "Span") -> "None":
         for group, current in zip(self._device.groups, self._device.currents_ma()):
             if current > group.max_ma:
-                template = "{} is set to {} a pin, which is rated for {} mA."
+                template = "{} is set to {} per pin; each pin is rated for {} mA."
                 facts = (group.name, milliamps(current), group.max_ma)
                 self._chip.report(Finding(rules.PIN_CURRENT, span, template, *facts, subject=group.name))

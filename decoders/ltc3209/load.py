@@ -42,7 +42,7 @@ class LoadCheck:
     def advance(self, sample: "int") -> "None":
         deadline = self.deadline()
         if self._burst_cause and deadline is not None and sample >= deadline:
-            template = "{} is asked for in all, and it stays above {} mA for more than {} s."
+            template = "the outputs are set to {} in total, and stay above {} mA for more than {} s."
             facts = (milliamps(self._total_ma), reg.MAX_CONTINUOUS_MA, reg.MAX_BURST_S)
             finding = Finding(rules.OVERLOAD, self._burst_cause, template, *facts)
             self._too_long = self._chip.report(
@@ -53,7 +53,8 @@ class LoadCheck:
         before, self._total_ma = self._total_ma, self._device.total_ma()
         if self._total_ma > reg.MAX_TOTAL_MA and self._total_ma != before:
             template = (
-                "{} is asked for in all; the chip is rated for {} mA, and its absolute maximum is {} mA."
+                "the outputs are set to {} in total; the chip is rated for {} mA, and its absolute maximum "
+                "is {} mA."
             )
             facts = (milliamps(self._total_ma), reg.MAX_TOTAL_MA, reg.ABSOLUTE_MAX_TOTAL_MA)
             self._chip.report(Finding(rules.OVERLOAD, span, template, *facts, subject="peak"))

@@ -44,8 +44,8 @@ def align(
     tied = len(choices) > 1 and costs[best] == max(costs.values())
     guess = guesses.doubtful(
         guesses.EARLIER_STATE,
-        "the first whole train of the capture is " + role,
-        "the capture starts with no shutdown or long rest, which would show where a write begins",
+        "the first complete pulse train of the capture is " + role,
+        "the capture does not start with a shutdown or a long pause, which would show where a write begins",
     )
     return Alignment(best, guess, tied)
 

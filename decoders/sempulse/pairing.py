@@ -29,12 +29,12 @@ if TYPE_CHECKING:
 
 _RESETS_AT_HOLD = guesses.doubtful(
     guesses.DATASHEET,
-    "the bus was reset by the hold after the overlong address",
-    "the datasheet does not say when the chip starts to count anew",
+    "the chip expects a new address after the hold that ends the overlong one",
+    "the datasheet does not say when the chip starts counting again",
 )
 _HOLD_FOLLOWED = guesses.doubtful(
     guesses.LOST_EDGES,
-    "the last train was whole, and SPIF stayed high after the capture ended",
+    "the last pulse train was complete, and SPIF stayed high after the capture ended",
     "the capture ends before that train's hold does",
 )
 

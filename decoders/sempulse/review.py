@@ -40,7 +40,11 @@ class Cause:
         """Counts one more wrong write. Returns the sentence that now sums them up."""
         first = self.first_wrong = self.first_wrong or write
         self.wrong += 1
-        more = ", and {} out of step".format(counted(self.wrong - 1, "more write")) if self.wrong > 1 else ""
+        more = (
+            ", and then {} with address and data out of step".format(counted(self.wrong - 1, "more write"))
+            if self.wrong > 1
+            else ""
+        )
         return "The chip took {}{}.".format(write_text(first.register, first.value), more)
 
 
@@ -182,7 +186,7 @@ class Review:
 
     def _report_split(self, split: "Attempt", rival: "Attempt | None", time_out: "Finding | None") -> "Cause":
         half = split.second_half()
-        meant = "write was probably meant to be {}: a high of {} split its {}.".format(
+        meant = "write was probably meant to be {}: a pause of {} split its {}.".format(
             write_text(*split.meant()),
             self._timebase.text(half.hold_before),
             "address" if split.kind == intent.SPLIT_ADDRESS else "data",
@@ -203,7 +207,7 @@ class Review:
             role = "data for {:02X}h".format(attempt.trains[0].number)
             rule, train, most = rules.DATA_OVERFLOW, attempt.trains[1], MAX_DATA
         more = " or more" if train.endless else ""
-        template = "{}{} pulses give {}{} as the {}, and the most is {}, so the write is ignored."
+        template = "{}{} pulses give {}{} as the {}, but the maximum is {}, so the write is ignored."
         values = (train.number + 1, more, train.number, more, role, most)
         finding = Finding(rule, (train.start, train.end), template, *values)
         # Too long for either role, it is a fault whichever it was.

@@ -27,8 +27,8 @@ STANDBY_NS = 10 * MS
 
 _NO_PULSE_LOST = guesses.doubtful(
     guesses.LOST_EDGES,
-    "no pulse fell between two samples, which this sample rate does not ensure",
-    "some pulses are hardly wider than a sample",
+    "the analyzer missed no pulse between two samples",
+    "some pulses are hardly wider than a sample, so the sample rate is low enough to miss one",
     "a capture at a higher sample rate",
 )
 # Where a sample is about as long as a whole legal period, the two beat, and make levels of up to this length.
@@ -90,7 +90,7 @@ class SpifTiming:
         self.start_up.note(length, length)
         if length >= self.start_up.least_legal:
             return True
-        effect = "What the chip makes of the pulses up to the next 5 ms of high is not defined."
+        effect = "Until SPIF next stays high for 5 ms, it is not defined how the chip interprets the pulses."
         self._report(breach(rules.T_SU, self.start_up, high, length, effect))
         return False
 
@@ -104,7 +104,9 @@ class SpifTiming:
         self._report(finding.measuring(hold, self._timebase))
 
     def report_glitch(self, glitch: "Glitch") -> "None":
-        template = "a spike or ringing of {} on SPIF was dropped. The chip may have counted it as a pulse."
+        template = (
+            "a spike or ringing of {} on SPIF was filtered out. The chip may have counted it as a pulse."
+        )
         finding = Finding(rules.GLITCH, glitch.span, template, self._timebase.text(glitch.width))
         self._report(finding.replace(interval=glitch.span, measured_s=self._timebase.seconds(glitch.width)))
         self._doubt_counts_if_barely_seen(glitch.width)
@@ -120,14 +122,12 @@ class SpifTiming:
         length = span[1] - span[0]
         gauge.note(length, length)
         if length > gauge.most_legal:
-            effect = "That is too short for {}, so the chip is taken to go on counting."
+            effect = "That is too short for {}, so ledlint takes it that the chip keeps counting pulses."
             too_long = breach(rule, gauge, span, length, effect.format(next_longer_level))
             # Two legal levels look like one if the pulse between them is lost.
             self._report(too_long.assuming(_NO_PULSE_LOST if self._may_lose_pulses else None))
         elif length < gauge.least_legal:
-            self._report(
-                breach(rule, gauge, span, length, "The chip may miss the pulse; it is counted here.")
-            )
+            self._report(breach(rule, gauge, span, length, "The chip may miss the pulse; ledlint counts it."))
         else:
             self._doubt_counts_if_barely_seen(length)
 

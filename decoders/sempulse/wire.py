@@ -53,7 +53,7 @@ _LOW_STATES = frozenset((_PULSE, _FIRST_LOW, _SHUTDOWN))
 
 _NO_SPIKE_COUNTED = guesses.doubtful(
     guesses.LOST_EDGES,
-    "every pulse of one sample is the driver's, and no spike",
+    "every pulse that is one sample wide comes from the driver, and is not a spike",
     "noise and pulses could not be told apart",
 )
 # A train is given up at this many pulses, since PulseView may never say that the capture has ended.

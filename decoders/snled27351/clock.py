@@ -34,5 +34,5 @@ class ClockCheck:
         if end - start < self._shortest_byte:
             self._device.addressed.disconnect(self._measure)
             rate = frequency(_PERIODS_IN_A_BYTE / self._timebase.seconds(end - start))
-            template = "it is clocked at {}, but the part is advertised for 400 kHz."
+            template = "the chip is clocked at {}, but the part is advertised for 400 kHz."
             self._chip.report(Finding(rules.FAST_CLOCK, (start, end), template, rate))

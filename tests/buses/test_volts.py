@@ -159,7 +159,8 @@ def test_the_cure_for_a_slow_rise_says_how_far_the_pull_up_must_shrink_on_each_l
     traces = Scope(50 * MHZ, rise=100).traces(wave) | {"SDA": Scope(50 * MHZ, rise=880).traces(wave)["SDA"]}
     found = finding(in_memory(traces, 50 * MHZ), "i2c.t-r")
     assert re.search(
-        r"SDA rise time is .* maximum is 300 ns\. The pull-up must shrink by a factor of 3\b", found.message
+        r"SDA rise time is .* maximum is 300 ns\. The pull-up's resistance must be lower by a factor of 3\b",
+        found.message,
     )
     assert (found.chip, found.measured_s, found.limit_s) == (
         "ltc3209-1",

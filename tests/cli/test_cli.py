@@ -39,7 +39,7 @@ def test_exit_statuses(cli):
 def test_the_text_gives_place_fact_consequence_and_cure(cli):
     lines = [line.strip() for line in cli("check", FAULTY, "--no-config").stdout.splitlines()]
     assert lines[2].startswith(
-        "0.769 ms  error  is31fl3733.locked-write  50h: page select FDh <- 01h ignored"
+        "0.769 ms  error  is31fl3733.locked-write  50h: the page select FDh <- 01h is ignored"
     )
     assert lines[3].startswith("The next 192 writes landed on page 0")
     assert lines[4].startswith("Write C5h to FEh")

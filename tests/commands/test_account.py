@@ -58,8 +58,8 @@ def test_the_api_the_text_and_the_report_list_them_too(busy_board, cli, tmp_path
     assert list(result.addresses["answered"]) == [2, 1, 0]
     for line in (
         "Other addresses: 48h (1 of 1 answered), 49h (0 of 1 answered)",
-        "Copies: D2, D3",
-        "Left out: LED",
+        "Channels that are copies of a bus line: D2, D3",
+        "Channels that were not checked: LED",
     ):
         assert f"  {line}\n" in str(result)
     cli("report", busy_board, "-o", tmp_path / "a.html")

@@ -55,7 +55,7 @@ def test_a_changed_value_is_named_with_its_place(diff):
     )
     assert (
         result.returncode,
-        f"They first part at {write['a_time_s'] * 1e3:.3f} ms in A" in result.stdout,
+        f"The captures first differ at {write['a_time_s'] * 1e3:.3f} ms in A" in result.stdout,
     ) == (1, True)
     assert diff(frames(FRAME, FRAME, FRAME), frames(FRAME, changed, FRAME), "--final").returncode == 0
 

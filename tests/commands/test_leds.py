@@ -109,7 +109,7 @@ def diff_text(cli, a, b):
 
 def test_diff_says_what_became_of_each_led(cli):
     text = diff_text(cli, SET_UP + frame(RED, BLUE, RED), SET_UP + frame(GREEN, (0, 0, 200), RED))
-    assert "  Esc: red became green\n  F1: blue (0, 0, 255) became (0, 0, 200)\nThey" in text
+    assert "  Esc: red became green\n  F1: blue (0, 0, 255) became (0, 0, 200)\nThe captures" in text
     assert "PWM SW2/CS1 (Esc green)" in text
     assert "Esc: red became dark: software shutdown" in diff_text(cli, LIT, LIT + SHUT_DOWN)
 

@@ -95,7 +95,7 @@ def test_a_write_near_the_end_of_a_fade_may_have_started_the_longest_fade():
 def test_after_a_fade_from_an_unknown_current_it_is_open_which_write_was_ignored():
     bench = Bench((FADE, MAIN_AT_8_MS), (ENABLE, 1), (BANKS, 0), (MAIN, 10), (MAIN, 30), from_reset=False)
     (found,) = bench.wait(20).write(MAIN, 5)
-    assert "Either way one was ignored" in found.message()
+    assert "the chip ignored that write instead" in found.message()
     bench.write(MAIN, 30)
     assert bench.wait(300).ma() is None
 

@@ -101,7 +101,7 @@ def test_a_consequence_is_told_later():
         (False, {"SDA": 0}, "warning  i2c.stuck-low  SDA stays low"),
         (True, {"SDA": 1}, "warning  i2c.stuck-low  SCL stays low"),
         (True, {"SDA": 0}, "warning  i2c.stuck-low  SCL and SDA stay low"),
-        (False, {"SCL": 0, "SDA": 0}, "as with the supply off"),
+        (False, {"SCL": 0, "SDA": 0}, "as if the supply were off"),
     ],
 )
 def test_a_line_is_reported_while_it_is_still_stuck(in_message, levels, words):

@@ -112,12 +112,12 @@ def test_fields_are_told_in_real_units(kind, write, text):
 @pytest.mark.parametrize(
     ("kind", "how", "register", "why"),
     [
-        (Wide, {"scaling": 0}, 0x00, "scaling 0"),
-        (Wide, {"gcc": 0}, 0x00, "GCC 0"),
-        (Wide, {"configuration": 0x71}, 0x3C, "on lines that SWS does not scan"),
-        (Tall, {"configuration": 0x11}, 0xB5, "on lines that SWS does not scan"),
-        (Tall, {"pins": {"SDB": 0}}, 0x01, "SDB low"),
-        (Sonix, {"gcc": 0}, 0x00, "current 0"),
+        (Wide, {"scaling": 0}, 0x00, "the LEDs get no current (scaling 0)"),
+        (Wide, {"gcc": 0}, 0x00, "the global current is off (GCC 0)"),
+        (Wide, {"configuration": 0x71}, 0x3C, "the LEDs are on lines that SWS does not scan"),
+        (Tall, {"configuration": 0x11}, 0xB5, "the LEDs are on lines that SWS does not scan"),
+        (Tall, {"pins": {"SDB": 0}}, 0x01, "the chip is in hardware shutdown (SDB low)"),
+        (Sonix, {"gcc": 0}, 0x00, "the line currents are off (current 0)"),
     ],
 )
 def test_left_dark_says_why(kind, how, register, why):

@@ -115,7 +115,7 @@ def test_a_reset_clears_everything_and_the_page_is_only_assumed_to_survive():
     assert {row["value"] for row in device(wave)["registers"]} == {0}
     wave.send(0x20, 1)
     found = finding(wave, "is31fl3733.no-such-register")
-    assert (found.severity, "the page survives a reset" in found.message) == ("warning", True)
+    assert (found.severity, "the selected page is kept across a reset" in found.message) == ("warning", True)
 
 
 def test_unknown_is_unknown():
@@ -243,10 +243,10 @@ def test_interrupts():
 @pytest.mark.parametrize(
     ("sdb", "configuration", "gcc", "bits", "why"),
     [
-        (0, 1, 1, 1, "SDB low"),
-        (1, 0, 1, 1, "software shutdown"),
-        (1, 1, 0, 1, "GCC 0"),
-        (1, 1, 1, 2, "on/off bits"),
+        (0, 1, 1, 1, "the chip is in hardware shutdown (SDB low)"),
+        (1, 0, 1, 1, "the chip is in software shutdown"),
+        (1, 1, 0, 1, "the global current is off (GCC 0)"),
+        (1, 1, 1, 2, "the LEDs are switched off (on/off bits 0)"),
     ],
 )
 def test_left_dark_says_why(sdb, configuration, gcc, bits, why):

@@ -74,7 +74,7 @@ def test_left_dark_names_the_on_off_bits_though_the_last_frame_is_black():
     wave.send(0x00, 0x01, 0x80)
     wave.page(1)
     send_each(wave, (0x00, 9), (0x00, 0))
-    assert "lit: on/off bits 0." in finding(wave, DARK).message
+    assert "lit: the LEDs are switched off (on/off bits 0)." in finding(wave, DARK).message
 
 
 def test_an_led_that_breathed_was_lit():

@@ -47,7 +47,7 @@ def test_a_split_data_train_is_told_by_its_odd_pause():
     for count, then in ((2, wave.hold), (9, 2 * MS), (8, 6 * MS)):
         wave.pulses(count, then)
     assert (
-        "meant to be 01h <- 10h: a high of 2 ms split its data" in finding(wave, "sempulse.t-holda").message
+        "meant to be 01h <- 10h: a pause of 2 ms split its data" in finding(wave, "sempulse.t-holda").message
     )
 
 

@@ -101,7 +101,7 @@ def test_scans_may_repeat_and_send_a_byte_to_whoever_answers(data, step):
     ("calls", "acked", "words"),
     [
         (1, 0, "53h is called and does not answer"),
-        (5, 1, "53h only answers to its address"),
+        (5, 1, "53h acknowledges its address, but gets no data"),
         (0, 0, "nothing in"),
     ],
 )

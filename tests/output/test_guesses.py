@@ -52,7 +52,9 @@ def test_a_doubtful_guess_is_shown_once_with_its_option(call, stream, guessing, 
     guessing(CHIP, SUPPLY, SURE)
     result = cli(*call.split())
     shown = getattr(result, stream)
-    assert shown.count("1Bh is an LTC3209: it gets few writes. Settle it with --other 1B.") == 1
+    assert (
+        shown.count("1Bh is an LTC3209: it gets few writes. To confirm or correct this, use --other 1B.") == 1
+    )
     assert ("--vdd" in shown, SURE.taken in shown, result.returncode) == (call.startswith("check"), False, 0)
     other_stream = "stdout" if stream == "stderr" else "stderr"
     assert getattr(result, other_stream) == getattr(plain, other_stream)
@@ -90,8 +92,8 @@ def test_a_passing_capture_in_a_batch_has_one_line_of_guesses(guessing, cli):
     guessing(*(CHIP._replace(taken=f"guess {number} holds") for number in range(5)))
     brief, full = (cli("check", ".", "-j1", *more).stdout for more in ((), ("-v",)))
     assert (brief.count("It is assumed"), full.count("It is assumed")) == (2, 10)
-    assert "that guess 2 holds (settle it with --other 1B); and 2 more things" in brief
-    assert "Doubtful guesses were made in" in brief
+    assert "that guess 2 holds (to be sure, use --other 1B); and 2 more things" in brief
+    assert "had to make a doubtful guess in" in brief
 
 
 def test_a_guess_that_may_hide_an_error_is_never_no_findings(guessing, cli):

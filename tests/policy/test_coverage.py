@@ -97,7 +97,7 @@ def test_globs_that_match_and_still_miss(check):
     configure("", "other/ledlint.toml")
     configure(BAD + '[[captures]]\nglob = ["boards/n*", "boards/*.sr", "other/*.sr"]')
     assert ledlint.check(".").warnings == [
-        "ledlint.toml: the glob 'boards/n*' matches no capture; mend it or remove it",
+        "ledlint.toml: the glob 'boards/n*' matches no capture; correct it or remove it",
         "ledlint.toml: the glob 'boards/*.sr' misses ./boards/LOUD.SR by the case of its letters; "
         "make them agree",
         "ledlint.toml: the glob 'other/*.sr' matches only captures that use other/ledlint.toml; "

@@ -103,7 +103,10 @@ def time_breach(
     limit_s = (gauge.limit.max_ns or gauge.limit.min_ns or 0) / timebase.SECOND
     worst_s = float(lengths.max() if gauge.limit.max_ns else lengths.min()) / gauge.timebase.rate
     # The rise time is in proportion to the pull-up's resistance.
-    cure = f" The pull-up must shrink by a factor of {math.ceil(10 * worst_s / limit_s) / 10:g} or more."
+    cure = (
+        f" The pull-up's resistance must be lower by a factor of {math.ceil(10 * worst_s / limit_s) / 10:g} "
+        "or more."
+    )
     span = excerpt.sample_map.to_capture(excerpt.span)
     return findings.Finding(
         rule,

@@ -6,6 +6,7 @@ where the writes after a failed page select went, comes as an `Update`.
 
 from collections import OrderedDict
 
+from .guesses import assumes
 from .rules import ERROR, TRUNCATED, WARNING
 from .units import address_text
 
@@ -113,7 +114,7 @@ class Finding:
     def message(self) -> "str":
         port = self.chip.port if self.chip else None
         place = "" if self.address is None else address_text(self.address, port) + ": "
-        assumed = " This assumes that {}.".format(self.assumption.taken) if self.assumption else ""
+        assumed = assumes(self.assumption.taken) if self.assumption else ""
         return place + self.fact() + assumed
 
     def _set(self, details: "dict[str, Any]") -> "None":

@@ -39,8 +39,17 @@ class Guess(namedtuple("Guess", "topic taken evidence option is_sure may_hide"))
     __slots__ = ()
 
     def sentence(self) -> "str":
-        cure = " Settle it with {}.".format(self.option) if self.option else ""
-        return "It is assumed that {}: {}.{}".format(self.taken, self.evidence, cure)
+        return "It is assumed that {}: {}.{}".format(self.taken, self.evidence, how_to_settle(self.option))
+
+
+def how_to_settle(option: "str | None") -> "str":
+    """The sentence that follows a guess and names its `option`, with a leading space. It may be empty."""
+    return " To confirm or correct this, use {}.".format(option) if option else ""
+
+
+def assumes(taken: "str") -> "str":
+    """The sentence that ends a finding which rests on a guess, with a leading space."""
+    return " This assumes that {}.".format(taken)
 
 
 def doubtful(

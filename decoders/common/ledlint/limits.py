@@ -142,7 +142,8 @@ def undersampled(gauges: "list[Gauge]", end: "int") -> "Finding | None":
     return Finding(
         rules.UNDERSAMPLED,
         (end, end),
-        "at {} these limits are unresolved: {}. About {} would settle them{}.",
+        "at a sample rate of {}, these limits are unresolved (too close to judge): {}. Sampling at about {} "
+        "would resolve them{}.",
         frequency(rate),
         ", ".join(sorted({gauge.limit.key for gauge in unresolved})),
         frequency(_round_up(needed)),

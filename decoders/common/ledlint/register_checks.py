@@ -17,10 +17,10 @@ def reserved_use(
     found, unused = [], value & ~layout.used_bits
     if bits_rule and unused:
         bits = numbered("D", [bit for bit in range(8) if unused >> bit & 1])
-        template = "{} <- {:02X}h sets {}, which must be 0. The other bits mean: {}."
+        template = '{} <- {:02X}h sets {}, which must be 0. Without that, the value means "{}".'
         found.append(Finding(bits_rule, span, template, layout.name, value, bits, layout.describe(value)))
     codes = ", ".join(field.describe(value) for field in layout.reserved_codes(value))
     if codes_rule and codes:
-        template = "{} <- {:02X}h: {}. What the chip does with it is not defined."
+        template = "{} <- {:02X}h selects {}. What the chip does with that is not defined."
         found.append(Finding(codes_rule, span, template, layout.name, value, codes))
     return found

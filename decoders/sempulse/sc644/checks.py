@@ -111,7 +111,7 @@ class FadeInCheck:
             fault = "starts before its outputs are enabled, so its beginning is not seen"
         else:
             return
-        template = "the {} bank's fade up {}."
+        template = "the {} bank's fade-in {}."
         finding = Finding(rules.FADE_IN_SEQUENCE, write.span(0), template, reg.BANKS[bank].name, fault)
         self._findings.add(write, finding, bank)
 
@@ -136,9 +136,12 @@ class WriteDuringFadeCheck:
         if not fade.surely_running(write.end):
             severity, effect = WARNING, ". The fade may just have ended, so the current is unknown."
         elif fade.follows_unknown:
-            effect = ", unless the write before it came during a fade itself. Either way one was ignored."
+            effect = (
+                ", so the chip ignored it. If the previous write came during an earlier fade, the chip "
+                "ignored that write instead."
+            )
         else:
-            effect = ", and is taken as ignored."
+            effect = ", so ledlint takes it that the chip ignored the write."
         finding = Finding(
             rules.WRITE_DURING_FADE,
             write.span(0),

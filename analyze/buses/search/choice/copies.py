@@ -22,7 +22,7 @@ def judge_repeat(
         return Reading(wiring, Standing.COPY, evidence, bus, inner)
     delays = {trial.delay(channel, original) for channel, original in lines.items()}
     if len(delays) == 1 and None not in delays:
-        return Reading(wiring, Standing.COPY, "every edge is the same, but for a fixed delay", bus, own)
+        return Reading(wiring, Standing.COPY, "every edge is the same, except for a fixed delay", bus, own)
     if Place.UNCLEAR in places.values():
         evidence = "the traffic is that of another bus, and these may be signals inside a device"
         return Reading(wiring, Standing.DOUBTFUL_BUS, evidence, bus, own)

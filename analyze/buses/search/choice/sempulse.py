@@ -47,12 +47,15 @@ class SemPulseChooser:
         lines = [line for line in lines if line not in clocked]
         readings = self._distinct(lines)
         readings += [
-            self._reading(line, Standing.NO_BUS, "its edges keep time with an I2C bus") for line in clocked
+            self._reading(line, Standing.NO_BUS, "its edges are synchronous with an I2C bus")
+            for line in clocked
         ]
         for line in candidates:
             if not any(names.is_within_design(line, bus) for bus in lines):
                 pulses = self._trial.sempulse[line].pulses
-                evidence = f"its {pulses} pulses are timed like SemPulse, but so few can be so by chance"
+                evidence = (
+                    f"its {pulses} pulses are timed like SemPulse, but so few pulses could fit by chance"
+                )
                 readings.append(self._reading(line, Standing.CANDIDATE, evidence))
         return readings
 

@@ -83,8 +83,10 @@ class WireRow(FrameListener):
             annotator.publish(message.start, message.end, "MESSAGE", facts)
             if message.data and address not in self._hinted and self._is_unrecognised(address):
                 self._hinted.add(address)
-                hint = "{:02X}h is not recognised so far; if it is the chip, set the address option".format(
-                    address
+                hint = (
+                    "{:02X}h is not recognised so far; if your chip is there, set the address option".format(
+                        address
+                    )
                 )
                 start, end = message.span(-1)
                 annotator.annotate(start, end, "hint", [hint, "Not recognised so far", "?"])

@@ -34,8 +34,9 @@ _UNEVENNESS = 1.25
 _SHORT_PERIOD_SAMPLES = 3
 _NOTHING_LOST = guesses.doubtful(
     guesses.LOST_EDGES,
-    "no edge fell between two samples, which this sample rate does not ensure",
-    "some messages are broken in the way that a lost edge breaks them",
+    "the analyzer missed no edge between two samples",
+    "the sample rate is low enough to miss one, and some messages are broken as a missed edge would break "
+    "them",
     "a capture at a higher sample rate",
 )
 
@@ -82,7 +83,7 @@ class FramingCheck:
         periods, span = len(clocks) - 1, (clocks[0], clocks[-1])
         if span[1] - span[0] < self._timebase.least_legal(periods * table.period):
             period_s = self._timebase.seconds(span[1] - span[0]) / periods
-            template = "{} clocks with no START come at {}, but the {} maximum is {}."
+            template = "{} clock pulses without a START (a bus clear) come at {}; the {} maximum is {}."
             facts = (len(clocks), frequency(1 / period_s), table.name, frequency(SECOND / table.period))
             finding = Finding(rules.FAST_BUS_CLEAR, span, template, *facts)
             self._sink.finding(finding.replace(measured_s=period_s, limit_s=table.period / SECOND))
@@ -104,7 +105,7 @@ class FramingCheck:
         if bits:
             span = (clocks[len(message.octets) * CLOCKS_PER_BYTE], message.end)
             facts = ("STOP" if message.ending == STOP else "START", counted(bits, "bit"))
-            template = "{} after {} of a byte, which is lost."
+            template = "{} comes after {} of a byte, so that byte is lost."
             self._sink.finding(Finding(rules.PARTIAL_BYTE, span, template, *facts, address=message.address))
         # Where a legal phase is shorter than a sample, this is how a lost START or clock looks.
         if bits <= 1 or min(b - a for a, b in zip(clocks, clocks[1:])) <= _SHORT_PERIOD_SAMPLES:

@@ -100,14 +100,17 @@ class Multiplexer:
         elif first == mask or first is None:
             return
         elif is_one_chip and any(self._use.is_before_it(chip, message) for chip in earlier):
-            evidence = "ports are switched only for other devices, and its transfers go on across a switch"
+            evidence = (
+                "the ports are switched only for other devices, and its own transfers continue across a "
+                "change of port"
+            )
         else:
             self._first_ports[address] = None
             return
         self._ports_of_upstream[address] = (first or 0) if is_one_chip else 0
         for chip in earlier if is_one_chip else ():
             chip.port = None
-        taken = "{:02X}h is before the multiplexer".format(address)
+        taken = "{:02X}h is upstream of the multiplexer".format(address)
         self.guesses.append(guesses.sure(guesses.MULTIPLEXER, taken, evidence))
 
 
@@ -170,13 +173,16 @@ class MuxDetector:
     def _begin_doubt(self, chip: "I2cChip", mux: "int", message: "Message") -> "None":
         if chip not in self._guess_of:
             template = (
-                "one-byte writes to {0:02X}h lie between its transfers, as to a multiplexer, so this may be "
-                "several chips. With --mux {0:02X}, each port has its own."
+                "between the transfers to this address, {0:02X}h gets one-byte writes, as a multiplexer "
+                "does. So there may be several chips at this address. Give --mux {0:02X} to check the chips "
+                "on each port separately."
             )
             self._guess_of[chip] = guesses.doubtful(
                 guesses.MULTIPLEXER,
-                "{:02X}h is one chip, whatever is written to {:02X}h".format(chip.address, mux),
-                "that address gets one-byte writes between the chip's transfers, as a multiplexer does",
+                "{:02X}h is one chip, and not several behind a multiplexer at {:02X}h".format(
+                    chip.address, mux
+                ),
+                "the second address gets one-byte writes between the chip's transfers, as a multiplexer does",
                 "--mux {0:02X} or --other {0:02X}".format(mux),
             )
             chip.rest_on(self._guess_of[chip])

@@ -55,13 +55,17 @@ class _Refusal:
         if self.was_retried and self.sent:
             return "The master retried with success, so nothing of this transfer was lost."
         if self.was_retried:
-            return "It answered a later try, so it is alive; if that was a retry, nothing was lost."
+            return "The chip acknowledged a later transfer; if that was a retry, nothing was lost."
         lost = self.sent[max(self.index, 0) :]
         if not lost:
             return ""
         shown = " ".join("{:02X}h".format(value) for value in lost[:_BYTES_SHOWN])
         more = " ..." if len(lost) > _BYTES_SHOWN else ""
-        alive = " The chip answered again, but got no retry of this." if self.transfers_since else ""
+        alive = (
+            " The chip answered again later, but the master did not retry this transfer."
+            if self.transfers_since
+            else ""
+        )
         return "Lost: {} ({}{}).{}".format(counted(len(lost), "byte"), shown, more, alive)
 
 
@@ -92,9 +96,9 @@ class NackCheck:
         finding = Finding(
             rule,
             message.span(refusal.index),
-            "the chip did not acknowledge {}, and took nothing from there on.{}",
+            "the chip did not acknowledge {}, so the transfer was lost from there on.{}",
             what,
-            " The master went on, where it should have sent STOP." if went_on else "",
+            " The master kept sending, where it should have sent STOP." if went_on else "",
             subject=refusal.subject,
             consequence=refusal.consequence(),
         )
@@ -141,7 +145,7 @@ class NackCheck:
             sentences = [series.first.consequence()]
             made_good = min(self._made_good.get(series.first.subject, 0), series.count)
             if made_good and series.count > 1:
-                sentences.append("A retry made good {} of the {}.".format(made_good, series.count))
+                sentences.append("A retry succeeded for {} of the {}.".format(made_good, series.count))
             self._chip.update(series.finding, consequence=" ".join(filter(None, sentences)))
 
     def _addressed(self) -> "Signal[[Message]]":

@@ -64,19 +64,23 @@ class Evidence(Enum):
     FITTING_WRITE = Kind(1, 4, False, "writes fit the selected page")
     WHOLE_SET = Kind(4, _PROOF, True, "it gets writes of three bytes")
     FIRST_ODD_SET = Kind(4, 1, True, "it gets a write of three bytes")
-    SHIFTED_SET = Kind(2, 1, True, "it gets three bytes behind what may be a register number or a count")
-    REFUSED_READ = Kind(4, 1, True, "it refuses a read")
+    SHIFTED_SET = Kind(2, 1, True, "it gets three bytes after what may be a register number or a count")
+    REFUSED_READ = Kind(4, 1, True, "it does not acknowledge a read")
 
     IMPOSSIBLE = Kind(-_PROOF, 1, False, "it does what the chip cannot do")
-    WRITTEN_THROUGH = Kind(-6, 2, False, "it is written register by register straight through FDh")
-    ADDRESS_READ = Kind(-6, 2, False, "a read follows the same two bytes, as it follows a memory address")
-    READS_BACK = Kind(-4, 2, False, "it gives back a value that the chip would not keep")
+    WRITTEN_THROUGH = Kind(
+        -6, 2, False, "its registers are written one after another, straight through the page register FDh"
+    )
+    ADDRESS_READ = Kind(
+        -6, 2, False, "it is read after writes of two bytes, as a memory with 16-bit addresses is"
+    )
+    READS_BACK = Kind(-4, 2, False, "it reads back a value that the chip would not keep")
     POLLED = Kind(-3, 3, False, "it is polled after a write until it answers, as a memory is")
     WRITE_CYCLE = Kind(-1, 2, False, "the master waits after each write, as for a memory")
-    NO_KEY = Kind(-2, 2, False, "FEh gets other values than the key")
-    NO_PAGE = Kind(-1, 4, False, "FDh gets values that are no page")
+    NO_KEY = Kind(-2, 2, False, "FEh gets values other than the unlock key")
+    NO_PAGE = Kind(-1, 4, False, "FDh gets values that are not page numbers")
     NO_REGISTER = Kind(-1, 8, False, "writes go to registers that the chip lacks")
-    ODD_WRITE = Kind(-1, _PROOF, False, "writes of other shapes begin with what look like register numbers")
+    ODD_WRITE = Kind(-1, _PROOF, False, "writes of other lengths begin with what look like register numbers")
 
 
 # The points for and against a chip, and whether any evidence marks it.
@@ -151,7 +155,8 @@ class Recognition:
         taken = "{:02X}h is {}an {}".format(address, "" if self.is_present() else "not ", name.upper())
         if self.state is State.RESEMBLING:
             evidence = (
-                "it never gets the unlock, but its page selects and writes fit one that is never unlocked"
+                "it is never unlocked (FEh <- C5h), although its page selects and writes otherwise fit that "
+                "chip"
             )
             return guesses.doubtful(guesses.CHIP, taken, evidence, option, may_hide=name + ".locked-write")
         if self.state is State.UNLIKELY:
@@ -159,7 +164,11 @@ class Recognition:
             evidence = "{}, although {}".format(against, favour)
         else:
             is_sure = self.state is not State.DOUBTFUL
-            evidence = favour if is_sure else "{}, but {}".format(favour, against or "little else marks it")
+            evidence = (
+                favour
+                if is_sure
+                else "{}, but {}".format(favour, against or "there is little other evidence")
+            )
         return (guesses.sure if is_sure else guesses.doubtful)(guesses.CHIP, taken, evidence, option)
 
     def _count(self, evidence: "Evidence") -> "None":

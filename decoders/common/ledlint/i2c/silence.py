@@ -90,7 +90,7 @@ class SilenceCheck:
             yield Finding(
                 rules.NO_ANSWER,
                 traffic.first,
-                "called {}{}, and never answers. {}",
+                "this address is called {}{}, and never answers. {}",
                 "once" if traffic.tries() == 1 else "{} times".format(traffic.tries()),
                 "" if port is None else " on port {}".format(port),
                 " ".join(filter(None, sentences)),
@@ -106,14 +106,14 @@ class SilenceCheck:
             if not taken or address in taken or not traffic.has_data:
                 continue
             names = [each.name for each in self._parts if each.address == address]
-            why = "the chips were named, and none for this address"
+            why = "other chips were named, but none at this address"
             if any(each.address == address for each in self._candidates):
                 names = [
                     chip.name
                     for chip in self._chips
                     if chip.address == address and not chip.recognition.is_dismissed()
                 ]
-                why = "nothing in it marks a supported chip"
+                why = "nothing in it identifies a supported chip"
             if names:
                 assert traffic.first
                 template = "the traffic of this address ({}) was not checked: {}. {}"
@@ -152,7 +152,7 @@ class SilenceCheck:
 
 def _owners(address: "int", parts: "Iterable[Candidate]") -> "str":
     names = _names(each for each in parts if each.address == address)
-    return "It is an address of the {}.".format(names) if names else ""
+    return "This is a possible address of the {}.".format(names) if names else ""
 
 
 def _names(parts: "Iterable[Candidate]") -> "str":
@@ -171,7 +171,7 @@ def _slip(address: "int", parts: "Sequence[Candidate]") -> "str":
         if found:
             lowest = min(each.address for each in found)
             names = _names(each for each in found if each.address == lowest)
-            return "{} may be {} ({}) shifted {}.".format(
+            return "Address {} may be {} ({}) shifted {}.".format(
                 address_text(address), address_text(lowest), names, how
             )
     return ""
@@ -179,13 +179,19 @@ def _slip(address: "int", parts: "Sequence[Candidate]") -> "str":
 
 def _how_to_name(chips: "Iterable[tuple[str, int]]") -> "str":
     options = sorted({"--chip {}@{:02X}".format(*each) for each in chips})
-    fits = "It fits more than one. " if len({option[-2:] for option in options}) < len(options) else ""
-    return "{}If it is one, name it: {}.".format(fits, " or ".join(options[:_MOST_OPTIONS]))
+    fits = (
+        "The traffic fits more than one chip. "
+        if len({option[-2:] for option in options}) < len(options)
+        else ""
+    )
+    return "{}If the device is a supported chip, name it with {}.".format(
+        fits, " or ".join(options[:_MOST_OPTIONS])
+    )
 
 
 def _resemblance(chips: "Iterable[I2cChip]") -> "str":
     resembling = [chip for chip in chips if chip.recognition.state is State.RESEMBLING]
-    template = "{:02X}h looks like an {} that is never unlocked. "
+    template = "The device at {:02X}h looks like an {} that is never unlocked. "
     return "".join(template.format(chip.address, chip.name.upper()) for chip in resembling)
 
 
@@ -198,14 +204,14 @@ def no_chip(buses: "Sequence[Calls]", candidates: "Sequence[I2cChip]", end: "int
     called = [traffic for calls in buses for traffic in calls.values() if traffic.tries()]
     if called and all(traffic.reported_as_silent for traffic in called):
         return None
-    hint = "None of it can be a supported chip's."
+    hint = "None of this traffic can be for a supported chip."
     answering = {address for calls in buses for address, traffic in calls.items() if traffic.answered}
     if candidates and not any(chip.address in answering for chip in candidates):
         hint = "No address that a supported chip can have answers."
     elif candidates:
         candidates = [chip for chip in candidates if chip.address in answering]
         hint = _resemblance(candidates) + _how_to_name((chip.name, chip.address) for chip in candidates)
-    template = "I2C traffic, but no supported chip was recognised. Addresses seen: {}. {}"
+    template = "the capture has I2C traffic, but no supported chip was recognised. Addresses seen: {}. {}"
     return Finding(
         rules.NO_CHIP, (end, end), template, _seen(address for calls in buses for address in calls), hint
     )
@@ -221,11 +227,11 @@ def chip_missing(
     answering = [address for address, traffic in own if traffic.answered]
     called = [address for address, traffic in own if traffic.tries()]
     if any(traffic.has_data for _, traffic in own):
-        what = "the traffic of {} was not recognised as its own; give its address too".format(
+        what = "the traffic to {} was not recognised as that chip's; give its address too".format(
             _seen(answering)
         )
     elif answering:
-        what = "{} only answers to its address, and gets no data".format(_seen(answering))
+        what = "{} acknowledges its address, but gets no data".format(_seen(answering))
     elif called:
         what = "{} is called and does not answer".format(_seen(called))
     elif own:

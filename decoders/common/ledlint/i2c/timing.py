@@ -64,9 +64,8 @@ class Judge:
         if phases and _follows_stretching(first[1] - first[0], phases):
             text = self.gauges[measure].timebase.text
             consequence = (
-                "It follows a low phase of {}, where others take {}: a device stretched the clock, and the "
-                "master "
-                "did not wait for SCL to rise."
+                "The low phase before it lasts {}, where others last {}: a device stretched the clock, and "
+                "the master did not wait for SCL to rise."
             )
             finding = finding.replace(
                 consequence=consequence.format(text(phases.low_before), text(phases.least_low))

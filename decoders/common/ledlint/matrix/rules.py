@@ -105,7 +105,7 @@ _SHARED = {
         "A write goes to a register that does not exist",
         "The value is lost. A burst does not continue on the next page.",
         "The wrong page is selected, or a burst is too long.",
-        "Select the right page, and stop each burst at the end of its page.",
+        "Check that the right page is selected, and that no burst runs past the end of its page.",
     ),
     "read-only": (
         ERROR,

@@ -46,6 +46,9 @@ class LookAlikeCheck:
             any(plane.values[relative.dots :]) for plane in (display.pwm(), display.scaling())
         )
         if lines and lines <= relative.lines and not uses_more_leds:
-            template = "this may also be an {}, which is not modelled: no more than its LEDs are in use."
+            template = (
+                "the chip may also be an {}, which ledlint does not model: the traffic uses only LEDs that "
+                "the smaller part has too."
+            )
             rule = self._reporter.rules["look-alike"]
             self._reporter.chip.report(Finding(rule, self._configured, template, relative.name))

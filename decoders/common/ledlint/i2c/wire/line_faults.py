@@ -34,11 +34,12 @@ _NEVER = 2**62
 _STUCK_TEXTS = {
     SCL: (
         "SDA stays low, with SCL high,",
-        "A device is left in a byte: clock SCL until SDA rises, then send STOP.",
+        "A device is stuck in the middle of a byte: clock SCL until SDA rises, then send STOP.",
     ),
     SDA: (
         "SCL stays low, with SDA high,",
-        "The master has halted, or a device stretches the clock; no clocking can free that, so reset it.",
+        "The master has halted, or a device stretches the clock. Extra clock pulses cannot free SCL, so "
+        "reset whichever holds it.",
     ),
     0: (
         "SCL and SDA stay low, from inside a transfer,",
@@ -46,7 +47,10 @@ _STUCK_TEXTS = {
     ),
 }
 # What a chip makes of a spike on each line.
-_SPIKE_EFFECTS = {SCL: "a clock, and so take other bytes than", SDA: "a START or STOP, and so miss"}
+_SPIKE_EFFECTS = {
+    SCL: "an extra clock, and so receive bytes that differ from those",
+    SDA: "a START or STOP, and so miss the bytes",
+}
 
 
 class _Spike:
@@ -96,13 +100,13 @@ class LineFaults:
 
     def glitch(self, line: "int", span: "Span", times: "int" = 1) -> "None":
         """Notes a pulse so narrow that a chip's input filter drops it. `span` is the first of `times`."""
-        template = "a spike of {} on " + _LINE_NAMES[line] + " was dropped."
+        template = "a spike of {} on " + _LINE_NAMES[line] + " was filtered out."
         self._queue(span, self._finding(rules.GLITCH, span, template, subject=line, count=times))
 
     def early_data(self, span: "Span", times: "int" = 1) -> "None":
         """Notes that SDA changed just before SCL fell. `span` is from the one edge to the other."""
         template = (
-            "SDA changes {} before SCL falls. That is read as data, though a chip may see a START or STOP."
+            "SDA changes {} before SCL falls. ledlint reads that as data, but a chip may see a START or STOP."
         )
         self._queue(span, self._finding(rules.EARLY_DATA, span, template, count=times))
 
@@ -147,9 +151,8 @@ class LineFaults:
             severity, effect = rules.WARNING, "It fell between transfers."
         else:
             severity = rules.SPIKE.severity
-            effect = "The chip will see {} those that the master sent, which are shown.".format(
-                _SPIKE_EFFECTS[spike.line]
-            )
+            template = "The chip will see {} that the master sent. ledlint shows the bytes as they were sent."
+            effect = template.format(_SPIKE_EFFECTS[spike.line])
         cause = (
             "a lone spike of {} on " + _LINE_NAMES[spike.line] + " is too wide for a chip's input filter. "
         )
@@ -170,7 +173,8 @@ class LineFaults:
         start, end = stall.span
         if stall.is_power_loss(message, after_repeated_start):
             template = (
-                "SCL and SDA are low for {}, as with the supply off; no chip's state is known after it."
+                "SCL and SDA are low for {}, as if the supply were off. Afterwards the chips' state is "
+                "unknown."
             )
             self._sink.finding(self._finding(rules.POWER_LOSS, stall.span, template))
             self._power_lost(start)

@@ -73,5 +73,5 @@ class Causes:
         cause = self._cause
         if cause and finding.severity == ERROR and cause.severity != ERROR and not self._chip.doubt:
             self.withdraw(cause)
-            consequence = "This leads to a breach of {}.".format(finding.rule.id)
+            consequence = "As a result, the writes also break the rule {}.".format(finding.rule.id)
             self._cause = self._chip.report(cause.replace(severity=ERROR, consequence=consequence))

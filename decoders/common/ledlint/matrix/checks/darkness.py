@@ -5,11 +5,30 @@ from ..layout import Bytes, Role
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from ...device import Access
     from ...timebase import Span
     from ..layout import Block
     from ..picture import Picture
     from .reporter import Reporter
+
+# A picture's reasons are short labels, made for a decoder's row. A finding has room for a clause.
+_CLAUSES = {
+    "SDB low": "the chip is in hardware shutdown (SDB low)",
+    "software shutdown": "the chip is in software shutdown",
+    "software shutdown (SSD 0)": "the chip is in software shutdown (SSD 0)",
+    "GCC 0": "the global current is off (GCC 0)",
+    "on/off bits 0": "the LEDs are switched off (on/off bits 0)",
+    "scaling 0": "the LEDs get no current (scaling 0)",
+    "current 0": "the line currents are off (current 0)",
+    "on lines that SWS does not scan": "the LEDs are on lines that SWS does not scan",
+    "on lines that 14h does not scan": "the LEDs are on lines that 14h does not scan",
+}
+
+
+def _in_words(reasons: "Iterable[str]") -> "str":
+    return ", and ".join(_CLAUSES.get(reason, reason) for reason in reasons)
 
 
 class DarknessCheck:
@@ -79,6 +98,6 @@ class DarknessCheck:
         """What was in the way when the LEDs came nearest to shining, and above all what still is."""
         remaining = last.reasons(self._wanted_dots)
         if not self._fewest_reasons:
-            return ", ".join(remaining) or "they are in a frame that was never shown"
+            return _in_words(remaining) or "the values are in a frame that was never shown"
         lasting = [reason for reason in self._fewest_reasons if reason in remaining]
-        return ", ".join(lasting) or ", ".join(self._fewest_reasons) + " for as long as they were set"
+        return _in_words(lasting) or _in_words(self._fewest_reasons) + " for as long as the values were set"

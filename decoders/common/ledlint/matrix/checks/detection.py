@@ -56,7 +56,10 @@ class DetectionCheck:
             )
 
     def _not_restarted(self) -> "None":
-        self._stale_since = "the other kind of detection; it must go through 00 in between"
+        self._stale_since = (
+            "the other kind of detection ran. The field must be set to 00 between an open and a short "
+            "detection"
+        )
 
     def _setting_written(self, write: "SettingWrite") -> "None":
         if not self._flaw and self._detection.is_running(write.span[1]):
@@ -80,7 +83,9 @@ class DetectionCheck:
             self._report_early_read(span)
         # A driver that does not wait also restores GCC too soon. That is one fault.
         if self._flaw and not (self._flaw_came_late and self._was_read_early):
-            template = "open/short results were read that were taken with {}, so they may be wrong."
+            template = (
+                "the open/short results that were read had been measured with {}, so they may be wrong."
+            )
             self._report(
                 Finding(self._reporter.rules["osd-current"], span, template, self._flaw), self._assumption
             )
@@ -93,7 +98,7 @@ class DetectionCheck:
         finding = Finding(
             self._reporter.rules["osd-wait"],
             span,
-            "open/short results were read {} after {} rose; detection takes {}.{}",
+            "open/short results were read {} after {} was set; detection takes {}.{}",
             timebase.text(span[0] - detection.began),
             detection.trigger,
             duration(detection.takes_ns / SECOND),

@@ -34,9 +34,11 @@ class Detour:
         """Sentences on what followed. They are empty if a new select came before any write."""
         if self.writes:
             lost = ", {} of them where nothing can be written".format(self.lost_writes)
+            if self.writes == 1:
+                lost = ", where nothing can be written"
             return "{}The next {} landed on {}{}.".format(
                 self.introduction,
-                counted(self.writes, "write"),
+                "write" if self.writes == 1 else counted(self.writes, "write"),
                 self.page_text,
                 lost * bool(self.lost_writes),
             )
@@ -98,11 +100,11 @@ class Misdirection:
         paging, has_lock = self._device.paging, self._device.map.has_lock
         register = sent[0] if sent else None
         if register == COMMAND:
-            introduction = "It was a page select. "
+            introduction = "The transfer was a page select. "
         elif register is None and paging.lock is Lock.UNLOCKED:
-            introduction = "After the unlock, it was most likely the page select. "
+            introduction = "The transfer followed an unlock, so it was most likely the page select. "
         elif register is None and not has_lock and paging.page is not None and not self.detour:
-            introduction = "It may have been a page select. "
+            introduction = "The transfer may have been a page select. "
         elif register in (None, LOCK) and has_lock and paging.lock is not Lock.UNLOCKED:
             self._is_unlock_lost = True
             self._device.paged_write.connect(self._count_write)

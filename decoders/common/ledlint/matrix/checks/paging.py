@@ -41,7 +41,7 @@ class PagingCheck:
         self._lock_assumption = None
         self._misdirection.lock_written()
         if access.data[0] not in (KEY, 0):
-            template = "FEh <- {:02X}h is not the key, C5h. FDh stays locked."
+            template = "FEh <- {:02X}h is not the unlock key, C5h. FDh stays locked."
             self._report(Finding(self._rules["bad-key"], access.span(0), template, access.data[0]))
 
     def _page_written(self, access: "Access", lock: "Lock") -> "None":
@@ -64,7 +64,7 @@ class PagingCheck:
         return self._reporter.causes.report(finding, assumption, is_about_paging=True)
 
     def _report_burst(self, write: "Message", lock: "Lock") -> "None":
-        effect = "They are lost."
+        effect = "The values are lost."
         if lock is not Lock.LOCKED:
             effect = "The first, {:02X}h, is taken as a page, and the rest are lost.".format(write.data[1])
             self._misdirection.select_by_accident(self._page)
@@ -83,10 +83,16 @@ class PagingCheck:
                 "FEh was unlocked before the capture began"
             )
             self._chip.rest_on(self._reporter.page_assumption)
-            template = "page select FDh <- {:02X}h with no unlock before it; the page is taken as selected."
+            template = (
+                "the page select FDh <- {:02X}h has no unlock before it in the capture. ledlint treats the "
+                "page as selected."
+            )
             self._report(Finding(self._rules["unlock-not-seen"], access.span(0), template, access.data[0]))
         if self._device.paging.state is PageState.RESERVED:
-            template = "FDh <- {:02X}h selects no page; where the writes after it go is unknown."
+            template = (
+                "FDh <- {:02X}h selects a page that the chip does not have, so it is unknown where the next "
+                "writes go."
+            )
             self._report(Finding(self._rules["reserved-page"], access.span(0), template, access.data[0]))
 
     def _report_locked_write(self, meant: "int", span: "Span") -> "None":
@@ -94,7 +100,7 @@ class PagingCheck:
         finding = Finding(
             self._rules["locked-write"],
             span,
-            "page select FDh <- {:02X}h ignored: FEh was not unlocked.{}",
+            "the page select FDh <- {:02X}h is ignored: FEh was not unlocked.{}",
             meant,
             "" if meant in self._device.map.pages else _NO_PAGE,
             consequence=detour.standstill() if detour else "The chip was on that page already.",
@@ -111,7 +117,10 @@ class PagingCheck:
             "page {} is selected after a reset".format(page)
         )
         self._chip.rest_on(self._reporter.page_assumption)
-        template = "{:02X}h is used after a reset with no page select; it is taken to be on page {}."
+        template = (
+            "register {:02X}h is used after a reset, with no page select in between. ledlint takes it to be "
+            "on page {}."
+        )
         self._chip.report(
             Finding(self._rules["page-after-reset"], message.span(0), template, message.data[0], page)
         )
@@ -127,7 +136,7 @@ class PagingCheck:
         if self._device.paging.lock is Lock.UNLOCKED:
             self._lock_assumption = guesses.undocumented("{} also closes the lock".format(reset))
         self._reporter.page_assumption = self._reporter.page_assumption or guesses.undocumented(
-            "the page survives " + reset
+            "the selected page is kept across " + reset
         )
 
     def _power_lost(self, sample: "int") -> "None":
@@ -161,9 +170,13 @@ class UnknownPageCheck:
         if not self._first or self._reporter.causes.covers_paging:
             return
         given, register_map = self._reporter.chip.setup.page, self._device.map
-        more = "" if self._has_checked_any else " Those are all of its writes, so this may be another chip."
+        more = (
+            ""
+            if self._has_checked_any
+            else " There are no other writes to this address, so the device may be another chip."
+        )
         if given is not None and given not in register_map.pages:
-            more += " It has no {}, which was given.".format(register_map.page_text(given))
+            more += " This chip has no {}, which was given with --page.".format(register_map.page_text(given))
         template = "{} went unchecked, since the capture does not show which page was selected.{}"
         writes = counted(self._writes, "write")
         finding = Finding(self._reporter.rules["page-unknown"], self._first, template, writes, more)

@@ -46,7 +46,7 @@ class UndefinedValueCheck:
                 finding = Finding(
                     rules.get("unwritten-read") or rules["undefined-read"],
                     access.span(index),
-                    "read of {}, which has no documented default and was not written; the value is "
+                    "the master reads {}, which has no documented default and was not written; the value is "
                     "arbitrary.",
                     device.map.place_text(access.page, register),
                     subject=access.page,
@@ -57,6 +57,6 @@ class UndefinedValueCheck:
     def _read_blindly(self, access: "Access") -> "None":
         if self._shows_all:
             missing = "register address was sent" if access.register is None else "valid page was selected"
-            template = "a read before any {}; the value means nothing."
+            template = "the master reads before any {}; the value means nothing."
             rule = self._reporter.rules["undefined-read"]
             self._reporter.chip.report(Finding(rule, access.whole_span(), template, missing, subject=missing))

@@ -17,10 +17,10 @@ if TYPE_CHECKING:
     from ..layout import Block
     from .reporter import Reporter
 
-_NO_LOCK = " It has no lock, so the driver may be another chip's."
+_NO_LOCK = " This chip has no lock register, so the driver may have been written for another chip."
 _SMBUS = (
-    " The burst starts with its length, as an SMBus block write does, so each value is a register late. "
-    "Send it without that count byte."
+    " The burst starts with its length, as an SMBus block write does, so each value lands one register "
+    "late. Send it without that count byte."
 )
 
 
@@ -61,10 +61,10 @@ class RegisterCheck:
         finding = Finding(
             self._rules["no-such-register" if is_missing else "read-only"],
             access.whole_span(),
-            "{} written to {}, {}; the chip ignores that.{}",
+            "the chip ignores {} written to {}, {}.{}",
             counted(count, "byte"),
             self._device.map.place_text(page, register),
-            "where no register is" if is_missing else "which can only be read",
+            "where there is no register" if is_missing else "which can only be read",
             hint,
             subject=page,
         )
@@ -79,9 +79,9 @@ class RegisterCheck:
         finding = Finding(
             self._rules["undefined-read" if is_missing else "write-only"],
             access.whole_span(),
-            "read of {}, {}; the value means nothing.{}",
+            "the master reads {}, {}; the value means nothing.{}",
             self._device.map.place_text(access.page, register),
-            "where no register is" if is_missing else "which can only be written",
+            "where there is no register" if is_missing else "which can only be written",
             hint,
             subject=(access.page, hint),
         )
@@ -108,10 +108,10 @@ class RegisterCheck:
         register = access.register or 0
         expected = self._device.id_at(access.page, register)
         if expected is not None and access.data[0] != expected:
-            template = "the ID reads {:02X}h, where this chip gives {:02X}h."
+            template = "the ID register reads {:02X}h, but this chip's ID is {:02X}h."
             finding = Finding(self._rules["wrong-id"], access.span(0), template, access.data[0], expected)
             self._reporter.at_register(register, finding)
 
     def _reset_key_wrong(self, access: "Access") -> "None":
-        template = "Reset <- {:02X}h does nothing."
+        template = "Reset <- {:02X}h does not reset the chip."
         self._reporter.on_page(Finding(self._rules["reset-key"], access.span(0), template, access.data[0]))

@@ -26,7 +26,10 @@ class SyncCheck:
         self._last_write = write.span
         masters = [chip for chip in self._chip.siblings() if _role(chip) == "master"]
         if masters and _role(self._chip) == "master":
-            template = "made a SYNC master while the chip at {:02X}h is one; both drive their SYNC pins."
+            template = (
+                "this chip is made a SYNC master, but the chip at {:02X}h is one already; both drive their "
+                "SYNC pins."
+            )
             rule = self._reporter.rules["sync-conflict"]
             self._reporter.on_page(Finding(rule, write.span, template, masters[0].address))
 

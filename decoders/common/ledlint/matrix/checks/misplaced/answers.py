@@ -88,8 +88,8 @@ class AnswerCheck:
         if write.data[0] in (COMMAND, LOCK) or access.register != write.data[0] + 1:
             return None
         template = (
-            "a read follows the two bytes {:02X}h {:02X}h, as it follows an EEPROM's memory address. Another "
-            "device seems to share this address, and each of the two takes the other's writes."
+            "the master reads after writing the two bytes {:02X}h {:02X}h, as it would read an EEPROM. "
+            "Another device seems to share this address, so each of the two receives the other's writes."
         )
         span = (write.span(0)[0], access.whole_span()[1])
         return Finding(self._reporter.rules["address-clash"], span, template, *write.data)
@@ -107,7 +107,7 @@ class AnswerCheck:
             return None
         template = (
             "a read of {} gives data, though the chip has nothing to read there. Another device seems to "
-            "share this address, and each of the two takes the other's writes."
+            "share this address, so each of the two receives the other's writes."
         )
         place = self._device.map.place_text(access.page, first)
         finding = Finding(self._reporter.rules["address-clash"], access.whole_span(), template, place)

@@ -86,8 +86,8 @@ class GapCheck:
     def _finding(self, whose: "str", missed: "str") -> "Finding":
         assert self._first
         template = (
-            "PWM values go into the gaps, where this part has no LED, and {} get none: the driver packs {} "
-            "values side by side."
+            "PWM values go into the gaps, where this part has no LED, and {} get none: the driver writes {} "
+            "values to consecutive registers."
         )
         return Finding(self._reporter.rules["data-in-gaps"], self._first, template, missed, whose)
 

@@ -141,8 +141,8 @@ class ShiftedBurstCheck:
                 and len({each.data[2] for each in run[-_BURSTS_COMPARED:]}) >= _ENOUGH_BURSTS
             ):
                 template = (
-                    "burst after burst begins with its own length, {:02X}h, while its other values change. "
-                    "If that is an SMBus count byte, each value lands one register late."
+                    "several bursts in a row begin with their own length, {:02X}h, while their other values "
+                    "change. If that is an SMBus count byte, each value lands one register late."
                 )
                 rule = self._reporter.rules[COUNT.rule]
                 finding = Finding(rule, run[0].span(1), template, run[0].data[1], severity=NOTE)

@@ -33,7 +33,9 @@ _LEAST_FRAME_VALUES = 7
 _QUIET_START_NS = 100 * MS
 
 _SHARED_SUPPLY = guesses.doubtful(
-    guesses.EARLIER_STATE, "the chip lost its supply along with the bus", "the capture shows only the bus"
+    guesses.EARLIER_STATE,
+    "the chip lost its supply along with the bus",
+    "the capture shows the bus, but not the chip's supply",
 )
 _NOT_BEFORE = guesses.earlier_state("the chip was not set up before the capture began")
 _STARTS_SHUT_DOWN = guesses.undocumented("the chip starts in shutdown")
@@ -97,7 +99,10 @@ class SetUpCheck:
         signs = [each for each in (self._restart(), self._dead_address(), self._sibling()) if each]
         convincing = [each for each in signs if each.is_convincing]
         names = " or ".join(filter(None, (", ".join(missing[:-1]), missing[-1])))
-        rule, template = self._reporter.rules["not-set-up"], "it gets frames, but no write to its {}. {}"
+        rule, template = (
+            self._reporter.rules["not-set-up"],
+            "the chip gets frames, but no write to its {}. {}",
+        )
         # Firmware that wakes a chip may know that the rest is still in place.
         if convincing and _SHUTDOWN in missing:
             sign = convincing[0]
@@ -107,11 +112,11 @@ class SetUpCheck:
             return None
         sentences = [each.sentence for each in signs[:1]]
         if self._frames.follows_reset or self._frames.follows_power_loss():
-            sentences.append("Unless those have kept their values, its LEDs may stay dark.")
+            sentences.append("Unless those registers have kept their values, its LEDs may stay dark.")
         else:
             sentences.append(
-                "That is right if it was set up before the capture began. If the capture starts at power-up, "
-                "give --from-reset, which would find that its LEDs are left dark."
+                "That is fine if the chip was set up before the capture began. If the capture starts at "
+                "power-up, its LEDs stay dark; give --from-reset to have that reported."
             )
         return Finding(rule, span, template, names, " ".join(sentences), severity=NOTE)
 
@@ -133,7 +138,9 @@ class SetUpCheck:
         if lost_at is None:
             return None
         when = " at " + timebase.text(lost_at) if timebase and lost_at else ""
-        sentence = "It has not been set up since the power loss{}, which puts it in shutdown.".format(when)
+        sentence = (
+            "The chip has not been set up since the power loss{}, and it powers up in shutdown.".format(when)
+        )
         return _Sign(sentence, True, _SHARED_SUPPLY)
 
     def _dead_address(self) -> "_Sign | None":

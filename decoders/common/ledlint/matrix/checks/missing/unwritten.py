@@ -69,9 +69,12 @@ class ScalingCheck:
             self._verdict.give(None)
             return
         is_sure = frames.follows_reset or frames.follows_power_loss() or self._saw_set_up_begin
-        effect = "It is 0 after a reset, so they stay dark."
+        effect = "Scaling is 0 after a reset, so they stay dark."
         if not is_sure:
-            effect = "Unless it was set before the capture began, they stay dark, as --from-reset would find."
+            effect = (
+                "They stay dark unless their scaling was set before the capture began. If the capture "
+                "starts at power-up, give --from-reset."
+            )
         self._verdict.give(
             Finding(
                 self._reporter.rules["no-scaling"],
@@ -115,7 +118,7 @@ class UnwrittenPwmCheck:
         dots = [dot for page in sorted(device.spec.set_up.enables) for dot in self._unwritten_dots(page)]
         if dots:
             self._stop()
-            template = "the chip runs with {} switched on before any PWM value was written there."
+            template = "the chip runs with {} switched on before any PWM value was written for them."
             rule = self._reporter.rules["unwritten-pwm"]
             self._reporter.on_page(Finding(rule, span, template, led_names(device, dots)))
 
