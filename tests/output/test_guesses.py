@@ -12,6 +12,9 @@ from cases.guessed import IN_SECONDS
 from cases.table import ltc
 from ledlint.buses.analysis import Analysis
 from ledlint.models import guesses
+from ledlint.output.text import render_capture
+from ledlint.results import records
+from ledlint.results.catalogue import RESTS_ON_GUESS
 from support import CAPTURES
 from synth import MHZ
 
@@ -134,3 +137,21 @@ def test_what_was_assumed_of_a_log_is_shown(command, cli, tmp_path):
     files = [log] * (2 if command == "diff" else 1)
     shown = cli(command, *files, "--chip", "ltc3209", "--address-bits", "7").stdout
     assert ("7 bits" in shown, "timing was not checked" in shown) == (True, False)
+
+
+def test_a_guess_is_explained_once_under_the_first_finding_that_rests_on_it():
+    guess = records.Guess.of(CHIP)
+    message = f"1Bh: something is wrong. This assumes that {CHIP.taken}."
+    findings = [
+        records.Finding(rule, "warning", start_sample=1, message=message, guess=guess)
+        for rule in ("ltc3209.short-write", "ltc3209.extra-byte")
+    ]
+    shown = "\n".join(render_capture(records.Checked("a", findings=findings, guesses=[guess]), False, False))
+    assert [shown.count(part) for part in (CHIP.taken, CHIP.evidence, CHIP.option)] == [2, 1, 1]
+    assert shown.index("short-write") < shown.index(CHIP.option) < shown.index("extra-byte")
+
+
+def test_a_guess_that_names_its_option_gets_no_general_cure(guessing, cli):
+    guessing(IN_SECONDS)
+    shown = cli("check", "a.sr").stdout
+    assert (IN_SECONDS.option in shown, RESTS_ON_GUESS.cure in shown) == (True, False)
