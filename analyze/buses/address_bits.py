@@ -38,10 +38,15 @@ def settle_address_bits(log: Log, settings: Settings) -> None:
     fitting = [bits for bits, reading in readings.items() if any(reading)]
     # An LTC3209 is never certain, since any device may get three bytes. So it cannot vouch for a width.
     if len(fitting) == 1 and (settings.chips or (fitting == [usual] and readings[usual].has_certain_chip)):
-        log.take_address_bits(fitting[0], "only then is the traffic at the chip's address", is_sure=True)
+        log.take_address_bits(
+            fitting[0], "only with that width is the traffic at the chip's address", is_sure=True
+        )
         return
     if fitting and not log.seldom_has_other_address_bits:
-        bits, evidence = fitting[0], "the traffic then fits a supported chip, but the log does not say"
+        bits, evidence = (
+            fitting[0],
+            "with that width the traffic fits a supported chip, but the log does not say",
+        )
     else:
         bits, evidence = usual, "that is this format's usual width, but the log does not say"
     taken, other = readings.pop(bits), readings.popitem()[1]

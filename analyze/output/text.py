@@ -143,7 +143,7 @@ def _finding(finding: Finding, bus: str, colour: bool, explains_guess: bool) -> 
     if finding.guess and finding.rule != RESTS_ON_GUESS.id:
         text = text.replace(guesses.assumes(finding.guess.taken), "")
         assumption = assumption_lines(finding.guess, in_full=explains_guess)
-    fact, *consequences = re.split(r"(?<=\.) (?=[A-Z(])", text)
+    fact, *consequences = re.split(r"(?<=\.) (?=[A-Z(]|ledlint )", text)
     on_bus = f"[{bus}] " if bus else ""
     yield f"{place}{severity}  {finding.rule}  {on_bus}{printable(fact)}"
     if finding.severity != rules.NOTE and not finding.expected and (cure := cure_text(finding)):

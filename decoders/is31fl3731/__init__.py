@@ -2,14 +2,15 @@
 The IS31FL3731 drives 9 x 16 LEDs from eight frames, and is set up over I2C.
 
 This decoder shows each register access in real units, what the LEDs then do,
-and each fault. 'ledlint rules ID' explains a finding.
+and each fault. The command 'ledlint rules ID' explains a finding.
 
-Connect SCL and SDA. SDB and INTB are optional. The decoder also stacks on
-'i2c', where it checks no bus timing.
+Connect SCL and SDA. SDB and INTB are optional. The decoder can also be stacked
+on sigrok's 'i2c' decoder, but then it checks no bus timing.
 
-Other devices share the addresses 74h to 77h. With the address 'auto', a chip
-is recognised by its select of the function page, FDh <- 0Bh. If the capture
-does not hold that, give the address, and the page that was selected.
+Other devices share the addresses 74h to 77h. With the address option at
+'auto', a chip is recognised when the function page is selected, FDh <- 0Bh. If
+the capture does not hold that, set the address option, and the page that is
+selected at the start.
 """
 
 if not __package__ or "." not in __package__:

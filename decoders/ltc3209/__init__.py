@@ -3,10 +3,12 @@ The LTC3209-1 and LTC3209-2 drive main, camera and auxiliary LEDs, and take
 three data bytes at the I2C address 1Bh.
 
 This decoder shows those bytes as currents and modes, when they take effect,
-and each breach of the datasheet. 'ledlint rules ID' explains a finding.
+and each breach of the datasheet. The command 'ledlint rules ID' explains a
+finding.
 
 Connect SCL and SDA. CAMHL is optional, and is taken as low without it. The
-decoder also stacks on 'i2c', where it checks no bus timing.
+decoder can also be stacked on sigrok's 'i2c' decoder, but then it checks no
+bus timing.
 """
 
 if not __package__ or "." not in __package__:

@@ -12,8 +12,8 @@ from .result import BY_CHOICE, ChannelFacts, SearchResult
 from .trial import TrialDecoder
 
 _NOT_AS_NAMED = {
-    "scl": "no I2C messages have this clock",
-    "sda": "no clock makes I2C messages of this data",
+    "scl": "no data line forms I2C messages with this clock",
+    "sda": "no clock line forms I2C messages with this data line",
     "spif": "the pulses are not like those of SemPulse",
 }
 
@@ -75,7 +75,9 @@ class BusFinder:
         for reading in choice.readings:
             if channel in reading.own_lines().values():
                 is_left_out = reading.standing in (Standing.CANDIDATE, Standing.NO_BUS)
-                return reading.evidence if is_left_out else "no whole write or message is there"
+                return (
+                    reading.evidence if is_left_out else "the capture has no complete write or message there"
+                )
         if channel in choice.like_a_bus and self._names.buses_by_option():
             return BY_CHOICE
         if channel in choice.like_a_bus:

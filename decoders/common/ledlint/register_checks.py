@@ -17,7 +17,7 @@ def reserved_use(
     found, unused = [], value & ~layout.used_bits
     if bits_rule and unused:
         bits = numbered("D", [bit for bit in range(8) if unused >> bit & 1])
-        template = '{} <- {:02X}h sets {}, which must be 0. Without that, the value means "{}".'
+        template = '{} <- {:02X}h sets {}, which must be 0. The other bits decode as "{}".'
         found.append(Finding(bits_rule, span, template, layout.name, value, bits, layout.describe(value)))
     codes = ", ".join(field.describe(value) for field in layout.reserved_codes(value))
     if codes_rule and codes:

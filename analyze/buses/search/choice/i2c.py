@@ -150,15 +150,17 @@ class I2cChooser:
             if tally.to_devices and tally.is_tidy() and tally.has_varied_bytes() and place is Place.WIRE:
                 return (
                     Standing.CANDIDATE,
-                    "it moves with another bus, and spells only bytes that a flag could",
+                    "it toggles along with another bus, and decodes only to bytes that a status signal "
+                    "could produce",
                 )
             return (
                 Standing.NO_BUS,
-                "it moves with another bus, and spells only what a flag or a counter would",
+                "it toggles along with another bus, and decodes only to bytes that a status signal or a "
+                "counter would produce",
             )
         if place is Place.INSIDE and not (tally.acks and tally.is_tidy()):
-            return Standing.NO_BUS, "it moves with another bus, and is a signal inside a device"
-        evidence = f"it moves with another bus; {self._counts(pair)}"
+            return Standing.NO_BUS, "it toggles along with another bus, and is a signal inside a device"
+        evidence = f"it toggles along with another bus; {self._counts(pair)}"
         if not tally.to_devices or not tally.in_step_with(self._tallies[bus]):
             return Standing.CANDIDATE, evidence
         if place is Place.WIRE and (tally.is_tidy() or tally.shares_bytes_with(self._tallies[bus])):

@@ -182,7 +182,9 @@ class MuxDetector:
                 "{:02X}h is one chip, and not several behind a multiplexer at {:02X}h".format(
                     chip.address, mux
                 ),
-                "the second address gets one-byte writes between the chip's transfers, as a multiplexer does",
+                "{:02X}h gets one-byte writes between the chip's transfers, as a multiplexer does".format(
+                    mux
+                ),
                 "--mux {0:02X} or --other {0:02X}".format(mux),
             )
             chip.rest_on(self._guess_of[chip])

@@ -116,7 +116,7 @@ class SilenceCheck:
                 why = "nothing in it identifies a supported chip"
             if names:
                 assert traffic.first
-                template = "the traffic of this address ({}) was not checked: {}. {}"
+                template = "the traffic to this address ({}) was not checked: {}. {}"
                 facts = (
                     counted(traffic.tries(), "message"),
                     why,
