@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from processes import LEDLINT, ROOT, Cost, Run, WrongStatus
-from workloads import DENSE_RATE, Workloads
+from workloads import DENSE_RATE, Workloads, real_recordings
 
 # Other programs and a cold cache only ever add time, so the fastest of a few runs is the truest.
 TURNS = 3
@@ -77,6 +77,11 @@ ROWS = {
     ),
     "sempulse": Row("SemPulse, 10 s", lambda loads: check(loads.sempulse(10))),
 }
+if real_recordings("i2c"):
+    ROWS["real-i2c"] = Row("Real I2C recordings", lambda _: check(real_recordings("i2c"), "--jobs", 1))
+    ROWS["real-other"] = Row(
+        "Real recordings of other signals", lambda _: check(real_recordings("other"), "--jobs", 1), status=2
+    )
 
 
 def print_table(names: Sequence[str], loads: Workloads, other_ledlint: str | None) -> None:

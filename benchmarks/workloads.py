@@ -1,6 +1,7 @@
 """Large synthesized captures for the benchmark. Each is made once, and kept."""
 
 import json
+import os
 import random
 import shutil
 import struct
@@ -21,6 +22,11 @@ from synth import MHZ, MS, SECOND, I2cTiming, Matrix, SemPulse, Wave
 DENSE_RATE = 24 * MHZ
 ONE_MEGAHERTZ = I2cTiming(low=625, high=375, su_dat=375, hd_sta=375, su_sta=375, su_sto=375, buf=1000)
 SHORT_LOW = replace(ONE_MEGAHERTZ, low=375, high=625, su_dat=250)
+
+
+def real_recordings(kind: str) -> Path | None:
+    """The folder of third-party recordings of this kind, if LEDLINT_REAL_DATA says where they are."""
+    return Path(os.environ["LEDLINT_REAL_DATA"], kind) if "LEDLINT_REAL_DATA" in os.environ else None
 
 
 def _repeated(first: Wave, loop: Wave, rate: int, seconds: float) -> Iterator[Edges]:
