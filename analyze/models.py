@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from decoders.common.ledlint.i2c.wire import line_faults as i2c_line_faults
     from decoders.common.ledlint.i2c.wire import noise as i2c_noise
     from decoders.common.ledlint.matrix import layout, picture
+    from decoders.common.ledlint.matrix.checks.missing import set_up
     from decoders.common.ledlint.matrix.device import MatrixDevice
     from decoders.common.ledlint.matrix.readback import Readback
     from decoders.sempulse import trains, wire
@@ -48,6 +49,7 @@ else:
     from ledlint_decoders.common.ledlint.i2c.wire import line_faults as i2c_line_faults
     from ledlint_decoders.common.ledlint.i2c.wire import noise as i2c_noise
     from ledlint_decoders.common.ledlint.matrix import layout, picture
+    from ledlint_decoders.common.ledlint.matrix.checks.missing import set_up
     from ledlint_decoders.common.ledlint.matrix.device import MatrixDevice
     from ledlint_decoders.common.ledlint.matrix.readback import Readback
     from ledlint_decoders.sempulse import trains, wire
@@ -86,6 +88,7 @@ __all__ = [
     "limits",
     "picture",
     "rules",
+    "set_up",
     "setup_facts",
     "timebase",
     "trains",

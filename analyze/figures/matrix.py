@@ -7,7 +7,7 @@ only when something else than a PWM value changes, and gives each LED a weight f
 import numpy as np
 
 from ..buses.recorder import Recorder
-from ..models import Access, Chip, MatrixDevice, layout, picture
+from ..models import Access, Chip, MatrixDevice, layout, picture, set_up
 from .frames import Frames
 from .meter import Meter
 from .series import Series, add_up
@@ -108,6 +108,9 @@ class MatrixMeter(Meter):
         so_far = add_up([followed], self._now - start)
         self._record(self._now, so_far.mean_ma, self._unknown, swing_ma=so_far.peak_ma - so_far.mean_ma)
         self._reload(sample)
+
+    def _has_shown_set_up(self) -> bool:
+        return not set_up.unwritten_steps(self._device)
 
     def _storing(self, access: Access, block: layout.Block) -> None:
         device, page, register, data = self._device, access.page, access.register or 0, access.data

@@ -1,16 +1,20 @@
 """Follows one chip through a capture: its current, its frames, and the writes that changed nothing."""
 
 from ..buses.recorder import Recorder
-from ..models import Access, Chip
+from ..models import Access, Chip, timebase
 from .frames import Frames
 from .series import Series
+
+# A log's power cycle passes through an unknown state for less than this, and no transfer is so short.
+_INSTANT_NS = timebase.US
 
 
 class Meter:
     """What is measured of every chip. A subclass connects to the signals of its kind of device.
 
     A capture seldom shows a chip's state from the start, so unknown outputs are excused during set-up. That
-    lasts until current flows with every output known, or until the second frame begins.
+    lasts until current flows with every output known, or until the second frame begins. If no set-up
+    comes, as when a running board is only switched off, nothing is excused.
     """
 
     def __init__(self, chip: Chip, bus: Recorder, frames: Frames) -> None:
@@ -23,13 +27,16 @@ class Meter:
         self._bus = bus
         self._now = 0
         self._level = (0.0, 0.0, 0.0)
-        self._unknown = self._most_unknown = 0
+        self._unknown = self._most_unknown = self._excused = 0
+        self._unknown_since = 0  # the sample at which that count last changed
+        self._instant = chip.timebase.ceil(_INSTANT_NS) if chip.timebase else 1
         self._is_set_up = False
         chip.device.was_reset.connect(lambda sample: frames.start_over())
 
     def unknown_outputs(self) -> int:
         """The most outputs whose current was unknown at one time after set-up, or at the end."""
-        return max(self._most_unknown, self._unknown)
+        has_set_up = self._is_set_up or self._has_shown_set_up()
+        return max(self._most_unknown, self._unknown, 0 if has_set_up else self._excused)
 
     def _record(
         self, sample: int, current_ma: float, unknown: int, slope: float = 0.0, swing_ma: float = 0.0
@@ -40,13 +47,25 @@ class Meter:
         if slope or (current_ma, slope, swing_ma) != self._level:
             self._level = current_ma, slope, swing_ma
             self.series.add(self._now, current_ma, slope, swing_ma)
+        if unknown != self._unknown:
+            self._end_unknown_stretch(is_all_known=not unknown)
+            self._unknown = unknown
         if not self._is_set_up:
-            if self._unknown and not unknown:
-                self.known_from = self._now
             self._is_set_up = self._is_animating() or (current_ma > 0 and not unknown)
-        if self._is_set_up and unknown > self._most_unknown:
-            self._most_unknown = unknown
-        self._unknown = unknown
+
+    def _end_unknown_stretch(self, is_all_known: bool) -> None:
+        """Counts the outputs that have been unknown up to now."""
+        if self._now - self._unknown_since >= self._instant:
+            if self._is_set_up:
+                self._most_unknown = max(self._most_unknown, self._unknown)
+            else:
+                self._excused = max(self._excused, self._unknown)
+                self.known_from = self._now if is_all_known else self.known_from
+        self._unknown_since = self._now
+
+    def _has_shown_set_up(self) -> bool:
+        """Whether the capture shows a whole set-up, even if no current follows."""
+        return True
 
     def _is_animating(self) -> bool:
         return self.frames.count > 1

@@ -282,6 +282,23 @@ def test_unknown_outputs_are_told_and_never_pass_a_budget(log, cli):
         assert verdict(path, max_current="9A")[:2] == (False, [("outputs.unjudged", "error")])
 
 
+def test_a_running_board_that_is_only_shut_down_passes_no_budget(log):
+    for before in ([], [*page(1), *frame(255)]):
+        path = log([*before, *wait(500), *page(3), write(0, 0), *wait(5)])
+        result = ledlint.check(path, chip="is31fl3733@50", max_current="1mA", config=False)
+        assert result.findings.query("severity == 'error'").rule.tolist() == ["outputs.unjudged"]
+
+
+def test_a_set_up_that_lights_nothing_keeps_a_budget(log):
+    assert verdict(log(set_up()), max_current="1mA")[:2] == (True, [("outputs.unjudged", "note")])
+
+
+def test_the_power_cycles_of_a_log_leave_no_output_unknown(log):
+    path = log(["C", *set_up(), *frame(1), "C", *set_up(), *frame(2)])
+    assert verdict(path, max_current="9A")[:2] == (True, [])
+    assert ledlint.stats(path).known_from_s == 0
+
+
 def test_outputs_that_are_unknown_only_until_set_up_get_a_note(log):
     path = log([*set_up(), *frame(1)])
     assert verdict(path, max_current="9A")[:2] == (True, [("outputs.unjudged", "note")])
