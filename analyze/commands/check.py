@@ -52,6 +52,7 @@ def check_file(
             analysis = analyse(capture, settings, progress, make_recorder)
         checked = summarise(path, analysis)
         checked.findings += mismatches(analysis, assertions)
+        checked.assertions = len(assertions)
         return checked
     except LedlintError as error:
         return Checked(path, error=str(error))

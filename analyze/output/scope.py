@@ -38,7 +38,12 @@ def bus_name(checked: Checked, index: int | None) -> str:
 
 
 def coverage_text(checked: Checked) -> str:
-    """Says what was checked: registers, timing or both."""
+    """Says what was checked: registers, timing or both, and the user's assertions."""
+    asserted = f"; {units.counted(checked.assertions, 'assertion')}" if checked.assertions else ""
+    return _rules_covered(checked) + asserted
+
+
+def _rules_covered(checked: Checked) -> str:
     if not checked.devices:
         what = "bus timing only" if checked.timing else "framing and answers only"
         return f"{what}: no supported chip"

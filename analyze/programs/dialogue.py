@@ -9,7 +9,7 @@ from ..errors import LedlintError
 from ..models import rules
 from ..readers.sources.files import decoded, quoted
 from ..readers.sources.limits import MAX_LINE_BYTES
-from ..results.catalogue import HIDDEN_TRANSFER, PROGRAM_FAILED
+from ..results.catalogue import HIDDEN_TRANSFER, PROGRAM_FAILED, UNUSED_FAULT
 from ..results.records import Finding
 from ..simulator.bench import Bench
 from .process import Process
@@ -52,6 +52,9 @@ class Dialogue:
         else:
             if failure:
                 self._report(PROGRAM_FAILED, f"The program {failure}.")
+            else:
+                for sentence in self.bench.unused_faults():
+                    self._report(UNUSED_FAULT, sentence)
 
     def _follow(self, process: Process, timeout_s: float) -> str | None:
         """Returns how the program failed, if it did."""

@@ -141,6 +141,15 @@ HIDDEN_TRANSFER = rules.Rule(
     cause="A test framework or a printf leaves its line unfinished, or debug text quotes a transfer.",
     cure="Print a newline before each buslog line, or a # before the debug text.",
 )
+UNUSED_FAULT = rules.Rule(
+    "program.unused-fault",
+    rules.WARNING,
+    "An injected NACK never happened",
+    reason="The test did not reach the error handling that it was meant to try.",
+    source=rules.OWN,
+    cause="The program sent fewer transfers than `after` lets pass, or none that has the given byte.",
+    cure="Inject the NACK earlier, or correct its address, byte or `after`.",
+)
 
 _FIGURE_RULES = (BUSY_BUS, OVER_BUDGET, UNJUDGED)
 NO_LED = rules.Rule(
@@ -161,6 +170,7 @@ _CHECKER_RULES = (
     *_FIGURE_RULES,
     PROGRAM_FAILED,
     HIDDEN_TRANSFER,
+    UNUSED_FAULT,
     OUTPUT_MISMATCH,
     UNCHECKED,
     BUS_NOT_CAPTURED,

@@ -127,6 +127,7 @@ class Checked:
     timing: list[Timing] = field(default_factory=list)
     config: str | None = None  # the ledlint.toml that was used
     guesses: list[Guess] = field(default_factory=list)
+    assertions: int = 0  # how many entries of `outputs` were checked
 
     def doubtful_guesses(self) -> list[Guess]:
         return [guess for guess in self.guesses if not guess.sure]

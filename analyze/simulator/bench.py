@@ -7,7 +7,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import LedlintError, unknown
-from ..models import PARTS, MatrixDevice, Naming, Readback, Sink, i2c_bus, i2c_chip, i2c_message, timebase
+from ..models import (
+    PARTS,
+    MatrixDevice,
+    Naming,
+    Readback,
+    Sink,
+    i2c_bus,
+    i2c_chip,
+    i2c_message,
+    timebase,
+    units,
+)
 from ..readers.logs import buslog
 from ..readers.logs.entries import NACK, usual_nacks
 from ..readers.sources.limits import MAX_MESSAGE_BYTES
@@ -53,9 +64,18 @@ class _Refusal:
     octet: int
     after: int
     count: int
+    has_hit: bool = False
 
     def concerns(self, address: int, written: int) -> bool:
         return self.address in (None, address) and self.octet <= written
+
+    def why_unused(self) -> str:
+        place = f"byte {self.octet}" if self.octet else "the address"
+        target = "" if self.address is None else f" to {units.address_text(self.address)}"
+        return (
+            f"The NACK that was injected for {place} of a transfer{target} never happened; it needed "
+            f"{units.counted(self.after + 1, 'more such transfer')}."
+        )
 
 
 class Bench:
@@ -190,6 +210,10 @@ class Bench:
         if count:
             self._refusals.append(_Refusal(address, octet, after, count))
 
+    def unused_faults(self) -> list[str]:
+        """A sentence for each injected NACK that has hit no transfer, and so has tested nothing."""
+        return [each.why_unused() for each in self._refusals if not each.has_hit]
+
     def set_fault(self, output: str, kind: str | None, address: int | None = None) -> None:
         """Makes the LED at an output such as SW1/CS2 "open" or "short", or with None, sound again."""
         chip = self._chip_at(address)
@@ -229,6 +253,7 @@ class Bench:
                 refusal.after -= 1
             else:
                 refusal.count -= 1
+                refusal.has_hit = True
         self._refusals = [each for each in self._refusals if each.count]
         is_read = isinstance(request, Read)
         data = request.data[: reply.refused] if isinstance(request, Write) else reply.data

@@ -119,7 +119,10 @@ class Simulator:
         self._bench.power_cycle()
 
     def check(self, *, config: api.Path | bool = False, **options: Any) -> api.CheckResult:
-        """`ledlint.check` of all that has happened so far."""
+        """`ledlint.check` of all that has happened so far.
+
+        `warnings` has the NACKs that have yet to happen.
+        """
         with self._as_file() as path:
             result = api.check(path, config=config, **options)
         renamed: dict[str, Any] = {
@@ -127,7 +130,9 @@ class Simulator:
             for name, table in vars(result).items()
             if isinstance(table, pd.DataFrame)
         }
-        return replace(result, _text=str(result).replace(path, _NAME), **renamed)
+        unused = self._bench.unused_faults()
+        text = "\n".join([*unused, str(result).replace(path, _NAME)])
+        return replace(result, _text=text, warnings=[*result.warnings, *unused], **renamed)
 
     def state(
         self, *, at: float | str | None = None, config: api.Path | bool = False, **options: Any

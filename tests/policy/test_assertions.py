@@ -226,3 +226,9 @@ def test_a_bad_line_of_a_buslog_is_refused(line):
     Path("a.buslog").write_text(f"W 1B 80 00 00\n{line}\n")
     with pytest.raises(ledlint.LedlintError, match="line 2"):
         ledlint.state("a.buslog")
+
+
+def test_a_pass_says_how_many_assertions_it_checked():
+    configure('name = "SW1/CS1", min = "3mA" }, { name = "SW1/CS2", max = "0mA"')
+    assert "; 2 assertions)" in str(ledlint.check("a.buslog"))
+    assert "assertion" not in str(ledlint.check("a.buslog", config=False))

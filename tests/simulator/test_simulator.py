@@ -177,6 +177,16 @@ def test_a_mistake_gets_a_clear_message(mistake, problem):
         mistake(ledlint.Simulator(chip="is31fl3733"))
 
 
+def test_a_nack_that_has_not_happened_is_told():
+    sim = light(ledlint.Simulator(chip="is31fl3733"))
+    sim.nack(0x50, after=1, count=5)
+    sim.machine().scan()
+    assert "needed 1 more such transfer" in sim.check().warnings[0]
+    assert "never happened" in str(sim.check())
+    sim.machine().scan()
+    assert not sim.check().warnings
+
+
 def test_a_nack_hits_the_chosen_transfers():
     sim = light(ledlint.Simulator(chip="is31fl3733"))
     i2c, outcomes = sim.machine(), []
