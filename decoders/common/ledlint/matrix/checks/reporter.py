@@ -3,6 +3,7 @@
 from ...timebase import MS
 from .causes import Causes
 from .misdirection import Misdirection
+from .watch import Watch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ class Reporter:
         self.rules = rules
         self.misdirection = Misdirection(device)
         self.causes = Causes(chip, self.misdirection)
+        self.watch = Watch(device)
         # The sample at which FDh was last written.
         self.page_selected_at = 0
         # What the selected page rests on, if the capture does not prove it.

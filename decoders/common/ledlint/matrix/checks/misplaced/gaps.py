@@ -11,8 +11,6 @@ if TYPE_CHECKING:
     from ...layout import Block
     from ..reporter import Reporter
 
-# A driver has sent whole frames after so many writes, and it lays all frames out alike.
-_WRITES_WATCHED = 2048
 # A picture has at least so many values, where a fill of the first rows has one.
 _VALUES_OF_A_PICTURE = 3
 
@@ -29,7 +27,6 @@ class GapCheck:
         grid = self._device.grid
         self._row_length, self._columns = grid.size // len(grid.rows), len(grid.columns)
         self._gaps = [dot for dot in range(grid.size) if dot not in grid.places]
-        self._writes_left = _WRITES_WATCHED
         self._gaps_lit = set()  # type: set[int]
         self._first = None  # type: Span | None
         # What to report if the frame stays as it is.
@@ -41,9 +38,8 @@ class GapCheck:
     def _stored(self, access: "Access", block: "Block") -> "None":
         if block.role is not Role.PWM or not isinstance(block, Bytes) or access.page is None:
             return
-        self._writes_left -= 1
-        if self._writes_left < 0 and not self._suspected:
-            self._device.stored.disconnect(self._stored)
+        if not (self._reporter.watch.is_on or self._suspected):
+            return
         first, places = block.index(access.register or 0), self._device.grid.places
         lit = [dot for dot, value in enumerate(access.data, first) if value and dot not in places]
         if not lit and not self._suspected:

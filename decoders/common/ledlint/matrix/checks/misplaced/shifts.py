@@ -13,8 +13,6 @@ if TYPE_CHECKING:
     from ..reporter import Reporter
     from .extra_byte import Shape
 
-# A driver has sent whole frames after so many messages, and it builds all frames alike.
-_MESSAGES_WATCHED = 2048
 # A register address, the extra byte and two values.
 _SHORTEST_BURST = 4
 # In shorter bursts, a fading colour can step by just the burst's length.
@@ -69,21 +67,23 @@ class ShiftedBurstCheck:
 
     def __init__(self, reporter: "Reporter") -> "None":
         self._reporter, self._device = reporter, reporter.device
-        self._messages_left = _MESSAGES_WATCHED
+        self._is_over = False
+        self._reported = None  # type: Finding | None
+        self._forget_bursts()
+        reporter.watch.addressed.connect(self._look)
+        reporter.watch.paused.connect(self._forget_bursts)
+        self._device.write_rejected.connect(self._write_rejected)
+
+    def _forget_bursts(self) -> "None":
         self._last = None  # type: Message | None
         # The latest bursts in a row of each kind: those whose second bytes count up like register
         # addresses, those that overlap by one register, and those that begin with their length.
         self._addressed_late = []  # type: list[Message]
         self._overlapping = []  # type: list[Message]
         self._counted = []  # type: list[Message]
-        self._reported = None  # type: Finding | None
-        self._device.addressed.connect(self._look)
-        self._device.write_rejected.connect(self._write_rejected)
 
     def _look(self, message: "Message") -> "None":
-        self._messages_left -= 1
-        if self._messages_left < 0 or self._reporter.causes.covers_paging:
-            self._device.addressed.disconnect(self._look)
+        if self._is_over or self._reporter.causes.covers_paging:
             return
         data = message.data
         if len(data) < _SHORTEST_BURST or message.read or message.unrecorded or 1 in message.nacks:
@@ -150,7 +150,7 @@ class ShiftedBurstCheck:
 
     def _report(self, shape: "Shape", first: "Message", effect: "str") -> "None":
         reporter = self._reporter
-        if not reporter.misdirection.detour and self._messages_left >= 0:
+        if not reporter.misdirection.detour and not self._is_over:
             self._stop()
             finding = _finding(reporter, shape, first, "each burst of LED values", effect)
             if shape is COUNT:
@@ -166,7 +166,7 @@ class ShiftedBurstCheck:
 
     def _stop(self) -> "None":
         """Also takes back what was reported, since a better finding follows."""
-        self._messages_left = -1
+        self._is_over = True
         if self._reported:
             self._reporter.causes.withdraw(self._reported)
             self._reported = None

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 def attach_checks_for_missing_writes(reporter: "Reporter") -> "None":
     frames = FirstFrames(reporter)
+    frames.began.connect(reporter.watch.resume)
     SetUpCheck(reporter, frames)
     ShortFrameCheck(reporter, frames)
     if "no-scaling" in reporter.rules:

@@ -4,6 +4,7 @@ from ....findings import Finding
 from ....rules import NOTE, WARNING
 from ...layout import Bytes, Role
 from ...memory import values_of
+from ...picture import dots_in
 from .frames import registers_of
 from .leds import led_names, scanned_leds, switched_on
 from .set_up import unwritten_steps
@@ -34,9 +35,15 @@ class ScalingCheck:
         # For each scaling block, the registers that have been written, as bits.
         self._written = {}  # type: dict[Block, int]
         self._saw_set_up_begin = False
+        self._has_settled = False
+        # For each page, the set of the registers that have had a PWM value, and the writes that added to it.
+        self._asked = {}  # type: dict[int, int]
+        self._lighting = []  # type: list[Access]
         self._device.stored.connect(self._stored)
 
     def _stored(self, access: "Access", block: "Block") -> "None":
+        if block.role is Role.PWM and access.page is not None:
+            self._note_lit(access, access.page)
         if block.role is not Role.PER_LED:
             return
         if not self._written:
@@ -49,22 +56,38 @@ class ScalingCheck:
         ):
             self._device.stored.disconnect(self._stored)
 
+    def _note_lit(self, access: "Access", page: "int") -> "None":
+        """An LED may first be lit long after the first frames, as when its key is pressed."""
+        if not self._written and self._has_settled:
+            return
+        asked = dots_in(access.data) << 8 * (access.register or 0)
+        if asked & ~self._asked.get(page, 0):
+            self._asked[page] = self._asked.get(page, 0) | asked
+            self._lighting.append(access)
+
+    def _unscaled_dots(self, access: "Access") -> "list[int]":
+        """The LEDs that this write gives a PWM value, and whose scaling has not been written."""
+        device, first = self._device, access.register or 0
+        assert access.page is not None
+        block = device.map.blocks_on(access.page)[first]
+        assert isinstance(block, Bytes)
+        page, scaling = device.spec.set_up.enables[access.page]
+        lit = {register for register, value in enumerate(access.data, first) if value}
+        # A scaling byte has the same address as its LED's PWM value. A read may have shown it.
+        return [
+            block.index(register)
+            for register in lit.intersection(scanned_leds(device, block))
+            if not self._written.get(scaling, 0) >> register & 1 and not device.memory.get(page, register)
+        ]
+
     def _judge(self) -> "None":
         frames, span = self._frames, None
+        self._has_settled = True
         dots = set()  # type: set[int]
-        for sweep in frames.sweeps() if self._written else ():
-            if sweep.lit and sweep.lit.page is not None:
-                page, scaling = self._device.spec.set_up.enables[sweep.lit.page]
-                # A scaling byte has the same address as its LED's PWM value. A read may have shown it.
-                unscaled = [
-                    register
-                    for register in sweep.shining.intersection(scanned_leds(self._device, sweep.block))
-                    if not self._written.get(scaling, 0) >> register & 1
-                    and not self._device.memory.get(page, register)
-                ]
-                if unscaled:
-                    dots.update(map(sweep.block.index, unscaled))
-                    span = span or sweep.lit.whole_span()
+        for access in self._lighting if self._written else ():
+            dots.update(self._unscaled_dots(access))
+            if dots:
+                span = span or access.whole_span()
         if not span:
             self._verdict.give(None)
             return
