@@ -116,7 +116,7 @@ def _open_file(path: str, options: _Options) -> Capture:
         or compression(start)
     ):
         raise LedlintError(
-            "it is an archive, or compressed other than once by gzip, xz or bzip2; "
+            "it is an archive, or is compressed more than once or by a tool other than gzip, xz or bzip2; "
             "unpack it and give the capture inside"
         )
     return _open_text(path, options)

@@ -97,7 +97,7 @@ def refuse_lookalike(path: str) -> None:
     """Raise `LedlintError` for a broken link, a Git LFS pointer, ledlint's own output or a foreign format."""
     if os.path.islink(path) and not os.path.exists(path):
         raise LedlintError(
-            f"it is a link to {os.readlink(path)}, which leads nowhere; mend the link or remove it"
+            f"it is a link to {os.readlink(path)}, which leads nowhere; correct the link or remove it"
         )
     if is_lfs_pointer(path):
         raise LedlintError("it is a Git LFS pointer, not the capture itself; run `git lfs pull`")

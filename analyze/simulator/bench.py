@@ -186,7 +186,9 @@ class Bench:
     def mark(self, name: str) -> None:
         """Gives this moment a name."""
         if not isinstance(name, str) or "#" in name or not buslog.mark_name(name):
-            raise LedlintError(f"{name!r} is no name for a mark; give a short text that begins with a letter")
+            raise LedlintError(
+                f"{name!r} is not a valid name for a mark; give a short text that begins with a letter"
+            )
         self.journal.mark(" ".join(name.split()))
 
     def power_cycle(self) -> None:

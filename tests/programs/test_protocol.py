@@ -47,7 +47,7 @@ def test_other_output_is_no_statement(line):
         ("D1000", "no space"),
         ("D 1e99", "at most 13 days"),
         ("F 400k", "not an I2C clock"),
-        ("M 1st", "no name for a mark"),
+        ("M 1st", "not a valid name for a mark"),
         ("M here?", "leave out the ?"),
         ("P SDB 2", "not a pin and a level"),
         ("P SBD 1", "not a pin and a level"),

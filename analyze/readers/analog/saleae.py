@@ -62,8 +62,8 @@ def _traces(files: dict[str, str]) -> list[AnalogTrace]:
         skew = latest.begin - header.begin
         if header.samplerate != latest.samplerate or skew > _MAX_SKEW_S:
             raise LedlintError(
-                f"channel file {os.path.basename(path)} has another rate or time than the files beside it; "
-                "give each export a folder"
+                f"channel file {os.path.basename(path)} differs in rate or time from the files beside it; "
+                "give each export a folder of its own"
             )
         skipped = min(round(skew * header.samplerate), header.length)
         read = partial(_read, path, skipped)

@@ -45,7 +45,7 @@ class CsvCapture(Capture):
             self.channels[each] for each, gaps in self._gaps.items() if gaps not in ([], [(0, NEVER)])
         ]:
             names = units.listed(broken, _MAX_NAMES_LISTED)
-            self.assumptions = [f"A line is not checked where it has X, for no data: {names}."]
+            self.assumptions = [f"A line is not checked where it has X, which means no data: {names}."]
 
     def gaps(self, channel: int) -> Sequence[Gap]:
         return self._gaps.get(channel, ())

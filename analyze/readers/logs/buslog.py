@@ -172,8 +172,8 @@ class Buslog(Parser):
             if not (name := mark_name(text)):
                 raise line_error(
                     number,
-                    f"{quoted(text)} is no name for a mark; begin it with a letter, and use at most "
-                    f"{_LONGEST_MARK} characters, like M booted",
+                    f"{quoted(text)} is not a valid name for a mark; begin it with a letter, and use at "
+                    f"most {_LONGEST_MARK} characters, like M booted",
                 )
             return NamedMark(name, self._now)
         time = self._now + CHANGE_NS

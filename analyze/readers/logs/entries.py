@@ -104,7 +104,7 @@ class Parser(ABC):
 
     format: str
     empty_message = (
-        "the table holds no I2C message; export that of the I2C analyzer, or the raw digital channels"
+        "the table holds no I2C message; export the I2C analyzer's table, or the raw digital channels"
     )
     # Ticks per second, or None if the log has no times. Ticks are then sample numbers if `counts_samples` is
     # set, and line numbers otherwise.

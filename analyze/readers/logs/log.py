@@ -103,7 +103,9 @@ class Log(Capture):
         guess = Guess(guesses.ADDRESS_BITS, taken, evidence, option, is_sure, may_hide)
         self.guesses = [guess, self.doubt] if self.doubt else [guess]
         self.address_doubt = guess if weakens else None
-        sentence = f"Addresses are taken to have {bits} bits: {evidence}. --address-bits settles it."
+        sentence = (
+            f"Addresses are taken to have {bits} bits: {evidence}. To correct this, use --address-bits."
+        )
         self.assumptions = [*self._notes, sentence] if is_sure else self._notes
 
     @cached_property

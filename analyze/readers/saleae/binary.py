@@ -50,7 +50,9 @@ class SaleaeBinary(Capture):
         begin, end = min(file.begin for file in self._files), max(file.end for file in self._files)
         for file in self._files:
             if file.begin - begin > _MAX_SKEW_S or end - file.end > _MAX_SKEW_S:
-                raise file.error("it covers another time than the files beside it; give each export a folder")
+                raise file.error(
+                    "it covers another time than the files beside it; give each export a folder of its own"
+                )
         self._begin, self._end = (int(tick) for tick in _ticks(np.array([begin, end])))
 
         timeline = Timeline(PICOSECOND)

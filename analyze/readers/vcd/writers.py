@@ -71,7 +71,8 @@ def time_base(header: VcdHeader, tick: Fraction, divisor: int) -> TimeBase:
     return TimeBase(
         None,
         False,
-        "Times are taken as an analyzer's, good to one sample. For a simulator's, give --samplerate 1G.",
+        "Times are taken as an analyzer's, accurate to one sample. If a simulator wrote the file, give "
+        "--samplerate 1G.",
     )
 
 

@@ -152,9 +152,9 @@ def _joined(
     for path, trace in traces.items():
         if not _is_same_sweep(trace, traces[longest]):
             raise LedlintError(
-                f"channel file {os.path.basename(path)} has {trace.length} samples, and ends at another time "
-                f"than {os.path.basename(longest)} with its {traces[longest].length}; copy both again, "
-                "or, if they are separate captures, give each a folder"
+                f"channel file {os.path.basename(path)} has {trace.length} samples, and ends at another "
+                f"time than {os.path.basename(longest)} with its {traces[longest].length}; copy both again, "
+                "or, if they are separate captures, give each a folder of its own"
             )
     has_own_names = len({trace.name for trace in traces.values()}) == len(traces)
     joined = Signals([], [], {})

@@ -108,7 +108,8 @@ class KernelTrace(Parser):
         sentences = (
             (
                 self._failed,
-                "A failed transfer is taken as refused at its address, since the trace gives no byte",
+                "A failed transfer is taken as refused at its address, since the trace does not say which "
+                "byte failed",
             ),
             (self._without_result, "A transfer with no i2c_result event is taken to have succeeded"),
             (
