@@ -305,13 +305,13 @@ def test_a_logic_capture_gets_no_new_rows_or_notes():
 def test_the_report_draws_the_trace_with_its_thresholds_and_the_measured_time(cli, tmp_path):
     cli("report", WEAK_PULL_UPS, "--no-config", "-o", tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text()
-    drawing = re.search(r'<svg class="waveform".*?</svg>', page, re.DOTALL)[0]
+    drawing = re.search(r'<svg class="waveform".*?</figure>', page, re.DOTALL)[0]
     assert re.search(
-        r">30% 0\.99 V<.*>70% 2\.31 V<.*>measured (59|60)\d.\d ns<.*>limit 300 ns<", drawing, re.DOTALL
+        r">30% 0\.99 V<.*>70% 2\.31 V<.*>limit 300 ns<.*>measured (59|60)\d.\d ns<", drawing, re.DOTALL
     )
     points = np.array(re.search(r'class="trace" d="M([^"]*)"', drawing)[1].split(), float).reshape(-1, 2)
-    guides = [float(y) for y in re.findall(r'class="guide" d="M0 ([\d.]+)H', drawing)]
-    bracket = re.search(r'class="bracket" d="M([\d.]+) [^H]*H([\d.]+)', drawing).groups()
+    guides = [float(y) for y in re.findall(r'<line class="guide" x2="100%" y1="([\d.]+)"', drawing)]
+    bracket = re.findall(r'class="bracket" d="M([\d.]+) [^H]*H([\d.]+)', drawing)[-1]
     assert np.interp(np.array(bracket, float), *points.T) == pytest.approx(guides, abs=2)
 
 
