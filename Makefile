@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench bench-headline docs captures tools
+.PHONY: demo test test-windows lint bench bench-headline docs captures tools
 
 demo: $(VENV)/base
 	@PATH="$(abspath $(BIN)):$$PATH" sh captures/demo.sh
 
 test: $(VENV)/dev tools
 	$(BIN)/pytest -n auto
+
+test-windows: $(VENV)/dev
+	@bash tests/windows/run.sh $(BIN)/python $(ARGS)
 
 lint: $(VENV)/dev
 	$(BIN)/ruff check .

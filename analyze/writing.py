@@ -31,7 +31,10 @@ def check_target(path: str, inputs: Iterable[str] = ()) -> None:
         )
         raise LedlintError(f"{path}: cannot write it: {cause}")
     if os.path.isfile(path):
-        is_input = any(os.path.exists(each) and os.path.samefile(path, each) for each in inputs)
+        from .readers import is_pipe
+
+        files = (each for each in inputs if not is_pipe(each) and os.path.exists(each))
+        is_input = any(os.path.samefile(path, each) for each in files)
         if is_input or _is_capture(path):
             raise LedlintError(f"{path}: ledlint never overwrites a capture; choose another output")
         if os.path.basename(path).lower() == "ledlint.toml":

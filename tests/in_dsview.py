@@ -5,6 +5,8 @@
   then nobody listens.
 - The user can decode from a cursor, so the first sample need not be sample 0.
 - `matched` is a bit mask. An annotation has at most ten texts, and none may start with `@`.
+
+Python 3.4 runs this file too.
 """
 
 import importlib
@@ -36,15 +38,15 @@ class Session:
     def __init__(self, name, names, rate, rows, cursor=0, **options):
         """Each channel is connected to the pin of its name. Decoding begins at the sample `cursor`."""
         with mock.patch.dict(sys.modules, sigrokdecode=API):
-            decoder = importlib.import_module(f"ledlint_decoders.{name}.pd").Decoder()
-        pins = [each["name"] for each in (*decoder.channels, *getattr(decoder, "optional_channels", ()))]
+            decoder = importlib.import_module("ledlint_decoders." + name + ".pd").Decoder()
+        pins = [each["name"] for each in decoder.channels + getattr(decoder, "optional_channels", ())]
         self._bits = [list(names).index(pin) if pin in names else None for pin in pins]
         self._samples, self._levels, self._end = rows.samples.tolist(), rows.levels.tolist(), rows.end
         self._row, self._pins = bisect_right(self._samples, cursor) - 1, None
         self.is_open, self.packets, self.annotations = True, [], []
         decoder.session, decoder.samplenum = self, cursor
-        defaults = {each["id"]: each["default"] for each in decoder.options}
-        decoder.options = defaults | {key: type(defaults[key])(value) for key, value in options.items()}
+        decoder.options = {each["id"]: each["default"] for each in decoder.options}
+        decoder.options.update({key: type(decoder.options[key])(value) for key, value in options.items()})
         decoder.metadata(API.SRD_CONF_SAMPLERATE, rate)
         decoder.start()
         try:
@@ -61,7 +63,7 @@ class Session:
         if kind == API.OUTPUT_PYTHON:
             self.packets.append(content)
         else:
-            self.annotations.append((start, end, *content))
+            self.annotations.append((start, end, content[0], content[1]))
             assert len(content[1]) <= _MOST_TEXTS
             assert not any(text.startswith("@") for text in content[1])
 

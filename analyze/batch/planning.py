@@ -9,6 +9,7 @@ from ..policy.config import Config, ConfigFinder
 from ..policy.coverage import Coverage, GlobProblem
 from ..policy.globs import SYSTEM_IGNORES_CASE, Exclusions
 from ..policy.verdict import Policy
+from ..readers import is_pipe
 from ..readers.discovery import Search
 from ..settings import Settings
 
@@ -83,7 +84,7 @@ def plan(
 
 
 def _is_folder(path: str) -> bool:
-    return path != "-" and os.path.isdir(path)
+    return not is_pipe(path) and os.path.isdir(path)
 
 
 def _advice(path: str, given: list[str], passed_over: Mapping[str, str], config: Config | None) -> str:

@@ -234,7 +234,7 @@ class Config:
     def absolute_path(self, path: str) -> str:
         """Returns the absolute path, spelled through this file's folder if a link gives that two names."""
         absolute = Path(os.path.abspath(path))
-        if not absolute.is_relative_to(self.folder):
+        if not (absolute.is_relative_to(self.folder) or is_pipe(path)):
             real_folder = os.path.realpath(self.folder)
             for folder in (absolute, *absolute.parents):
                 if os.path.realpath(folder) == real_folder:

@@ -65,7 +65,7 @@ class Process:
         if status < 0:
             return f"was ended by signal {-status} ({signal.strsignal(-status)})"
         if status >= _FIRST_WINDOWS_EXCEPTION:
-            return f"crashed with exception {status:#X}"
+            return f"crashed with exception 0x{status:X}"
         return f"exited with status {status}" if status else None
 
     def kill(self) -> None:

@@ -72,7 +72,7 @@ def text_at_start(path: str) -> bytes:
     try:
         if is_pipe(path):
             return head_of_buslog(pipe_to_peek(path))
-        return TextFile(path).start() if os.path.isfile(path) else b""
+        return TextFile(path).start() if not is_pipe(path) and os.path.isfile(path) else b""
     except LedlintError:
         # Opening the capture will say what is wrong with it.
         return b""

@@ -71,7 +71,7 @@ class Search:
         self._excluded = excluded
         found: dict[tuple[str, ...], str] = {}
         for path in paths:
-            below = list(self._walk(path)) if path != "-" and os.path.isdir(path) else []
+            below = list(self._walk(path)) if not is_pipe(path) and os.path.isdir(path) else []
             for capture in below or [path]:
                 identity = _identity(capture)
                 if identity in found and _is_analog(found[identity]) and not _is_analog(capture):
@@ -157,7 +157,7 @@ def _is_analog(path: str) -> bool:
 
 def _identity(path: str) -> tuple[str, ...]:
     """Return a key that two spellings of a path share, as do the channel files of one capture."""
-    if path == "-" or not os.path.exists(path):
+    if is_pipe(path) or not os.path.exists(path):
         return (path,)
     folder, name = os.path.split(path)
     if match := _EXPORT_FILE.fullmatch(name):

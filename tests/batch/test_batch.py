@@ -16,7 +16,7 @@ from ledlint.batch import cluster
 from ledlint.commands import check as checking
 from support import CAPTURES, CORPUS, EXAMPLES, run
 
-FORK = multiprocessing.get_context("fork")
+FORK = multiprocessing.get_context("fork") if hasattr(os, "fork") else None
 
 
 def die_on_poison():
@@ -67,10 +67,12 @@ def test_any_executor(pool):
         ledlint.check(CAPTURES, executor=executor)
 
 
+@pytest.mark.posix
 def test_a_worker_of_our_own_that_dies(poisoned, poison_in_children):
     assert_only_the_poison_is_lost(ledlint.check(poisoned, jobs=2))
 
 
+@pytest.mark.posix
 def test_a_worker_of_a_process_pool_that_dies(poisoned, poison_in_children):
     with ProcessPoolExecutor(2, FORK) as executor:
         assert_only_the_poison_is_lost(ledlint.check(poisoned, executor=executor))

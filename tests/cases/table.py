@@ -46,3 +46,15 @@ def sc644(*writes, **timing):
     for register, value in writes:
         wave.write(register, value)
     return wave
+
+
+def decoder_for(wave, options):
+    """Returns the decoder for a case's waveform, and the case's options as that decoder takes them."""
+    name = "sempulse" if "SPIF" in wave.first else getattr(wave, "chip", "ltc3209")
+    options = dict(options)
+    if options.get("from_reset"):
+        options["from_reset"] = "yes"
+    if name == "is31fl3733" and "chip" in options:
+        options["variant"], _, address = options.pop("chip").partition("@")
+        options["address"] = address or "all"
+    return name, options

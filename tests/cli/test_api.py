@@ -128,6 +128,7 @@ def example(marker):
     return code
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize(("capture", "status"), [("is31fl3733_clean.sr", 0), ("is31fl3733_left_dark.sr", 1)])
 def test_the_hardware_in_the_loop_example(tmp_path, capture, status):
     """A script stands in for sigrok-cli and the analyzer."""

@@ -3,7 +3,6 @@
 import csv
 import json
 import os
-import pty
 import shutil
 import signal
 import subprocess
@@ -197,6 +196,7 @@ def test_the_settings_are_never_overwritten(cli, tmp_path):
     assert "it holds your settings" in cli("check", CLEAN, "-o", tmp_path / "ledlint.toml").stderr
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize(
     ("target", "stream"), [("/dev/stdout", "stdout"), ("/dev/stderr", "stderr"), ("/dev/fd/{}", None)]
 )
@@ -217,9 +217,11 @@ def test_output_to_an_open_log_is_added_to_it(tmp_path, target, stream):
     ]
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
-def test_a_signal_leaves_no_draft(tmp_path, number):
+@pytest.mark.posix
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_signal_leaves_no_draft(tmp_path, name):
     """The signal comes while the output is half written."""
+    number = signal.Signals[name]
     script = f"""
 import os, signal, ledlint.cli, ledlint.output.rule_text as text
 def lines(rules):
@@ -261,7 +263,7 @@ def test_a_console_that_is_not_utf_8(tmp_path):
 
 
 def on_terminal(*arguments, env=None, interrupt_at=None):
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     environment = {name: value for name, value in os.environ.items() if name != "NO_COLOR"} | {
         "TERM": "xterm"
     }
@@ -284,11 +286,13 @@ def on_terminal(*arguments, env=None, interrupt_at=None):
         return process.wait(), seen.decode()
 
 
+@pytest.mark.posix
 def test_colour_is_for_terminals_that_want_it():
     assert "\x1b[32mPASS" in on_terminal("check", CLEAN)[1]
     assert "\x1b" not in on_terminal("check", CLEAN, env={"NO_COLOR": "1"})[1] + run("check", CLEAN).stdout
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_long_run_shows_progress_and_ctrl_c_stops_it(jobs, tmp_path):
     wave = matrix(1)
@@ -314,6 +318,7 @@ def test_raw_samples_on_standard_input():
     assert listing == run("decode", FAULTY, text=False).stdout
 
 
+@pytest.mark.posix
 def test_ctrl_c_on_a_live_stream_still_gives_the_report(tmp_path):
     wave = ltc(1, 0, 0x10)
     wave.wait(200 * MS)
@@ -335,6 +340,7 @@ def test_the_version():
     )
 
 
+@pytest.mark.posix
 def test_on_a_terminal_a_trouble_is_told_once():
     assert on_terminal("check", "gone.sr")[1].count("no such file") == 1
 

@@ -61,6 +61,7 @@ def test_they_are_listed_beside_every_stock_decoder(sigrok, sigrok_cli):
     assert {line.split()[0] for line in added} == {*ROWS, "probe"}
 
 
+@pytest.mark.posix
 def test_the_shared_folder_may_be_the_first_that_sigrok_loads(sigrok_cli, sigrok, tmp_path):
     (tmp_path / "common").symlink_to(sigrok.folder / "common")
     listed = subprocess.run(

@@ -75,6 +75,7 @@ def locked_wave():
     return wave
 
 
+@pytest.mark.posix
 def test_a_stalled_stream_holds_nothing_back_and_ctrl_c_gives_the_summary():
     with started("check", "-", "--samplerate", RATE) as ledlint:
         ledlint.send(raw(locked_wave()))
@@ -88,6 +89,7 @@ def test_a_stalled_stream_holds_nothing_back_and_ctrl_c_gives_the_summary():
         assert ledlint.process.wait(PATIENCE_S) == 1
 
 
+@pytest.mark.posix
 def test_a_buslog_is_checked_line_by_line_in_a_named_pipe(tmp_path):
     os.mkfifo(tmp_path / "log")
     with started("check", tmp_path / "log") as ledlint:
@@ -118,6 +120,7 @@ def test_json_of_a_piped_log_is_that_of_the_file(tmp_path):
     assert json.loads(piped) == json.loads(file.replace("a.buslog", "-"))
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize("form", ["binary", "vcd"])
 def test_what_sigrok_cli_converts(tmp_path, form):
     session = locked_wave().save(tmp_path / "a.sr", RATE)
@@ -126,6 +129,7 @@ def test_what_sigrok_cli_converts(tmp_path, form):
     assert (result.returncode, b"FAIL: 1 error" in result.stdout) == (1, True)
 
 
+@pytest.mark.posix
 def test_sigroks_demo_device_has_no_bus():
     demo = "sigrok-cli -d demo -c samplerate=1M -C D0,D1,D2,D3 --time 600 -O binary"
     with subprocess.Popen(demo.split(), stdout=subprocess.PIPE) as sigrok:

@@ -6,6 +6,7 @@ from cases import CASES, CONFIGURED
 from cases.boards import OF_BOARDS
 from cases.configured import OF_PROGRAMS
 from cases.guessed import GUESSED
+from cases.table import decoder_for
 from cases.volts import IN_VOLTS
 from in_dsview import Session
 from in_sigrok import decoder
@@ -38,17 +39,6 @@ def test_the_fault_gives_its_rule_and_no_other_error_or_warning(rule):
 def test_the_legal_neighbour_is_clean(rule):
     found = in_checker(rule, bad=False)
     assert [name for name, severity in found if severity != "note" or name == rule] == []
-
-
-def decoder_for(wave, options):
-    name = "sempulse" if "SPIF" in wave.first else getattr(wave, "chip", "ltc3209")
-    options = dict(options)
-    if options.get("from_reset"):
-        options["from_reset"] = "yes"
-    if name == "is31fl3733" and "chip" in options:
-        options["variant"], _, address = options.pop("chip").partition("@")
-        options["address"] = address or "all"
-    return name, options
 
 
 @EACH_CASE

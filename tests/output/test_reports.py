@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import os
 import re
 import shutil
 from pathlib import Path
@@ -22,7 +21,7 @@ HOSTILE = [
     '<a href="x">&amp;]]>',
     "::error::x%0A,y\n::warning::z",
     "\x1b[31m\x01",
-    os.fsdecode(b"\xff"),
+    "\udcff",
 ]
 BATCH = [
     CAPTURES / f"{name}.sr"
@@ -119,6 +118,7 @@ def test_a_batch_in_which_nothing_could_be_checked(cli, tmp_path):
     assert (result.returncode, result.stdout.splitlines()[-1]) == (2, "2 captures: 2 could not be checked")
 
 
+@pytest.mark.posix
 def test_hostile_names_stay_text_in_text_and_on_github(hostile):
     text = run("check", *hostile).stdout
     assert not re.search(r"[\x00-\x09\x0b-\x1f]|^\s*::", text, re.MULTILINE)
@@ -131,6 +131,7 @@ def test_hostile_names_stay_text_in_text_and_on_github(hostile):
     assert len(files) == len(hostile)
 
 
+@pytest.mark.posix
 def test_hostile_names_stay_text_in_xml_csv_and_json(hostile):
     (suite,) = JUnitXml.fromstring(run("check", *hostile, "--format", "junit", text=False).stdout)
     assert [case.name for case in suite][:2] == list(map(str, hostile[:2]))

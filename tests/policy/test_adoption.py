@@ -214,13 +214,18 @@ expect = [{ rule = "is31fl3733.locked-write", address = 0x50, max-count = 2 }]
 
 
 @pytest.mark.parametrize(
-    "name", [os.fsdecode(b"caf\xe9.sr"), "a\\b\n\x7f\x1b*.sr", "\N{SNOWMAN}\U0001f4a1.sr"]
+    "name",
+    [
+        *(pytest.param(name, marks=pytest.mark.posix) for name in ("caf\udce9.sr", "a\\b\n\x7f\x1b*.sr")),
+        "\N{SNOWMAN}\U0001f4a1.sr",
+    ],
 )
 def test_any_file_name(check, name):
     locked(1, name)
     assert (check("--update-expected").returncode, check().returncode) == (0, 0)
 
 
+@pytest.mark.posix
 def test_names_that_no_glob_tells_apart_are_not_adopted(check):
     locked(1, os.fsdecode(b"caf\xe9.sr"))
     locked(0, "cafe.sr")

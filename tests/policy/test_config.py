@@ -189,6 +189,7 @@ def test_a_misnamed_file_is_not_passed_over(tmp_path, cli, name):
     assert cli("check", capture, "--config", tmp_path / name).returncode == 0
 
 
+@pytest.mark.posix
 @pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="only POSIX shells make such pipes")
 def test_a_shells_pipe_gets_the_working_folders_file(tmp_path):
     (tmp_path / "ledlint.toml").write_text("version = 1\n")

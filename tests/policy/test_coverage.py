@@ -111,6 +111,7 @@ def test_a_capture_that_a_block_names_and_the_search_does_not_take(check):
     assert "Passed over boards/old/bad.zip: a folder is not searched for such names" in check("boards").stdout
 
 
+@pytest.mark.posix
 def test_a_file_given_from_elsewhere(check):
     Path("ci").mkdir()
     configure('[[captures]]\nglob = "*.sr"', "ci/ledlint.toml")
@@ -120,6 +121,7 @@ def test_a_file_given_from_elsewhere(check):
     assert check("other", "--config", "").returncode == 2
 
 
+@pytest.mark.posix
 def test_a_ledlint_toml_that_is_a_dead_link_is_not_skipped(check):
     Path("other/ledlint.toml").symlink_to("../strict.toml")
     assert "other/ledlint.toml: cannot read it" in check("other").stderr
@@ -140,6 +142,7 @@ def test_a_file_in_a_parent_folder_is_named_with_what_it_did(check, tmp_path, mo
     assert "Ignored by option: 1 finding of ltc3209.test-mode" in ignoring
 
 
+@pytest.mark.posix
 def test_each_link_is_judged_by_its_own_path(check):
     Path("boards/release.sr").symlink_to("old/bad.sr")
     Path("boards/latest").symlink_to("old")
@@ -153,6 +156,7 @@ def test_each_link_is_judged_by_its_own_path(check):
     assert check("boards/old/bad.sr", "boards/release.sr").returncode == 1
 
 
+@pytest.mark.posix
 def test_folders_that_all_link_to_each_other(check):
     for one in range(12):
         Path(f"other/{one}").mkdir()
@@ -161,6 +165,7 @@ def test_folders_that_all_link_to_each_other(check):
     assert check("other").returncode == 0
 
 
+@pytest.mark.posix
 def test_links_that_lead_nowhere(check):
     Path("other/notes.md").symlink_to("gone.md")
     assert "Passed over other/notes.md: a link that leads nowhere" in check("other").stdout

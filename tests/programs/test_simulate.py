@@ -53,6 +53,7 @@ def test_answers_that_are_never_read_block_nothing(simulate, tmp_path):
     assert (tmp_path / "a.buslog").read_text().count("; R 30") == 500
 
 
+@pytest.mark.posix
 def test_a_crash_keeps_the_findings_so_far_and_drops_half_a_line(simulate):
     result = simulate(TEST_MODE + "os.write(1, b'W 1B 8'); os.kill(os.getpid(), 9)")
     assert (result.returncode, set(result.found)) == (1, {"ltc3209.test-mode", "program.failed"})
@@ -104,6 +105,7 @@ def test_a_program_that_cannot_be_started(cli, tmp_path, monkeypatch, program, c
     assert 'errors="1"' in (tmp_path / "out.xml").read_text()
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize(
     ("ending", "stop", "status"),
     [("", None, 0), ("input()", signal.SIGINT, 130), ("input()", signal.SIGTERM, -signal.SIGTERM)],
@@ -179,6 +181,7 @@ def test_a_wrong_call_starts_no_program(simulate, options):
     assert not os.path.exists("ran")
 
 
+@pytest.mark.posix
 def test_a_glob_of_the_configuration_matches_the_program(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ledlint.toml").write_text(

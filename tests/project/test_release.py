@@ -52,6 +52,7 @@ def test_its_exit_statuses(arguments, status, cli, tmp_path, monkeypatch):
     assert cli(*arguments).returncode == status
 
 
+@pytest.mark.posix
 def test_an_interrupt_is_exit_status_130():
     process = subprocess.Popen(
         [*LEDLINT, "decode", CAPTURES / "is31fl3733_clean.sr", "--format", "jsonl"],

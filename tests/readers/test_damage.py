@@ -174,7 +174,7 @@ def test_missing_file(tmp_path):
         read(tmp_path / "absent.sr")
 
 
-@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+@pytest.mark.posix
 def test_a_named_pipe_in_a_folder_is_not_waited_for(tmp_path):
     os.mkfifo(tmp_path / "pipe.csv")
     search = Search([str(tmp_path)])

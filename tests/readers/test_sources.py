@@ -98,6 +98,7 @@ def test_spooled_stream_can_be_read_again(stdin):
     capture.close()
 
 
+@pytest.mark.posix
 def test_folders(tmp_path):
     wanted = ["a.SR", "b/c.vcd", "b/digital_0.bin", "b/x_digital_3.bin", "z.csv"]
     for name in [*wanted, "b/digital_1.bin", "b/analog_0.bin", ".git/a.sr", "._a.sr", "notes.txt"]:

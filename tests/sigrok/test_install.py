@@ -120,6 +120,7 @@ def test_a_wheel_works_outside_the_checkout(tmp_path, sigrok_cli):
     assert finds_the_read(sigrok_cli, SIGROKDECODE_DIR=str(site / "ledlint_decoders"))
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize("layout", ["bin/decoders", "share/libsigrokdecode4DSL/decoders"])
 def test_dsviews_folder_is_found_from_its_program(layout, home, tmp_path, cli, monkeypatch):
     program, folder = tmp_path / "bin" / "DSView", tmp_path / layout

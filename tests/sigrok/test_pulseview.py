@@ -116,6 +116,7 @@ def test_without_pulseview_it_says_how_to_get_it(tmp_path):
     assert (result.returncode, "apt-get install pulseview" in result.stderr) == (2, True)
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize(
     ("ending", "times", "starting_s", "starts", "complaint"),
     [

@@ -3,13 +3,16 @@
 import array
 import errno
 import inspect
+import sys
 
 import busio
 import pytest
-import smbus2
-from smbus2 import i2c_msg
 
 import ledlint
+
+if sys.platform != "win32":
+    import smbus2
+    from smbus2 import i2c_msg
 
 # The IS31FL3741A's ID register holds its address byte, and page 0 has PWM values that can be read.
 CHIP, NOBODY, ID = 0x30, 0x31, 0xFC
@@ -39,6 +42,7 @@ def parameters(function):
     return [(each.name, each.kind, each.default) for each in inspect.signature(function).parameters.values()]
 
 
+@pytest.mark.posix
 def test_smbus_has_every_method_of_smbus2(sim):
     real = {name: each for name, each in vars(smbus2.SMBus).items() if callable(each) and name[0] != "_"}
     assert len(real) > 15
@@ -76,6 +80,7 @@ def test_smbus_calls_are_framed_as_the_specification_says(sim, traffic):
     ]
 
 
+@pytest.mark.posix
 def test_smbus_limits_and_errors(sim):
     bus = sim.smbus()
     with pytest.raises(ValueError, match="32 bytes"):
@@ -94,6 +99,7 @@ def test_smbus_limits_and_errors(sim):
         bus.write_quick(CHIP)
 
 
+@pytest.mark.posix
 def test_i2c_rdwr_has_no_block_limit_and_fills_its_reads(sim):
     bus, read = sim.smbus(), i2c_msg.read(CHIP, 180)
     bus.i2c_rdwr(i2c_msg.write(CHIP, [0, *range(180)]))

@@ -29,7 +29,10 @@ _peeked: dict[str, "Pipe"] = {}
 
 
 def is_pipe(path: str) -> bool:
-    """Whether the path is standard input, a named pipe, or what a shell makes of `<(command)`."""
+    """Whether the path is standard input, a named pipe, or what a shell makes of `<(command)`.
+
+    Ask this before anything else about a path: on Windows, even `os.path.exists` uses up a named pipe.
+    """
     if path == STANDARD_INPUT or path.lower().startswith(_WINDOWS_PIPES):
         return True
     try:

@@ -99,6 +99,7 @@ def test_a_parent_in_an_older_tree(pad, rules):
     assert pad.addresses() == [0x50]
 
 
+@pytest.mark.posix
 def test_no_file_outside_the_tree_is_read(pad):
     outside = pad.root.parent / "outside.h"
     outside.write_text("#define DRIVER_ADDR_2 0x53")
