@@ -68,6 +68,9 @@ def pytest_collection_modifyitems(config, items):
     if not os.environ.get("LEDLINT_PYTHON34"):
         markers.add("python34")
     left_out = {item for item in items if any(map(item.get_closest_marker, markers))}
+    if os.environ.get("LEDLINT_UNDER_WINE"):
+        # Wine has none of the other programs, and the third-party recordings would take too long there.
+        left_out |= {item for item in items if {"program", "real_data"} & set(item.fixturenames)}
     items[:] = [item for item in items if item not in left_out]
     config.hook.pytest_deselected(items=list(left_out))
 

@@ -3,6 +3,7 @@
 This module imports almost nothing, so that `main` takes charge of Ctrl-C before the slow imports begin.
 """
 
+import gc
 import os
 import signal
 
@@ -12,6 +13,9 @@ def main() -> None:
     # A shell's background job ignores Ctrl-C, and goes on doing so.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _exit_at_once)
+    # ledlint does no linear algebra, and starting those threads costs more than checking a small capture.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)
     from .program import run_and_exit
 
     run_and_exit()

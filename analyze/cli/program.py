@@ -1,7 +1,6 @@
 """The group of all commands, and how a run ends. Each command imports what it needs only when it runs."""
 
 import gc
-import os
 import signal
 import sys
 from contextlib import suppress
@@ -95,9 +94,6 @@ def run(arguments: list[str] | None = None) -> int:
 
 def run_and_exit() -> NoReturn:
     """Sets up the process, runs its command line, and exits."""
-    # ledlint does no linear algebra, and starting those threads costs more than checking a small capture.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)
     prepare_streams()
     stopped_by = None
     try:

@@ -53,13 +53,16 @@ def test_junit_has_a_case_for_each_capture_and_the_text_goes_to_the_log(cli, tmp
     assert result.stdout.endswith("4 captures: 2 passed, 1 failed, 1 could not be checked\n")
 
 
-def test_github_annotations(cli):
-    lines = cli("check", *BATCH, "--no-config", "-j1", "--format", "github").stdout.splitlines()
-    assert lines[0].startswith(f"::error file={BATCH[1]},title=i2c.t-low::")
-    assert lines[1].startswith(f"::warning file={BATCH[2]},title=is31fl3733.left-dark::")
+def test_github_annotations(cli, monkeypatch):
+    monkeypatch.chdir(CAPTURES.parent)
+    paths = [Path("captures", path.name) for path in BATCH]
+    lines = cli("check", *paths, "--no-config", "-j1", "--format", "github").stdout.splitlines()
+    assert lines[0].startswith(f"::error file=captures/{BATCH[1].name},title=i2c.t-low::")
+    assert lines[1].startswith(f"::warning file=captures/{BATCH[2].name},title=is31fl3733.left-dark::")
     assert cli("check", BATCH[1], "--format", "github").stdout.startswith("::notice ")
 
 
+@pytest.mark.posix
 def test_github_gets_the_worst_first_and_all_in_the_job_summary(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("GITHUB_STEP_SUMMARY", "summary.md")

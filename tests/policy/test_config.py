@@ -1,6 +1,7 @@
 """Tests how ledlint.toml is found and parsed, and how it changes a verdict."""
 
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -159,7 +160,7 @@ def test_the_format_version(corpus, cli, text, message):
 
 
 def test_adopting_the_current_findings(corpus, cli):
-    shutil.move("boards/old/bad.sr", "boards/old/b[a]d '\".sr")
+    shutil.move("boards/old/bad.sr", "boards/old/b[a]d '" + '"' * (os.name == "posix") + ".sr")
     assert cli("check", "boards", "-j1", "--update-expected").returncode == 0
     written = (corpus / "boards" / "ledlint.toml").read_text()
     assert cli("check", "boards", "-j1", "--fail-on", "warning").returncode == 0

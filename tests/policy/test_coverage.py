@@ -1,6 +1,7 @@
 """Tests that a run says so when it checks less than ledlint.toml or the command line implies."""
 
 import json
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -29,6 +30,10 @@ def check(cli, tmp_path, monkeypatch):
 
 def configure(text, path=TOML):
     Path(path).write_text("version = 1\n" + text)
+
+
+def slashed(text):
+    return text.replace(os.sep, "/")
 
 
 def statuses(result):
@@ -96,7 +101,7 @@ def test_globs_that_match_and_still_miss(check):
     shutil.copy("boards/good.sr", "boards/LOUD.SR")
     configure("", "other/ledlint.toml")
     configure(BAD + '[[captures]]\nglob = ["boards/n*", "boards/*.sr", "other/*.sr"]')
-    assert ledlint.check(".").warnings == [
+    assert [*map(slashed, ledlint.check(".").warnings)] == [
         "ledlint.toml: the glob 'boards/n*' matches no capture; correct it or remove it",
         "ledlint.toml: the glob 'boards/*.sr' misses ./boards/LOUD.SR by the case of its letters; "
         "make them agree",
@@ -108,7 +113,9 @@ def test_globs_that_match_and_still_miss(check):
 def test_a_capture_that_a_block_names_and_the_search_does_not_take(check):
     shutil.move("boards/old/bad.sr", "boards/old/bad.zip")
     configure(BAD.replace("bad.sr", "bad.zip"))
-    assert "Passed over boards/old/bad.zip: a folder is not searched for such names" in check("boards").stdout
+    assert "Passed over boards/old/bad.zip: a folder is not searched for such names" in slashed(
+        check("boards").stdout
+    )
 
 
 @pytest.mark.posix
@@ -180,7 +187,10 @@ def test_our_own_output_is_no_capture(check, cli, command):
     for _ in range(2):
         assert cli(*command, "other/fine.sr", "-o", "other/out.csv").returncode == 0
     result = check("other")
-    assert (result.returncode, "Passed over other/out.csv: ledlint's own output" in result.stdout) == (
+    assert (
+        result.returncode,
+        "Passed over other/out.csv: ledlint's own output" in slashed(result.stdout),
+    ) == (
         0,
         True,
     )
@@ -205,7 +215,9 @@ def test_another_table_fails_until_it_is_excluded(check):
     configure('exclude = ["boards/old/*.csv"]\n' + BAD)
     report = json.loads(check("boards", "--format", "json").stdout)
     assert (report["summary"]["ok"], report["configs"][0]["excluded"]) == (True, 1)
-    assert report["passed_over"] == [{"path": "boards/old/bom.csv", "reason": "excluded by ledlint.toml"}]
+    assert report["passed_over"] == [
+        {"path": str(Path("boards/old/bom.csv")), "reason": "excluded by ledlint.toml"}
+    ]
     assert check("boards/old/bom.csv").returncode == 2
 
 

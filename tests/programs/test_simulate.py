@@ -95,7 +95,12 @@ def test_no_traffic_is_no_pass(simulate, source):
 
 @pytest.mark.parametrize(
     ("program", "cure"),
-    [("./none", "build it"), ("notes", "write ./notes"), ("./notes", "interpreter"), ("echo a", "no shell")],
+    [
+        ("./none", "build it"),
+        pytest.param("notes", "write ./notes", marks=pytest.mark.posix),
+        ("./notes", "interpreter"),
+        ("echo a", "no shell"),
+    ],
 )
 def test_a_program_that_cannot_be_started(cli, tmp_path, monkeypatch, program, cure):
     monkeypatch.chdir(tmp_path)

@@ -20,7 +20,9 @@ drivers=(adafruit-blinka adafruit-platformdetect scrollphathd
 # All that touches files, streams or processes, and a sample of the rest.
 selection=(tests/{windows,cli,live,policy,simulator} tests/programs/test_{protocol,simulate}.py
     tests/output/test_reports.py tests/readers/test_{formats,logs,sources}.py tests/boards/test_board_option.py
-    tests/sigrok/test_install.py)
+    tests/sigrok/test_install.py
+    # These start many processes, which is slow under wine, and show nothing about Windows.
+    -k 'not these_import and not fixture_is_light')
 
 fail() {
     echo "make test-windows: $*" >&2
@@ -87,7 +89,7 @@ exec 9>"$cache/lock"
 flock --timeout 900 9 || fail "another run is using $cache; wait for it, or set LEDLINT_WINDOWS_CACHE"
 export WINEPREFIX=$cache/wine WINEDEBUG=-all WINEDLLOVERRIDES="mscoree=;mshtml=;winedbg.exe=d;winemenubuilder.exe=d"
 # Wine takes the encoding of file names, and the language of Windows, from the locale.
-export LC_ALL=C.UTF-8
+export LC_ALL=C.UTF-8 LEDLINT_UNDER_WINE=1
 unset DISPLAY WAYLAND_DISPLAY PYTHONPATH PYTHONHOME PYTHONUTF8 PYTHONIOENCODING
 scratch=$(mktemp -d)
 trap clean_up EXIT
@@ -101,7 +103,7 @@ cp -r analyze decoders LICENSE README.md pyproject.toml setup.cfg setup.py "$scr
 (cd "$scratch" && in_wine 300 "$cache/python/python.exe" -m pip install --quiet --disable-pip-version-check \
     --no-warn-script-location --no-index --no-build-isolation --force-reinstall --no-deps .)
 
-pytest=("$cache/python/python.exe" -m pytest -q -p no:cacheprovider --timeout 120)
+pytest=("$cache/python/python.exe" -m pytest -q -p no:cacheprovider --timeout 300)
 if [ $# -gt 0 ]; then
     in_wine 3000 "${pytest[@]}" "$@"
     exit

@@ -1,5 +1,6 @@
 """Opens files, and quotes their content in error messages."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
@@ -19,7 +20,9 @@ def opened(path: str) -> Iterator[BinaryIO]:
 
 
 def unreadable(error: OSError) -> LedlintError:
-    if isinstance(error, FileNotFoundError):
+    # Windows calls a name invalid if it has a wildcard, which is left in it when nothing matches.
+    is_pattern = error.errno == errno.EINVAL and any(mark in str(error.filename) for mark in "*?")
+    if isinstance(error, FileNotFoundError) or is_pattern:
         return LedlintError("no such file or folder; check the path")
     return LedlintError(f"cannot be read: {error.strerror or error}; check the path and its permissions")
 
