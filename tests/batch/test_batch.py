@@ -23,7 +23,9 @@ def die_on_poison():
     from ledlint.commands import check as checking
 
     real = checking.open_with_progress
-    checking.open_with_progress = lambda path, *more: os._exit(9) if "poison" in path else real(path, *more)
+    checking.open_with_progress = lambda path, *more, **named: (
+        os._exit(9) if "poison" in path else real(path, *more, **named)
+    )
 
 
 @pytest.fixture

@@ -239,9 +239,11 @@ def test_a_phone_board_implies_fitted_and_either_bus_can_be_captured_alone(board
     display.write(0, 0x07)
     display.wait(12 * MS)
     path = board(PHONE)
-    assert (
-        devices(keypad, board=path) == devices(keypad, fitted="MAIN1-2,CAM", r_ref="20k") != devices(keypad)
-    )
+
+    def currents(**options):
+        return outputs(keypad, **options), devices(keypad, **options)[0]["settings"]
+
+    assert currents(board=path) == currents(fitted="MAIN1-2,CAM", r_ref="20k") != currents()
     assert outputs(display, board=path) == outputs(display, fitted="BL1-2")
     assert faults(display, board=path) == faults(display, fitted="BL1-2") != faults(display)
     assert faults(keypad, board=path) == set()

@@ -53,6 +53,8 @@ class Pipe:
         self.was_interrupted = False
         self._waiting: deque[bytes | OSError] = deque()  # b"" marks the end
         self._waiting_bytes = 0
+        # Until Ctrl-C can end the stream in order, no more is taken from the writer than `peek` asks for.
+        self._most_waiting_bytes = 1
         self._is_closed = False
         self._changed = threading.Condition()
         threading.Thread(target=self._read_ahead, args=_open(path), daemon=True).start()
@@ -67,6 +69,9 @@ class Pipe:
         """Yield the bytes as they arrive, and b"" whenever none have come for PATIENCE_S."""
         try:
             with _catching_interrupt(self._note_interrupt):
+                with self._changed:
+                    self._most_waiting_bytes = _MOST_WAITING_BYTES
+                    self._changed.notify()
                 start, self.start = self.start, b""
                 yield start
                 while not (self.has_ended or self.was_interrupted):
@@ -120,7 +125,7 @@ class Pipe:
                 self._waiting.append(piece)
             self._waiting_bytes += len(piece)
             self._changed.notify()
-            self._changed.wait_for(lambda: self._is_closed or self._waiting_bytes < _MOST_WAITING_BYTES)
+            self._changed.wait_for(lambda: self._is_closed or self._waiting_bytes < self._most_waiting_bytes)
             return bool(piece) and not self._is_closed
 
 
