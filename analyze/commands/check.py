@@ -1,6 +1,6 @@
 """Checks one capture. Worker processes run this module, so it must not import pandas."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ..boards.checks import chip_title
@@ -50,7 +50,7 @@ def check_file(
             analysis = follow(capture, settings, make_recorder)
         else:
             analysis = analyse(capture, settings, progress, make_recorder)
-        checked = summarise(path, analysis)
+        checked = summarise(path, analysis, budget_findings(analysis))
         checked.findings += mismatches(analysis, assertions)
         checked.assertions = len(assertions)
         return checked
@@ -60,8 +60,11 @@ def check_file(
         return Checked(path, error=own_failure(error))
 
 
-def summarise(path: str, analysis: Analysis) -> Checked:
-    """Turns an analysis into plain records: buses, chips, addresses, findings, guesses and timing."""
+def summarise(path: str, analysis: Analysis, of_budgets: Iterable[Finding] = ()) -> Checked:
+    """Turns an analysis into plain records: buses, chips, addresses, findings, guesses and timing.
+
+    The caller judges the budgets, since they need an analysis that has recorded the figures.
+    """
     clock, capture = analysis.clock, analysis.capture
     checked = Checked(path, PASS, format=capture.format, assumptions=list(capture.assumptions))
     if clock:
@@ -90,7 +93,7 @@ def summarise(path: str, analysis: Analysis) -> Checked:
         *_uncaptured_chips(analysis),
         *_unchecked_line_findings(analysis),
     ]
-    checked.findings += [*busy_bus_notes(analysis), *budget_findings(analysis)]
+    checked.findings += [*busy_bus_notes(analysis), *of_budgets]
     of_findings = [finding.guess for finding in checked.findings if finding.guess]
     checked.guesses = list(dict.fromkeys([*map(Guess.of, analysis.guesses()), *of_findings]))
     checked.findings += [

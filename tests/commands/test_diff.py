@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import ledlint
 from cases.table import ltc, sc644
 from ledlint.commands.alignment import differences
 from synth import FAST, FAST_PLUS, MHZ, I2c, Matrix
@@ -155,3 +156,9 @@ def test_a_read_is_no_difference(diff, more):
     a.fetch(0x18, *[0x11] * 24)
     a.fetch(0xF1, 0x01)
     assert diff(a, b, *more).returncode == 0
+
+
+def test_a_budget_in_the_configuration_is_left_to_check(tmp_path):
+    (tmp_path / "ledlint.toml").write_text('version = 1\nmax-current = "1mA"\n')
+    (tmp_path / "a.buslog").write_text("W 1B 40 00 00\n")
+    assert ledlint.diff(tmp_path / "a.buslog", tmp_path / "a.buslog", chip="ltc3209").same
