@@ -112,6 +112,7 @@ def decode(file: str, bus: bool, form: str | None, output: str | None, **options
 def state(file: str, at: str | None, form: str | None, output: str | None, **options: Any) -> int:
     """Show the chips' registers and outputs at one moment."""
     from ..buses.files import analyse_file
+    from ..commands.check import missing_chips
     from ..commands.guessed import guessed_for_traffic
     from ..commands.moments import parse_moment
     from ..commands.state import state_at
@@ -125,6 +126,8 @@ def state(file: str, at: str | None, form: str | None, output: str | None, **opt
         analyse_file(file, ReadingOptions.of(options).settings(file), progress) as analysis,
     ):
         found = state_at(analysis, moment)
+        for finding in () if analysis.capture.states_its_chips else missing_chips(analysis):
+            print_notice(f"{file}: {finding.message}")
         guessed = guessed_for_traffic(analysis)
     if form == "json":
         emit(json_document(found.document() | asdict(guessed)), output)

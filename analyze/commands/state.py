@@ -37,7 +37,8 @@ class State(NamedTuple):
 
 def state_at(analysis: Analysis, at: Moment | None) -> State:
     """Returns the state at a time or a mark, or at the end."""
-    if not analysis.capture.states_its_chips:
+    # Firmware updates only the chips whose LEDs changed. On a board, the others' LEDs are unknown.
+    if not (analysis.capture.states_its_chips or (analysis.board_join and analysis.chips())):
         _require_chips(analysis)
     sample, chips = analysis.end, analysis.chips()
     if at is not None:

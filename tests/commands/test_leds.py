@@ -213,3 +213,14 @@ def test_a_wrong_colour_is_refused(cli, rgb):
     Path("ledlint.toml").write_text(f'version = 1\noutputs = [{{ name = "Esc", rgb = {rgb} }}]\n')
     result = cli("check", saved(LIT))
     assert (result.returncode, "outputs: Esc: " in result.stdout + result.stderr) == (2, True)
+
+
+def test_state_shows_a_board_of_which_only_one_chip_was_updated(cli):
+    log = saved(LIT)
+    second = '[chips.U9]\npart = "is31fl3733"\naddress = 0x53\n'
+    leds = '[leds]\nA = { chip = "U1", channels = "SW1/CS1" }\nB = { chip = "U9", channels = "SW1/CS1" }\n'
+    first = '[chips.U1]\npart = "is31fl3733"\naddress = 0x50\n'
+    Path("two.toml").write_text(f"version = 1\n{first}{second}{leds}")
+    result = cli("state", log, "--board", "two.toml", "--format", "json")
+    assert [led["pwm"] for led in json.loads(result.stdout)["leds"]] == [255, None]
+    assert "at 53h" in result.stderr
