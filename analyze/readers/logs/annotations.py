@@ -121,6 +121,18 @@ class Annotations:
         return "Start" in self._shown[message.bus] or (value != message.address and not message.nacks[0])
 
 
+class ReadsAnnotations:
+    """For a parser that collects annotations: they tell what it assumes, and how wide its addresses are."""
+
+    _annotations: Annotations
+
+    def assumptions(self) -> list[str]:
+        return self._annotations.assumptions()
+
+    def address_bits_shown(self) -> int | None:
+        return self._annotations.address_bits_shown()
+
+
 def is_annotation(words: str) -> bool:
     return words in _CONDITIONS or bool(_BYTE.fullmatch(words))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from ..sources.text import TextFile
-from .annotations import BITS, DIRECTIONS, Annotation, Annotations
+from .annotations import BITS, DIRECTIONS, Annotation, Annotations, ReadsAnnotations
 from .entries import Item, Parser, line_error, plain_text
 
 _CURE = "run sigrok-cli again with -P i2c -A i2c=addr-data, or export PulseView's row Address/Data"
@@ -26,7 +26,7 @@ def sigrok_parser(text: TextFile, lines: list[str]) -> Parser | None:
     return None
 
 
-class SigrokText(Parser):
+class SigrokText(ReadsAnnotations, Parser):
     """Parses the `i2c` decoder's lines, and skips those of other decoders."""
 
     format = "sigrok I2C annotations"
@@ -48,12 +48,6 @@ class SigrokText(Parser):
             del found[: -_MOST_LINES_LATE - 1]
         self._annotations.add(found)
         return self._annotations.messages()
-
-    def assumptions(self) -> list[str]:
-        return self._annotations.assumptions()
-
-    def address_bits_shown(self) -> int | None:
-        return self._annotations.address_bits_shown()
 
     def _parse(self, first_line: int, block: str, found: list[Annotation]) -> None:
         """Add the annotations of a block to `found`."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from ..annotations import BITS, DIRECTIONS, Annotation, Annotations, is_annotation
+from ..annotations import BITS, DIRECTIONS, Annotation, Annotations, ReadsAnnotations, is_annotation
 from ..entries import UNNAMED_BUS, Item
 from .table import Table
 
@@ -12,7 +12,7 @@ _ROWS_IN_A_BLOCK = 4096
 _LONGEST_TEXT = 200
 
 
-class AnnotationRows(Table):
+class AnnotationRows(ReadsAnnotations, Table):
     """A row gives only the time at which its annotation begins."""
 
     def items(self) -> Iterator[Item]:
@@ -28,12 +28,6 @@ class AnnotationRows(Table):
                 found = []
         self._annotations.add(found)
         return self._annotations.messages()
-
-    def assumptions(self) -> list[str]:
-        return self._annotations.assumptions()
-
-    def address_bits_shown(self) -> int | None:
-        return self._annotations.address_bits_shown()
 
     def _is_remark(self, cells: list[str], row: Sequence[str]) -> bool:
         return not is_annotation(row[1]) and super()._is_remark(cells, row)

@@ -11,14 +11,13 @@ from ....rules import NOTE, WARNING
 from ...layout import Bits, Role
 from .frames import registers_of
 from .leds import led_names, switched_on
-from .verdict import Verdict
+from .verdict import FramesCheck
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ....device import Access
     from ...layout import Block, Bytes
-    from ..reporter import Reporter
-    from .frames import Burst, FirstFrames, Sweep
+    from .frames import Burst, Sweep
 
 # How the frames end, and whether a board could hardly be meant to work that way.
 _Mistake = namedtuple("_Mistake", "sentence is_convincing")
@@ -34,15 +33,8 @@ _LEAST_FRAMES = 3
 _COLOURS = 3
 
 
-class ShortFrameCheck:
+class ShortFrameCheck(FramesCheck):
     """Compares the usual shape of the first frames with the LEDs that are switched on."""
-
-    def __init__(self, reporter: "Reporter", frames: "FirstFrames") -> "None":
-        self._reporter, self._device, self._frames = reporter, reporter.device, frames
-        self._verdict = Verdict(reporter, frames)
-        self._start_over()
-        frames.started_over.connect(self._start_over)
-        frames.settled.connect(self._judge)
 
     def _start_over(self) -> "None":
         # For each block, the registers that frames have left out so far, as bits. It is None until judged.

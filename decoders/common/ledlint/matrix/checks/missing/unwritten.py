@@ -8,7 +8,7 @@ from ...picture import dots_in
 from .frames import registers_of
 from .leds import led_names, scanned_leds, switched_on
 from .set_up import unwritten_steps
-from .verdict import Verdict
+from .verdict import FramesCheck
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,18 +18,11 @@ if TYPE_CHECKING:
     from .frames import FirstFrames
 
 
-class ScalingCheck:
+class ScalingCheck(FramesCheck):
     """Finds LEDs that get PWM values, while the set-up gave a scaling only to others.
 
     A scaling that was written as 0 is meant. If none was written at all, another rule says so.
     """
-
-    def __init__(self, reporter: "Reporter", frames: "FirstFrames") -> "None":
-        self._reporter, self._device, self._frames = reporter, reporter.device, frames
-        self._verdict = Verdict(reporter, frames)
-        self._start_over()
-        frames.started_over.connect(self._start_over)
-        frames.settled.connect(self._judge)
 
     def _start_over(self) -> "None":
         # For each scaling block, the registers that have been written, as bits.

@@ -36,3 +36,20 @@ class Verdict:
         if self._reported:
             self._final.add(self._reported.kind())
         self._reported = self._gist = None
+
+
+class FramesCheck:
+    """The base of a check that judges the frames since the last reset or power loss."""
+
+    def __init__(self, reporter: "Reporter", frames: "FirstFrames") -> "None":
+        self._reporter, self._device, self._frames = reporter, reporter.device, frames
+        self._verdict = Verdict(reporter, frames)
+        self._start_over()
+        frames.started_over.connect(self._start_over)
+        frames.settled.connect(self._judge)
+
+    def _start_over(self) -> "None":
+        raise NotImplementedError
+
+    def _judge(self) -> "None":
+        raise NotImplementedError
