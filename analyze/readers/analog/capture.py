@@ -196,7 +196,10 @@ def _merge_streams(streams: list[tuple[Iterator[Edges], int]], bits: int) -> Ite
         if until <= given:
             continue
         counts = [int(each.searchsorted(until)) for each in samples]
-        rows = np.unique(np.concatenate([each[:count] for each, count in zip(samples, counts, strict=True)]))
+        rows = np.concatenate([each[:count] for each, count in zip(samples, counts, strict=True)])
+        # A stable sort merges sorted runs at once, where `np.unique` would start from nothing.
+        rows.sort(kind="stable")
+        rows = rows[np.diff(rows, prepend=-1) > 0]
         merged = np.zeros(len(rows), dtype)
         for index, count in enumerate(counts):
             merged |= levels[index][samples[index].searchsorted(rows, "right")]

@@ -47,13 +47,16 @@ def roundest(rate: float, tolerance: float) -> Fraction:
 
 
 def _of_size(pieces: Iterable[bytes], size: int) -> Iterator[bytes]:
-    rest = b""
-    for piece in pieces:
-        rest += piece
-        while len(rest) >= size:
-            yield rest[:size]
-            rest = rest[size:]
-    yield rest
+    """Cut and join the pieces, copying each byte only once."""
+    held: list[memoryview] = []
+    room = size
+    for piece in map(memoryview, pieces):
+        while len(piece) >= room:
+            yield b"".join([*held, piece[:room]])
+            piece, held, room = piece[room:], [], size
+        held.append(piece)
+        room -= len(piece)
+    yield b"".join(held)
 
 
 def _filled(volts: Volts, before: float | None) -> Volts:
