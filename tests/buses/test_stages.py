@@ -7,6 +7,7 @@ from ledlint import LedlintError
 from ledlint.buses.blocks import read_blocks
 from ledlint.buses.recorder import Recorder
 from ledlint.buses.runner import WaveformRunner, timebase_of
+from ledlint.buses.search.edges import LineEdges
 from ledlint.buses.search.finder import BusFinder
 from ledlint.buses.wiring import BY_OPTION, Wiring
 from ledlint.readers import Edges
@@ -101,3 +102,12 @@ def test_a_runner_needs_no_search_and_gives_its_events_block_by_block():
     assert len({settled for settled, _ in steps}) > MESSAGES // 2
     for settled, delivered in steps:
         assert all(start >= settled for start in recorder.starts[delivered:])
+
+
+@pytest.mark.parametrize("spacing", [1, 5, 10_000])
+def test_edges_are_counted_alike_by_search_and_by_table(spacing):
+    edges = 7 + np.random.default_rng(1).integers(1, spacing + 1, 200).cumsum()
+    samples = np.concatenate(([0], edges - 1, edges, edges + 1, [edges[-1] + 99]))
+    line, expected = LineEdges(1, edges), (edges < samples[:, None]).sum(axis=1)
+    for count in (3, len(samples), len(samples)):
+        assert line.count_before(samples[:count]).tolist() == expected[:count].tolist()
