@@ -4,7 +4,7 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from operator import itemgetter
 
 from ...models import i2c_message
@@ -124,7 +124,9 @@ class Annotations:
 class ReadsAnnotations:
     """For a parser that collects annotations: they tell what it assumes, and how wide its addresses are."""
 
-    _annotations: Annotations
+    @cached_property
+    def _annotations(self) -> Annotations:
+        raise NotImplementedError
 
     def assumptions(self) -> list[str]:
         return self._annotations.assumptions()
