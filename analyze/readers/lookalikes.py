@@ -99,11 +99,14 @@ def refuse_lookalike(path: str) -> None:
         raise LedlintError(
             f"it is a link to {os.readlink(path)}, which leads nowhere; correct the link or remove it"
         )
+    start = first_bytes(path)
+    # No lookalike is a zip file, and most captures are.
+    if start.startswith(b"PK\3\4"):
+        return
     if is_lfs_pointer(path):
         raise LedlintError("it is a Git LFS pointer, not the capture itself; run `git lfs pull`")
     if is_own_output(path):
         raise LedlintError("it is ledlint's own output; give the capture that it was made from")
-    start = first_bytes(path)
     text, name = _as_text(start), SUFFIX.sub("", path).lower()
     for each in _FOREIGN:
         signature = each.signature

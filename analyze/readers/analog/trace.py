@@ -50,7 +50,8 @@ def _of_size(pieces: Iterable[bytes], size: int) -> Iterator[bytes]:
     """Cut and join the pieces, copying each byte only once."""
     held: list[memoryview] = []
     room = size
-    for piece in map(memoryview, pieces):
+    for data in pieces:
+        piece = memoryview(data)
         while len(piece) >= room:
             yield b"".join([*held, piece[:room]])
             piece, held, room = piece[room:], [], size

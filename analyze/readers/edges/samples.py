@@ -89,11 +89,12 @@ class EdgeFinder:
         chosen, changed = self._chosen[:count], self._changed[:count]
         changed[0] = not self.length or any((before[lane] ^ words[0, lane]) & m for lane, m in self._masks)
         for index, (lane, mask) in enumerate(self._masks):
-            np.bitwise_and(words[:, lane], mask, out=chosen)
+            # Where every bit is wanted, a pass over the samples is saved.
+            bits = np.bitwise_and(words[:, lane], mask, out=chosen) if ~mask else words[:, lane]
             if index == 0:
-                np.not_equal(chosen[1:], chosen[:-1], out=changed[1:])
+                np.not_equal(bits[1:], bits[:-1], out=changed[1:])
             else:
-                changed[1:] |= chosen[1:] != chosen[:-1]
+                changed[1:] |= bits[1:] != bits[:-1]
         at = self._places_of_changes(count)
         self._density = len(at) / count
         if len(at):
