@@ -37,7 +37,10 @@ class SemPulseRun(Run):
         self._wire = wire.Wire(self._chip, bool(levels), recorder)
 
     def feed(self, block: Edges) -> None:
-        self._wire.edges(block.samples.tolist())
+        # The wire would find these itself, but numpy does so many times faster.
+        (brief, longest), lengths = self._wire.solid_lengths(), block.samples[1:] - block.samples[:-1]
+        stops = ((lengths <= brief) | (lengths > longest)).nonzero()[0] + 1
+        self._wire.edges(block.samples.tolist(), stops.tolist())
         self._wire.advance(block.end - 1)
 
     def finish(self, end: int) -> None:

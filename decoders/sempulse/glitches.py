@@ -71,11 +71,19 @@ class GlitchFilter:
         self.held = []  # type: list[int]
         self.due = NEVER
 
-    def add(self, edges: "list[int]") -> "Iterator[FilteredEdges]":
-        """Takes more edges, and yields those that become due meanwhile."""
-        brief, longest = self._widths.brief, self._widths.longest
+    def solid_lengths(self) -> "tuple[int, int]":
+        """A level is solid if it is longer than the first of these, and no longer than the second."""
+        return self._widths.brief, self._widths.longest
+
+    def add(self, edges: "list[int]", stops: "list[int] | None" = None) -> "Iterator[FilteredEdges]":
+        """Takes more edges, and yields those that become due meanwhile.
+
+        `stops` are the indexes of the edges that end a level which is not solid, if the caller has them.
+        """
+        brief, longest = self.solid_lengths()
         # A solid level changes nothing here, so the edges between two other levels are taken as one slice.
-        stops = [index for index, length in enumerate(_lengths(edges), 1) if not brief < length <= longest]
+        if stops is None:
+            stops = [index for index, each in enumerate(_lengths(edges), 1) if not brief < each <= longest]
         start = 0
         for stop in stops + [len(edges)]:
             while start < stop:

@@ -133,9 +133,12 @@ class Wire:
         self._from_reset = True
         self.resume(sample, high)
 
-    def edges(self, samples: "list[int]") -> "None":
-        """The line changes its level at each of these samples."""
-        for filtered in self._filter.add(samples):
+    def solid_lengths(self) -> "tuple[int, int]":
+        return self._filter.solid_lengths()
+
+    def edges(self, samples: "list[int]", stops: "list[int] | None" = None) -> "None":
+        """The line changes its level at each of these samples. `GlitchFilter.add` explains `stops`."""
+        for filtered in self._filter.add(samples, stops):
             self._take(filtered)
 
     def deadline(self) -> "int | None":
