@@ -50,6 +50,8 @@ def main() -> None:
         help="the ledlint command of release 1.1.0; with --headline, of any other installation",
     )
     options = parser.parse_args()
+    # An installed ledlint is byte-compiled, so a checkout must not be compiled anew at every start.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
     runs = sections_by_name(options.against)
     known = list(headline.ROWS if options.headline else runs)

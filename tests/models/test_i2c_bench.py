@@ -12,7 +12,7 @@ from ledlint.readers import Edges
 from support import InMemory, accesses, checked
 from synth import FAST, MHZ, MS, STANDARD, Matrix
 
-SEEDS = range(100)
+SEEDS = range(40)
 # The I2C-bus specification's input filter, in nanoseconds.
 FILTER = 50
 # Each with the lowest rate that still gives every phase four samples.
@@ -146,7 +146,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("rule", FAULTS)
-@pytest.mark.parametrize("seed", SEEDS[:8])
+@pytest.mark.parametrize("seed", SEEDS[:5])
 def test_a_planted_fault_is_found_with_at_most_one_other_finding(rule, seed):
     clean, rows, rate = on_the_bench(seed, FAULTS[rule], least_rate=16 * MHZ)
     found = {

@@ -113,7 +113,7 @@ def test_each_decoder_runs_in_pulseview(view, sigrok, tmp_path, name, decoder, f
 
 def test_without_pulseview_it_says_how_to_get_it(tmp_path):
     result = run("view", CAPTURES / "sc644_clean.sr", env={"PATH": str(tmp_path), "LEDLINT_PULSEVIEW": ""})
-    assert (result.returncode, "apt-get install pulseview" in result.stderr) == (2, True)
+    assert (result.returncode, "sigrok.org/wiki/Downloads" in result.stderr) == (2, True)
 
 
 @pytest.mark.posix
