@@ -4,8 +4,8 @@ gives a register's address, and a second train its value.
 
 This decoder shows the trains, the writes, and each breach of the timing. For
 the SC644 it also shows the registers in real units and what the backlights and
-LDOs then do; for other parts, choose the chip 'sempulse'. The command 'ledlint
-rules ID' explains a finding.
+LDOs then do; for other parts, choose the chip 'sempulse'. The command
+'ledlint rules ID' explains a finding.
 
 Connect SPIF, and sample at 4 MHz or more.
 """
