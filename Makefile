@@ -8,7 +8,7 @@ demo: $(VENV)/base
 	@PATH="$(abspath $(BIN)):$$PATH" sh captures/demo.sh
 
 test: $(VENV)/dev tools
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 test-windows: $(VENV)/dev
 	@bash tests/windows/run.sh $(BIN)/python $(ARGS)

@@ -8,6 +8,7 @@ import socket
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import dask
 import pytest
 from distributed import Client, LocalCluster
 
@@ -112,7 +113,12 @@ def test_dasks_own_executor_checks_a_new_recording_anew(tmp_path):
 
 def test_a_scheduler_that_dies_is_not_blamed_on_memory(monkeypatch):
     monkeypatch.setattr(cluster, "PATIENCE_S", 3)
-    with local_cluster(n_workers=0) as running, cluster.Cluster(running.scheduler_address) as executor:
+    with (
+        # Dask would try for 30 s to reach the dead scheduler before it closes the cluster.
+        dask.config.set({"distributed.comm.timeouts.connect": "2s"}),
+        local_cluster(n_workers=0) as running,
+        cluster.Cluster(running.scheduler_address) as executor,
+    ):
         stop = threading.Timer(0.3, running.sync, [running.scheduler.close])
         stop.start()
         errors = ledlint.check(CORPUS[:2], executor=executor).summary["error"]

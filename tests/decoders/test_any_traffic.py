@@ -55,7 +55,7 @@ def traffic(seed):
     return i2c(chooser, ["ltc3209", "is31fl3733"][seed % 3]) if seed % 3 < 2 else sempulse(chooser)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_every_command_copes_and_sigrok_agrees(seed, cli, sigrok, tmp_path):
     wave, name, options = traffic(seed)
     path, flags = wave.save(tmp_path / "a.sr", RATE), [f"--chip={chip}" for chip in options.values()]

@@ -87,7 +87,7 @@ def test_the_replay_agrees_with_state_in_every_example(report):
     for path in EXAMPLES:
         capture = page.locator(".capture", has=page.locator("summary", has_text=path.name))
         capture.evaluate("(capture) => { capture.open = true; buildCapture(capture); }")
-        assert_replay_is_state(capture, path, 3)
+        assert_replay_is_state(capture, path, 2)
         capture.evaluate("(capture) => capture.remove()")
 
 

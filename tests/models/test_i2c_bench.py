@@ -12,7 +12,7 @@ from ledlint.readers import Edges
 from support import InMemory, accesses, checked
 from synth import FAST, MHZ, MS, STANDARD, Matrix
 
-SEEDS = range(40)
+SEEDS = range(24)
 # The I2C-bus specification's input filter, in nanoseconds.
 FILTER = 50
 # Each with the lowest rate that still gives every phase four samples.

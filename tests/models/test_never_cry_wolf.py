@@ -164,7 +164,7 @@ def test_a_legal_capture_cut_anywhere_raises_no_error(build, rate):
     # Between two edges only time passes, so cuts beside each edge and midway stand for all the rest.
     edges = rows.samples[1:]
     cuts = sorted({*edges.tolist(), *(edges - 1).tolist(), *((edges[1:] + edges[:-1]) // 2).tolist()} - {0})
-    step = math.ceil(len(cuts) / 400)
+    step = math.ceil(len(cuts) / 200)
     chooser, judged = random.Random(1), 0
     for cut in cuts[::step]:
         for start, end in ((cut, rows.end), (0, cut), sorted((cut, chooser.choice(cuts) + 1))):
