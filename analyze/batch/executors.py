@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
 from typing import Any
 
-from ..commands.check import check_file
 from ..errors import LedlintError
 from ..results.records import Checked
-from .workers import Task, check_in_processes, worker_died
+from .task import Task
+from .workers import check_in_processes, worker_died
 
 
 class ClusterGone(LedlintError):
@@ -30,7 +30,7 @@ def parse_executor(value: Any) -> Executor | None:
 
 def _check_uncached(task: Task, unique_id: str) -> Checked:
     """Checks one capture. `unique_id` keeps Dask from answering with the cached result of an equal call."""
-    return check_file(task.path, task.settings, None, task.assertions)
+    return task.check()
 
 
 def _submit(executor: Executor, task: Task) -> Future[Checked]:

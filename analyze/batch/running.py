@@ -6,12 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..commands.check import check_file
 from ..policy.config import Config
 from ..policy.verdict import IGNORE
 from ..readers import is_pipe
 from ..results.records import FAIL, PASS, UNREADABLE, Checked, ConfigUse
 from .planning import Job, Plan, excluded_by
+from .task import Task
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -94,22 +94,19 @@ def check_all(
         total, progress_of_job[index] = total + share - progress_of_job[index], share
         progress(total / len(jobs))
 
+    tasks = [Task(job.path, job.settings, job.policy.outputs) for job in jobs]
     results: Iterator[tuple[int, Checked]]
     if any(is_pipe(job.path) for job in jobs) or (executor is None and min(processes, len(jobs)) == 1):
-        results = (
-            (index, check_file(job.path, job.settings, partial(advance, index), job.policy.outputs))
-            for index, job in enumerate(jobs)
-        )
+        results = ((index, task.check(partial(advance, index))) for index, task in enumerate(tasks))
     elif executor is not None:
         from .executors import check_on_executor
-        from .workers import Task
 
-        tasks = [Task(os.path.abspath(job.path), job.settings, job.policy.outputs) for job in jobs]
+        # The executor's workers may have another working folder.
+        tasks = [task._replace(path=os.path.abspath(task.path)) for task in tasks]
         results = check_on_executor(tasks, executor, all_cores())
     else:
-        from .workers import Task, check_in_processes
+        from .workers import check_in_processes
 
-        tasks = [Task(job.path, job.settings, job.policy.outputs) for job in jobs]
         results = check_in_processes(tasks, processes, advance)
     captures = {}
     for index, checked in results:

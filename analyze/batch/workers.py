@@ -12,22 +12,11 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
-from typing import NamedTuple
 
-from ..commands.assertions import Assertion
-from ..commands.check import check_file
 from ..results.records import Checked
-from ..settings import Settings
+from .task import Task
 
 _PROGRESS_INTERVAL_S = 0.1
-
-
-class Task(NamedTuple):
-    """All that a worker needs to check one capture."""
-
-    path: str
-    settings: Settings
-    assertions: tuple[Assertion, ...] = ()
 
 
 def worker_died(path: str, how: str) -> Checked:
@@ -53,8 +42,8 @@ def _serve(pipe: Connection, parent_end: Connection) -> None:
 
     with suppress(EOFError, OSError):
         while True:
-            path, settings, assertions = pipe.recv()
-            pipe.send(check_file(path, settings, progress, assertions))
+            task: Task = pipe.recv()
+            pipe.send(task.check(progress))
 
 
 class _Worker:
