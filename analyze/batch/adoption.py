@@ -33,7 +33,6 @@ _NOT_CHECKED_RULES = (
     "capture.unrecognised",
     "capture.unresolved",
 )
-_NO_ANSWER = "i2c.no-answer"
 _ABOUT_EXPECTATIONS = (EXPECTED_MISSING.id, EXPECTED_WORSE.id)
 # Python decodes each byte of a file name that is not UTF-8 to a lone surrogate, which TOML cannot hold.
 _UNDECODED = re.compile("[\ud800-\udfff]")
@@ -82,12 +81,12 @@ def update_expected(batch: Batch) -> list[str]:
 
 def _means_unchecked(finding: Finding, checked: Checked) -> bool:
     """Whether the finding says that a check was not made, rather than that a check failed."""
-    if finding.rule != _NO_ANSWER:
+    if finding.rule != rules.NO_ANSWER.id:
         return finding.rule in _NOT_CHECKED_RULES
     # If another chip on the same bus answers, the bus was checked, and the missing answer is an ordinary
     # fault.
     lines = checked.buses[finding.bus].channels.items() if finding.bus is not None else {}.items()
-    unanswered = {each.address for each in checked.findings if each.rule == _NO_ANSWER}
+    unanswered = {each.address for each in checked.findings if each.rule == rules.NO_ANSWER.id}
     return not any(
         device.address not in unanswered and device.channels.items() <= lines for device in checked.devices
     )
