@@ -66,10 +66,13 @@ class Is31fl3731View(MatrixView):
     def summary(self, sample: "int") -> "list[str]":
         page, mode = self._display.player.shown(sample), self._display.player.mode()
         blinking = self._display.frame(sample).kinds.count(BLINKING_KIND)
-        remarks = (
-            (page is not None, "frame {}".format((page or 0) + 1)),
-            (mode not in (None, "picture"), mode),
-            (blinking, "{} blinking".format(blinking)),
-            (self._device.memory.flag(reg.AUDIO, reg.AUDIO_SYNC), "dimmed by the audio signal"),
-        )
-        return summarise(self._device, sample, [text for applies, text in remarks if applies])
+        remarks = []
+        if page is not None:
+            remarks.append("frame {}".format(page + 1))
+        if mode is not None and mode != "picture":
+            remarks.append(mode)
+        if blinking:
+            remarks.append("{} blinking".format(blinking))
+        if self._device.memory.flag(reg.AUDIO, reg.AUDIO_SYNC):
+            remarks.append("dimmed by the audio signal")
+        return summarise(self._device, sample, remarks)

@@ -34,8 +34,11 @@ class Snled27351View(MatrixView):
         self, page: "int | None", register: "int | None", value: "int", context: "Any"
     ) -> "tuple[str, str]":
         def step_ma(dot: "int") -> "float | None":
-            (full_step_ma, currents), (row, _) = context or (None, None), reg.GRID.places[dot]
-            return full_step_ma * currents.values[row] / 256 if currents and currents.known[row] else None
+            if context is None:
+                return None
+            full_step_ma, currents = context
+            row, _ = reg.GRID.places[dot]
+            return full_step_ma * currents.values[row] / 256 if currents.known[row] else None
 
         return describe_register(self._device, page, register, value, step_ma)
 
